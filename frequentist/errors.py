@@ -1,0 +1,30 @@
+"""The errors and warnings that both packages raise."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+__all__ = ["AccuracyWarning", "InputError", "NotApplicableError", "ReliabilityWarning"]
+
+
+class InputError(ValueError):
+    """The data, model or options cannot be used as given."""
+
+
+class NotApplicableError(InputError):
+    """The method gives no valid answer for this model or these data."""
+
+
+class ReliabilityWarning(UserWarning):
+    """Base of every warning about a result."""
+
+
+class AccuracyWarning(ReliabilityWarning):
+    """A probability could not be computed to its usual accuracy."""
+
+
+def unknown_name(kind: str, name: object, choices: Iterable[str]) -> InputError:
+    """The error for a misspelt name, with the nearest right one."""
+    choices = list(choices)
+    near = get_close_matches(str(name).lower(), choices, n=1)
+    hint = f" Did you mean {near[0]!r}?" if near else ""
+    return InputError(f"Unknown {kind} {name!r}.{hint} Choose from: {', '.join(choices)}.")
