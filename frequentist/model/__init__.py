@@ -1,0 +1,1 @@
+"""The sampling model: families, samples, problems, and the engine that computes R."""

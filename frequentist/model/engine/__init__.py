@@ -1,0 +1,67 @@
+"""R for any two laws, as the log-odds log(R / (1 - R)), which keeps both R and 1 - R precise."""
+
+from typing import Literal
+
+import numpy as np
+
+from frequentist.model.arrays import Array
+from frequentist.model.engine.closed_forms import closed_form
+from frequentist.model.engine.integration import log_less
+from frequentist.model.laws.base import Law
+from frequentist.model.special import log1mexp, softplus
+
+type Ties = Literal["fail", "survive", "half"]
+
+EVENTS = {
+    "fail": "P(stress < strength)",
+    "survive": "P(stress <= strength)",
+    "half": "P(stress < strength) + P(stress = strength)/2",
+}
+_ROWS_AT_ONCE = 512  # keeps the working arrays in the processor's cache
+
+
+@np.errstate(all="ignore")
+def log_odds(stress: Law, strength: Law, ties: str = "fail") -> Array:
+    """The log-odds of R, broadcast over both batches. NaN parameters give NaN."""
+    if ties == "half" and stress.discrete and strength.discrete:
+        both = np.array([log_odds(stress, strength, rule) for rule in ("fail", "survive")])
+        return np.logaddexp(*-softplus(-both)) - np.logaddexp(*-softplus(both))
+    shape = np.broadcast_shapes(stress.batch_shape, strength.batch_shape)
+    exact = closed_form(stress, strength, strict=ties == "fail")
+    if exact is not None:
+        return np.broadcast_to(exact, shape)
+
+    stress, strength = (
+        law.map(lambda array: np.broadcast_to(array, shape).reshape(-1, 1))
+        for law in (stress, strength)
+    )
+    result = np.full(int(np.prod(shape)), np.nan)
+    usable = np.ones(result.size, dtype=bool)
+    for array in (*stress.arrays(), *strength.arrays()):
+        usable &= ~np.isnan(array[:, 0])
+    rows = np.flatnonzero(usable)
+    for start in range(0, rows.size, _ROWS_AT_ONCE):
+        part = rows[start : start + _ROWS_AT_ONCE]
+        result[part] = _integrated(stress.take(part), strength.take(part), ties, part.size)
+    return result.reshape(shape)
+
+
+def _integrated(stress: Law, strength: Law, ties: str, size: int) -> Array:
+    """Integrate whichever of R and 1 - R is the smaller; the other follows without loss."""
+
+    def integrate(rows: Array) -> None:
+        fails, survives = np.flatnonzero(rows & failing), np.flatnonzero(rows & ~failing)
+        if fails.size:
+            pair = strength.take(fails), stress.take(fails)
+            log_small[fails] = log_less(*pair, ties != "fail", fails.size)
+        if survives.size:
+            pair = stress.take(survives), strength.take(survives)
+            log_small[survives] = log_less(*pair, ties == "fail", survives.size)
+
+    failing = np.broadcast_to(stress.centre() < strength.centre(), (size, 1))[:, 0].copy()
+    log_small = np.empty(size)
+    integrate(np.ones(size, dtype=bool))
+    misjudged = log_small > np.log(0.9)
+    failing ^= misjudged
+    integrate(misjudged)
+    return np.where(failing, 1, -1) * (log1mexp(log_small) - log_small)

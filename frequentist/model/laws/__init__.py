@@ -1,0 +1,1 @@
+"""Fully specified distributions, in batches: what the engine takes for each side."""

@@ -1,0 +1,54 @@
+"""What the engine asks of a distribution."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from frequentist.model.arrays import Array, Record
+
+
+@dataclass(frozen=True, eq=False)
+class Law(Record):
+    """A batch of distributions. Methods broadcast the parameters against their argument.
+
+    Infinities are ordinary values here, so callers run under `np.errstate(all="ignore")`.
+    """
+
+    discrete: ClassVar[bool] = False
+
+    def log_tail(self, x: Array, upper: bool) -> Array:
+        """log P(X > x) if upper, else log P(X <= x)."""
+        raise NotImplementedError
+
+    def log_density(self, x: Array) -> Array:
+        """The log density, or the log mass of a discrete law."""
+        raise NotImplementedError
+
+    def quantile(self, z: Array) -> Array:
+        """The quantile at the normal score z, which keeps both tails precise."""
+        raise NotImplementedError
+
+    def sample(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
+        return self.quantile(rng.standard_normal(size))
+
+    def centre(self) -> Array:
+        """A rough middle, to guess which of R and 1 - R is the smaller."""
+        return self.quantile(np.float64(0.0))
+
+    def before(self, x: Array) -> Array:
+        """A point y with P(X <= y) = P(X < x)."""
+        return x
+
+    def log_tail_at(self, other: "Law", z: Array, upper: bool) -> Array:
+        """The log tail at the other law's quantile."""
+        return self.log_tail(other.quantile(z), upper)
+
+    @property
+    def score_limit(self) -> float:
+        """The largest normal score at which `quantile` works; 0 if it does not."""
+        return 37.0
+
+    def smooth_over(self, other: "Law") -> bool:
+        """Whether this law's cdf is analytic over the whole support of the other."""
+        return False
