@@ -1,0 +1,26 @@
+# Each target builds .venv on first use. Set PYTHON to choose the interpreter.
+BIN := .venv/bin
+
+.PHONY: demo test lint bench tables notebooks
+
+demo: .venv/.has-base
+	$(BIN)/bayes-ss report --example insulating-fluid
+
+test: lint
+	$(BIN)/pytest -n auto --maxprocesses 4 -q -rs
+
+lint: .venv/.has-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+$(BIN)/pip:
+	python=$$(sh .ci/find-python) && "$$python" -m venv --clear .venv
+
+.venv/.has-base: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+.venv/.has-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	touch $@
