@@ -1,6 +1,6 @@
 """Standard variates on the real line. Each continuous law shifts, scales and warps one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 import numpy as np
@@ -69,19 +69,29 @@ class LogExponential(Standard):
 
 
 @dataclass(frozen=True, eq=False)
-class LargestExtreme(Standard):
-    """The Gumbel law for maxima."""
+class Mirrored(Standard):
+    """Minus another variate."""
 
-    score_limit = np.inf
+    analytic = False
+    original: Standard
 
     def log_tail(self, w: Array, upper: bool) -> Array:
-        return LogExponential().log_tail(-w, not upper)
+        return self.original.log_tail(-w, not upper)
 
     def log_density(self, w: Array) -> Array:
-        return LogExponential().log_density(-w)
+        return self.original.log_density(-w)
 
     def quantile(self, z: Array) -> Array:
-        return -LogExponential().quantile(-z)
+        return -self.original.quantile(-z)
+
+
+@dataclass(frozen=True, eq=False)
+class LargestExtreme(Mirrored):
+    """The Gumbel law for maxima."""
+
+    analytic, score_limit = True, np.inf
+    shape: ClassVar[float] = 1.0
+    original: Standard = field(default_factory=LogExponential)
 
 
 @dataclass(frozen=True, eq=False)

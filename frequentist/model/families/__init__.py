@@ -1,0 +1,56 @@
+"""The families by name, and as text such as "weibull(shape=2.6)"."""
+
+import re
+
+from frequentist.errors import InputError, unknown_name
+from frequentist.model.families.base import Family
+from frequentist.model.families.counts import Geometric, Logarithmic, NegativeBinomial, Poisson
+from frequentist.model.families.gamma import Gamma
+from frequentist.model.families.hazard import Exponential, Gompertz, Lomax, Rayleigh, Weibull
+from frequentist.model.families.location_scale import Gumbel, LogNormal, Normal
+
+_CONTINUOUS = (Exponential, Rayleigh, Weibull, Gompertz, Lomax, Gamma, Normal, LogNormal, Gumbel)
+_COUNTS = (Poisson, Geometric, NegativeBinomial, Logarithmic)
+FAMILIES: dict[str, type[Family]] = {family.name: family for family in _CONTINUOUS + _COUNTS}
+
+
+def parse_family(text: str) -> Family:
+    name, positional, named = parse_call(text)
+    family = FAMILIES[match_name("family", name, list(FAMILIES))]
+    if positional:
+        example = f"{family.name}({next(iter(family.domains))}={positional[0]:g})"
+        raise InputError(f"Name the parameters in {text!r}, as in {example!r}.")
+    for parameter in named.keys() - family.domains.keys():
+        raise unknown_name(f"{family.name} parameter", parameter, family.domains)
+    return family(**named)
+
+
+def match_name(kind: str, name: str, choices: list[str]) -> str:
+    """The choice that differs from the name at most in case, dashes, spaces and underscores."""
+    for choice in choices:
+        if re.sub(r"[-_ ]", "", choice.lower()) == re.sub(r"[-_ ]", "", name.lower()):
+            return choice
+    raise unknown_name(kind, name, choices)
+
+
+def parse_call(text: str) -> tuple[str, list[float], dict[str, float]]:
+    """Split "name(1, b=2)" into the name and its numbers. Nothing is evaluated."""
+    match = re.fullmatch(r"\s*([^()]+?)\s*(?:\(([^()]*)\))?\s*", text)
+    if not match:
+        raise InputError(f"Cannot read {text!r}. Write a name, or name(parameter=number, ...).")
+    positional, named = [], {}
+    for part in filter(str.strip, (match[2] or "").split(",")):
+        key, _, number = (piece.strip().lower() for piece in part.rpartition("="))
+        try:
+            value = float(number)
+        except ValueError:
+            raise InputError(f"In {text!r}, {number!r} is not a number.") from None
+        if key in named:
+            raise InputError(f"In {text!r}, {key} is given twice.")
+        if key:
+            named[key] = value
+        elif named:
+            raise InputError(f"In {text!r}, {number!r} has no name. Decimals take a point.")
+        else:
+            positional.append(value)
+    return match[1], positional, named

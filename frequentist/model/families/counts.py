@@ -1,0 +1,121 @@
+"""The families of counts."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from frequentist.model.arrays import Array
+from frequentist.model.families.base import POSITIVE, PROBABILITY, Edge, Family
+from frequentist.model.laws.base import Law
+from frequentist.model.laws.counts import LogarithmicLaw, NegativeBinomialLaw, PoissonLaw
+from frequentist.model.summaries.base import Sufficient
+from frequentist.model.summaries.counts import (
+    LogarithmicTotal,
+    NegativeBinomialTotal,
+    PoissonTotal,
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Poisson(Family):
+    """Mass exp(-rate) rate^x / x!, for x = 0, 1, ..."""
+
+    name = "poisson"
+    domains: ClassVar = {"rate": POSITIVE}
+    location = "rate"
+    discrete = True
+    rate: Array = None
+
+    def _law(self, rate: Array) -> Law:
+        return PoissonLaw(rate)
+
+    @property
+    def statistic(self) -> type[Sufficient] | None:
+        return PoissonTotal
+
+    @property
+    def edge(self) -> Edge | None:
+        return Edge("rate", 1, "0") if self.unknown else None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Geometric(Family):
+    """Mass p (1 - p)^(x - 1), for x = 1, 2, ..."""
+
+    name = "geometric"
+    domains: ClassVar = {"p": PROBABILITY}
+    location, location_sign = "p", -1
+    discrete, lowest = True, 1.0
+    p: Array = None
+
+    def _law(self, logit: Array) -> Law:
+        return NegativeBinomialLaw(1.0, logit, 1)
+
+    @property
+    def statistic(self) -> type[Sufficient] | None:
+        return NegativeBinomialTotal
+
+    @property
+    def edge(self) -> Edge | None:
+        return Edge("p", -1, "1") if self.unknown else None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class NegativeBinomial(Family):
+    """Failures before `size` successes of probability p, for x = 0, 1, ..., as in SciPy."""
+
+    name = "negative_binomial"
+    domains: ClassVar = {"size": POSITIVE, "p": PROBABILITY}
+    location, location_sign, spread = "p", -1, "size"
+    discrete = True
+    size: Array = None
+    p: Array = None
+
+    def _law(self, size: Array, logit: Array) -> Law:
+        return NegativeBinomialLaw(size, logit)
+
+    @property
+    def statistic(self) -> type[Sufficient] | None:
+        return None if self.size is None else NegativeBinomialTotal
+
+    @property
+    def edge(self) -> Edge | None:
+        edges: dict[tuple[str, ...], Edge] = {
+            ("size", "p"): Edge("size", -1, "infinity, the Poisson limit"),
+            ("size",): Edge("size", 1, "0"),
+            ("p",): Edge("p", -1, "1"),
+        }
+        return edges.get(self.unknown)
+
+    def guess_spread(self, values: Array, weights: Array) -> Array:
+        mean = np.average(values, axis=-1, weights=weights)
+        if self.p is not None:
+            return mean * self.p / (1 - self.p)
+        variance = np.average((values - mean[..., None]) ** 2, axis=-1, weights=weights)
+        return np.where(mean > 0, mean**2 / np.maximum(variance - mean, mean / 4), 1.0)
+
+    def location_offset(self, spread: Array, anchor: Array) -> Array:
+        return -spread
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Logarithmic(Family):
+    """Mass -p^x / (x log(1 - p)), for x = 1, 2, ..."""
+
+    name = "logarithmic"
+    domains: ClassVar = {"p": PROBABILITY}
+    location = "p"
+    discrete, lowest = True, 1.0
+    p: Array = None
+
+    def _law(self, logit: Array) -> Law:
+        return LogarithmicLaw(logit)
+
+    @property
+    def statistic(self) -> type[Sufficient] | None:
+        return LogarithmicTotal
+
+    @property
+    def edge(self) -> Edge | None:
+        return Edge("p", 1, "0") if self.unknown else None

@@ -1,0 +1,36 @@
+"""The gamma family."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from frequentist.model.arrays import Array
+from frequentist.model.families.base import POSITIVE, Family
+from frequentist.model.laws.base import Law
+from frequentist.model.laws.continuous import Continuous, Warp
+from frequentist.model.laws.standard import LogGamma
+from frequentist.model.summaries.base import Sufficient
+from frequentist.model.summaries.continuous import GammaMeans, RateTotal
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Gamma(Family):
+    """Density proportional to x^(shape - 1) exp(-rate x), for x > 0."""
+
+    name = "gamma"
+    domains: ClassVar = {"shape": POSITIVE, "rate": POSITIVE}
+    location, location_sign, spread = "rate", -1, "shape"
+    takes_lowest = False
+    shape: Array = None
+    rate: Array = None
+
+    def _law(self, shape: Array, rate: Array) -> Law:
+        return Continuous(LogGamma(shape), -np.log(rate), 1.0, Warp())
+
+    @property
+    def statistic(self) -> type[Sufficient] | None:
+        return GammaMeans if self.shape is None else RateTotal
+
+    def location_offset(self, spread: Array, anchor: Array) -> Array:
+        return -spread

@@ -1,0 +1,127 @@
+"""The families with survival exp(-theta g(x)), where theta is the one usual unknown."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from frequentist.model.arrays import Array
+from frequentist.model.families.base import POSITIVE, Edge, Family, deviation
+from frequentist.model.laws.base import Law
+from frequentist.model.laws.continuous import Continuous, GompertzWarp, LomaxWarp, Warp
+from frequentist.model.laws.standard import LogExponential
+from frequentist.model.summaries.base import Sufficient
+from frequentist.model.summaries.continuous import RateTotal
+
+_EXTREME_VALUE_SD = np.pi / np.sqrt(6)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ProportionalHazards(Family):
+    @property
+    def statistic(self) -> type[Sufficient] | None:
+        return RateTotal if self.unknown == (self.location,) else None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Exponential(ProportionalHazards):
+    """Survival exp(-rate x), for x >= 0."""
+
+    name = "exponential"
+    domains: ClassVar = {"rate": POSITIVE}
+    location, location_sign = "rate", -1
+    rate: Array = None
+
+    def _law(self, rate: Array) -> Law:
+        return Continuous(LogExponential(), -np.log(rate), 1.0, Warp())
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Rayleigh(ProportionalHazards):
+    """Survival exp(-x² / (2 scale²)), for x > 0."""
+
+    name = "rayleigh"
+    domains: ClassVar = {"scale": POSITIVE}
+    location = "scale"
+    takes_lowest = False
+    scale: Array = None
+
+    def _law(self, scale: Array) -> Law:
+        return Continuous(LogExponential(), np.log(scale) + np.log(2) / 2, 0.5, Warp())
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Weibull(ProportionalHazards):
+    """Survival exp(-(x / scale)^shape), for x > 0."""
+
+    name = "weibull"
+    domains: ClassVar = {"shape": POSITIVE, "scale": POSITIVE}
+    location, spread = "scale", "shape"
+    takes_lowest = False
+    shape: Array = None
+    scale: Array = None
+
+    def _law(self, shape: Array, scale: Array) -> Law:
+        return Continuous(LogExponential(), np.log(scale), 1 / shape, Warp())
+
+    @property
+    def pinned_at(self) -> float | None:
+        return self.scale
+
+    def guess_spread(self, values: Array, weights: Array) -> Array:
+        centre = None if self.scale is None else np.log(self.scale)
+        return _EXTREME_VALUE_SD / deviation(np.log(values), weights, centre)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Gompertz(ProportionalHazards):
+    """Hazard rate exp(shape x), for x >= 0."""
+
+    name = "gompertz"
+    domains: ClassVar = {"shape": POSITIVE, "rate": POSITIVE}
+    location, location_sign, spread = "rate", -1, "shape"
+    shape: Array = None
+    rate: Array = None
+
+    def _law(self, shape: Array, rate: Array) -> Law:
+        return Continuous(LogExponential(), -np.log(rate), 1.0, GompertzWarp(shape))
+
+    @property
+    def edge(self) -> Edge | None:
+        return Edge("shape", 1, "0, the exponential limit") if self.shape is None else None
+
+    def guess_spread(self, values: Array, weights: Array) -> Array:
+        if self.rate is None:
+            return 0.5 / deviation(values, weights)
+        top = values.max(axis=-1)
+        return np.maximum(-np.log(self.rate * top), 0.5) / top
+
+    def location_offset(self, spread: Array, anchor: Array) -> Array:
+        growth = np.exp(spread) * anchor
+        return growth + np.log(-np.expm1(-growth)) - spread
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Lomax(ProportionalHazards):
+    """Survival (1 + x / scale)^-shape, for x >= 0: the generalized Pareto with a heavy tail."""
+
+    name = "lomax"
+    domains: ClassVar = {"shape": POSITIVE, "scale": POSITIVE}
+    location, location_sign, spread = "shape", -1, "scale"
+    shape: Array = None
+    scale: Array = None
+
+    def _law(self, shape: Array, scale: Array) -> Law:
+        return Continuous(LogExponential(), -np.log(shape), 1.0, LomaxWarp(scale))
+
+    @property
+    def edge(self) -> Edge | None:
+        return None if self.known else Edge("scale", -1, "infinity, the exponential limit")
+
+    def guess_spread(self, values: Array, weights: Array) -> Array:
+        floor = 1e-6 * np.median(values, axis=-1, keepdims=True) + 1e-300
+        typical = np.exp(np.average(np.log(values + floor), axis=-1, weights=weights))
+        return typical * (3.0 if self.shape is None else self.shape)
+
+    def location_offset(self, spread: Array, anchor: Array) -> Array:
+        return np.log(np.log1p(anchor * np.exp(-spread)))

@@ -1,0 +1,1 @@
+"""A batch of samples reduced to what the likelihood needs."""

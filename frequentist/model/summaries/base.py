@@ -1,0 +1,69 @@
+"""What the estimators ask of one side's data."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+from frequentist.errors import NotApplicableError
+from frequentist.model.arrays import Array, Record
+from frequentist.model.laws.base import Law
+
+if TYPE_CHECKING:
+    from frequentist.model.families.base import Family
+
+
+@dataclass(frozen=True, eq=False)
+class Summary(Record):
+    """One row for each data set. A law's parameters broadcast against the rows, on the last axis."""
+
+    def log_likelihood(self, law: Law) -> Array:
+        """Up to a term that depends on the data alone."""
+        raise NotImplementedError
+
+    def start(self, family: Family) -> dict[str, Array]:
+        """Free coordinates of the unknown parameters, at or near the likelihood's peak."""
+        raise NotImplementedError
+
+    def moved(self, old: Law, new: Law) -> Self:
+        """The data that the same random numbers would have given under the new law."""
+        raise NotApplicableError("it needs continuous data")
+
+    def anchor(self) -> Array:
+        """A typical value, for `Family.location_offset`."""
+        return 1.0
+
+    @property
+    def start_is_peak(self) -> bool:
+        return False
+
+    @property
+    def censoring(self) -> str | None:
+        """None, "failure" if units left the test only at failures (Type II), or "other"."""
+        return None
+
+
+@dataclass(frozen=True, eq=False)
+class Sufficient(Summary):
+    """A complete sufficient statistic of n values."""
+
+    n: float
+
+    @classmethod
+    def of(cls, family: Family, values: Array, weights: Array) -> Self:
+        """From one data set per row, and each column's repeat count."""
+        raise NotImplementedError
+
+    @classmethod
+    def draw(cls, family: Family, law: Law, n: int, rng: np.random.Generator, rows: int) -> Self:
+        return cls.of(family, law.sample(rng, (rows, n)), np.ones(n))
+
+    def conditional(self, family: Family) -> Law:
+        """The law of one observation given the statistic."""
+        raise NotImplementedError
+
+    @property
+    def start_is_peak(self) -> bool:
+        return True
