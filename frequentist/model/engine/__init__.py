@@ -1,9 +1,11 @@
 """R for any two laws, as the log-odds log(R / (1 - R)), which keeps both R and 1 - R precise."""
 
+import warnings
 from typing import Literal
 
 import numpy as np
 
+from frequentist.errors import AccuracyWarning, unknown_name
 from frequentist.model.arrays import Array
 from frequentist.model.engine.closed_forms import closed_form
 from frequentist.model.engine.integration import log_less
@@ -18,6 +20,11 @@ EVENTS = {
     "half": "P(stress < strength) + P(stress = strength)/2",
 }
 _ROWS_AT_ONCE = 512  # keeps the working arrays in the processor's cache
+
+
+def check_ties(ties: object) -> None:
+    if not isinstance(ties, str) or ties not in EVENTS:
+        raise unknown_name("ties rule", ties, EVENTS)
 
 
 @np.errstate(all="ignore")
@@ -64,4 +71,12 @@ def _integrated(stress: Law, strength: Law, ties: str, size: int) -> Array:
     misjudged = log_small > np.log(0.9)
     failing ^= misjudged
     integrate(misjudged)
+    errors = [stress.tail_error(up) + strength.tail_error(not up) for up in (False, True)]
+    if np.any(np.log(np.where(failing, errors[1], errors[0])) > log_small + np.log(1e-9)):
+        warnings.warn(
+            "R or the failure probability holds only to about 1e-16 in absolute terms: SciPy "
+            "computes this distribution's far tail as 1 less the other.",
+            AccuracyWarning,
+            stacklevel=2,
+        )
     return np.where(failing, 1, -1) * (log1mexp(log_small) - log_small)

@@ -5,14 +5,13 @@ adaptive bisection.
 """
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, reduce
 
 import numpy as np
 
 from frequentist.model.arrays import Array
 from frequentist.model.engine.bisection import bisect
 from frequentist.model.engine.integrands import CountIntegrand, Integrand, ScoreIntegrand
-from frequentist.model.laws.atoms import TwoPoints
 from frequentist.model.laws.base import Law
 from frequentist.model.laws.counts import PoissonLaw
 from frequentist.model.special import log_sum
@@ -24,10 +23,10 @@ def log_less(a: Law, b: Law, strict: bool, size: int) -> Array:
     """log P(A < B), or log P(A <= B) unless strict. Parameters are columns of `size` rows."""
     orders = [(a, b, True), (b, a, False)]
     for outer, inner, upper in orders:
-        if isinstance(outer, TwoPoints):
+        if outer.atoms:
             tail = CountIntegrand(outer, inner, upper, strict).log_inner
-            both = np.logaddexp(tail(outer.low), tail(outer.high)) - np.log(2)
-            return np.broadcast_to(both, (size, 1))[:, 0]
+            terms = (tail(point) + np.log(mass) for point, mass in outer.atoms)
+            return np.broadcast_to(reduce(np.logaddexp, terms), (size, 1))[:, 0]
     if a.discrete or b.discrete:
         # The Poisson's light tail ends a sum soonest.
         order = max(orders, key=lambda pair: (pair[0].discrete, isinstance(pair[0], PoissonLaw)))

@@ -110,6 +110,11 @@ class Family:
         return None
 
     @property
+    def has_rate_under_censoring(self) -> bool:
+        """Whether right-censored data still reduce to a count of failures and a total."""
+        return False
+
+    @property
     def edge(self) -> Edge | None:
         """Where the likelihood may peak at the end of an unknown parameter's range."""
         return None

@@ -22,6 +22,10 @@ class ProportionalHazards(Family):
     def statistic(self) -> type[Sufficient] | None:
         return RateTotal if self.unknown == (self.location,) else None
 
+    @property
+    def has_rate_under_censoring(self) -> bool:
+        return self.statistic is RateTotal
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Exponential(ProportionalHazards):

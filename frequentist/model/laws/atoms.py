@@ -25,3 +25,7 @@ class TwoPoints(Law):
 
     def quantile(self, z: Array) -> Array:
         return np.where(z > 0, self.high, self.low)
+
+    @property
+    def atoms(self) -> list[tuple[Array, float]]:
+        return [(self.low, 0.5), (self.high, 0.5)]

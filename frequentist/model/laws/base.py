@@ -44,6 +44,15 @@ class Law(Record):
         """The log tail at the other law's quantile."""
         return self.log_tail(other.quantile(z), upper)
 
+    def tail_error(self, upper: bool) -> float:
+        """The absolute error of a tail that is not computed to relative accuracy."""
+        return 0.0
+
+    @property
+    def atoms(self) -> list[tuple[Array, float]]:
+        """Each point and its mass, if the law is no more than a short list of them."""
+        return []
+
     @property
     def score_limit(self) -> float:
         """The largest normal score at which `quantile` works; 0 if it does not."""

@@ -1,0 +1,61 @@
+"""A SciPy distribution as a fully known family."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from frequentist.errors import InputError
+from frequentist.model.families.base import Family
+from frequentist.model.laws.base import Law
+from frequentist.model.laws.foreign import Foreign, ForeignCount, Source
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SciPyFamily(Family):
+    name = "scipy"
+    domains: ClassVar = {}
+    distribution: Any
+
+    @cached_property
+    def source(self) -> Source:
+        return Source(self.distribution)
+
+    def _law(self) -> Law:
+        source = self.source
+        row = np.arange(np.prod(source.shape)).reshape(source.shape) if source.shape else 0
+        return (ForeignCount if source.discrete else Foreign)(source, row)
+
+    def __repr__(self) -> str:
+        frozen = self.distribution
+        if not self.source.frozen:
+            return " ".join(str(frozen).split())
+        arguments = [*map(str, frozen.args), *(f"{k}={v}" for k, v in frozen.kwds.items())]
+        return f"scipy.stats.{frozen.dist.name}({', '.join(arguments)})"
+
+
+def known_family(side: str, given: Any) -> Family:
+    """A fully known family or a SciPy distribution, as a family; anything else is refused."""
+    if isinstance(given, type) and issubclass(given, Family):
+        given = given()
+    if isinstance(given, Family):
+        if given.unknown:
+            raise InputError(
+                f"The {side} {given!r} has no value for {' or '.join(given.unknown)}. Give every "
+                "parameter, or estimate them from data with Sample(values, family) in a Problem."
+            )
+        return given
+    if hasattr(given, "freeze") and not given.numargs:
+        given = given.freeze()
+    if hasattr(given, "support") and (hasattr(given, "dist") or hasattr(given, "logccdf")):
+        family = SciPyFamily(given)
+        try:
+            family.law()
+        except InputError as error:
+            raise InputError(f"The {side}: {error}") from None
+        return family
+    raise InputError(
+        f"The {side} is a {type(given).__name__}. Give a family with all its parameters or a "
+        "frozen SciPy distribution; data go in a Problem, as Sample(values, family)."
+    )

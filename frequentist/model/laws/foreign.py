@@ -1,0 +1,154 @@
+"""SciPy's distributions, frozen or new-style, as laws."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from frequentist.errors import InputError
+from frequentist.model.arrays import Array
+from frequentist.model.laws.base import Law
+
+_FROZEN_NAMES = {"logccdf": "logsf", "icdf": "ppf", "iccdf": "isf"}
+
+
+class Source:
+    """Calls either kind of distribution by the new-style method names."""
+
+    def __init__(self, distribution: Any) -> None:
+        self.distribution = distribution
+        self.frozen = hasattr(distribution, "dist")
+        kinds = type(distribution.dist if self.frozen else distribution).__mro__
+        self.discrete = any(k.__name__ in ("rv_discrete", "DiscreteDistribution") for k in kinds)
+        low = np.asarray(distribution.support()[0], dtype=float)
+        self.shape = low.shape
+        if np.isnan(low).any():
+            raise InputError("The SciPy distribution has invalid parameters.")
+        if self.shape and not self.frozen:
+            raise InputError(
+                "A new-style SciPy distribution must have scalar parameters here. "
+                "For arrays use a frozen one, such as scipy.stats.norm(loc, scale)."
+            )
+        if self.discrete and not self.atoms and np.any(distribution.median() % 1):
+            raise InputError("A discrete SciPy distribution must be shifted by a whole number.")
+
+    @cached_property
+    def atoms(self) -> list[tuple[float, float]]:
+        """Values and masses, if the distribution was made by listing them."""
+        listed = getattr(self.distribution, "dist", None)
+        if listed is None or not hasattr(listed, "xk"):
+            return []
+        shift = self.distribution.support()[0] - listed.xk[0]
+        return list(zip(listed.xk + shift, listed.pk, strict=True))
+
+    def call(self, method: str, x: Array, row: Array) -> Array:
+        if not self.frozen:
+            return np.real(getattr(self.distribution, method)(x))
+
+        def pick(value: Array) -> Array:
+            return np.broadcast_to(value, self.shape).flat[row] if self.shape else value
+
+        function = getattr(self.distribution.dist, _FROZEN_NAMES.get(method, method))
+        named = {name: pick(value) for name, value in self.distribution.kwds.items()}
+        return function(x, *map(pick, self.distribution.args), **named)
+
+    @cached_property
+    def tail_errors(self) -> list[float]:
+        """The absolute error of the lower and upper tails: 1e-16 where one is 1 less the other."""
+        if self.atoms:
+            return [0.0, 0.0]
+        low, middle, high = (self.call("icdf", p, 0) for p in (0.25, 0.5, 0.75))
+        reach = ((high - low) or 1.0) * 2.0 ** np.arange(0, 200, 0.125)
+        reach = np.ceil(reach) if self.discrete else reach
+        errors = []
+        for sign, tail in ((-1, "logcdf"), (1, "logccdf")):
+            x = middle + sign * reach
+            rough = self.call("logpmf" if self.discrete else "logpdf", x, 0) + np.log(reach)
+            far = np.flatnonzero((rough < -60) & (rough > -300))[:2]
+            gaps = np.abs(self.call(tail, x[far], 0) - rough[far])
+            errors.append(0.0 if np.all(gaps < 18) else 1e-16)
+        return errors
+
+
+@dataclass(frozen=True, eq=False)
+class Foreign(Law):
+    """`row` picks among the members of a distribution with array parameters."""
+
+    source: Source
+    row: Array
+
+    def log_tail(self, x: Array, upper: bool) -> Array:
+        return self.source.call("logccdf" if upper else "logcdf", x, self.row)
+
+    def log_density(self, x: Array) -> Array:
+        return self.source.call("logpdf", x, self.row)
+
+    def quantile(self, z: Array) -> Array:
+        z, row = np.broadcast_arrays(z, self.row)
+        result = np.empty(z.shape)
+        for upper, part in ((True, z > 0), (False, z <= 0)):
+            if part.any():
+                law = type(self)(self.source, row[part])
+                result[part] = law._at_tail(special.log_ndtr(-np.abs(z[part])), upper)
+        return result
+
+    def _at_tail(self, log_tail: Array, upper: bool) -> Array:
+        """SciPy's own inverses are often rough far out, so the tail function has the last word."""
+        x, near = np.full(log_tail.shape, np.nan), log_tail > -30
+        method = "iccdf" if upper else "icdf"
+        x[near] = self.source.call(method, np.exp(log_tail[near]), self.row[near])
+        wrong = ~near
+        if not self.discrete:
+            wrong[near] = ~(np.abs(self.take(near).log_tail(x[near], upper) - log_tail[near]) < 1e-11)
+        if wrong.any():
+            x[wrong] = self.take(wrong)._search(log_tail[wrong], upper)
+        return x
+
+    def _search(self, log_tail: Array, upper: bool) -> Array:
+        """Bisection over the floats' bit patterns, which are ordered as their values are."""
+
+        def value(bits: Array) -> Array:
+            return np.sign(bits) * np.abs(bits).view(float)
+
+        high = np.full(log_tail.shape, 1e300).view(np.int64)
+        low = -high
+        for _ in range(64):
+            middle = low // 2 + high // 2 + (low & high & 1)
+            x = value(middle)
+            tail = self.log_tail(x, upper)
+            reached = np.where(np.isnan(tail), x > 0, tail <= log_tail if upper else tail >= log_tail)
+            low, high = np.where(reached, low, middle), np.where(reached, middle, high)
+        return value(high)
+
+    def centre(self) -> Array:
+        return self.source.call("icdf", 0.5, self.row)
+
+    def tail_error(self, upper: bool) -> float:
+        return self.source.tail_errors[upper]
+
+    @property
+    def score_limit(self) -> float:
+        return 36.0  # below that of every built-in law, whose quantiles are preferred
+
+
+@dataclass(frozen=True, eq=False)
+class ForeignCount(Foreign):
+    discrete = True
+
+    def log_tail(self, x: Array, upper: bool) -> Array:
+        if not self.source.atoms:
+            return super().log_tail(np.floor(x), upper)
+        values, masses = np.array(self.source.atoms).T
+        return np.log(((np.asarray(x)[..., None] < values) == upper) @ masses)
+
+    def log_density(self, x: Array) -> Array:
+        return self.source.call("logpmf", x, self.row)
+
+    def before(self, x: Array) -> Array:
+        return np.nextafter(x, -np.inf) if self.source.atoms else np.ceil(x) - 1
+
+    @property
+    def atoms(self) -> list[tuple[Array, float]]:
+        return self.source.atoms

@@ -1,0 +1,43 @@
+"""R and the failure probability of two fully known distributions."""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import expit
+
+from frequentist.errors import InputError
+from frequentist.model.arrays import Array
+from frequentist.model.engine import Ties, check_ties, log_odds
+from frequentist.model.families.foreign import known_family
+
+
+def reliability(stress: Any, strength: Any, ties: Ties = "fail") -> Array:
+    """R = P(stress < strength), to a relative 1e-9, broadcast over array parameters.
+
+    Each side is a fully known family or a SciPy distribution. `ties="survive"` gives
+    P(stress <= strength), and `"half"` splits ties.
+    """
+    return _probability(known_log_odds(stress, strength, ties))
+
+
+def failure_probability(stress: Any, strength: Any, ties: Ties = "fail") -> Array:
+    """1 - R, computed directly, so that 1e-30 is as precise as 0.1."""
+    return _probability(-known_log_odds(stress, strength, ties))
+
+
+def known_log_odds(stress: Any, strength: Any, ties: str) -> Array:
+    check_ties(ties)
+    laws = known_family("stress", stress).law(), known_family("strength", strength).law()
+    try:
+        np.broadcast_shapes(*(law.batch_shape for law in laws))
+    except ValueError:
+        shapes = ", ".join(str(array.shape) for law in laws for array in law.arrays())
+        raise InputError(f"The parameter arrays' shapes do not broadcast: {shapes}.") from None
+    odds = log_odds(*laws, ties)
+    if np.isnan(odds).any():
+        raise InputError(f"R cannot be computed for {stress!r} against {strength!r}.")
+    return odds
+
+
+def _probability(odds: Array) -> Array:
+    return expit(odds) if np.ndim(odds) else float(expit(odds))

@@ -1,0 +1,80 @@
+"""A stress, a strength, and what is known of each."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from frequentist.errors import InputError
+from frequentist.model.engine import Ties, check_ties
+from frequentist.model.families.base import Family
+from frequentist.model.families.foreign import known_family
+from frequentist.model.sample import Sample
+from frequentist.model.structure import OneComponent, Rule, Structure
+
+
+class Model:
+    """What every estimator takes: a `Problem`, or a system of several."""
+
+    _structure: Structure
+    _samples: dict[str, Sample]
+
+    def _assemble(self, sides: dict[str, Any], rule: Rule, shared: tuple[str, ...] = ()) -> None:
+        families = {side: _family(side, given) for side, given in sides.items()}
+        samples = {side: given for side, given in sides.items() if isinstance(given, Sample)}
+        vars(self).update(_structure=Structure(families, rule, shared), _samples=samples)
+
+    @property
+    def event(self) -> str:
+        """The probability that R stands for, in words."""
+        return self._structure.rule.event
+
+
+@dataclass(frozen=True, eq=False)
+class Problem(Model):
+    """The model of one component.
+
+    Args:
+        stress, strength: Each a `Sample`, a fully known family, or a SciPy distribution.
+        ties: "fail" is P(stress < strength), "survive" is P(stress <= strength), and "half"
+            splits ties. They differ only when both sides are counts.
+        shared: Parameters with one value for both sides, such as ("shape",) or ("sigma",).
+    """
+
+    stress: Any
+    strength: Any
+    ties: Ties = "fail"
+    shared: Iterable[str] = ()
+
+    def __post_init__(self) -> None:
+        check_ties(self.ties)
+        shared = [self.shared] if isinstance(self.shared, str) else self.shared or ()
+        names = vars(self)["shared"] = tuple(dict.fromkeys(shared))
+        sides = {"stress": self.stress, "strength": self.strength}
+        self._assemble(sides, OneComponent(self.ties), names)
+
+
+def _family(side: str, given: Any) -> Family:
+    if isinstance(given, Sample):
+        given._check(side)
+        return given.family
+    family = known_family(side, given)
+    if family.law().batch_shape:
+        raise InputError(f"The {side} has array parameters. Give one number for each.")
+    return family
+
+
+def structure_of(model: Model) -> Structure:
+    """The structure of a model that has something to estimate."""
+    if not isinstance(model, Model):
+        raise InputError(f"Expected a Problem or a system, not a {type(model).__name__}.")
+    if not model._structure.domains:
+        raise InputError(
+            "Every parameter is known, so there is nothing to estimate. Use reliability(), or "
+            "leave a parameter out of a Sample's family."
+        )
+    return model._structure
+
+
+def samples_of(model: Model) -> dict[str, Sample]:
+    """The samples by side, those of fully known families too."""
+    return model._samples
