@@ -1,0 +1,74 @@
+"""How a number can be written in one cell."""
+
+import re
+
+from bayes_ss.reading.grid import Aggregate, Stored, Uncomputed
+
+# A dash is not here: accounting formats print zero that way.
+MISSING = frozenset({"na", "n/a", "n.a.", "nan", "null", "<na>"})
+SHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|NV|#+)|Err:\d+")
+
+_PLAIN_FORMS = str.maketrans(
+    {"\u2212": "-", "\u2013": "-", "\u2019": "'", "≥": ">=", "≤": "<="}
+    | dict.fromkeys("\u00a0\u2009\u202f\u2007", " ")
+    | {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}  # full-width forms
+)
+# Spreadsheets keep a number as text by writing '12 or ="12".
+_AS_TEXT = re.compile(r"""="(.*)"|'(.*?)'?""")
+
+
+def _number_pattern(decimal: str, grouping: str) -> re.Pattern[str]:
+    mark = re.escape(decimal)
+    whole = (
+        rf"\d+|[1-9]\d{{0,2}}(?P<group>[{grouping} '])\d{{3}}(?:(?P=group)\d{{3}})*"
+        + (r"|[1-9]\d?(?:,\d\d)+,\d{3}" if grouping == "," else "")  # lakhs and crores
+    )
+    return re.compile(rf"[-+]?(?:(?:{whole})(?:{mark}\d*)?|{mark}\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+
+
+_NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
+_TO_PYTHON = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
+
+
+def split_bound(cell: str) -> tuple[str, int]:
+    """The number in a cell, and 1 if the true value is above it, -1 if below, else 0."""
+    text = cell if cell.isascii() else cell.translate(_PLAIN_FORMS)
+    if text.startswith(("=", "'")) and (wrapped := _AS_TEXT.fullmatch(text)):
+        text = wrapped[1] or wrapped[2] or text
+    if text.startswith((">", "<")):
+        return text[1:].removeprefix("=").lstrip(), 1 if text[0] == ">" else -1
+    if text.endswith("+"):
+        return text[:-1].rstrip(), 1
+    return text, 0
+
+
+def to_float(text: str, decimal: str) -> float | None:
+    """The value of the text under this decimal mark, or None if it has none."""
+    if isinstance(text, Stored):
+        return float(text)
+    if len(text) > 400 or not _NUMBER[decimal].fullmatch(text):
+        return None
+    return float(text.translate(_TO_PYTHON[decimal]))
+
+
+def is_number(cell: str) -> bool:
+    text, _ = split_bound(cell)
+    return to_float(text, ".") is not None or to_float(text, ",") is not None
+
+
+def is_missing(cell: str) -> bool:
+    return not cell or cell.lower() in MISSING
+
+
+def is_datum(cell: str) -> bool:
+    """Whether the cell is a number, or stands where a spreadsheet meant to put one."""
+    return (
+        is_number(cell)
+        or isinstance(cell, Uncomputed | Aggregate)
+        or SHEET_ERROR.fullmatch(cell) is not None
+    )
+
+
+def all_plain(cells: list[str], marks: str = ".") -> bool:
+    """A quick test that the cells hold only the characters of plain numbers."""
+    return not re.search(rf"[^0-9eE+\-{marks}]", "".join(cells))

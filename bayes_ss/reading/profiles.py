@@ -1,0 +1,82 @@
+"""What each column looks like, by its name and its cells."""
+
+import re
+from dataclasses import dataclass
+from itertools import islice
+
+from bayes_ss.reading.censoring import is_binary, mentions_censoring
+from bayes_ss.reading.names import Role, is_unit, role_of, words
+from bayes_ss.reading.notation import all_plain, is_datum, is_missing
+from bayes_ss.reading.table import Table
+
+_SAMPLE = 2000
+_WHOLE = re.compile(r"\d{1,15}(?:[.,]0*)?|\d{1,3}(?:[., ]\d{3})+", re.ASCII)
+_WITH_UNIT = re.compile(r"[$€£]?[-+]?\d[\d.,]* ?(.*)")
+
+
+@dataclass(frozen=True)
+class Profile:
+    role: Role | None
+    filled: int  # cells that hold something, up to the size of the sample
+    distinct: int
+    numeric: bool  # mostly numbers, or attempts at them
+    whole: bool
+
+    @property
+    def could_be_sample(self) -> bool:
+        return self.numeric and self.role is None
+
+
+def profile(table: Table, column: int) -> Profile:
+    everything = table.columns[column]
+    cells = list(islice((c for c in everything if c and not is_missing(c)), _SAMPLE))
+    distinct = set(cells)
+    numbers = sum(is_datum(c) or (len(distinct) > 2 and _has_unit(c)) for c in cells)
+    numeric = bool(cells) and 3 * numbers >= len(cells)
+    whole = bool(cells) and all(map(_WHOLE.fullmatch, distinct))
+
+    name = table.header[column]
+    role = role_of(name) or _role_beside_sample(table, name)
+    measured = numeric and len(distinct) > 3
+    if (
+        role is Role.COUNT
+        and numeric
+        and 2 * sum(map(bool, map(_WHOLE.fullmatch, cells))) < numbers
+    ):
+        role = None  # a frequency of 12.7 is a measurement
+    if role is Role.CENSORING and measured and not any("cens" in word for word in words(name)):
+        role = None  # so are times under "failure"
+    if role in (None, Role.COUNT) and whole and _counts_up(cells):
+        role = role if role and words(name) != ["n"] else Role.INDEX
+    if role is None and len(distinct) <= 6 and is_binary(set(everything)):
+        role = Role.CENSORING
+    if role in (None, Role.GROUP) and not numeric and not all_plain(everything):
+        role = Role.CENSORING if mentions_censoring(set(everything)) else role
+    return Profile(role, len(cells), len(distinct), numeric, whole)
+
+
+def _role_beside_sample(table: Table, name: str) -> Role | None:
+    """The role in a name like "runoff_count", which starts from the name of another column."""
+    own = set(words(name))
+    for other in table.header[:100] if len(own) > 1 else ():
+        if other and set(words(other)) < own and (role := role_of(name, other)):
+            return role
+    return None
+
+
+def _has_unit(cell: str) -> bool:
+    match = _WITH_UNIT.fullmatch(cell)
+    return match is not None and (not match[1] or is_unit(match[1])) and cell.count(".") < 2
+
+
+def _counts_up(cells: list[str]) -> bool:
+    """Whether the cells number the rows, perhaps with a few gaps or anew for each group."""
+    if len(cells) < 3 or not all(cell.isdigit() for cell in cells):
+        return False
+    numbers = [int(cell) for cell in cells]
+    pairs = list(zip(numbers, numbers[1:], strict=False))
+    steps = sum(after == before + 1 for before, after in pairs)
+    if steps == len(pairs):
+        return numbers[0] <= 1 or len(numbers) >= 5
+    orderly = all(after > before or after == numbers[0] for before, after in pairs)
+    return numbers[0] <= 1 and orderly and len(pairs) >= 4 and steps >= 0.75 * len(pairs)

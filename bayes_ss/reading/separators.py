@@ -1,0 +1,84 @@
+"""Which character separates the cells of a text file."""
+
+import csv
+import re
+
+from bayes_ss.reading.grid import Source, shown
+from bayes_ss.reading.names import SIDES, is_unit, key
+from bayes_ss.reading.notation import is_number
+
+_BY_NAME = {
+    "comma": ",",
+    "semicolon": ";",
+    "tab": "\t",
+    "\\t": "\t",
+    "pipe": "|",
+    "space": " ",
+    "none": "",
+}
+_SAMPLE_LINES = 400
+_LINE = re.compile(r"^[^\S\n]*+(?!#(?!\d)|//)\S.*", re.MULTILINE)
+
+
+def named_separator(text: str, source: Source) -> str:
+    separator = _BY_NAME.get(text.lower(), text)
+    if len(separator) > 1 or separator.isalnum() or separator in ('"', ".", "\n", "\r"):
+        raise source.error(
+            f"--separator {text!r} cannot separate cells. Give one character, or one of: "
+            "comma, semicolon, tab, pipe, space, none."
+        )
+    return separator
+
+
+def find_separator(text: str, decimal: str | None, one_sample: bool, source: Source) -> str:
+    """The separator that leaves most digits inside numbers; empty for a single column."""
+    found = [match for match, _ in zip(_LINE.finditer(text), range(_SAMPLE_LINES), strict=False)]
+    lines = [match[0][:5000] for match in found]
+    # A tie goes to the earlier one, since commas and spaces also occur inside numbers.
+    scores = {separator: _score(lines, separator) for separator in ("\t", ";", "|", ",", " ")}
+    best = max(scores, key=scores.__getitem__)
+    whole = [i for i, line in enumerate(lines) if is_number(_split(line, "")[0])]
+    if scores[best] <= 0:
+        # Without any number the header is the only guide, and a later message needs the columns.
+        return "" if whole or not lines else next((s for s in "\t;|," if s in lines[-1]), "")
+    if best not in ", " or _score(lines, "") < scores[best] or not whole:
+        return best
+
+    # Every line is both one number and several: 1,5 or 1 234.
+    header = [cell for cell in _split(lines[whole[0] - 1], best) if cell] if whole[0] else []
+    if {key(cell) for cell in header} >= set(SIDES):
+        return best
+    if len(header) == 1 or (header and all(map(is_unit, header[1:]))):
+        return ""
+    if best == "," and not header and decimal == ",":
+        return ""
+    if not one_sample or (best == "," and header):
+        return best
+    doubtful = next((i for i in whole if best in lines[i].strip()), whole[0])
+    raise source.error(
+        f"{shown(lines[doubtful])} could be one number or several cells. Give --separator none "
+        f"for one number, or --separator {'comma' if best == ',' else 'space'}.",
+        text.count("\n", 0, found[doubtful].start()) + 1,
+    )
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        line = line.strip().replace("\t", " ")
+    cells = next(csv.reader([line], delimiter=separator or "\0", skipinitialspace=True), [""])
+    return [cell.strip() for cell in cells] or [""]
+
+
+def _score(lines: list[str], separator: str) -> int:
+    rows = [_split(line, separator) for line in lines]
+    digits = [sum(sum(map(str.isdigit, c)) for c in row if is_number(c)) for row in rows]
+    data = [i for i, count in enumerate(digits) if count]
+    if separator and data:
+        # A tab at the end of a line is as likely to be stray white space.
+        split = [sum(map(bool, row)) > 1 if separator == "\t" else len(row) > 1 for row in rows]
+        header = data[0] > 0 and split[data[0] - 1] and any(len(rows[i]) > 1 for i in data)
+        if 2 * sum(split[i] for i in data) < len(data) and not header:
+            # A few split lines may be titles, unless they open the data.
+            opens = split[data[0]] and all(map(is_number, rows[data[0]]))
+            return sum(digits) if opens else 0
+    return sum(digits)
