@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
 
 from bayes_ss.reading.censoring import is_binary, mentions_censoring
 from bayes_ss.reading.names import Role, is_unit, role_of, words
@@ -74,7 +74,7 @@ def _counts_up(cells: list[str]) -> bool:
     if len(cells) < 3 or not all(cell.isdigit() for cell in cells):
         return False
     numbers = [int(cell) for cell in cells]
-    pairs = list(zip(numbers, numbers[1:], strict=False))
+    pairs = list(pairwise(numbers))
     steps = sum(after == before + 1 for before, after in pairs)
     if steps == len(pairs):
         return numbers[0] <= 1 or len(numbers) >= 5

@@ -78,7 +78,7 @@ def read_samples(
         raise InputError(f"{files[0][1]}: --sheet is given, but this is not a workbook.")
     if len(files) == 1 < len(sides) and sheet is None and is_archive(files[0][0]):
         files *= 2 if has_sheet_per_side(*files[0]) else 1
-    shares = [sides] if len(files) == 1 else [(side,) for side in sides]
+    shares: list[tuple[str, ...]] = [sides] if len(files) == 1 else [(side,) for side in sides]
     tables = []
     for (data, name), share in zip(files, shares, strict=True):
         if is_archive(data):
@@ -118,7 +118,7 @@ def _load(path: str | os.PathLike[str]) -> tuple[bytes, str]:
 
 def _read_tables(tables: list[Table], shares: list[tuple[str, ...]], options: Options) -> Reading:
     samples: dict[str, Column] = {}
-    units = {}
+    units: dict[str, str] = {}
     for table, share in zip(tables, shares, strict=True):
         own = _options_for(table, tables, options)
         profiles = [profile(table, column) for column in range(len(table.columns))]

@@ -9,7 +9,7 @@ from operator import itemgetter
 import numpy as np
 from numpy.typing import NDArray
 
-from bayes_ss.reading.grid import Grid, Row, Source, counted, listed, shown
+from bayes_ss.reading.grid import Grid, Row, Source, listed, shown
 from bayes_ss.reading.header import Heading, find_heading
 from bayes_ss.reading.names import SIDES, bare, key, unit_of
 from bayes_ss.reading.notation import SHEET_ERROR, is_datum
@@ -127,7 +127,7 @@ def _drop_comments(grid: Grid) -> dict[int, Row]:
         if row[0][0] in "-=":
             if all(_RULE.fullmatch(cell) for cell in row if cell):
                 comments[grid.lines[i]] = row
-        elif i not in labels and not SHEET_ERROR.fullmatch(row[0]) or set(row[0]) == {"#"}:
+        elif (i not in labels and not SHEET_ERROR.fullmatch(row[0])) or set(row[0]) == {"#"}:
             heads_an_index = row[0] == "#" and any(row[1:]) and grid.separator != " "
             too_narrow = len(row[0]) > 2 and set(row[0]) == {"#"} and any(map(is_datum, row[1:]))
             if not heads_an_index and not too_narrow:
@@ -213,7 +213,7 @@ def _fit_header(
                 else "Give every column a name, or set --separator."
             )
             raise grid.source.error(
-                f"the line has {counted(len(rows[i]), 'cell')} but the header has {width}. {advice}",
+                f"the line has {len(rows[i])} cells but the header has {width}. {advice}",
                 lines[i],
             )
     return header
