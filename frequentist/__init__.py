@@ -1,6 +1,8 @@
 """Frequentist estimates and confidence intervals for R = P(stress < strength)."""
 
 from frequentist.errors import AccuracyWarning, InputError, NotApplicableError, ReliabilityWarning
+from frequentist.intervals import interval
+from frequentist.maximum_likelihood import mle
 from frequentist.model.families.counts import Geometric, Logarithmic, NegativeBinomial, Poisson
 from frequentist.model.families.gamma import Gamma
 from frequentist.model.families.hazard import Exponential, Gompertz, Lomax, Rayleigh, Weibull
@@ -8,15 +10,19 @@ from frequentist.model.families.location_scale import Gumbel, LogNormal, Normal
 from frequentist.model.probability import failure_probability, reliability
 from frequentist.model.problem import Problem
 from frequentist.model.sample import Sample
+from frequentist.results import Estimate, Interval
+from frequentist.unbiased import umvue
 
 __all__ = [
     "AccuracyWarning",
+    "Estimate",
     "Exponential",
     "Gamma",
     "Geometric",
     "Gompertz",
     "Gumbel",
     "InputError",
+    "Interval",
     "LogNormal",
     "Logarithmic",
     "Lomax",
@@ -30,5 +36,8 @@ __all__ = [
     "Sample",
     "Weibull",
     "failure_probability",
+    "interval",
+    "mle",
     "reliability",
+    "umvue",
 ]

@@ -97,7 +97,9 @@ def check_support(sample: Any) -> None:
     if family.discrete:
         for column in (values, scheme.upper[scheme.between]):
             fault = "is not a whole number"
-            _refuse(column % 1 != 0, column, fault, f"{name} is for counts: use a continuous family.")
+            _refuse(
+                column % 1 != 0, column, fault, f"{name} is for counts: use a continuous family."
+            )
             _refuse(column > _LARGEST_COUNT, column, "is too large", "Use a continuous family.")
     # An open lower end may lie where no value can: "above 0" says nothing impossible.
     open_end = scheme.right | scheme.between

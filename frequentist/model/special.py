@@ -31,6 +31,11 @@ def log_sum(terms: Array, axis: int = -1) -> Array:
     return np.log(np.sum(np.exp(terms - top), axis=axis)) + np.squeeze(top, axis)
 
 
+def score_odds(z: Array) -> Array:
+    """The log-odds of the standard normal cdf."""
+    return special.log_ndtr(z) - special.log_ndtr(-z)
+
+
 def exp_excess(d: Array) -> Array:
     """exp(d) - 1 - d."""
     series = d * d / 2 * (1 + d / 3 * (1 + d / 4 * (1 + d / 5 * (1 + d / 6 * (1 + d / 7)))))

@@ -18,12 +18,17 @@ class Rule(Protocol):
     @property
     def event(self) -> str: ...
 
+    @property
+    def has_corners(self) -> bool:
+        """Whether R can turn from one side's parameters to another's, as a weakest link does."""
+
     def log_odds(self, laws: Mapping[str, Law]) -> Array: ...
 
 
 @dataclass(frozen=True)
 class OneComponent:
     ties: str = "fail"
+    has_corners = False
 
     @property
     def event(self) -> str:

@@ -14,7 +14,7 @@ from frequentist.model.laws.standard import (
     LogGamma,
     LogitBeta,
 )
-from frequentist.model.special import log1mexp
+from frequentist.model.special import log1mexp, score_odds
 
 
 def closed_form(stress: Law, strength: Law, strict: bool) -> Array | None:
@@ -30,8 +30,7 @@ def closed_form(stress: Law, strength: Law, strict: bool) -> Array | None:
 def _same_warp(stress: Continuous, strength: Continuous) -> Array | None:
     first, second, gap = stress.standard, strength.standard, strength.loc - stress.loc
     if isinstance(first, Gaussian) and isinstance(second, Gaussian):
-        margin = gap / np.hypot(stress.scale, strength.scale)
-        return special.log_ndtr(margin) - special.log_ndtr(-margin)
+        return score_odds(gap / np.hypot(stress.scale, strength.scale))
     if not np.all(stress.scale == strength.scale):
         return None
     gap = gap / stress.scale

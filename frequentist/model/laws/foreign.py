@@ -101,7 +101,9 @@ class Foreign(Law):
         x[near] = self.source.call(method, np.exp(log_tail[near]), self.row[near])
         wrong = ~near
         if not self.discrete:
-            wrong[near] = ~(np.abs(self.take(near).log_tail(x[near], upper) - log_tail[near]) < 1e-11)
+            wrong[near] = ~(
+                np.abs(self.take(near).log_tail(x[near], upper) - log_tail[near]) < 1e-11
+            )
         if wrong.any():
             x[wrong] = self.take(wrong)._search(log_tail[wrong], upper)
         return x
@@ -118,7 +120,9 @@ class Foreign(Law):
             middle = low // 2 + high // 2 + (low & high & 1)
             x = value(middle)
             tail = self.log_tail(x, upper)
-            reached = np.where(np.isnan(tail), x > 0, tail <= log_tail if upper else tail >= log_tail)
+            reached = np.where(
+                np.isnan(tail), x > 0, tail <= log_tail if upper else tail >= log_tail
+            )
             low, high = np.where(reached, low, middle), np.where(reached, middle, high)
         return value(high)
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Summary(Record):
-    """One row for each data set. A law's parameters broadcast against the rows, on the last axis."""
+    """One row for each data set. The last axis of a law's parameters runs over the rows."""
 
     def log_likelihood(self, law: Law) -> Array:
         """Up to a term that depends on the data alone."""
@@ -25,6 +25,11 @@ class Summary(Record):
 
     def start(self, family: Family) -> dict[str, Array]:
         """Free coordinates of the unknown parameters, at or near the likelihood's peak."""
+        raise NotImplementedError
+
+    @property
+    def size(self) -> float:
+        """The number of units, or of failures where only they carry information."""
         raise NotImplementedError
 
     def moved(self, old: Law, new: Law) -> Self:
@@ -63,6 +68,10 @@ class Sufficient(Summary):
     def conditional(self, family: Family) -> Law:
         """The law of one observation given the statistic."""
         raise NotImplementedError
+
+    @property
+    def size(self) -> float:
+        return self.n
 
     @property
     def start_is_peak(self) -> bool:

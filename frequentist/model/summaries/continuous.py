@@ -165,6 +165,8 @@ class GammaMeans(Sufficient):
 
     def start(self, family: Family) -> dict[str, Array]:
         """Minka's (2002) approximations to the two likelihood equations."""
+        if "shape" in family.known:
+            return {"rate": np.log(family.known["shape"]) - self.log_mean}
         if "rate" in family.known:
             digamma = self.log_mean - self.gap + np.log(family.known["rate"])
             shape = np.where(digamma > -2.22, np.exp(digamma) + 0.5, 1 / (special.psi(1) - digamma))

@@ -23,7 +23,9 @@ _CELLS_AT_ONCE = 2**20
 class Scheme:
     """How each column was observed, the same in every row: its repeat count and its censoring."""
 
-    def __init__(self, weights: Array, right: Array = None, left: Array = None, upper: Array = None):
+    def __init__(
+        self, weights: Array, right: Array = None, left: Array = None, upper: Array = None
+    ) -> None:
         none = np.zeros(len(weights), dtype=bool)
         self.weights = weights
         self.right = none if right is None else right
@@ -83,6 +85,10 @@ class Raw(Summary):
             free |= family.statistic.of(family, points, weights).start(family)
         return free
 
+    @property
+    def size(self) -> float:
+        return float(self.scheme.weights.sum())
+
     def anchor(self) -> Array:
         mean = np.average(self.values, axis=-1, weights=self.scheme.weights)
         return np.where(mean > 0, mean, 1.0)
@@ -93,7 +99,9 @@ class Raw(Summary):
         if isinstance(old.standard, LogGamma):
             raise NotApplicableError("it is not available for a censored gamma sample")
         old, new = old.column(), new.column()
-        return replace(self, values=new.unwarped(new.loc + new.scale * old.standardised(self.values)))
+        return replace(
+            self, values=new.unwarped(new.loc + new.scale * old.standardised(self.values))
+        )
 
     @property
     def censoring(self) -> str | None:

@@ -57,7 +57,7 @@ def _by_recurrence(n: int, width: int) -> Array:
 
 
 def _by_convolution(n: int, width: int, log_p: float) -> Array:
-    """Tilted by the fitted p, the coefficients that matter are the largest, so an FFT holds them."""
+    """Tilted by the fitted p, the terms that matter are the largest, so an FFT holds them."""
     k, size = np.arange(width), fft.next_fast_len(2 * width, real=True)
     one = np.exp(k * log_p) / (k + 1)
     power = one

@@ -1,0 +1,107 @@
+"""Confidence intervals for R. Each method serves a whole batch of data sets."""
+
+from typing import Any
+
+import numpy as np
+
+from frequentist.arguments import generator, scores, whole_number
+from frequentist.errors import NotApplicableError, unknown_name
+from frequentist.intervals.delta import arcsine, logit, wald
+from frequentist.intervals.exact import exact
+from frequentist.intervals.options import Method, Options
+from frequentist.intervals.profile import profile
+from frequentist.intervals.rstar import rstar
+from frequentist.likelihood.fit import Fit
+from frequentist.model.arrays import Array
+from frequentist.model.problem import Model
+from frequentist.results import Interval, ends
+
+METHODS: dict[str, Method] = {
+    "exact": exact,
+    "rstar": rstar,
+    "profile": profile,
+    "wald": wald,
+    "logit": logit,
+    "arcsine": arcsine,
+}
+AUTO = ("exact", "rstar", "profile")
+NAMES = ("auto", *METHODS)
+
+
+def interval(
+    problem: Model,
+    method: str = "auto",
+    level: float = 0.95,
+    side: str = "two-sided",
+    *,
+    resamples: int = Options.resamples,
+    rng: Any = None,
+) -> Interval:
+    """A confidence interval for R, or with `side="lower"` or `"upper"` a one-sided bound.
+
+    "auto" is "exact" where that exists, else "rstar", else "profile"; the result's `method` names
+    the one used. `resamples` and `rng` are for the bootstraps. A method that cannot give a valid
+    interval raises `NotApplicableError` with the reason.
+    """
+    if method not in NAMES:
+        raise unknown_name("interval method", method, NAMES)
+    z = scores(level, side)
+    options = Options(generator(rng), whole_number("resamples", resamples))
+    with np.errstate(all="ignore"):
+        fit = Fit.of(problem)
+        try:
+            odds, used = limits(fit, method, z, options)
+            if np.isnan(odds).any():
+                raise NotApplicableError(_why_not(fit))
+        except NotApplicableError as error:
+            remedy = "" if method == "auto" else ' Use "auto".'
+            raise NotApplicableError(f"No {method} interval: {error}.{remedy}") from None
+        notes = _notes(fit, used[0])
+    return Interval(
+        **ends(*odds[:, 0]),
+        method=used[0],
+        level=level,
+        side=side,
+        event=problem.event,
+        notes=notes,
+    )
+
+
+def limits(fit: Fit, method: str, z: Array, options: Options) -> tuple[Array, Array]:
+    """The log-odds of each row's two ends, NaN where there are none, and the method it used."""
+    odds, used = np.repeat(z[:, None], fit.size, axis=1), np.full(fit.size, method, dtype=object)
+    closed, rows = np.isfinite(z), np.arange(fit.size)
+    candidates = AUTO if method == "auto" else (method,)
+    for name in candidates:
+        try:
+            found = METHODS[name](
+                fit if rows.size == fit.size else fit.take(rows), z[closed], options
+            )
+        except NotApplicableError:
+            if name == candidates[-1]:
+                raise
+            continue
+        odds[np.ix_(closed, rows)], used[rows] = found, name
+        rows = rows[~(odds[0, rows] <= odds[1, rows])]
+        odds[:, rows] = np.nan
+        if not rows.size:
+            break
+    return odds, used
+
+
+def _why_not(fit: Fit) -> str:
+    if fit.on_edge[0]:
+        return " and ".join(fit.edge_notes())
+    if np.isinf(fit.odds[0]):
+        return "the MLE of R is 0 or 1 to every digit that can be computed"
+    return "the likelihood is too flat or irregular at the limit, or meets a parameter's boundary"
+
+
+def _notes(fit: Fit, method: str) -> tuple[str, ...]:
+    notes = [f"{note[0].upper()}{note[1:]}." for note in fit.edge_notes()]
+    for side, data in fit.batch.summaries.items():
+        if data.censoring == "failure" and method in ("exact", "rstar"):
+            notes.append(f"Units left the {side} test only at failures, so it is taken as Type II.")
+        if fit.structure.families[side].discrete and method == "exact":
+            notes.append("For counts the exact interval covers at least its level, often more.")
+    return tuple(notes)

@@ -1,0 +1,162 @@
+"""Exact limits, for the models in which R is monotone in one pivot."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from frequentist.errors import NotApplicableError
+from frequentist.intervals.options import Options
+from frequentist.likelihood.fit import Fit
+from frequentist.model.arrays import Array
+from frequentist.model.engine import log_odds
+from frequentist.model.families.base import Family
+from frequentist.model.laws.continuous import Continuous, Warp
+from frequentist.model.laws.standard import Gaussian, LogGamma, LogitBeta, Mirrored
+from frequentist.model.special import log_gamma_tail, score_odds
+from frequentist.model.structure import OneComponent
+from frequentist.model.summaries.base import Summary
+from frequentist.model.summaries.continuous import (
+    GammaMeans,
+    NormalMoments,
+    RateTotal,
+    signed_scale,
+    template,
+)
+from frequentist.model.summaries.counts import NegativeBinomialTotal, PoissonTotal
+from frequentist.roots import find_root
+
+_NO_PIVOT = "R is not a monotone function of one pivot in this model"
+
+
+def exact(fit: Fit, z: Array, options: Options) -> Array:
+    structure, summaries = fit.structure, fit.batch.summaries
+    if any(data.censoring == "other" for data in summaries.values()):
+        raise NotApplicableError("it needs complete or failure-censored (Type II) samples")
+    if not isinstance(structure.rule, OneComponent):
+        raise NotApplicableError(_NO_PIVOT)
+    if structure.shared:
+        return _common_sigma(fit, z[:, None])
+    if len(summaries) == 2:
+        return _location_difference(fit, z)
+    ((side, data),) = summaries.items()
+    family, way = structure.families[side], 1 if side == "strength" else -1
+    if isinstance(data, NormalMoments) and family.unknown == ("sigma",):
+        free = _sigma_limit(fit, family, data, z[:, None])
+    else:
+        free = _limit(family, data, way * z[:, None])
+    return structure.log_odds({fit.batch.names[0]: free})
+
+
+def _pivot(family: Family, data: Summary) -> tuple[Array, Continuous]:
+    """A statistic, and the law of its distance from the law's `loc`."""
+    law = template(family)
+    if isinstance(data, RateTotal):
+        total = LogGamma(data.n * law.standard.shape)
+        return data.level, Continuous(
+            total if signed_scale(law) > 0 else Mirrored(total), 0.0, law.scale
+        )
+    if isinstance(data, NormalMoments) and family.unknown == ("mu",):
+        return data.mean, Continuous(Gaussian(), 0.0, law.scale / np.sqrt(data.n))
+    raise NotApplicableError(_NO_PIVOT)
+
+
+def _limit(family: Family, data: Summary, z: Array) -> Array:
+    """The free coordinate of the one unknown, such that the side is the larger as z rises."""
+    if isinstance(data, PoissonTotal):
+        # Counts allow no equal tails: these are Garwood's and Clopper and Pearson's safe limits.
+        shape = data.excess + (z > 0)
+        return np.where(shape > 0, LogGamma(np.maximum(shape, 1)).quantile(z), -np.inf) - np.log(
+            data.n
+        )
+    if isinstance(data, NegativeBinomialTotal):
+        shape = data.excess + (z > 0)
+        ratio = LogitBeta(np.maximum(shape, 1), data.n * template(family).size)
+        return np.where(shape > 0, -ratio.quantile(z), np.inf)
+    if isinstance(data, GammaMeans) and family.unknown == ("shape",):
+        return _shape_limit(data.log_mean + np.log(data.n * family.known["rate"]), z) - np.log(
+            data.n
+        )
+    statistic, error = _pivot(family, data)
+    return family.location_sign * (statistic - error.quantile(-z) - template(family).loc)
+
+
+def _shape_limit(log_total: Array, z: Array) -> Array:
+    """The log shape at which a unit-rate gamma variate exceeds the total with probability Φ(z)."""
+    shape = np.broadcast_shapes(log_total.shape, z.shape)
+    log_total, z = (np.broadcast_to(array, shape).ravel() for array in (log_total, z))
+
+    def excess(log_shape: Array, rows: Array) -> Array:
+        tails = (log_gamma_tail(np.exp(log_shape), log_total[rows], up) for up in (True, False))
+        return np.subtract(*tails) - score_odds(z[rows])
+
+    guess = np.logaddexp(log_total, -1.0)
+    return find_root(excess, guess, 2 * np.exp(guess / 2)).reshape(shape)
+
+
+def _sigma_limit(fit: Fit, family: Family, data: NormalMoments, z: Array) -> Array:
+    stress, strength = map(template, fit.structure.families.values())
+    normal = all(isinstance(getattr(law, "standard", None), Gaussian) for law in (stress, strength))
+    if not (normal and stress.same_warp(strength)):
+        raise NotApplicableError(_NO_PIVOT)
+    way = 1 if strength.loc > stress.loc else -1
+    return (
+        np.log(data.about(family))
+        + (np.log(data.n / 2) - LogGamma(data.n / 2).quantile(way * z)) / 2
+    )
+
+
+def _location_difference(fit: Fit, z: Array) -> Array:
+    """With one warp and known scales, R depends only on the difference of the two locations."""
+    families, summaries = fit.structure.families, fit.batch.summaries
+    (first, first_error), (second, second_error) = (
+        _pivot(families[s], summaries[s]) for s in families
+    )
+    stress, strength = map(template, families.values())
+    if not stress.same_warp(strength):
+        raise NotApplicableError(_NO_PIVOT)
+
+    def excess(shift: Array, rows: Array) -> Array:
+        return log_odds(first_error, replace(second_error, loc=shift)) - score_odds(z[rows])
+
+    spread = np.hypot(
+        *(e.quantile(np.float64(1)) - e.centre() for e in (first_error, second_error))
+    )
+    guess = first_error.centre() - second_error.centre() + z * spread
+    shift = find_root(excess, guess, 2 / spread, tolerance=1e-10)
+    return log_odds(
+        replace(stress, loc=0.0), replace(strength, loc=second - first + shift[:, None])
+    )
+
+
+def _common_sigma(fit: Fit, z: Array) -> Array:
+    """The two-sample t statistic is noncentral t, with R monotone in its noncentrality."""
+    stress: Any
+    strength: Any
+    stress, strength = fit.batch.summaries.values()
+    if (
+        not isinstance(stress, NormalMoments)
+        or fit.structure.shared != ("sigma",)
+        or len(fit.batch.names) != 3
+    ):
+        raise NotApplicableError(_NO_PIVOT)
+    freedom, spread = stress.n + strength.n - 2, np.sqrt(1 / stress.n + 1 / strength.n)
+    pooled = np.hypot(*(data.deviation * np.sqrt(data.n / freedom) for data in (stress, strength)))
+    t = (strength.mean - stress.mean) / (pooled * spread)
+    return score_odds(noncentrality(t, freedom, z) * spread / np.sqrt(2))
+
+
+def noncentrality(t: Array, freedom: Array, z: Array) -> Array:
+    """The noncentrality at which a t variate exceeds `t` with probability Φ(z)."""
+    shape = np.broadcast_shapes(np.shape(t), np.shape(freedom), np.shape(z))
+    t, freedom, z = (np.broadcast_to(array, shape).ravel() for array in (t, freedom, z))
+    way, size = np.where(t < 0, -1, 1), np.maximum(np.abs(t), 1e-12)
+    # That event is |t| sqrt(chi-square / freedom) < a normal variate: a stress-strength problem.
+    scaled = Continuous(LogGamma(freedom / 2), np.log(size) + np.log(2 / freedom) / 2, 0.5, Warp())
+
+    def excess(centre: Array, rows: Array) -> Array:
+        odds = log_odds(scaled.take(rows), Continuous(Gaussian(), centre))
+        return odds - score_odds(way[rows] * z[rows])
+
+    spread = np.sqrt(1 + size**2 / (2 * freedom))
+    return (way * find_root(excess, size + way * z * spread, 2 / spread, 1e-8)).reshape(shape)

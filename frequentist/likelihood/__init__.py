@@ -1,0 +1,1 @@
+"""The likelihood of a batch of data sets: its peak, and its contours."""

@@ -1,0 +1,171 @@
+"""The extremes of R on a contour of the likelihood, which are the profile likelihood's limits.
+
+Working on the contour needs no parametrisation with R as a coordinate, so it serves every model.
+A contour is named by its signed root s: the log-likelihood there is s²/2 below its peak, and R is
+to be the greatest if s > 0 and the least if s < 0.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from frequentist.likelihood.differences import along, derivatives, eigen, norm
+from frequentist.likelihood.fit import Fit
+from frequentist.model.arrays import Array
+from frequentist.roots import find_root
+
+_ITERATIONS = 60
+_SETTLED = 3e-3  # a Newton step this short leaves an error of about its square
+_PROMISING = 0.85
+
+
+def extreme(fit: Fit, root: Array, near: Array = None) -> tuple[Array, Array]:
+    """The point and its log-odds. Rows of `near` that are not NaN replace the usual starts."""
+    sign, size = np.where(root < 0, -1.0, 1.0), fit.size
+    if fit.point.shape[1] == 1:
+        return _on_line(fit, sign, np.abs(root))
+    directions = np.array(list(_directions(fit, sign)))
+    if near is not None:
+        warm = ~np.isnan(near[:, 0])
+        directions[:, warm] = np.nan
+        directions[0, warm] = np.linalg.solve(
+            fit.peak.basis[warm], (near - fit.point)[warm, :, None]
+        )[..., 0]
+    start, row = np.nonzero(norm(directions) > 0)
+    part, signs, radii = fit.take(row), sign[row], np.abs(root[row])
+    points = _outward(part, directions[start, row], radii)
+    heights = signs * part.batch.log_odds(points)
+
+    best = np.full(size, -np.inf)
+    np.fmax.at(best, row, heights)
+    centre = signs * part.odds
+    hopeless = heights - centre < _PROMISING * (best[row] - centre)
+    regular = not any(len(fit.batch.columns(side)) > 1 for side, _ in fit.batch.edges.values())
+    hopeless &= regular & (heights < best[row])
+    heights[hopeless] = np.nan
+    kept = np.flatnonzero(np.isfinite(heights) & (centre < np.inf))
+    points[kept], heights[kept] = _ascend(part.take(kept), points[kept], signs[kept], radii[kept])
+
+    # With no way to move, as from an edge outwards, the peak itself is the extreme.
+    stuck = np.all(directions == 0, axis=(0, 2)) | (sign * fit.odds == np.inf) | (root == 0)
+    best = np.where(stuck, sign * fit.odds, np.nan)
+    np.fmax.at(best, row, heights)
+    result, winners = np.where(stuck[:, None], fit.point, np.nan), heights == best[row]
+    result[row[winners]] = points[winners]
+    return result, sign * best
+
+
+def _directions(fit: Fit, sign: Array) -> Iterator[Array]:
+    """R can have several local extremes, typically one for each side's tail growing heavier."""
+    batch, slope = fit.batch, sign[:, None] * fit.slope
+    slope = np.where(fit.edge_columns, np.maximum(slope, 0), slope)
+    yield slope
+    axes, sides = np.eye(slope.shape[1]), [batch.columns(side) for side in batch.summaries]
+    if len(sides) > 1 and (len(axes) > 2 or fit.structure.rule.has_corners):
+        yield from (slope * axes[columns].sum(axis=0) for columns in sides)
+    for name, (side, _) in batch.edges.items():
+        if len(batch.columns(side)) > 1:
+            axis = axes[batch.names.index(name)]
+            yield slope / norm(slope)[:, None] + 2 * axis
+
+
+def _depth(fit: Fit, points: Array) -> Array:
+    """The unsigned root at each point."""
+    drop = fit.peak.height - fit.batch.log_likelihood(points)
+    return np.where(np.isnan(drop), np.inf, np.sqrt(2 * np.maximum(drop, 0)))
+
+
+def _within_edges(fit: Fit, points: Array) -> Array:
+    return np.where(np.isin(fit.batch.names, list(fit.batch.edges)), np.maximum(points, 0), points)
+
+
+def _outward(fit: Fit, direction: Array, radius: Array) -> Array:
+    """Where the ray from the peak meets the contour."""
+    ray = along(fit.peak.basis, direction / norm(direction)[:, None])
+
+    def excess(distance: Array, rows: Array) -> Array:
+        part = fit if rows.size == fit.size else fit.take(rows)
+        points = _within_edges(fit, part.point + np.abs(distance[:, None]) * ray[rows])
+        return np.sign(distance) * _depth(part, points) - radius[rows]
+
+    distance = find_root(excess, np.where(np.isnan(ray[:, 0]), np.nan, radius), steps=70)
+    return _within_edges(fit, fit.point + distance[:, None] * ray)
+
+
+def _on_line(fit: Fit, sign: Array, radius: Array) -> tuple[Array, Array]:
+    low, high = (_outward(fit, np.full((fit.size, 1), way), radius) for way in (-1.0, 1.0))
+    if fit.batch.edges:
+        low = np.where(_depth(fit, np.zeros(low.shape))[:, None] <= radius[:, None], 0.0, low)
+    family = fit.structure.families[fit.structure.sampled[0]]
+    # R is monotone in a location, but need not be in a spread.
+    points = np.linspace(low, high, 2 if family.location in family.unknown else 401)
+    odds = fit.batch.log_odds(points)
+    best = np.argmax(sign * odds, axis=0), np.arange(fit.size)
+    return points[best], odds[best]
+
+
+def curvature(fit: Fit, points: Array, sign: Array) -> tuple[Array, Array, Array, Array]:
+    """At points on a contour: its unit normal, the likelihood's steepness along that, and the
+    Lagrangian's gradient and Hessian within the contour. The normal has eigenvalue 1 in the last.
+    """
+    basis, step = fit.peak.basis, fit.peak.step
+    _, fall, bend = derivatives(fit.batch.log_likelihood, points, basis, step)
+    _, rise, odds_bend = derivatives(fit.batch.log_odds, points, basis, step)
+    steepness = norm(fall)
+    normal, multiplier = -fall / steepness[:, None], sign * steepness / norm(rise)
+    across = normal[:, :, None] * normal[:, None, :]
+    within = np.eye(points.shape[1]) - across
+    hessian = within @ (-bend - multiplier[:, None, None] * odds_bend) @ within + across
+    return normal, steepness, along(within, multiplier[:, None] * rise), hessian
+
+
+def _ascend(fit: Fit, points: Array, sign: Array, radius: Array) -> tuple[Array, Array]:
+    """Newton steps along the contour. Returns the points and sign times their log-odds."""
+    heights = sign * fit.batch.log_odds(points)
+    rows = np.arange(fit.size)
+    for iteration in range(_ITERATIONS):
+        if not rows.size:
+            break
+        part, here = fit.take(rows), points[rows]
+        normal, steepness, slope, hessian = curvature(part, here, sign[rows])
+        bends, axes = eigen(hessian)
+        moves = along(axes.mT, slope) / np.maximum(np.abs(bends), 1e-6)
+        # Symmetry about an edge makes saddles, which Newton's method would never leave.
+        saddle = (bends < -1e-3) & (np.abs(moves) < 0.1)
+        moves = along(axes, np.where(saddle, np.copysign(0.1, moves), moves))
+        length = norm(moves)
+        reach = radius[rows] * 1.5**iteration  # a contour that is slow to settle is a long one
+        moves *= np.minimum(1, reach / length)[:, None]
+        gain = np.einsum("rj,rj->r", slope, moves)
+
+        waiting = np.flatnonzero(length > 1e-7)
+        for _ in range(12 + iteration // 2):
+            if not waiting.size:
+                break
+            trying, row = part.take(waiting), rows[waiting]
+            trial = here[waiting] + along(trying.peak.basis, moves[waiting])
+            trial = _retract(trying, trial, normal[waiting], steepness[waiting], radius[row])
+            height = sign[row] * trying.batch.log_odds(trial)
+            better = height > heights[row]
+            points[row[better]], heights[row[better]] = trial[better], height[better]
+            waiting = waiting[~better]
+            moves[waiting] /= 3
+            waiting = waiting[length[waiting] > _SETTLED]
+        stalled = np.isin(np.arange(rows.size), waiting)
+        failed = np.isnan(length) | (stalled & (gain > 1e-3))
+        heights[rows[failed]] = np.nan
+        rows = rows[(length > _SETTLED) & ~stalled & ~failed & (heights[rows] < np.inf)]
+    heights[rows] = np.nan
+    return points, heights
+
+
+def _retract(fit: Fit, points: Array, normal: Array, steepness: Array, radius: Array) -> Array:
+    """Back onto the contour, along the normal."""
+    line = along(fit.peak.basis, normal)
+
+    def excess(distance: Array, rows: Array) -> Array:
+        part = fit if rows.size == fit.size else fit.take(rows)
+        return _depth(part, points[rows] + distance[:, None] * line[rows]) - radius[rows]
+
+    distance = find_root(excess, np.zeros(fit.size), steepness / radius, steps=16)
+    return points + distance[:, None] * line

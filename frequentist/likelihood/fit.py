@@ -1,0 +1,124 @@
+"""The maximum likelihood fit of a batch. Each part is computed when first needed."""
+
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from frequentist.errors import InputError, NotApplicableError
+from frequentist.likelihood.batch import Batch
+from frequentist.likelihood.differences import gradient, norm
+from frequentist.likelihood.newton import Peak, climb
+from frequentist.model.arrays import Array, Record
+from frequentist.model.identification import gaps
+from frequentist.model.problem import Model
+
+_AT_EDGE = 1e-4
+
+
+class Fit:
+    """Rows that fail are NaN. Use it under `np.errstate(all="ignore")`."""
+
+    def __init__(self, batch: Batch) -> None:
+        self.batch, self.structure, self.size = batch, batch.structure, batch.size
+
+    @classmethod
+    def of(cls, model: Model) -> Self:
+        """The fit of the model's own data, or an error that says why there is none."""
+        for gap in gaps(model)[:1]:
+            raise InputError(
+                f"{gap.reason}. Add measurements, give {' or '.join(gap.parameters)} a known "
+                "value, or use a Bayesian fit with a proper prior."
+            )
+        fit = cls(Batch.of(model))
+        if np.isnan(fit.point).any():
+            raise NotApplicableError(
+                "The maximum likelihood fit did not converge: the data say too little about "
+                f"{', '.join(fit.batch.names)}. Give one a known value, or try another family."
+            )
+        return fit
+
+    def take(self, rows: Array) -> Self:
+        taken = type(self)(self.batch.take(rows))
+        for name, value in vars(self).items():
+            if isinstance(value, Record):
+                vars(taken)[name] = value.take(rows)
+            elif isinstance(value, np.ndarray):
+                vars(taken)[name] = value[rows]
+        return taken
+
+    @cached_property
+    def _has_formula(self) -> bool:
+        summaries = self.batch.summaries.values()
+        return not self.structure.shared and all(data.start_is_peak for data in summaries)
+
+    @cached_property
+    def point(self) -> Array:
+        """The MLE in search coordinates."""
+        return self.batch.points(self.batch.start()) if self._has_formula else self.peak.point
+
+    @cached_property
+    def peak(self) -> Peak:
+        batch = self.batch
+        if self._has_formula:
+            return climb(batch, self.point, at_peak=True)
+        start = batch.points(batch.start())
+        best = climb(batch, start)
+        for name, (side, edge) in batch.edges.items():
+            column = batch.names.index(name)
+            if edge.sign < 0 and not self.structure.families[side].discrete:
+                # The Lomax likelihood can peak both at its exponential limit and at a heavy tail.
+                for restart in (0.02, 3.0):
+                    other = np.where(np.isnan(best.point), start, best.point)
+                    other[:, column] = restart
+                    best = _higher(best, climb(batch, other))
+        for column in map(batch.names.index, batch.edges):
+            t = np.abs(best.point[:, column])
+            at_edge = t < _AT_EDGE * np.minimum(1, norm(best.basis[:, column]))
+            best.point[:, column] = np.where(at_edge, 0.0, t)
+        return best
+
+    @property
+    def free(self) -> dict[str, Array]:
+        """The MLE in free coordinates."""
+        return self.batch.start() if self._has_formula else self.batch.free(self.point)
+
+    @cached_property
+    def odds(self) -> Array:
+        """The log-odds of the MLE of R."""
+        return np.array(self.structure.log_odds(self.free))
+
+    @cached_property
+    def edge_columns(self) -> Array:
+        """For each row and unknown, whether the MLE is at the end of its range."""
+        return (self.point == 0) & np.isin(self.batch.names, list(self.batch.edges))
+
+    @property
+    def on_edge(self) -> Array:
+        return self.edge_columns.any(axis=1)
+
+    @cached_property
+    def slope(self) -> Array:
+        """The gradient of the log-odds in the peak's basis; on an edge, just inside it."""
+        peak = self.peak
+        inside = np.where(self.edge_columns, norm(peak.basis) / 2, peak.point)
+        return gradient(self.batch.log_odds, inside, peak.basis, peak.step)
+
+    @property
+    def odds_se(self) -> Array:
+        """The delta method's standard error of the log-odds, which does not hold on an edge."""
+        return np.where(self.on_edge, np.nan, norm(self.slope))
+
+    def edge_notes(self) -> list[str]:
+        """For a batch of one: which estimates are at the end of their range."""
+        names = np.array(self.batch.names)[self.edge_columns[0]]
+        return [
+            f"the MLE of {n} is on the boundary, at {self.batch.edges[n][1].meaning}" for n in names
+        ]
+
+
+def _higher(first: Peak, second: Peak) -> Peak:
+    better = (second.height > first.height + 1e-7) | np.isnan(first.height)
+    for kept, other in zip(first.arrays(), second.arrays(), strict=True):
+        kept[better] = other[better]
+    return first

@@ -1,0 +1,28 @@
+"""The maximum likelihood estimate of R."""
+
+import numpy as np
+from scipy.special import expit
+
+from frequentist.errors import NotApplicableError
+from frequentist.likelihood.fit import Fit
+from frequentist.model.problem import Model
+from frequentist.results import Estimate, point
+
+
+@np.errstate(all="ignore")
+def mle(problem: Model) -> Estimate:
+    """R at the fitted parameters. `se` is the delta method's, from the observed information."""
+    fit = Fit.of(problem)
+    odds = float(fit.odds[0])
+    if np.isnan(odds):
+        raise NotApplicableError("R cannot be computed at the fitted parameters.")
+    se = float(fit.odds_se[0] * expit(odds) * expit(-odds))
+    reasons = fit.edge_notes() or ["R is 0 or 1 to every digit that can be computed"]
+    return Estimate(
+        **point(odds),
+        se=se if np.isfinite(se) else None,
+        params={name: float(value[0]) for name, value in fit.batch.natural(fit.free).items()},
+        method="mle",
+        event=problem.event,
+        notes=() if np.isfinite(se) else (f"No standard error: {' and '.join(reasons)}.",),
+    )

@@ -1,0 +1,64 @@
+"""What the estimators return."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from scipy.special import expit
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate:
+    """A point estimate of R.
+
+    Attributes:
+        value: The estimate of R.
+        failure_probability: The estimate of 1 - R, with its own relative precision.
+        se: The standard error, or the posterior standard deviation. Where there is none it is
+            None, and `notes` says why.
+        params: The estimated parameters, named `stress_<name>` and `strength_<name>`.
+        event: The probability that R stands for.
+    """
+
+    value: float
+    failure_probability: float
+    se: float | None = None
+    params: dict[str, float] = field(default_factory=dict)
+    method: str
+    event: str
+    notes: tuple[str, ...] = ()
+
+    def __float__(self) -> float:
+        return self.value
+
+
+@dataclass(frozen=True, kw_only=True)
+class Interval:
+    """R lies in [low, high], and the failure probability in [failure_low, failure_high].
+
+    `method` names what was really used. A one-sided interval ends at 0 or 1.
+    """
+
+    low: float
+    high: float
+    failure_low: float
+    failure_high: float
+    method: str
+    level: float
+    side: str
+    event: str
+    notes: tuple[str, ...] = ()
+
+
+def point(odds: float) -> dict[str, Any]:
+    """An `Estimate`'s two probabilities, from the log-odds."""
+    return {"value": float(expit(odds)), "failure_probability": float(expit(-odds))}
+
+
+def ends(low_odds: float, high_odds: float) -> dict[str, Any]:
+    """An `Interval`'s four ends, from the log-odds of its two."""
+    return {
+        "low": float(expit(low_odds)),
+        "high": float(expit(high_odds)),
+        "failure_low": float(expit(-high_odds)),
+        "failure_high": float(expit(-low_odds)),
+    }
