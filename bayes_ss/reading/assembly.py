@@ -27,7 +27,28 @@ def assemble(
     _check_short_lines(table, list(wanted))
     uppers = {found[Role.UPPER].column for found in extras.values() if Role.UPPER in found}
     numbers = read_numbers(table, wanted, decimal, uppers)
-    return {side: _sample(table, side, pick, extras[side], numbers) for side, pick in picks.items()}
+    flags = _flags(table, picks, extras, numbers)
+    return {side: _sample(table, side, picks[side], extras[side], numbers, flags) for side in picks}
+
+
+def _flags(
+    table: Table,
+    picks: dict[str, Pick],
+    extras: dict[str, dict[Role, Extra]],
+    numbers: dict[int, Numbers],
+) -> dict[Extra, NDArray[np.int8]]:
+    """The state of each row by each censoring column, which has one meaning for both groups."""
+    read: dict[Extra, NDArray[np.bool_]] = {}
+    for side, pick in picks.items():
+        if extra := extras[side].get(Role.CENSORING):
+            filled = pick.rows & ~np.isnan(numbers[pick.column].values)
+            read[extra] = read.get(extra, filled) | filled
+    flags = {extra: np.zeros(len(table.lines), np.int8) for extra in read}
+    for extra, filled in read.items():
+        rows = np.flatnonzero(filled)
+        states = read_states(table, extra.column, rows, extra.flag, extra.named, extra.mark)
+        flags[extra][rows] = states
+    return flags
 
 
 def _check_short_lines(table: Table, columns: list[int]) -> None:
@@ -63,7 +84,12 @@ def _refuse(table: Table, rows: Rows, wrong: NDArray[np.bool_], column: int, cau
 
 
 def _sample(
-    table: Table, side: str, pick: Pick, extras: dict[Role, Extra], numbers: dict[int, Numbers]
+    table: Table,
+    side: str,
+    pick: Pick,
+    extras: dict[Role, Extra],
+    numbers: dict[int, Numbers],
+    flags: dict[Extra, NDArray[np.int8]],
 ) -> Column:
     own = numbers[pick.column]
     empty = pick.rows & np.isnan(own.values)
@@ -87,11 +113,15 @@ def _sample(
         if not rows.size:
             raise table.source.error(f"every count of the {side} is 0.")
     values = own.values[rows]
-    states = _states(table, pick.column, extras.get(Role.CENSORING), own.bounds[rows], rows)
+    states = bounds = own.bounds[rows]
+    if censoring := extras.get(Role.CENSORING):
+        states = flags[censoring][rows]
+        cause = f"disagrees with {table.label(censoring.column)} about censoring. Correct one."
+        _refuse(table, rows, (bounds != 0) & (bounds != states), pick.column, cause)
     uppers = None
     if upper:
         uppers = _upper_ends(table, upper, numbers[upper.column], values, states, rows)
-    elif censoring := extras.get(Role.CENSORING):
+    elif censoring:
         cause = "marks an interval. Give the column of its upper ends with --upper-column."
         _refuse(table, rows, states == INTERVAL, censoring.column, cause)
     if counts is None and states[-1] == EXACT:
@@ -123,17 +153,6 @@ def _counts(table: Table, extra: Extra, numbers: Numbers, rows: Rows) -> NDArray
     cause = f"is not a count (a whole number from 0). Correct it, or give {extra.flag} none."
     _refuse(table, rows, ~whole | (numbers.bounds[rows] != 0), extra.column, cause)
     return counts.astype(np.int64)
-
-
-def _states(
-    table: Table, column: int, extra: Extra | None, bounds: NDArray[np.int8], rows: Rows
-) -> NDArray[np.int8]:
-    if extra is None:
-        return bounds
-    states = read_states(table, extra.column, rows, extra.flag, extra.named, extra.mark)
-    cause = f"disagrees with {table.label(extra.column)} about censoring. Correct one of them."
-    _refuse(table, rows, (bounds != 0) & (bounds != states), column, cause)
-    return states
 
 
 def _upper_ends(

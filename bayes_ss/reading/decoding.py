@@ -43,7 +43,8 @@ def decode(data: bytes, encoding: str | None, source: Source) -> str:
             text = text.replace(mark, "")
     if control := _CONTROL.search(text):
         raise source.error(
-            f"this is binary data, not text. {SAVE_AS} If it is text, give its --encoding.",
+            f"the control character {control[0]!r} suggests binary data, not text. {SAVE_AS} "
+            "If it is text, remove the character or give the right --encoding.",
             text.count("\n", 0, control.start()) + 1,
         )
     if _MARKUP.match(text):

@@ -156,8 +156,6 @@ def _best_header(grid: Grid, above: list[int], asked: Collection[str]) -> int:
         return len(cells) >= width and _familiarity(rows[i], asked) == 2, wordy, i
 
     best = max(block, key=rank)
-    if rank(best)[:2] == (False, False) and len(_filled(rows[best])) < width:
-        return last
     return best if len(_filled(rows[best])) >= width else last
 
 

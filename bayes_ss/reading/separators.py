@@ -34,15 +34,19 @@ def find_separator(text: str, decimal: str | None, one_sample: bool, source: Sou
     """The separator that leaves most digits inside numbers; empty for a single column."""
     found = [match for match, _ in zip(_LINE.finditer(text), range(_SAMPLE_LINES), strict=False)]
     lines = [match[0][:5000] for match in found]
-    # A tie goes to the earlier one, since commas and spaces also occur inside numbers.
-    scores = {separator: _score(lines, separator) for separator in ("\t", ";", "|", ",", " ")}
-    best = max(scores, key=scores.__getitem__)
+    best = _best_split(lines)
     whole = [i for i, line in enumerate(lines) if is_number(_split(line, "")[0])]
-    if scores[best] <= 0:
+    if best is None:
         # Without any number the header is the only guide, and a later message needs the columns.
         return "" if whole or not lines else next((s for s in "\t;|," if s in lines[-1]), "")
-    if best not in ", " or _score(lines, "") < scores[best] or not whole:
+    if best not in ", " or not whole or 2 * len(whole) < len(lines) - whole[0]:
         return best
+    # Titles and footnotes have no say in whether the data are one column.
+    data = [line for line in lines if not re.search(r"[^\W\deE]", line)]
+    if _score(data, "") < _score(data, best):
+        return best
+    if not any(best in lines[i].strip() for i in whole):
+        return ""
 
     # Every line is both one number and several: 1,5 or 1 234.
     header = [cell for cell in _split(lines[whole[0] - 1], best) if cell] if whole[0] else []
@@ -54,12 +58,27 @@ def find_separator(text: str, decimal: str | None, one_sample: bool, source: Sou
         return ""
     if not one_sample or (best == "," and header):
         return best
-    doubtful = next((i for i in whole if best in lines[i].strip()), whole[0])
+    doubtful = next(i for i in whole if best in lines[i].strip())
     raise source.error(
         f"{shown(lines[doubtful])} could be one number or several cells. Give --separator none "
         f"for one number, or --separator {'comma' if best == ',' else 'space'}.",
         text.count("\n", 0, found[doubtful].start()) + 1,
     )
+
+
+def _best_split(lines: list[str]) -> str | None:
+    # A tie goes to the earlier one, since commas also occur inside numbers.
+    scores = {separator: _score(lines, separator) for separator in "\t;|,"}
+    best = max(scores, key=scores.__getitem__)
+    # Spaces also stand in labels such as "lot 7", so they separate only where nothing else does.
+    glued = sum(any(map(_is_several_numbers, _split(line, ","))) for line in lines)
+    if not scores[best] or (best == "," and 3 * glued > len(lines)):
+        return " " if _score(lines, " ") > scores[best] else best if scores[best] else None
+    return best
+
+
+def _is_several_numbers(cell: str) -> bool:
+    return not is_number(cell) and len(cell.split()) > 1 and all(map(is_number, cell.split()))
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -74,9 +93,10 @@ def _score(lines: list[str], separator: str) -> int:
     digits = [sum(sum(map(str.isdigit, c)) for c in row if is_number(c)) for row in rows]
     data = [i for i, count in enumerate(digits) if count]
     if separator and data:
+        header = data[0] > 0 and sum(map(bool, rows[data[0] - 1])) > 1
         # A tab at the end of a line is as likely to be stray white space.
         split = [sum(map(bool, row)) > 1 if separator == "\t" else len(row) > 1 for row in rows]
-        header = data[0] > 0 and split[data[0] - 1] and any(len(rows[i]) > 1 for i in data)
+        header = header and any(len(rows[i]) > 1 for i in data)
         if 2 * sum(split[i] for i in data) < len(data) and not header:
             # A few split lines may be titles, unless they open the data.
             opens = split[data[0]] and all(map(is_number, rows[data[0]]))

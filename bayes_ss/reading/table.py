@@ -18,7 +18,7 @@ from bayes_ss.reading.summaries import summary_rows
 _FOOTNOTE = re.compile(
     r"(source|notes?|generated|exported|printed|created|end of|page \d|\(\d+ rows?|\* ?[a-z])", re.I
 )
-_RULE = re.compile(r":?[-=_]{3,}[-=_+: ]*")
+_RULE = re.compile(r"[-=]{3,}[-=+ ]*|```\w*")
 
 
 @dataclass
@@ -117,26 +117,31 @@ def build_table(grid: Grid, asked: Collection[str]) -> Table:
 
 def _drop_comments(grid: Grid) -> dict[int, Row]:
     """Take comments and ruled lines out of the grid, and return them by line."""
-    marked = [i for i, row in enumerate(grid.rows) if row[0].startswith(("#", "//", "---", "==="))]
+    starts = ("#", "//", "---", "===", "```")
+    marked = [i for i, row in enumerate(grid.rows) if row[0].startswith(starts)]
     numbered = {i for i in marked if re.fullmatch(r"# ?\d+", grid.rows[i][0])}
     # "#12" is a specimen number where most rows start that way, else a row commented out.
     labels = numbered if 2 * len(numbered) >= len(grid.rows) - 1 else set()
-    comments = {}
-    for i in marked:
-        row = grid.rows[i]
-        if row[0][0] in "-=":
-            if all(_RULE.fullmatch(cell) for cell in row if cell):
-                comments[grid.lines[i]] = row
-        elif (i not in labels and not SHEET_ERROR.fullmatch(row[0])) or set(row[0]) == {"#"}:
-            heads_an_index = row[0] == "#" and any(row[1:]) and grid.separator != " "
-            too_narrow = len(row[0]) > 2 and set(row[0]) == {"#"} and any(map(is_datum, row[1:]))
-            if not heads_an_index and not too_narrow:
-                comments[grid.lines[i]] = row
+    comments = {
+        grid.lines[i]: grid.rows[i]
+        for i in marked
+        if i not in labels and _is_comment(grid.rows[i], grid.separator)
+    }
     if comments:
         keep = [line not in comments for line in grid.lines]
         grid.rows, grid.lines = list(compress(grid.rows, keep)), list(compress(grid.lines, keep))
         grid.source.note(f"skipped {grid.source.places(comments)} (comments).")
     return comments
+
+
+def _is_comment(row: Row, separator: str | None) -> bool:
+    if row[0][0] not in "#/":
+        return all(_RULE.fullmatch(cell) for cell in row if cell)
+    if row[0] == "#":  # also the name of an index column
+        return separator == " " or not any(row[1:])
+    # A spreadsheet shows ##### for a number too wide for its column; a banner is longer.
+    banner = set(row[0]) == {"#"} and not any(row[1:]) and not 2 < len(row[0]) < 20
+    return banner or not SHEET_ERROR.fullmatch(row[0])
 
 
 def _refuse_samples_in_rows(grid: Grid) -> None:

@@ -61,7 +61,9 @@ SAME = {
     "subtotal": "id,a,b\nA,1.5,40\nB,2.25,31.5\nSubtotal,3.75,71.5\nC,7,52\n",
     "total in a sample": CLEAN + "Total,123.5\n",
     "total on the right": "a,b,\n1.5,40,\n2.25,31.5,\n7,52,\n10.75,123.5,total\n",
-    "statistics under a label": CLEAN + "Mean,Mean\n3.58,41.2\n",
+    "number in the title": "Test 7\n" + CLEAN.replace(",", "\t"),
+    "numbers in labels": "id,a,b\nbar 1,1.5,40\nbar 2,2.25,31.5\nbar 3,7,52\n",
+    "code fence": f"```csv\n{CLEAN}```\n",
     "footnote": CLEAN + "\nMeasured by the lab\n",
     "source": CLEAN + "Source: rig 4\n",
     "missing marks": CLEAN + "NA,n/a\n",
@@ -79,12 +81,17 @@ def test_reads_as_the_clean_file(values, text):
     [
         *((e, "Höhe") for e in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")),
         ("cp1251", "Прочность образца при растяжении"),
-        ("shift_jis", "試験片の引張強さ"),
     ],
 )
 def test_encodings(read, encoding, name):
     reading = read(CLEAN.replace("strength", name).encode(encoding))
     assert (reading.strength.name, reading.strength.values.tolist()) == (name, EXPECTED[1])
+
+
+def test_encoding_option(read):
+    content = CLEAN.replace("strength", "強さ").encode("shift_jis")
+    assert read(content, encoding="shift_jis").strength.name == "強さ"
+    assert read(content).strength.values.tolist() == EXPECTED[1]
 
 
 REFUSED = [
@@ -102,6 +109,7 @@ REFUSED = [
     (CLEAN + "#####,4\n", "line 5: .* spreadsheet error"),
     (CLEAN + "01.02.2024,4\n", "line 5: .* a date"),
     (CLEAN + "1e999,4\n", "line 5: .* not a finite number"),
+    (CLEAN + "Mean,Mean\n3.58,41.2\n", "line 5: 'Mean'"),
     (CLEAN + "1_0,4\n", "line 5: '1_0'"),
     (CLEAN + "10²,4\n", "line 5: '10²'"),
     (CLEAN + "-,4\n", "line 5: '-'"),
