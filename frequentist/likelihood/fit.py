@@ -69,7 +69,7 @@ class Fit:
             if edge.sign < 0 and not self.structure.families[side].discrete:
                 # The Lomax likelihood can peak both at its exponential limit and at a heavy tail.
                 for restart in (0.02, 3.0):
-                    other = np.where(np.isnan(best.point), start, best.point)
+                    other: Array = np.where(np.isnan(best.point), start, best.point)
                     other[:, column] = restart
                     best = _higher(best, climb(batch, other))
         for column in map(batch.names.index, batch.edges):

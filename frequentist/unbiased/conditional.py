@@ -41,7 +41,7 @@ def conditional(batch: Batch, side: str) -> Law:
     if not isinstance(data, Sufficient) or not data.start_is_peak:
         raise NotApplicableError(
             f"the {side}'s {type(family).__name__} family has no usable complete sufficient "
-            f"statistic while its {family.spread} is unknown; give the {family.spread} if you know it"
+            f"statistic while its {family.spread} is unknown"
         )
     return data.conditional(family)
 

@@ -30,7 +30,13 @@ def test_the_examples_give_the_published_figures():
     assert round(fq.mle(fluid).value, 4) == 0.9070
     assert round(fq.umvue(fluid).value, 4) == 0.9107
     assert round(fq.umvue(problem("wind_speed")).value, 2) == 0.32
-    assert round(fq.mle(problem("repair_runoff")).value, 5) == 0.20086
+    # That paper computes R from its rounded parameters.
+    fitted = fq.mle(problem("repair_runoff")).params
+    printed = [
+        round(value, digits) for value, digits in zip(fitted.values(), (5, 4, 4), strict=True)
+    ]
+    assert printed == [0.27728, 2.6962, 3.1976]
+    assert round(fq.reliability(fq.Exponential(printed[0]), fq.Gamma(*printed[1:])), 5) == 0.20086
 
 
 def test_exact_f_interval():
