@@ -188,6 +188,8 @@ def _upper_ends(
 def _refuse_statistic(table: Table, pick: Pick, values: NDArray[np.float64], rows: Rows) -> None:
     steps = np.diff(table.lines[rows])
     apart = pick.group is None and steps.size > 1 and steps[-1] > steps[:-1].max()
+    labels = table.columns[0]
+    apart = apart or (pick.column > 0 and not labels[rows[-1]] and all(labels[: rows[-1]]))
     if statistic := unlabelled_statistic(values, bool(apart)):
         cause = (
             f"is the {statistic} of the values above it. Delete it if it is not a measurement; "

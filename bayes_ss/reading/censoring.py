@@ -45,6 +45,8 @@ def code(cell: str) -> str:
 
 
 def mentions_censoring(cells: set[str]) -> bool:
+    if 1 < len(cells) <= 3 and {code(cell) for cell in cells} & {"fail", "failed", "broke"}:
+        return True
     return any(_MENTION.search(cell) or cell in (">", "<", ">=", "<=") for cell in cells)
 
 

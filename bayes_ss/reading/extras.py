@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 
 from bayes_ss.reading.grid import listed, shown
-from bayes_ss.reading.names import Role, key, side_of, words
+from bayes_ss.reading.names import Role, key, side_of, vocabulary, words
 from bayes_ss.reading.options import ROLE_NAMES, Options, extra_flag
 from bayes_ss.reading.profiles import Profile
 from bayes_ss.reading.selection import Pick
 from bayes_ss.reading.table import Table
 
 _HOLDS = {Role.CENSORING: "censoring", Role.COUNT: "counts", Role.UPPER: "upper bounds"}
+
+_COUNTED = vocabulary("weight weights number num failed failures units specimens items repeats")
 
 
 @dataclass(frozen=True)
@@ -67,8 +69,7 @@ def find_extras(
     for column, profile in enumerate(profiles):
         if column in used or not profile.filled:
             continue
-        weights = profile.whole and words(table.header[column]) in (["weight"], ["weights"])
-        kind = Role.COUNT if weights else profile.role
+        kind = Role.COUNT if _may_be_counts(table.header[column], profile) else profile.role
         owners = _owners(table, column, picks, rivals - {column})
         if kind not in ROLE_NAMES or owners == []:
             unused.append(column)
@@ -89,6 +90,13 @@ def find_extras(
     if unused:
         table.source.note(f"columns not used: {listed(shown(table.name(i)) for i in unused)}.")
     return extras
+
+
+def _may_be_counts(name: str, profile: Profile) -> bool:
+    found = set(words(name))
+    # Under "number", cells that never repeat are more likely an index.
+    index = found <= {"number", "num"} and profile.distinct == profile.filled
+    return profile.whole and profile.role is not Role.CENSORING and found <= _COUNTED and not index
 
 
 def _plainly_named(name: str, owners: list[str] | None) -> bool:

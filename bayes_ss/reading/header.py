@@ -38,6 +38,8 @@ def find_heading(grid: Grid, asked: Collection[str]) -> Heading:
     if not above:
         return Heading(None, None, 0)
     header = _best_header(grid, above, asked)
+    if all(map(_is_mistyped, _filled(rows[header]))) and not _familiarity(rows[header], asked):
+        return Heading(None, None, header)
     if _is_title(rows[header], rows[first : first + _LOOK_AHEAD], asked):
         return Heading(None, None, header + 1)
     if header + 1 < first and _is_units(rows[header + 1]):
@@ -55,6 +57,12 @@ def _filled(row: Row) -> list[str]:
 
 def _is_units(row: Row) -> bool:
     return all(map(is_unit, _filled(row))) and not _has_data(row)
+
+
+def _is_mistyped(cell: str) -> bool:
+    """Whether a cell such as "12.x" is nearer to a number than to a name such as "36kV"."""
+    match = re.fullmatch(r"[-+]?\d[\d.,]*(.*)", cell)
+    return match is not None and not is_unit(match[1]) and sum(map(str.isalpha, cell)) < 2
 
 
 def _familiarity(row: Row, asked: Collection[str]) -> int:

@@ -44,6 +44,7 @@ _SYNONYMS = {
     "stress": vocabulary("stress stresses load loads demand"),
     "strength": vocabulary("strength strengths capacity resistance"),
 }
+_LIMITS = vocabulary("yield ultimate allowable breaking rupture")
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$")
 _UNIT_PART = (
     r"(?:[kmgµμunc]?(?:pa|n|nm|m|g|v|a|w|j|s|hz|l)|[kd]?(?:psi|gf|an)|ksi|m?bar|lbf?s?|kips?|in|ft"
@@ -82,6 +83,8 @@ def words(name: str) -> list[str]:
 def side_of(name: str, *, synonyms: bool = False) -> str | None:
     """The one side that a name mentions."""
     found = set(words(name))
+    if found & _LIMITS:  # a yield stress is a strength
+        return "strength"
     sides = [side for side in SIDES if found & (_SYNONYMS[side] if synonyms else {side})]
     return sides[0] if len(sides) == 1 else None
 

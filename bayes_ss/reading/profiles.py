@@ -48,6 +48,8 @@ def profile(table: Table, column: int) -> Profile:
         role = None  # so are times under "failure"
     if role in (None, Role.COUNT) and whole and _counts_up(cells):
         role = role if role and words(name) != ["n"] else Role.INDEX
+    if role is None and len(cells) >= 5 and _evenly_spaced(cells):
+        role = Role.INDEX  # such as the clock of a logger
     if role is None and len(distinct) <= 6 and is_binary(set(everything)):
         role = Role.CENSORING
     if role in (None, Role.GROUP) and not numeric and not all_plain(everything):
@@ -67,6 +69,14 @@ def _role_beside_sample(table: Table, name: str) -> Role | None:
 def _has_unit(cell: str) -> bool:
     match = _WITH_UNIT.fullmatch(cell)
     return match is not None and (not match[1] or is_unit(match[1])) and cell.count(".") < 2
+
+
+def _evenly_spaced(cells: list[str]) -> bool:
+    try:
+        steps = [b - a for a, b in pairwise(float(cell.replace(",", ".")) for cell in cells)]
+    except ValueError:
+        return False
+    return min(steps) > 0 and max(steps) < min(steps) * 1.000001
 
 
 def _counts_up(cells: list[str]) -> bool:

@@ -52,11 +52,12 @@ def find_separator(text: str, decimal: str | None, one_sample: bool, source: Sou
     header = [cell for cell in _split(lines[whole[0] - 1], best) if cell] if whole[0] else []
     if {key(cell) for cell in header} >= set(SIDES):
         return best
-    if len(header) == 1 or (header and all(map(is_unit, header[1:]))):
+    with_unit = len(header) > 1 and not is_unit(header[0]) and all(map(is_unit, header[1:]))
+    if len(header) == 1 or (with_unit and " " in lines[whole[0] - 1].strip()):
         return ""
     if best == "," and not header and decimal == ",":
         return ""
-    if not one_sample or (best == "," and header):
+    if not one_sample or (best == "," and header and not with_unit):
         return best
     doubtful = next(i for i in whole if best in lines[i].strip())
     raise source.error(

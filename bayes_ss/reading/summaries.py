@@ -13,6 +13,7 @@ from bayes_ss.reading.notation import all_plain, is_datum
 _STATISTIC = (
     r"(?:sub|grand ?)?totals?|sums?|means?|averages?|avg|median|variance|st(?:d|andard)?\.? ?dev\w*"
     r"|std|summe|gesamt|mittelwert|durchschnitt|moyenne|somme|promedio|suma|totale|totaal"
+    r"|percentiles?|quantiles?|quartiles?|skewness|kurtosis|coefficient of variation|ø|x̄"
     r"|gemiddelde|итого|всего|среднее|合计|合計|平均"
 )
 _CERTAIN = re.compile(rf"(?:[\w-]+ ){{0,2}}(?:{_STATISTIC})\.?(?:[ :=(].{{0,30}})?")
@@ -28,6 +29,7 @@ def summary_rows(
 ) -> list[int]:
     """The positions of the rows to skip. A row that may be either is refused."""
     labels = _labels(columns, names)
+    tallies = {column: Counter(columns[column]) for column in set(labels.values())}
     skipped: list[int] = []
     for run in _runs(sorted(labels)):
         row = run[0]
@@ -36,13 +38,20 @@ def summary_rows(
         certain = any(_is_certain(rows[i][labels[i]]) for i in run)
         at_end = not any(any(map(is_datum, rows[i])) for i in range(run[-1] + 1, len(rows)))
         leads = not any(map(is_datum, rows[row][:column]))
-        if not certain and not (at_end and leads and columns[column].count(cell) == 1):
+        if not certain and not (at_end and leads and tallies[column][cell] == 1):
             continue
         # Further up, a label among numbers may close a short column while its neighbour goes on.
         among_numbers = any(map(is_datum, columns[column][: min(row, 50)]))
         if isinstance(cell, Aggregate) and not at_end:
             continue
-        if (certain or len(run) > 1) and (at_end or (leads and not among_numbers)):
+        if at_end:
+            # On the right, "total failure" is more likely a remark than a total.
+            clear = leads or isinstance(cell, Aggregate) or " " not in cell
+        else:
+            # After a lone mean, the rows that follow may be statistics under other names.
+            closes_batch = "total" in key(cell) or tallies[column][cell] > 1
+            clear = leads and not among_numbers and closes_batch
+        if clear and (certain or len(run) > 1):
             skipped += [i for i in run if not _only_formulas_sum(rows[i], labels[i])]
         else:
             raise source.error(
@@ -106,14 +115,17 @@ def _runs(rows: list[int]) -> list[list[int]]:
 def unlabelled_statistic(values: NDArray[np.float64], apart: bool) -> str | None:
     """Which statistic of the others the last value is, where chance would hardly make it so.
 
-    `apart` says that an empty line or cell sets the last value off.
+    `apart` says that an empty line or a missing label sets the last value off.
     """
     rest, last = values[:-1], float(values[-1])
-    if len(rest) < 4 or np.abs(values).max() > 1e100 or np.ptp(rest) == 0:
+    if len(rest) < 3 or np.abs(values).max() > 1e100 or np.ptp(rest) == 0:
         return None
-    if np.isclose(last, rest.sum(), rtol=1e-9, atol=0) and abs(last) > 3 * np.abs(rest).max():
-        return "sum"
     decimals = next((d for d in range(12) if round(last, d) == last), 12)
+    largest = np.abs(rest).max()
+    if np.isclose(last, rest.sum(), rtol=1e-9, atol=0) and abs(last) > largest:
+        # Small whole numbers often add up to the next one by chance.
+        telling = abs(last) * 10**decimals >= 1000 or abs(last) > max(3 * largest, 10)
+        return "sum" if apart or telling else None
     if abs(last - rest.mean()) > 0.51 * 10.0**-decimals or 10.0**-decimals > rest.std() / 10:
         return None
     finer = decimals > 1 and bool((rest.round(decimals - 2) == rest).all())

@@ -208,7 +208,10 @@ def _fit_header(
     """Refuse lines with more cells than the header: a number may have been cut in two."""
     width = len(header)
     # R leaves the column of row numbers out of the header.
-    if (widths == width + 1).all() and all(row[0] == str(i) for i, row in enumerate(rows, 1)):
+    # In a few rows, 1,5 and 2,5 could count up by chance.
+    telling = grid.separator != "," or len(rows) > 5 or any("." in "".join(row) for row in rows)
+    numbered = all(row[0] == str(i) and row[-1] for i, row in enumerate(rows, 1))
+    if telling and numbered and (widths == width + 1).all():
         return ("", *header)
     for i in np.flatnonzero(widths > width):
         if any(rows[i][width:]):

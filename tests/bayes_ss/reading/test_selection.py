@@ -18,6 +18,7 @@ def long(name, seen, censored):
     [
         ("x,y,z\n9,1.5,40\n8,2.5,52\n", {"stress_column": "Y", "strength_column": 3}),
         ("t,applied stress,yield_strength\n9,1.5,40\n8,2.5,52\n", {}),
+        ("yield stress,applied load\n40,1.5\n52,2.5\n", {}),
         ("strength,x\n40,1.5\n52,2.5\n", {}),
         ("failure stress,failure strength\n1.5,40\n2.5,52\n", {}),
         ("36,38\n1.5,40\n2.5,52\n", {"stress_column": "36", "strength_column": "38"}),
@@ -67,6 +68,9 @@ def test_finds_the_samples(values, text, options):
         (LONG.format("censored", 0, 1, "", 0), {}, "line 4: .*is empty"),
         (long("censored", 0, 0).replace("52", ">52"), {}, "line 5: .*disagrees"),
         (long("frequency", 10, 20), {}, "--count-column frequency"),
+        (long("number failed", 2, 3), {}, "--count-column"),
+        (long("result", "fail", "pass"), {}, "line 3: .*'pass'"),
+        ("t,x\n0,5.1\n0.1,5.3\n0.2,5.2\n0.3,5.9\n0.4,5\n", {}, "'t' .looks like an index"),
         (long("count", 2, -1), {}, "line 3: '-1' .* not a count"),
         (long("upper", 60, 70), {}, "--upper-column upper"),
         (long("hi", 60, 7), {"upper_column": "hi"}, "line 3: '7' .* below"),

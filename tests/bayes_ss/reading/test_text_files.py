@@ -88,6 +88,10 @@ def test_encodings(read, encoding, name):
     assert (reading.strength.name, reading.strength.values.tolist()) == (name, EXPECTED[1])
 
 
+def test_whole_numbers_under_a_units_row(values):
+    assert values("a,b\n-,-\n48,44\n15,25\n") == [[48, 15], [44, 25]]
+
+
 def test_encoding_option(read):
     content = CLEAN.replace("strength", "強さ").encode("shift_jis")
     assert read(content, encoding="shift_jis").strength.name == "強さ"
@@ -110,6 +114,12 @@ REFUSED = [
     (CLEAN + "01.02.2024,4\n", "line 5: .* a date"),
     (CLEAN + "1e999,4\n", "line 5: .* not a finite number"),
     (CLEAN + "Mean,Mean\n3.58,41.2\n", "line 5: 'Mean'"),
+    ("1.x,4O\n" + BODY, "line 1: '1.x' in column 1"),
+    ("a,b\n1,5,40\n2,5,41\n", "line 2: the line has 3 cells"),
+    (CLEAN + "10.75,123.5\n", "line 5: .* the sum"),
+    ("id,a,b\n1,1.5,40\n2,2,45\n3,4,44\n,2.5,43\n", "line 5: .* the mean"),
+    ("id,a,b\nA,1.5,40\nB,2,45\nMean,1.75,42.5\nB-basis,1,38\n", "line 4: 'Mean'"),
+    ("a,b,note\n1.5,40,\n3,44,total failure\n", "line 3: 'total failure'"),
     (CLEAN + "1_0,4\n", "line 5: '1_0'"),
     (CLEAN + "10²,4\n", "line 5: '10²'"),
     (CLEAN + "-,4\n", "line 5: '-'"),
