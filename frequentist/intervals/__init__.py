@@ -6,8 +6,11 @@ import numpy as np
 
 from frequentist.arguments import generator, scores, whole_number
 from frequentist.errors import NotApplicableError, unknown_name
+from frequentist.intervals.bootstrap import basic, percentile, studentised
 from frequentist.intervals.delta import arcsine, logit, wald
+from frequentist.intervals.estimated_cdf import estimated_cdf
 from frequentist.intervals.exact import exact
+from frequentist.intervals.normal import guo_krishnamoorthy, reiser_guttman
 from frequentist.intervals.options import Method, Options
 from frequentist.intervals.profile import profile
 from frequentist.intervals.rstar import rstar
@@ -23,9 +26,24 @@ METHODS: dict[str, Method] = {
     "wald": wald,
     "logit": logit,
     "arcsine": arcsine,
+    "estimated-cdf": estimated_cdf,
+    "bootstrap-t": studentised,
+    "bootstrap-percentile": percentile,
+    "bootstrap-basic": basic,
+    "reiser-guttman": reiser_guttman,
+    "guo-krishnamoorthy": guo_krishnamoorthy,
 }
 AUTO = ("exact", "rstar", "profile")
 NAMES = ("auto", *METHODS)
+LOWER_ONLY = ("guo-krishnamoorthy",)
+
+_TOO_MANY_FAILED = "too many resamples have no fit, or the rest leave the interval no width"
+_REASONS = {
+    "estimated-cdf": "the MLE's distribution needs too long a sum, or leaves the interval no width",
+    "bootstrap-t": "too many resamples have no fit, or an MLE of 0 or 1 and so no standard error",
+    "bootstrap-percentile": _TOO_MANY_FAILED,
+    "bootstrap-basic": _TOO_MANY_FAILED,
+}
 
 
 def interval(
@@ -46,13 +64,14 @@ def interval(
     if method not in NAMES:
         raise unknown_name("interval method", method, NAMES)
     z = scores(level, side)
+    _check_side(method, z)
     options = Options(generator(rng), whole_number("resamples", resamples))
     with np.errstate(all="ignore"):
         fit = Fit.of(problem)
         try:
             odds, used = limits(fit, method, z, options)
             if np.isnan(odds).any():
-                raise NotApplicableError(_why_not(fit))
+                raise NotApplicableError(_why_not(fit, method))
         except NotApplicableError as error:
             remedy = "" if method == "auto" else ' Use "auto".'
             raise NotApplicableError(f"No {method} interval: {error}.{remedy}") from None
@@ -69,6 +88,7 @@ def interval(
 
 def limits(fit: Fit, method: str, z: Array, options: Options) -> tuple[Array, Array]:
     """The log-odds of each row's two ends, NaN where there are none, and the method it used."""
+    _check_side(method, z)
     odds, used = np.repeat(z[:, None], fit.size, axis=1), np.full(fit.size, method, dtype=object)
     closed, rows = np.isfinite(z), np.arange(fit.size)
     candidates = AUTO if method == "auto" else (method,)
@@ -89,12 +109,18 @@ def limits(fit: Fit, method: str, z: Array, options: Options) -> tuple[Array, Ar
     return odds, used
 
 
-def _why_not(fit: Fit) -> str:
+def _check_side(method: str, z: Array) -> None:
+    if method in LOWER_ONLY and np.isfinite(z[1]):
+        raise NotApplicableError(f'The {method} method gives only a lower bound. Use side="lower".')
+
+
+def _why_not(fit: Fit, method: str) -> str:
     if fit.on_edge[0]:
         return " and ".join(fit.edge_notes())
     if np.isinf(fit.odds[0]):
         return "the MLE of R is 0 or 1 to every digit that can be computed"
-    return "the likelihood is too flat or irregular at the limit, or meets a parameter's boundary"
+    usual = "the likelihood is too flat or irregular at the limit, or meets a parameter's boundary"
+    return _REASONS.get(method, usual)
 
 
 def _notes(fit: Fit, method: str) -> tuple[str, ...]:

@@ -1,0 +1,103 @@
+"""Parametric bootstraps: refit data sets drawn from the fitted model.
+
+No resample is dropped. One on a parameter's boundary keeps its estimate, even if that is 0 or 1.
+One with no fit counts as lying beyond whichever limit is being found, which can only widen the
+interval; if such resamples fill the tail there is no limit.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from scipy.special import ndtr
+
+from frequentist.errors import NotApplicableError
+from frequentist.intervals.options import Options
+from frequentist.intervals.percentiles import with_width
+from frequentist.likelihood.batch import Batch
+from frequentist.likelihood.differences import norm
+from frequentist.likelihood.fit import Fit
+from frequentist.model.arrays import Array
+from frequentist.model.special import log1mexp, softplus
+from frequentist.model.summaries.continuous import NormalMoments, RateTotal
+from frequentist.model.summaries.counts import NegativeBinomialTotal, PoissonTotal
+
+_DRAWN_WHOLE = (RateTotal, NormalMoments, PoissonTotal, NegativeBinomialTotal)
+_ROWS_AT_ONCE = 4096
+_VALUES_AT_ONCE = 2**18
+_MOST_VALUES = 50_000_000
+
+# From the resamples' fit and the log-odds of the model they were drawn from.
+type Statistic = Callable[[Fit, float], Array]
+
+
+def percentile(fit: Fit, z: Array, options: Options) -> Array:
+    """The quantiles of the resamples' MLEs."""
+    return with_width(_quantiles(fit, z, options, _estimate), z)
+
+
+def basic(fit: Fit, z: Array, options: Options) -> Array:
+    """Twice the MLE less the resamples' opposite quantile, cut to [0, 1]."""
+    # Reflected on the scale of the smaller of R and 1 - R, which keeps its digits.
+    way = np.where(fit.odds > 0, -1, 1)
+    log_own = -softplus(-way * fit.odds)
+    log_other = -softplus(-way * _quantiles(fit, -z, options, _estimate))
+    log_limit = np.minimum(log_own + np.log(np.maximum(2 - np.exp(log_other - log_own), 0)), 0)
+    return with_width(way * (log_limit - log1mexp(log_limit)), z)
+
+
+def studentised(fit: Fit, z: Array, options: Options) -> Array:
+    """On the log-odds scale, with each resample divided by its own delta-method error."""
+    odds = fit.odds - _quantiles(fit, -z, options, _t) * fit.odds_se
+    return with_width(np.where(np.isfinite(odds), odds, np.nan), z)
+
+
+def _estimate(resamples: Fit, truth: float) -> Array:
+    return resamples.odds
+
+
+def _t(resamples: Fit, truth: float) -> Array:
+    # On a boundary, the slope just inside it stands in for the standard error.
+    gap = resamples.odds - truth
+    return np.where(np.isinf(gap), gap, gap / norm(resamples.slope))
+
+
+def _quantiles(fit: Fit, z: Array, options: Options, statistic: Statistic) -> Array:
+    """For each score and row, the statistic's order statistic at Φ(z)."""
+    if any(data.censoring for data in fit.batch.summaries.values()):
+        raise NotApplicableError(
+            "it needs complete samples, as the data do not say how a resample would be censored"
+        )
+    tails = ndtr(-np.abs(z)) * (1 + 1e-9)  # so that rounding cannot turn rank 250 into 249
+    ranks = np.floor((options.resamples + 1) * tails).astype(int)
+    if ranks.min() < 1:
+        least = np.ceil(1 / tails.min()) - 1
+        raise NotApplicableError(f"this level needs at least {least:,.0f} resamples")
+    ways, free = np.where(z > 0, -1, 1), fit.free
+    result = np.full((len(z), fit.size), np.nan)
+    for row in np.flatnonzero(np.isfinite(fit.odds) & ~fit.on_edge):
+        batches = _resamples(fit.batch, {name: free[name][row] for name in free}, options)
+        values = np.concatenate([statistic(Fit(batch), fit.odds[row]) for batch in batches])
+        failed = np.isnan(values)
+        for end, (way, rank) in enumerate(zip(ways, ranks - failed.sum(), strict=True)):
+            if rank >= 1:
+                result[end, row] = way * np.partition(way * values[~failed], rank - 1)[rank - 1]
+    return result
+
+
+def _resamples(batch: Batch, free: dict[str, Array], options: Options) -> Iterator[Batch]:
+    structure, laws = batch.structure, batch.structure.laws(free)
+    sizes = {side: round(data.size) for side, data in batch.summaries.items()}
+    values = sum(n for s, n in sizes.items() if not isinstance(batch.summaries[s], _DRAWN_WHOLE))
+    if values * options.resamples > _MOST_VALUES:
+        raise NotApplicableError(
+            f"{options.resamples:,} resamples of {values:,} values are more than the "
+            f"{_MOST_VALUES:,} values it will draw"
+        )
+    at_once = int(np.clip(_VALUES_AT_ONCE // max(values, 1), 1, _ROWS_AT_ONCE))
+    for done in range(0, options.resamples, at_once):
+        rows = min(at_once, options.resamples - done)
+        try:
+            drawn = Batch.draw(structure, laws, sizes, options.rng, rows)
+        except ValueError as error:  # NumPy's generators of counts stop near 1e19
+            raise NotApplicableError(f"the fitted model cannot be sampled ({error})") from None
+        yield drawn

@@ -1,0 +1,99 @@
+"""The exact sampling distribution of the MLE of R, for models with one unknown per side."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from frequentist.arguments import whole_number
+from frequentist.errors import InputError, NotApplicableError, unknown_name
+from frequentist.likelihood.fit import Fit
+from frequentist.model.engine import Ties
+from frequentist.model.families.base import Family
+from frequentist.model.families.foreign import known_family
+from frequentist.model.problem import Model, Problem
+from frequentist.model.structure import OneComponent, Structure
+from frequentist.sampling.distribution import SamplingDistribution
+from frequentist.sampling.experiment import Experiment
+
+__all__ = ["SamplingDistribution", "sampling_distribution"]
+
+
+@np.errstate(all="ignore")
+def sampling_distribution(
+    stress: Any,
+    strength: Any = None,
+    n: int | None = None,
+    m: int | None = None,
+    *,
+    ties: Ties = "fail",
+    known: Iterable[str] = (),
+) -> SamplingDistribution:
+    """The law of the MLE of R from n stress values and m strength values.
+
+    Give two fully known families, or a `Problem` alone to take its fitted parameters and sizes.
+    `known` names the parameters that are not estimated, such as "stress_shape". A side with
+    nothing to estimate is not sampled, and needs no size.
+
+    Each side may have one unknown, estimated from a gamma total, a normal mean or variance, or a
+    total of counts. Any other model raises `NotApplicableError` with the reason.
+    """
+    names = (known,) if isinstance(known, str) else tuple(known or ())
+    try:
+        if not isinstance(stress, Model):
+            return SamplingDistribution(_planned(stress, strength, n, m, ties, names))
+        if any(given is not None for given in (strength, n, m)) or names or ties != "fail":
+            raise InputError("A Problem holds its own sizes, ties and known values. Give it alone.")
+        return SamplingDistribution(_fitted(stress))
+    except NotApplicableError as error:
+        reason = str(error).rstrip(".")
+        raise NotApplicableError(f"No exact sampling distribution: {reason}.") from None
+
+
+def _fitted(problem: Model) -> Experiment:
+    fit = Fit.of(problem)
+    experiment = Experiment.at_fit(fit)
+    if fit.on_edge[0]:
+        raise NotApplicableError(" and ".join(fit.edge_notes()))
+    return _varying(experiment)
+
+
+def _planned(
+    stress: Any, strength: Any, n: Any, m: Any, ties: Ties, known: tuple[str, ...]
+) -> Experiment:
+    true = {side: known_family(side, x) for side, x in (("stress", stress), ("strength", strength))}
+    Problem(
+        true["stress"], true["strength"], ties
+    )  # checks the ties rule, and that parameters are scalars
+    true = _centred(true)
+    values = {f"{s}_{name}": value for s in true for name, value in true[s].known.items()}
+    for name in known:
+        if name not in list(values):
+            raise unknown_name("parameter", name, values)
+    families = {
+        side: family.given(**{p: None for p in family.domains if f"{side}_{p}" not in known})
+        for side, family in true.items()
+    }
+    structure = Structure(families, OneComponent(ties))
+    if not structure.domains:
+        raise InputError("Every parameter is known, so nothing is estimated. Name fewer in known.")
+    given = {"stress": ("n", n), "strength": ("m", m)}
+    sizes = {side: float(whole_number(*given[side])) for side in structure.sampled}
+    free = {name: domain.to_free(values[name]) for name, domain in structure.domains.items()}
+    return _varying(Experiment.of(structure, sizes, free))
+
+
+def _centred(families: dict[str, Family]) -> dict[str, Family]:
+    """A large common offset would otherwise cost digits in every difference."""
+    if any(family.lowest > -np.inf for family in families.values()):
+        return families
+    origin = families["stress"].known["mu"]
+    return {side: one.given(mu=one.known["mu"] - origin) for side, one in families.items()}
+
+
+def _varying(experiment: Experiment) -> Experiment:
+    """Two normals with one known mean have R = 1/2 whatever their sigmas."""
+    sigmas = all(one.family.unknown == ("sigma",) for one in experiment.estimators.values())
+    if sigmas and experiment.odds(experiment.truth)[0] == 0:
+        raise NotApplicableError("with equal known means the MLE is always 1/2")
+    return experiment
