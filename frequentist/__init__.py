@@ -10,6 +10,7 @@ from frequentist.model.families.location_scale import Gumbel, LogNormal, Normal
 from frequentist.model.probability import failure_probability, reliability
 from frequentist.model.problem import Problem
 from frequentist.model.sample import Sample
+from frequentist.model.systems import SOutOfK, Standby
 from frequentist.results import Estimate, Interval
 from frequentist.unbiased import umvue
 
@@ -34,6 +35,8 @@ __all__ = [
     "Rayleigh",
     "ReliabilityWarning",
     "Sample",
+    "SOutOfK",
+    "Standby",
     "Weibull",
     "failure_probability",
     "interval",

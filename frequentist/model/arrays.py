@@ -1,7 +1,7 @@
 """Immutable records of arrays that are reshaped and indexed as one."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from typing import Any, Self
 
 import numpy as np
@@ -17,20 +17,21 @@ class Record:
     def arrays(self) -> Iterator[Array]:
         for field in fields(self):
             value = getattr(self, field.name)
-            if isinstance(value, Record):
-                yield from value.arrays()
-            elif isinstance(value, np.ndarray) and value.ndim:
-                yield value
+            for part in value if isinstance(value, tuple) else (value,):
+                if isinstance(part, Record):
+                    yield from part.arrays()
+                elif isinstance(part, np.ndarray) and part.ndim:
+                    yield part
 
     def map(self, change: Callable[[Array], Array]) -> Self:
-        changed: dict[str, Any] = {}
-        for field in fields(self):
-            value = getattr(self, field.name)
+        def mapped(value: Any) -> Any:
             if isinstance(value, Record):
-                changed[field.name] = value.map(change)
-            elif isinstance(value, np.ndarray) and value.ndim:
-                changed[field.name] = change(value)
-        return replace(self, **changed) if changed else self
+                return value.map(change)
+            if isinstance(value, tuple):
+                return tuple(mapped(part) for part in value)
+            return change(value) if isinstance(value, np.ndarray) and value.ndim else value
+
+        return type(self)(*(mapped(getattr(self, field.name)) for field in fields(self)))
 
     @property
     def batch_shape(self) -> tuple[int, ...]:

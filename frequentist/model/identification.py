@@ -10,6 +10,8 @@ import numpy as np
 from frequentist.model.problem import Model, samples_of, structure_of
 from frequentist.model.sample import Sample, scheme_of
 
+_NO_SPREAD = "has no spread"
+
 
 @dataclass(frozen=True)
 class Gap:
@@ -17,6 +19,11 @@ class Gap:
 
     parameters: tuple[str, ...]
     reason: str
+
+    @property
+    def collapses(self) -> bool:
+        """Whether the likelihood grows without bound as the distribution shrinks to a point."""
+        return _NO_SPREAD in self.reason
 
 
 @dataclass(frozen=True)
@@ -92,4 +99,4 @@ def _spread_gap(samples: list[Sample], seen: list[Evidence]) -> str | None:
             low, high = max(low, pin), min(high, pin)
         if low - high > 4 * np.spacing(abs(high)):
             return None
-    return f"has no spread: every value is consistent with {seen[0].lowest_high:.15g}"
+    return f"{_NO_SPREAD}: every value is consistent with {seen[0].lowest_high:.15g}"

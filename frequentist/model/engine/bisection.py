@@ -7,6 +7,7 @@ import numpy as np
 from frequentist.errors import AccuracyWarning
 from frequentist.model.arrays import Array
 from frequentist.model.engine.integrands import Integrand
+from frequentist.model.special import log1mexp
 
 _NEGLIGIBLE = np.log(1e-15)
 _TOLERANCE = 1e-11
@@ -20,7 +21,7 @@ def bisect(integrand: Integrand, size: int) -> Array:
     floor, bounds = _bounds(integrand, edges[None], size)
     row, panel = np.nonzero(bounds > floor[:, None] + _NEGLIGIBLE)
     low, high = edges[panel], edges[panel + 1]
-    total, missed = np.full(size, -np.inf), np.full(size, -np.inf)
+    total, missed = _beyond(integrand, edges[None, -1:], size)
 
     for depth in range(_DEPTH):
         if not row.size:
@@ -57,6 +58,14 @@ def bisect(integrand: Integrand, size: int) -> Array:
             stacklevel=2,
         )
     return total
+
+
+def _beyond(integrand: Integrand, edge: Array, size: int) -> tuple[Array, Array]:
+    """The part past the last edge, where only a very heavy tail has mass, and its error."""
+    mass, inner = integrand.log_mass(edge, True), integrand.log_inner(edge)
+    error = mass + (inner if integrand.upper else log1mexp(inner))
+    value, error = (np.broadcast_to(x, (size, 1))[:, 0] for x in (mass + inner, error))
+    return np.fmax(value, -np.inf), np.fmax(error, -np.inf)
 
 
 def _bounds(integrand: Integrand, edges: Array, size: int) -> tuple[Array, Array]:

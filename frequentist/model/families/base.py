@@ -51,6 +51,7 @@ class Family:
     location: ClassVar[str]  # the parameter that moves the distribution
     location_sign: ClassVar[int] = 1  # whether raising it moves the distribution up or down
     spread: ClassVar[str | None] = None  # the other parameter, if there are two
+    spread_power: ClassVar[float] = 0.0  # a location is known to within spread^this
     discrete: ClassVar[bool] = False
     lowest: ClassVar[float] = 0.0
     takes_lowest: ClassVar[bool] = True

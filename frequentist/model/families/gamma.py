@@ -21,6 +21,7 @@ class Gamma(Family):
     name = "gamma"
     domains: ClassVar = {"shape": POSITIVE, "rate": POSITIVE}
     location, location_sign, spread = "rate", -1, "shape"
+    spread_power = -0.5
     takes_lowest = False
     shape: Array = None
     rate: Array = None

@@ -60,7 +60,7 @@ class Weibull(ProportionalHazards):
 
     name = "weibull"
     domains: ClassVar = {"shape": POSITIVE, "scale": POSITIVE}
-    location, spread = "scale", "shape"
+    location, spread, spread_power = "scale", "shape", -1.0
     takes_lowest = False
     shape: Array = None
     scale: Array = None

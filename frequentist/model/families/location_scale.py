@@ -20,7 +20,7 @@ class Normal(Family):
 
     name = "normal"
     domains: ClassVar = {"mu": REAL, "sigma": POSITIVE}
-    location, spread = "mu", "sigma"
+    location, spread, spread_power = "mu", "sigma", 1.0
     lowest = -np.inf
     mu: Array = None
     sigma: Array = None
@@ -43,7 +43,7 @@ class LogNormal(Family):
 
     name = "lognormal"
     domains: ClassVar = {"mu": REAL, "sigma": POSITIVE}
-    location, spread = "mu", "sigma"
+    location, spread, spread_power = "mu", "sigma", 1.0
     takes_lowest = False
     mu: Array = None
     sigma: Array = None
@@ -66,7 +66,7 @@ class Gumbel(Family):
 
     name = "gumbel"
     domains: ClassVar = {"mu": REAL, "scale": POSITIVE}
-    location, spread = "mu", "scale"
+    location, spread, spread_power = "mu", "scale", 1.0
     lowest = -np.inf
     mu: Array = None
     scale: Array = None

@@ -6,6 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from frequentist.model.arrays import Array, Record
+from frequentist.model.special import log1mexp
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,16 @@ class Law(Record):
     def log_density(self, x: Array) -> Array:
         """The log density, or the log mass of a discrete law."""
         raise NotImplementedError
+
+    def log_between(self, low: Array, high: Array) -> Array:
+        """log P(low < X <= high), as a difference in whichever tail is the smaller."""
+        above, below = self.log_tail(low, True), self.log_tail(high, False)
+        mass = np.where(
+            above < below,
+            above + log1mexp(self.log_tail(high, True) - above),
+            below + log1mexp(self.log_tail(low, False) - below),
+        )
+        return np.where(np.minimum(above, below) == -np.inf, -np.inf, mass)
 
     def quantile(self, z: Array) -> Array:
         """The quantile at the normal score z, which keeps both tails precise."""

@@ -11,7 +11,6 @@ from frequentist.errors import NotApplicableError
 from frequentist.model.arrays import Array
 from frequentist.model.laws.base import Law
 from frequentist.model.laws.standard import LogGamma
-from frequentist.model.special import log1mexp
 from frequentist.model.summaries.base import Summary
 
 if TYPE_CHECKING:
@@ -40,16 +39,12 @@ class Scheme:
             return law.log_density(values)
         terms = np.empty(np.broadcast_shapes(law.batch_shape, values.shape))
         terms[..., self.exact] = law.log_density(values[..., self.exact])
-        terms[..., self.right] = law.log_tail(values[..., self.right], True)
-        terms[..., self.left] = law.log_tail(values[..., self.left], False)
-        low, high = values[..., self.between], self.upper[self.between]
-        # The difference is taken in whichever tail is the smaller.
-        above, below = law.log_tail(low, True), law.log_tail(high, False)
-        terms[..., self.between] = np.where(
-            above < below,
-            above + log1mexp(law.log_tail(high, True) - above),
-            below + log1mexp(law.log_tail(low, False) - below),
-        )
+        for columns, upper in ((self.right, True), (self.left, False)):
+            if columns.any():
+                terms[..., columns] = law.log_tail(values[..., columns], upper)
+        if self.between.any():
+            low, high = values[..., self.between], self.upper[self.between]
+            terms[..., self.between] = law.log_between(low, high)
         return terms
 
 

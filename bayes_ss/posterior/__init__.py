@@ -1,0 +1,1 @@
+"""The posterior of R: without sampling, by independent draws, and by NUTS."""

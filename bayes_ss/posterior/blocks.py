@@ -1,0 +1,175 @@
+"""The posterior without MCMC, as independent blocks: one for each side, or one for two that share.
+
+A block is conjugate, or has one `outer` parameter that is handled on a grid, given which the rest
+is conjugate. An unknown Weibull shape is such a parameter.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from bayes_ss.posterior.conjugate import Conjugate, GammaRate, NormalMean, conjugate, on_variance
+from bayes_ss.posterior.target import Target
+from bayes_ss.priors.proper import LogarithmicConjugate
+from frequentist.errors import NotApplicableError
+from frequentist.likelihood.differences import norm
+from frequentist.model.arrays import Array
+from frequentist.model.families.base import Family
+from frequentist.model.laws.base import Law
+from frequentist.model.special import log_sum
+from frequentist.model.summaries.base import Summary
+from frequentist.model.summaries.continuous import GammaMeans, NormalMoments, RateTotal
+from frequentist.model.summaries.counts import LogarithmicTotal
+from frequentist.model.summaries.raw import Raw
+
+_LINEAR = 3.0  # the grid is even within this many sds of the mode, and then widens
+_REACH = 75
+_CELLS_AT_ONCE = 2**21
+
+
+@dataclass(frozen=True)
+class Block:
+    """Values of the outer parameter have the shape (values, rows)."""
+
+    target: Target
+    sides: list[str]
+    outer: str | None = None
+
+    def given(self, outer: Array) -> dict[str, Conjugate | None]:
+        """The posterior of what is left of each side that has anything left."""
+        target, found = self.target, {}
+        for side in self.sides:
+            family, data = target.structure.families[side], target.summaries[side]
+            if self.outer and len(family.unknown) > 1:
+                family = family.given(**{str(family.spread): np.exp(outer)})
+                found[side] = conjugate(target, side, family, _narrowed(family, data))
+            elif not self.outer:
+                found[side] = conjugate(target, side, family, data)
+        return found
+
+    def _in_parts(self, outer: Array) -> list[Array]:
+        width = max(getattr(data, "values", outer[0]).size for data in self.target.summaries.values())
+        return np.array_split(outer, min(len(outer), 1 + len(outer) * width // _CELLS_AT_ONCE))
+
+    def _log_marginal(self, outer: Array) -> Array:
+        """The joint density over the conditional one, at any point; here the conditional's mode."""
+        free, conditional = {str(self.outer): outer}, 0.0
+        for side, rest in self.given(outer).items():
+            assert rest
+            free[f"{side}_{rest.family.location}"], height = rest.peak()
+            conditional += height
+        return np.fmax(self.target.log_density(free, self.sides) - conditional, -np.inf)
+
+    def _at(self, u: Array) -> tuple[Array, Array]:
+        """The outer parameter at the grid coordinate u, and the log density of u."""
+        (centre, basis), column = self.target.mode, self.target.names.index(str(self.outer))
+        outer = centre[:, column] + norm(basis[:, column]) * _LINEAR * np.sinh(u / _LINEAR)
+        density = np.concatenate([self._log_marginal(part) for part in self._in_parts(outer)])
+        return outer, density + np.log(np.cosh(u / _LINEAR))
+
+    def _span(self, drop: float) -> list[Array]:
+        """On each side of the mode, where the log density has first fallen by `drop`."""
+        ends, top = [], self._at(np.zeros((1, 1)))[1][0]
+        for way in (-1.0, 1.0):
+            end = np.full(self.target.size, np.nan)
+            for first in range(1, _REACH, 8):
+                u = way * np.arange(first, first + 8)
+                fallen = self._at(u[:, None])[1] < top - drop
+                end = np.where(np.isnan(end) & fallen.any(axis=0), u[np.argmax(fallen, axis=0)], end)
+                if not np.isnan(end).any():
+                    break
+            ends.append(np.where(np.isnan(end), way * _REACH, end))
+        return ends
+
+    def grid(self, nodes: int, drop: float) -> tuple[Array, Array]:
+        """Values of the outer parameter, and their log weights for the trapezoid rule."""
+        if not self.outer:
+            return np.zeros((1, self.target.size)), np.zeros((1, self.target.size))
+        low, high = self._span(drop)
+        outer, density = self._at(np.linspace(low, high, nodes))
+        return outer, density - log_sum(density, 0)
+
+    def _draw_outer(self, rng: np.random.Generator, draws: int) -> Array:
+        outer, weights = self.grid(129, 22.0)
+        broken = ~np.isfinite(weights.max(axis=0))
+        knots, fine = np.arange(129.0), np.linspace(0, 128, 1025)
+        root = CubicSpline(knots, np.where(broken, 1.0, np.exp(weights / 2)))(fine)
+        outer = CubicSpline(knots, np.where(broken, 0.0, outer))(fine)
+        cdf = np.cumsum(root**2, axis=0) - root**2 / 2
+        uniform = rng.random((self.target.size, draws))
+        drawn = [np.interp(u * c[-1], c, x) for u, c, x in zip(uniform, cdf.T, outer.T, strict=True)]
+        return np.where(broken, np.nan, np.transpose(drawn))
+
+    def draw(self, rng: np.random.Generator, draws: int) -> dict[str, Array]:
+        """Independent draws in free coordinates, of shape (draws, rows)."""
+        outer = self._draw_outer(rng, draws) if self.outer else np.zeros((draws, self.target.size))
+        parts: dict[str, list[Array]] = {self.outer: [outer]} if self.outer else {}
+        for part in self._in_parts(outer):
+            for side, rest in self.given(part).items():
+                assert rest
+                for name, values in rest.draw(rng, part.shape).items():
+                    parts.setdefault(f"{side}_{name}", []).append(values)
+        return {name: np.concatenate(values) for name, values in parts.items()}
+
+    def predictive(self, outer: Array) -> dict[str, Any]:
+        """Each side's posterior predictive law, given the outer parameter."""
+        rests, structure = self.given(outer), self.target.structure
+        laws: dict[str, Law | None] = {s: rest and rest.predictive() for s, rest in rests.items()}
+        return {s: laws[s] if s in laws else structure.law(s, {str(self.outer): outer}) for s in self.sides}
+
+    @property
+    def is_conjugate(self) -> bool:
+        """The logarithmic's and a common sigma's conjugate posteriors are drawn on a grid too."""
+        if not self.outer:
+            return True
+        term, data = self.target.term(self.outer), [self.target.summaries[s] for s in self.sides]
+        if isinstance(data[0], LogarithmicTotal):
+            return not term.prior.proper or isinstance(term.prior, LogarithmicConjugate)
+        others = [t for t in self.target.terms if t is not term and t.key.split("_")[0] in self.sides]
+        normal = all(isinstance(one, NormalMoments) for one in data) and self.outer.endswith("sigma")
+        return normal and on_variance(term) and not any(other.prior.proper for other in others)
+
+
+def _narrowed(family: Family, data: Summary) -> Summary:
+    """The statistic that is sufficient once the spread parameter is given."""
+    if isinstance(data, GammaMeans):
+        return RateTotal(data.n, data.log_mean + np.log(data.n))
+    if isinstance(data, Raw) and family.statistic is RateTotal:
+        scheme = data.scheme
+        right_only = not (scheme.left | scheme.between).any()
+        if scheme.exact.all() or (right_only and family.has_rate_under_censoring):
+            level = RateTotal.of(family, data.values, scheme.weights).level
+            return RateTotal(float(scheme.weights[scheme.exact].sum()), level)
+    return data
+
+
+def blocks(target: Target, for_mean: bool = False) -> list[Block]:
+    """Raises `NotApplicableError` if the posterior needs MCMC."""
+    structure = target.structure
+    groups = [structure.sampled] if structure.shared else [[side] for side in structure.sampled]
+    return [_block(target, sides, for_mean) for sides in groups]
+
+
+def _block(target: Target, sides: list[str], for_mean: bool) -> Block:
+    structure, anywhere = target.structure, np.zeros((1, target.size))
+    family = structure.families[sides[0]]
+    if not structure.shared:
+        (whole,) = Block(target, sides).given(anywhere).values()
+        if whole and (not for_mean or whole.predictive()):
+            return Block(target, sides)
+        if len(family.unknown) == 1:
+            return Block(target, sides, structure.name(sides[0], family.unknown[0]))
+    if structure.shared in ((), (family.spread,)):
+        block = Block(target, sides, structure.name(sides[0], str(family.spread)))
+        if all(isinstance(rest, GammaRate | NormalMean) for rest in block.given(anywhere).values()):
+            return block
+    raise NotApplicableError(
+        f"the {' and '.join(sides)} posterior is not conjugate, even with one parameter fixed"
+    )
+
+
+def independent_draws(target: Target, rng: np.random.Generator, draws: int) -> dict[str, Array]:
+    """Free coordinates of shape (draws, rows). Raises `NotApplicableError` if MCMC is needed."""
+    return {n: v for block in blocks(target) for n, v in block.draw(rng, draws).items()}

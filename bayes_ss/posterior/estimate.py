@@ -1,0 +1,92 @@
+"""The posterior mean of R without sampling: the engine on the posterior predictive laws."""
+
+from typing import Any
+
+import numpy as np
+
+from bayes_ss.posterior.blocks import Block, blocks
+from bayes_ss.posterior.conjugate import BetaChance, PoissonRate
+from bayes_ss.posterior.geometric_poisson import hypergeometric_odds
+from bayes_ss.posterior.target import Target, proper_target
+from bayes_ss.priors.terms import notes
+from frequentist.errors import NotApplicableError
+from frequentist.model.arrays import Array
+from frequentist.model.problem import Model
+from frequentist.model.special import log_sum, softplus
+from frequentist.model.structure import OneComponent
+from frequentist.results import Estimate, point
+
+_MOST_PAIRS = 70_000
+
+
+@np.errstate(all="ignore")
+def bayes_estimate(problem: Model, prior: Any = "jeffreys") -> Estimate:
+    """The posterior mean of R, without sampling.
+
+    It serves every conjugate pair, and by quadrature most pairs with an unknown shape. Where it
+    cannot, it raises `NotApplicableError`; `fit` then gives the mean. `se` is None.
+    """
+    target = proper_target(problem, prior)
+    try:
+        odds, method = mean_odds(target)
+    except NotApplicableError as error:
+        raise NotApplicableError(f"No Bayes estimate without sampling: {error}. Use fit.") from None
+    return Estimate(**point(odds), method=method, event=problem.event, notes=tuple(notes(target.terms)))
+
+
+def mean_odds(target: Target) -> tuple[float, str]:
+    """The log-odds of the posterior mean for a batch of one, and how it was found."""
+    if not isinstance(target.structure.rule, OneComponent):
+        raise NotApplicableError("components that share a sample are not independent")
+    if (odds := _paper_form(target)) is not None:
+        return odds, "closed form"
+    parts = blocks(target, for_mean=True)
+    grids = sum(bool(block.outer) for block in parts)
+    nodes, drop = 65, 40.0
+    while nodes**grids <= _MOST_PAIRS and nodes < 5000:
+        terms = _terms(target, parts, nodes, drop)
+        totals = _sums(terms)
+        if np.isnan(totals).any():
+            break
+        if not grids:
+            return float(totals[0] - totals[1]), "closed form"
+        # The trapezoid rule's error is about the square of its error on every other node.
+        coarse = _sums(terms[:, ::2, ::2]) + grids * np.log(2)
+        rims = [terms.take([0, -1], axis) for axis in (1, 2) if terms.shape[axis] > 1]
+        wide = all(np.all(_sums(rim) <= totals + np.log(1e-11)) for rim in rims)
+        if wide and np.all((np.abs(coarse - totals) < 1e-5) | (coarse == totals)):
+            return float(totals[0] - totals[1]), "quadrature"
+        if wide or drop > 600:
+            nodes = 2 * nodes - 1
+        else:
+            drop *= 2
+    raise NotApplicableError("the quadrature over this posterior did not settle")
+
+
+def _terms(target: Target, parts: list[Block], nodes: int, drop: float) -> Array:
+    """The weighted log R and log(1 - R), with one axis for each side's grid."""
+    structure, weights = target.structure, np.zeros((1, 1))
+    laws = {side: family.law() for side, family in structure.families.items() if not family.unknown}
+    for block, shape in zip(parts, ((-1, 1), (1, -1)), strict=False):
+        outer, weight = block.grid(nodes, drop)
+        weights = weights + weight.reshape(shape)
+        for side, law in block.predictive(outer).items():
+            laws[side] = law.map(lambda array, shape=shape: array.reshape(shape))
+    odds = structure.rule.log_odds(laws)
+    return np.where(weights == -np.inf, -np.inf, weights - softplus(np.array([-odds, odds]).reshape(2, *weights.shape)))
+
+
+def _sums(terms: Array) -> Array:
+    return log_sum(terms.reshape(2, -1))
+
+
+def _paper_form(target: Target) -> float | None:
+    """Geometric stress against Poisson strength, ties surviving, has a formula of its own."""
+    structure = target.structure
+    names = [structure.families[side].name for side in structure.sampled]
+    if names != ["geometric", "poisson"] or structure.rule != OneComponent("survive"):
+        return None
+    chance, rate = (Block(target, [side]).given(None)[side] for side in structure.sampled)
+    if not isinstance(chance, BetaChance) or not isinstance(rate, PoissonRate):
+        return None
+    return hypergeometric_odds(chance.a, chance.b.item(), rate.shape.item(), rate.rate)

@@ -1,0 +1,161 @@
+"""The proper priors."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bayes_ss.priors.base import NUMPY, Prior
+from frequentist.errors import InputError
+from frequentist.model.arrays import Array
+from frequentist.model.families.base import POSITIVE, PROBABILITY, REAL
+from frequentist.model.laws.standard import LogGamma, LogitBeta
+from frequentist.model.special import LOG_2PI
+
+
+@dataclass(frozen=True, repr=False)
+class Gamma(Prior):
+    """Density proportional to x^(shape - 1) exp(-rate x). Conjugate for a rate."""
+
+    domain = POSITIVE
+    shape: float
+    rate: float
+
+    def _log_density(self, math: Any, *free: Any) -> Array:
+        scaled = free[0] + math.log(self.rate)
+        return self.shape * scaled - math.exp(scaled) - math.gammaln(self.shape)
+
+    def _draw(self, rng: np.random.Generator, size: int) -> tuple[Array, ...]:
+        return (LogGamma(self.shape).sample(rng, (size,)) - np.log(self.rate),)
+
+
+@dataclass(frozen=True, repr=False)
+class InverseGamma(Prior):
+    """Density proportional to x^(-shape - 1) exp(-scale / x). Conjugate for a variance."""
+
+    domain = POSITIVE
+    shape: float
+    scale: float
+
+    def _log_density(self, math: Any, *free: Any) -> Array:
+        return Gamma._unchecked(shape=self.shape, rate=self.scale)._log_density(math, -free[0])
+
+    def _draw(self, rng: np.random.Generator, size: int) -> tuple[Array, ...]:
+        return (-Gamma(self.shape, self.scale)._draw(rng, size)[0],)
+
+
+@dataclass(frozen=True, repr=False)
+class Beta(Prior):
+    """Density proportional to p^(a - 1) (1 - p)^(b - 1).
+
+    Conjugate for the geometric and negative binomial p.
+    """
+
+    domain = PROBABILITY
+    a: float
+    b: float
+
+    def _log_density(self, math: Any, *free: Any) -> Array:
+        norm = math.gammaln(self.a + self.b) - math.gammaln(self.a) - math.gammaln(self.b)
+        return norm - self.a * math.softplus(-free[0]) - self.b * math.softplus(free[0])
+
+    def _draw(self, rng: np.random.Generator, size: int) -> tuple[Array, ...]:
+        return (LogitBeta(self.a, self.b).sample(rng, (size,)),)
+
+
+@dataclass(frozen=True, repr=False)
+class Normal(Prior):
+    """Mean mu and standard deviation sigma. Conjugate for a mu whose sigma is known."""
+
+    domain = REAL
+    mu: float
+    sigma: float
+
+    def _log_density(self, math: Any, *free: Any) -> Array:
+        return -(((free[0] - self.mu) / self.sigma) ** 2 + LOG_2PI) / 2 - math.log(self.sigma)
+
+    def _draw(self, rng: np.random.Generator, size: int) -> tuple[Array, ...]:
+        return (rng.normal(self.mu, self.sigma, size),)
+
+
+@dataclass(frozen=True, repr=False)
+class LogNormal(Prior):
+    """log x is normal with mean mu and standard deviation sigma."""
+
+    domain = POSITIVE
+    mu: float
+    sigma: float
+
+    def _log_density(self, math: Any, *free: Any) -> Array:
+        return Normal._unchecked(**vars(self))._log_density(math, *free)
+
+    def _draw(self, rng: np.random.Generator, size: int) -> tuple[Array, ...]:
+        return (rng.normal(self.mu, self.sigma, size),)
+
+
+@dataclass(frozen=True, repr=False)
+class HalfNormal(Prior):
+    """The size of a normal variate with mean 0 and standard deviation sigma."""
+
+    domain = POSITIVE
+    sigma: float
+
+    def _log_density(self, math: Any, *free: Any) -> Array:
+        variance = Gamma._unchecked(shape=0.5, rate=0.5 / self.sigma**2)
+        return variance._log_density(math, 2 * free[0]) + np.log(2)
+
+    def _draw(self, rng: np.random.Generator, size: int) -> tuple[Array, ...]:
+        return (np.log(np.abs(rng.normal(0, self.sigma, size))),)
+
+
+@dataclass(frozen=True, repr=False)
+class NormalInverseGamma(Prior):
+    """sigma² ~ InverseGamma(shape, scale), and mu given sigma ~ Normal(mu, sigma / sqrt(n)).
+
+    Conjugate for a normal or lognormal side. Its key is the side: "stress" or "strength".
+    """
+
+    domain = REAL
+    mu: float
+    n: float
+    shape: float
+    scale: float
+
+    def _log_density(self, math: Any, *free: Any) -> Array:
+        mu, log_sigma = free
+        variance = InverseGamma._unchecked(shape=self.shape, scale=self.scale)
+        mean = Normal._unchecked(mu=self.mu, sigma=math.exp(log_sigma) / self.n**0.5)
+        return variance._log_density(math, 2 * log_sigma) + np.log(2) + mean._log_density(math, mu)
+
+    def _draw(self, rng: np.random.Generator, size: int) -> tuple[Array, ...]:
+        log_sigma = InverseGamma(self.shape, self.scale)._draw(rng, size)[0] / 2
+        return self.mu + np.exp(log_sigma) * rng.standard_normal(size) / self.n**0.5, log_sigma
+
+
+@dataclass(frozen=True, repr=False)
+class LogarithmicConjugate(Prior):
+    """Density proportional to p^a (-log(1 - p))^-b: b earlier counts that added up to a.
+
+    Conjugate for the logarithmic p. It is proper when a > b - 1.
+    """
+
+    domain = PROBABILITY
+    signed = ("a", "b")
+    a: float
+    b: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.a <= self.b - 1:
+            raise InputError(f"{self!r} is improper. Give it an a above b - 1.")
+
+    def _log_density(self, math: Any, *free: Any) -> Array:
+        """Without its normalising constant, which has no formula."""
+        rising = math.softplus(free[0])
+        return -(self.a + 1) * math.softplus(-free[0]) - rising - self.b * math.log(rising)
+
+    def _draw(self, rng: np.random.Generator, size: int) -> tuple[Array, ...]:
+        logit = np.sinh(np.linspace(-7, 7, 20_001))
+        density = self._log_density(NUMPY, logit) + np.log(np.hypot(1, logit))
+        mass = np.exp(density - density.max())
+        return (np.interp(rng.random(size), (np.cumsum(mass) - mass / 2) / mass.sum(), logit),)

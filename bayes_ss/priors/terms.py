@@ -1,0 +1,154 @@
+"""From what the user gave as `prior` to one term for each unknown."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from bayes_ss.priors.base import Prior
+from bayes_ss.priors.beliefs import MeanBelief, RangeBelief, rate_power, settle
+from bayes_ss.priors.foreign import as_prior
+from bayes_ss.priors.jeffreys import jeffreys
+from bayes_ss.priors.proper import LogNormal, NormalInverseGamma
+from frequentist.errors import InputError, unknown_name
+from frequentist.likelihood.batch import Batch
+from frequentist.model.arrays import Array
+from frequentist.model.families.base import POSITIVE, PROBABILITY, REAL, Family
+from frequentist.model.structure import Structure
+
+_WEAK_SIGMA = 1.5  # 95% within a factor of 19 either way
+_SUITABLE = {REAL: "Normal", POSITIVE: "Gamma or LogNormal", PROBABILITY: "Beta"}
+
+
+@dataclass(frozen=True)
+class Term:
+    """A prior on the quantity `key`, whose free coordinate is `power` times that of `names[0]`."""
+
+    key: str
+    names: tuple[str, ...]
+    prior: Prior
+    power: Any = 1.0
+    chosen: bool = True  # by the user
+
+    def log_density(self, math: Any, free: Mapping[str, Array]) -> Array:
+        first, *rest = (free[name] for name in self.names)
+        return self.prior._log_density(math, self.power * first, *rest)
+
+    def draw(self, rng: np.random.Generator, size: int) -> dict[str, Array]:
+        first, *rest = self.prior._draw(rng, size)
+        return dict(zip(self.names, (first / self.power, *rest), strict=True))
+
+    def with_values(self, values: Mapping[str, Any]) -> Self:
+        return replace(self, prior=self.prior._unchecked(**values))
+
+    def take(self, rows: Array) -> Self:
+        return self.with_values({k: v[rows] if np.ndim(v) else v for k, v in vars(self.prior).items()})
+
+
+def resolve(batch: Batch, prior: Any) -> tuple[Term, ...]:
+    """The terms, in the order of the unknowns."""
+    structure = batch.structure
+    if isinstance(prior, str) and prior.lower() != "jeffreys":
+        raise unknown_name("prior", prior, ["jeffreys"])
+    if not isinstance(prior, str | Mapping):
+        raise InputError(
+            f'The prior must be "jeffreys" or a dict by parameter, such as '
+            f"{{{batch.names[0]!r}: ...}}, not {prior!r}."
+        )
+    terms: dict[str, Term] = {}
+    for key, given in ({} if isinstance(prior, str) else prior).items():
+        if term := _chosen(structure, key, given):
+            for name in term.names:
+                if name in terms and terms[name].prior != term.prior:
+                    raise InputError(f"{name} has two priors, {terms[name].key} and {key}. Keep one.")
+                terms[name] = term
+    for side in structure.sampled:
+        for parameter in structure.families[side].unknown:
+            if (name := structure.name(side, parameter)) not in terms:
+                terms[name] = Term(name, (name,), _default(batch, side, parameter), chosen=False)
+    return tuple({terms[name].names: terms[name] for name in batch.names}.values())
+
+
+def _default(batch: Batch, side: str, parameter: str) -> Prior:
+    structure = batch.structure
+    if prior := jeffreys(structure.families[side], parameter):
+        return prior
+    guesses = []
+    for one in structure.sampled if parameter in structure.shared else [side]:
+        data: Any = batch.summaries[one]
+        family = structure.families[one]
+        guesses.append(np.log(family.guess_spread(data.points(family), data.scheme.weights)))
+    centre = np.mean(guesses, axis=0)
+    return LogNormal._unchecked(mu=centre if batch.size > 1 else float(centre[0]), sigma=_WEAK_SIGMA)
+
+
+def _quantities(family: Family) -> dict[str, tuple[str, float]]:
+    """What a prior can be stated on: each quantity is an unknown raised to a power."""
+    found = {name: (name, 1.0) for name in family.unknown}
+    if power := rate_power(family):
+        found["rate"] = ("scale", power)
+    if "sigma" in family.unknown:
+        found["variance"] = ("sigma", 2.0)
+    return found
+
+
+def _chosen(structure: Structure, key: Any, given: Any) -> Term | None:
+    given = as_prior(key, given)
+    if isinstance(given, NormalInverseGamma):
+        return _joint(structure, key, given)
+    keys = {
+        f"{side}_{quantity}": (side, quantity)
+        for side, family in structure.families.items()
+        for quantity in _quantities(family)
+    }
+    if key not in keys:
+        known = [f"{s}_{name}" for s, family in structure.families.items() for name in family.known]
+        if key in known:
+            raise InputError(f"{key} is known, so it takes no prior. Leave it out of the family.")
+        raise unknown_name("parameter for a prior", key, keys)
+    if given is None:
+        return None
+    side, quantity = keys[key]
+    family = structure.families[side]
+    domain = family.domains.get(quantity, POSITIVE)
+    if isinstance(given, MeanBelief | RangeBelief):
+        try:
+            with np.errstate(all="ignore"):
+                quantity, given = settle(given, family, quantity, domain)
+        except InputError as error:
+            raise InputError(f"The prior for {key}: {str(error).rstrip('.')}.") from None
+    if given.domain is not domain:
+        raise InputError(
+            f"{key} is {domain.wording}, which {given!r} does not fit. Use {_SUITABLE[domain]}."
+        )
+    parameter, power = _quantities(family)[quantity]
+    name = structure.name(side, parameter)
+    return Term(name.removesuffix(parameter) + quantity, (name,), given, power)
+
+
+def _joint(structure: Structure, key: Any, prior: NormalInverseGamma) -> Term:
+    for side, family in structure.families.items():
+        names = (f"{side}_mu", f"{side}_sigma")
+        if key in (side, names, f"{side}_mu_sigma", names[0]):
+            if family.unknown != ("mu", "sigma") or structure.shared:
+                raise InputError(
+                    f"NormalInverseGamma needs the {side} to be normal or lognormal with its own "
+                    "unknown mu and sigma. Use Normal on a mu, and InverseGamma on a variance."
+                )
+            return Term(side, names, prior)
+    raise unknown_name("side for a NormalInverseGamma prior", key, structure.sampled)
+
+
+def as_given(terms: tuple[Term, ...]) -> dict[str, Prior]:
+    """The dict that resolves to the same terms."""
+    return {term.key: term.prior for term in terms if term.chosen}
+
+
+def notes(terms: tuple[Term, ...]) -> list[str]:
+    return [
+        f"{term.key} has no usable Jeffreys prior, so it has a weak proper prior scaled to the "
+        f"data: {term.prior!r}."
+        for term in terms
+        if term.prior.proper and not term.chosen
+    ]

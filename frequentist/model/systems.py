@@ -1,0 +1,162 @@
+"""Systems of components. Every estimator takes one in place of a `Problem`."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import expit
+
+from frequentist.arguments import whole_number
+from frequentist.errors import InputError
+from frequentist.model.arrays import Array
+from frequentist.model.engine import Ties, check_ties, log_odds
+from frequentist.model.laws.base import Law
+from frequentist.model.laws.ranked import Ranked, RankedCount
+from frequentist.model.problem import Model, Problem
+from frequentist.model.special import log1mexp, softplus
+
+_SIGNS = {"fail": "<", "survive": "<=", "half": "< (ties split)"}
+
+
+@dataclass(frozen=True)
+class StandbyRule:
+    """Each component is the names of its stress and its strength, and its ties rule."""
+
+    components: tuple[tuple[str, str, str], ...]
+    has_corners = True
+
+    @property
+    def event(self) -> str:
+        signs = " or ".join(dict.fromkeys(_SIGNS[ties] for *_, ties in self.components))
+        return f"P(stress {signs} strength for one of {len(self.components)} standby components)"
+
+    def each(self, laws: Mapping[str, Law]) -> Array:
+        """The components' own log-odds, on the last axis."""
+        odds = {c: log_odds(laws[c[0]], laws[c[1]], c[2]) for c in set(self.components)}
+        return np.stack(np.broadcast_arrays(*(odds[c] for c in self.components)), axis=-1)
+
+    def log_odds(self, laws: Mapping[str, Law]) -> Array:
+        log_failure = -softplus(self.each(laws)).sum(axis=-1)
+        return log1mexp(log_failure) - log_failure
+
+
+@dataclass(frozen=True)
+class OutOfRule:
+    s: int
+    strengths: tuple[str, ...]
+    ties: str
+    has_corners = True
+
+    @property
+    def event(self) -> str:
+        k = len(self.strengths)
+        return f"P(stress {_SIGNS[self.ties]} strength for at least {self.s} of {k} components)"
+
+    def log_odds(self, laws: Mapping[str, Law]) -> Array:
+        copies = Counter(self.strengths)
+        kinds = tuple(laws[side] for side in copies)
+        ranked = RankedCount if kinds[0].discrete else Ranked
+        return log_odds(laws["stress"], ranked(kinds, tuple(copies.values()), self.s), self.ties)
+
+
+class System(Model):
+    """`params` gives the unknowns' values: an `Estimate.params`, or a posterior's draws."""
+
+    def reliability(self, params: Mapping[str, Any] | None = None) -> Array:
+        """The system's R. With every parameter known, it needs no `params`."""
+        with np.errstate(all="ignore"):
+            return expit(self._structure.rule.log_odds(self._laws(params)))
+
+    def failure_probability(self, params: Mapping[str, Any] | None = None) -> Array:
+        with np.errstate(all="ignore"):
+            return expit(-self._structure.rule.log_odds(self._laws(params)))
+
+    def _laws(self, params: Mapping[str, Any] | None) -> dict[str, Law]:
+        structure, laws = self._structure, {}
+        if missing := [name for name in structure.domains if params is None or name not in params]:
+            raise InputError(f"Give params with {', '.join(missing)}, such as mle(system).params.")
+        for side, family in structure.families.items():
+            for name in family.unknown:
+                value = np.asarray(params[structure.name(side, name)])  # type: ignore[index]
+                family = family.given(**{name: family._checked(name, value)})
+            laws[side] = family.law()
+        return laws
+
+
+@dataclass(frozen=True, eq=False)
+class Standby(System):
+    """Cold standby: each component takes over when the one before fails, under its own stress.
+
+    Components are `Problem`s. Those that hold the same `Sample` object share its parameters, and
+    so its uncertainty. Distinct sides are named `stress_1`, `stress_2` and so on, in order of
+    appearance, or just `stress` if there is one.
+    """
+
+    components: Iterable[Problem]
+
+    def __post_init__(self) -> None:
+        given = self.components
+        parts = vars(self)["components"] = tuple(given) if isinstance(given, Iterable) else ()
+        if not parts or not all(isinstance(part, Problem) for part in parts):
+            raise InputError("A Standby takes a list of one or more Problems, one per component.")
+        sides: dict[str, Any] = {}
+        stresses = _named("stress", [part.stress for part in parts], sides)
+        strengths = _named("strength", [part.strength for part in parts], sides)
+        shared = {tuple(part.shared) for part in parts}
+        if any(shared) and (len(shared) > 1 or list(sides) != ["stress", "strength"]):
+            raise InputError(
+                "Components can have shared parameters only if they are all the same Problem."
+            )
+        ties = [part.ties for part in parts]
+        rule = StandbyRule(tuple(zip(stresses, strengths, ties, strict=True)))
+        self._assemble(sides, rule, shared.pop())
+
+    def contributions(self, params: Mapping[str, Any] | None = None) -> Array:
+        """The probability that each component is the one that holds. They add up to R."""
+        rule: Any = self._structure.rule
+        with np.errstate(all="ignore"):
+            odds = rule.each(self._laws(params))
+        all_failed = np.cumprod(expit(-odds), axis=-1)[..., :-1]
+        return expit(odds) * np.concatenate([np.ones_like(odds[..., :1]), all_failed], axis=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class SOutOfK(System):
+    """At least `s` of k independent strengths exceed one common stress.
+
+    s = k is a series system and s = 1 a parallel one. `strengths` lists one side per component;
+    `[sample] * 4` is four components whose parameters all come from one sample.
+    """
+
+    s: int
+    stress: Any
+    strengths: Iterable[Any]
+    ties: Ties = "fail"
+
+    def __post_init__(self) -> None:
+        check_ties(self.ties)
+        given = self.strengths
+        parts = vars(self)["strengths"] = tuple(given) if isinstance(given, Iterable) else ()
+        if not parts:
+            raise InputError("Give strengths as a list with one entry for each component.")
+        if whole_number("s", self.s) > len(parts):
+            raise InputError(f"s = {self.s} is more than the {len(parts)} strengths given.")
+        sides = {"stress": self.stress}
+        names = _named("strength", parts, sides)
+        self._assemble(sides, OutOfRule(int(self.s), tuple(names), self.ties))
+        laws = self._structure.laws(dict.fromkeys(self._structure.domains, 0.0))
+        if len({laws[name].discrete for name in names}) > 1 or any(laws[n].atoms for n in names):
+            raise InputError("The strengths must be all continuous, or all counts.")
+
+
+def _named(role: str, given: Iterable[Any], sides: dict[str, Any]) -> list[str]:
+    """Each object's name, after adding to `sides` those that are not there yet."""
+    given = list(given)
+    seen = {id(side) for side in sides.values()}
+    new = list({id(side): side for side in given if id(side) not in seen}.values())
+    for number, side in enumerate(new, 1):
+        sides[role if len(new) == 1 else f"{role}_{number}"] = side
+    names = {id(side): name for name, side in sides.items()}
+    return [names[id(side)] for side in given]
