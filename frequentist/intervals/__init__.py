@@ -38,7 +38,8 @@ NAMES = ("auto", *METHODS)
 LOWER_ONLY = ("guo-krishnamoorthy",)
 
 _TOO_MANY_FAILED = "too many resamples have no fit, or the rest leave the interval no width"
-_REASONS = {
+# These can close on one value that the MLE often takes. Here is why each may give no interval.
+_FROM_QUANTILES = {
     "estimated-cdf": "the MLE's distribution needs too long a sum, or leaves the interval no width",
     "bootstrap-t": "too many resamples have no fit, or an MLE of 0 or 1 and so no standard error",
     "bootstrap-percentile": _TOO_MANY_FAILED,
@@ -102,7 +103,8 @@ def limits(fit: Fit, method: str, z: Array, options: Options) -> tuple[Array, Ar
                 raise
             continue
         odds[np.ix_(closed, rows)], used[rows] = found, name
-        rows = rows[~(odds[0, rows] <= odds[1, rows])]
+        ordered = np.less if name in _FROM_QUANTILES else np.less_equal
+        rows = rows[~ordered(odds[0, rows], odds[1, rows])]
         odds[:, rows] = np.nan
         if not rows.size:
             break
@@ -120,7 +122,7 @@ def _why_not(fit: Fit, method: str) -> str:
     if np.isinf(fit.odds[0]):
         return "the MLE of R is 0 or 1 to every digit that can be computed"
     usual = "the likelihood is too flat or irregular at the limit, or meets a parameter's boundary"
-    return _REASONS.get(method, usual)
+    return _FROM_QUANTILES.get(method, usual)
 
 
 def _notes(fit: Fit, method: str) -> tuple[str, ...]:

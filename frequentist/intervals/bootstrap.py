@@ -12,7 +12,6 @@ from scipy.special import ndtr
 
 from frequentist.errors import NotApplicableError
 from frequentist.intervals.options import Options
-from frequentist.intervals.percentiles import with_width
 from frequentist.likelihood.batch import Batch
 from frequentist.likelihood.differences import norm
 from frequentist.likelihood.fit import Fit
@@ -32,7 +31,7 @@ type Statistic = Callable[[Fit, float], Array]
 
 def percentile(fit: Fit, z: Array, options: Options) -> Array:
     """The quantiles of the resamples' MLEs."""
-    return with_width(_quantiles(fit, z, options, _estimate), z)
+    return _quantiles(fit, z, options, _estimate)
 
 
 def basic(fit: Fit, z: Array, options: Options) -> Array:
@@ -42,13 +41,13 @@ def basic(fit: Fit, z: Array, options: Options) -> Array:
     log_own = -softplus(-way * fit.odds)
     log_other = -softplus(-way * _quantiles(fit, -z, options, _estimate))
     log_limit = np.minimum(log_own + np.log(np.maximum(2 - np.exp(log_other - log_own), 0)), 0)
-    return with_width(way * (log_limit - log1mexp(log_limit)), z)
+    return way * (log_limit - log1mexp(log_limit))
 
 
 def studentised(fit: Fit, z: Array, options: Options) -> Array:
     """On the log-odds scale, with each resample divided by its own delta-method error."""
     odds = fit.odds - _quantiles(fit, -z, options, _t) * fit.odds_se
-    return with_width(np.where(np.isfinite(odds), odds, np.nan), z)
+    return np.where(np.isfinite(odds), odds, np.nan)
 
 
 def _estimate(resamples: Fit, truth: float) -> Array:

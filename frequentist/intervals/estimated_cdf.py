@@ -3,7 +3,6 @@
 import numpy as np
 
 from frequentist.intervals.options import Options
-from frequentist.intervals.percentiles import with_width
 from frequentist.likelihood.fit import Fit
 from frequentist.model.arrays import Array
 from frequentist.sampling.experiment import Experiment
@@ -17,4 +16,4 @@ def estimated_cdf(fit: Fit, z: Array, options: Options) -> Array:
     odds = np.full((len(z), fit.size), np.nan)
     if rows.size:
         odds[:, rows] = quantiles(experiment.take(rows), z)
-    return with_width(odds, z)
+    return odds

@@ -73,7 +73,7 @@ class SamplingDistribution:
         return float(np.hypot(self.bias, self.sd))
 
     def cdf(self, r: Any) -> Array:
-        """P(MLE <= r), to about 1e-9 in absolute terms."""
+        """P(MLE <= r), to 1e-6 or better."""
         return self._tail(_numbers("r", r), False)
 
     def failure_cdf(self, p: Any) -> Array:

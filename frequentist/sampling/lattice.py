@@ -8,8 +8,8 @@ from frequentist.model.engine.closed_forms import closed_form
 from frequentist.sampling.estimators import Counted
 from frequentist.sampling.experiment import Experiment
 
-_MOST_CELLS = 1_000_000
-_MOST_SLOW_CELLS = 20_000  # where R itself takes a long sum
+# A few seconds' work, by what one value of R takes.
+_MOST_CELLS = {"formula": 2_000_000, "short sum": 200_000, "long sum": 20_000}
 _SHORT_SUM = 255.0
 
 
@@ -22,7 +22,7 @@ class Lattice:
         windows = {s: one.window(experiment.truth[s], reach) for s, one in self.sides.items()}
         cells = np.prod([high.max() - low.min() + 1 for low, high in windows.values()])
         self.odds = None
-        if cells > (_MOST_CELLS if _is_quick(experiment) else _MOST_SLOW_CELLS):
+        if cells > _MOST_CELLS[_cost(experiment)]:
             return
         self.totals = {
             s: np.arange(low.min(), high.max() + 1) for s, (low, high) in windows.items()
@@ -75,12 +75,13 @@ def lattice_quantiles(experiment: Experiment, z: Array, reach: float) -> Array:
     return found[:, which.ravel()]
 
 
-def _is_quick(experiment: Experiment) -> bool:
+def _cost(experiment: Experiment) -> str:
     structure = experiment.structure
     free = dict(zip(structure.domains, experiment.truth.values(), strict=True))
     stress, strength = structure.laws(free).values()
     ties = getattr(structure.rule, "ties", None)
     if ties != "half" and closed_form(stress, strength, ties == "fail") is not None:
-        return True
+        return "formula"
     counts = [law for law in (stress, strength) if law.discrete]
-    return any(np.all(law.log_tail(np.float64(_SHORT_SUM), True) < -35) for law in counts)
+    short = any(np.all(law.log_tail(np.float64(_SHORT_SUM), True) < -35) for law in counts)
+    return "short sum" if short else "long sum"

@@ -14,7 +14,7 @@ _WORTH_A_TABLE = 2000
 
 
 def error_tail(law: Continuous, x: Array, upper: bool) -> Array:
-    """P(error > x) if upper, else P(error <= x), to a relative 1e-10."""
+    """P(error > x) if upper, else P(error <= x), to a relative 1e-10 or an absolute 1e-38."""
     standard, w = law.standard, law.standardised(x)
     if isinstance(standard, Mirrored):
         standard, w, upper = standard.original, -w, not upper
@@ -26,12 +26,8 @@ def error_tail(law: Continuous, x: Array, upper: bool) -> Array:
     place = (w - start) / step
     inside = np.fmin(np.fmax(place, 0), _PANELS - 1e-9)
     tail = np.exp(_interpolate(cubic, inside))
-    # Past one end of the table the tail is 1; past the other it must be computed, or is 0.
-    beyond = ~(place < _PANELS) if upper else ~(place >= 0)
-    tail[beyond] = 0.0
-    beyond &= ~np.isinf(place)
-    if beyond.any():
-        tail[beyond] = np.exp(standard.log_tail(w[beyond], upper))
+    tail[place > _PANELS if upper else place < 0] = 0.0
+    tail[np.isnan(place)] = np.nan
     return tail
 
 
@@ -48,7 +44,8 @@ def _interpolate(cubic: Array, place: Array) -> Array:
 def _table(shape: float, upper: bool) -> tuple[float, float, Array] | None:
     """Hermite cubics through the log tail, or None if they miss it between their nodes."""
     law = LogGamma(shape)
-    w, step = np.linspace(*law.quantile(np.array([-_REACH, _REACH])), _PANELS + 1, retstep=True)
+    low, high = law.quantile(np.array([-_REACH, _REACH]))
+    w, step = np.linspace(low, high, _PANELS + 1, retstep=True)
     value = law.log_tail(w, upper)
     slope = (-step if upper else step) * np.exp(law.log_density(w) - value)
     rise, left, right = np.diff(value), slope[:-1], slope[1:]
