@@ -109,3 +109,13 @@ def test_refusals(method):
             fq.interval(fq.Problem(stress, strength), method)
     with pytest.raises(fq.NotApplicableError, match="at least 39 resamples"):
         fq.interval(pair(fq.Normal()), method, resamples=38)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_systems(method):
+    part = pair(fq.Exponential())
+    alone = failure_ends(part, method, resamples=199)
+    assert failure_ends(fq.Standby([part]), method, resamples=199) == pytest.approx(alone)
+    system = fq.SOutOfK(2, part.stress, [part.strength] * 3)
+    low, high = failure_ends(system, method, resamples=199)
+    assert low < fq.mle(system).failure_probability < high
