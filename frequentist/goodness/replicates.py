@@ -1,5 +1,6 @@
 """Data sets like the observed one, censoring included, drawn from the fitted law."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -20,10 +21,11 @@ _CENSORING_TIMES = 100
 
 @dataclass(frozen=True, eq=False)
 class Replicates(Summary):
-    """Rows that differ in their repeat counts or censoring. Each search starts as `model`'s did."""
+    """Rows that differ in their repeat counts or censoring. Searches start as the real one did."""
 
     units: Units
-    model: tuple[Summary]  # wrapped, as it has no row for each replicate
+    real_start: Callable[[Family], dict[str, Array]]
+    typical: float
 
     def log_likelihood(self, law: Law) -> Array:
         law, units = law.column(), self.units
@@ -35,10 +37,10 @@ class Replicates(Summary):
     def start(self, family: Family) -> dict[str, Array]:
         # With fewer failures than unknowns the likelihood has no peak to search for.
         fits = np.vecdot(self.units.weights, self.units.failed) >= len(family.unknown)
-        return {n: np.where(fits, x, np.nan) for n, x in self.model[0].start(family).items()}
+        return {n: np.where(fits, x, np.nan) for n, x in self.real_start(family).items()}
 
     def anchor(self) -> Array:
-        return np.full(len(self.units.values), self.model[0].anchor())
+        return np.full(len(self.units.values), self.typical)
 
     @property
     def size(self) -> float:
@@ -90,7 +92,7 @@ class Experiment:
         if self._support is not None and statistic:
             return statistic(weights.sum(), units.weights @ (self._support - family.lowest))
         if self._support is not None or self.censored:
-            return Replicates(units, (self.summary,))
+            return Replicates(units, self.summary.start, float(np.mean(self.summary.anchor())))
         if statistic:
             return statistic.of(family, units.values, weights)
         return Raw(units.values, Scheme(weights))
