@@ -3,7 +3,13 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-__all__ = ["AccuracyWarning", "InputError", "NotApplicableError", "ReliabilityWarning"]
+__all__ = [
+    "AccuracyWarning",
+    "ConvergenceWarning",
+    "InputError",
+    "NotApplicableError",
+    "ReliabilityWarning",
+]
 
 
 class InputError(ValueError):
@@ -20,6 +26,10 @@ class ReliabilityWarning(UserWarning):
 
 class AccuracyWarning(ReliabilityWarning):
     """A probability could not be computed to its usual accuracy."""
+
+
+class ConvergenceWarning(ReliabilityWarning):
+    """The sampler's draws may not represent the posterior."""
 
 
 def unknown_name(kind: str, name: object, choices: Iterable[str]) -> InputError:

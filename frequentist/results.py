@@ -1,5 +1,6 @@
 """What the estimators return."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -47,6 +48,9 @@ class Interval:
     side: str
     event: str
     notes: tuple[str, ...] = ()
+
+    def __iter__(self) -> Iterator[float]:
+        return iter((self.low, self.high))
 
 
 def point(odds: float) -> dict[str, Any]:

@@ -50,7 +50,9 @@ class Block:
         return found
 
     def _in_parts(self, outer: Array) -> list[Array]:
-        width = max(getattr(data, "values", outer[0]).size for data in self.target.summaries.values())
+        width = max(
+            getattr(data, "values", outer[0]).size for data in self.target.summaries.values()
+        )
         return np.array_split(outer, min(len(outer), 1 + len(outer) * width // _CELLS_AT_ONCE))
 
     def _log_marginal(self, outer: Array) -> Array:
@@ -77,7 +79,9 @@ class Block:
             for first in range(1, _REACH, 8):
                 u = way * np.arange(first, first + 8)
                 fallen = self._at(u[:, None])[1] < top - drop
-                end = np.where(np.isnan(end) & fallen.any(axis=0), u[np.argmax(fallen, axis=0)], end)
+                end = np.where(
+                    np.isnan(end) & fallen.any(axis=0), u[np.argmax(fallen, axis=0)], end
+                )
                 if not np.isnan(end).any():
                     break
             ends.append(np.where(np.isnan(end), way * _REACH, end))
@@ -99,7 +103,9 @@ class Block:
         outer = CubicSpline(knots, np.where(broken, 0.0, outer))(fine)
         cdf = np.cumsum(root**2, axis=0) - root**2 / 2
         uniform = rng.random((self.target.size, draws))
-        drawn = [np.interp(u * c[-1], c, x) for u, c, x in zip(uniform, cdf.T, outer.T, strict=True)]
+        drawn = [
+            np.interp(u * c[-1], c, x) for u, c, x in zip(uniform, cdf.T, outer.T, strict=True)
+        ]
         return np.where(broken, np.nan, np.transpose(drawn))
 
     def draw(self, rng: np.random.Generator, draws: int) -> dict[str, Array]:
@@ -117,7 +123,10 @@ class Block:
         """Each side's posterior predictive law, given the outer parameter."""
         rests, structure = self.given(outer), self.target.structure
         laws: dict[str, Law | None] = {s: rest and rest.predictive() for s, rest in rests.items()}
-        return {s: laws[s] if s in laws else structure.law(s, {str(self.outer): outer}) for s in self.sides}
+        return {
+            s: laws[s] if s in laws else structure.law(s, {str(self.outer): outer})
+            for s in self.sides
+        }
 
     @property
     def is_conjugate(self) -> bool:
@@ -127,8 +136,12 @@ class Block:
         term, data = self.target.term(self.outer), [self.target.summaries[s] for s in self.sides]
         if isinstance(data[0], LogarithmicTotal):
             return not term.prior.proper or isinstance(term.prior, LogarithmicConjugate)
-        others = [t for t in self.target.terms if t is not term and t.key.split("_")[0] in self.sides]
-        normal = all(isinstance(one, NormalMoments) for one in data) and self.outer.endswith("sigma")
+        others = [
+            t for t in self.target.terms if t is not term and t.key.split("_")[0] in self.sides
+        ]
+        normal = all(isinstance(one, NormalMoments) for one in data) and self.outer.endswith(
+            "sigma"
+        )
         return normal and on_variance(term) and not any(other.prior.proper for other in others)
 
 

@@ -139,13 +139,17 @@ def conjugate(target: Target, side: str, family: Family, data: Summary) -> Conju
     if isinstance(data, PoissonTotal) and (not prior.proper or isinstance(prior, proper.Gamma)):
         shape, rate = (prior.shape, prior.rate) if prior.proper else (0.5, 0.0)
         return PoissonRate(family, data.excess + shape, data.n + rate)
-    if isinstance(data, NegativeBinomialTotal) and (not prior.proper or isinstance(prior, proper.Beta)):
+    if isinstance(data, NegativeBinomialTotal) and (
+        not prior.proper or isinstance(prior, proper.Beta)
+    ):
         a, b = (prior.a, prior.b) if prior.proper else (0.0, 0.5)
         return BetaChance(family, data.n * template(family).size + a, data.excess + b)
     return None
 
 
-def _normal(family: Family, data: NormalMoments, terms: dict[str, Term], origin: float) -> Conjugate | None:
+def _normal(
+    family: Family, data: NormalMoments, terms: dict[str, Term], origin: float
+) -> Conjugate | None:
     on_mu: Any = terms["mu"].prior if "mu" in terms else None
     if "sigma" not in terms:
         sd = template(family).scale / np.sqrt(data.n)
@@ -166,10 +170,14 @@ def _normal(family: Family, data: NormalMoments, terms: dict[str, Term], origin:
         return None
     shape, scale = (prior.shape, prior.scale) if prior.proper else (0.0, 0.0)
     if on_mu is None:
-        return NormalBoth(family, family.known["mu"], np.inf, shape + data.n / 2, scale + half_squares)
+        return NormalBoth(
+            family, family.known["mu"], np.inf, shape + data.n / 2, scale + half_squares
+        )
     return NormalBoth(family, data.mean, data.n, shape + (data.n - 1) / 2, scale + half_squares)
 
 
 def on_variance(term: Term) -> bool:
     """Whether a sigma's prior is conjugate."""
-    return not term.prior.proper or (isinstance(term.prior, proper.InverseGamma) and term.power == 2)
+    return not term.prior.proper or (
+        isinstance(term.prior, proper.InverseGamma) and term.power == 2
+    )

@@ -31,7 +31,9 @@ def bayes_estimate(problem: Model, prior: Any = "jeffreys") -> Estimate:
         odds, method = mean_odds(target)
     except NotApplicableError as error:
         raise NotApplicableError(f"No Bayes estimate without sampling: {error}. Use fit.") from None
-    return Estimate(**point(odds), method=method, event=problem.event, notes=tuple(notes(target.terms)))
+    return Estimate(
+        **point(odds), method=method, event=problem.event, notes=tuple(notes(target.terms))
+    )
 
 
 def mean_odds(target: Target) -> tuple[float, str]:
@@ -73,7 +75,11 @@ def _terms(target: Target, parts: list[Block], nodes: int, drop: float) -> Array
         for side, law in block.predictive(outer).items():
             laws[side] = law.map(lambda array, shape=shape: array.reshape(shape))
     odds = structure.rule.log_odds(laws)
-    return np.where(weights == -np.inf, -np.inf, weights - softplus(np.array([-odds, odds]).reshape(2, *weights.shape)))
+    return np.where(
+        weights == -np.inf,
+        -np.inf,
+        weights - softplus(np.array([-odds, odds]).reshape(2, *weights.shape)),
+    )
 
 
 def _sums(terms: Array) -> Array:

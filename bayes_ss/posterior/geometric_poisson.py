@@ -47,8 +47,7 @@ def _term(power: int, c: int, d: Any) -> Any:
     series = -mp.log(1 + d) + mp.fsum((1 + d) ** -k / k for k in range(1, power + 1))
     logarithmic = (-1) ** (gap + 1) * d**gap * mp.binomial(power, c) * (mp.log(d) + series)
     rational = mp.fsum(
-        (-1) ** (i + 1) * d ** (i - 1) * mp.binomial(c + i, i)
-        / ((d + 1) ** (c + i) * (c + i) * mp.binomial(gap, i)) * gap_factor(gap, i)
+        (-d) ** (i - 1) * mp.rf(c + 1, i - 1) / (mp.ff(gap, i) * (d + 1) ** (c + i))
         for i in range(1, gap + 1)
     )
     return mp.factorial(c) * (logarithmic + rational)

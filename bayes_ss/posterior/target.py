@@ -63,7 +63,9 @@ class Target(Batch):
         peak = climb(self, start)
         lost = np.isnan(peak.point).any(axis=1)
         rough = self.units(start)[:, None, :] * np.eye(len(self.names))
-        return np.where(lost[:, None], start, peak.point), np.where(lost[:, None, None], rough, peak.basis)
+        return np.where(lost[:, None], start, peak.point), np.where(
+            lost[:, None, None], rough, peak.basis
+        )
 
     def _finite_start(self) -> dict[str, Array]:
         """The data's own estimates; where they have none, the priors' medians."""

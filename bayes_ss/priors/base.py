@@ -32,7 +32,11 @@ class Prior:
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             label = f"The {type(self).__name__} prior's {name}"
-            if np.ndim(value) or np.asarray(value).dtype.kind not in "iuf" or not np.isfinite(value):
+            if (
+                np.ndim(value)
+                or np.asarray(value).dtype.kind not in "iuf"
+                or not np.isfinite(value)
+            ):
                 raise InputError(f"{label} must be one finite number, not {value!r}.")
             if value <= 0 and name not in self.signed:
                 raise InputError(
@@ -58,3 +62,10 @@ class Prior:
     def __repr__(self) -> str:
         shown = ", ".join(f"{name}={value:.10g}" for name, value in vars(self).items())
         return f"{type(self).__name__}({shown})"
+
+
+def log_stretch(math: Any, domain: Domain, free: Any) -> Array:
+    """The log derivative of a parameter with respect to its free coordinate."""
+    if domain.high == 1:
+        return -math.softplus(free) - math.softplus(-free)
+    return free if domain.low == 0 else 0.0 * free

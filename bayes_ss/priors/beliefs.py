@@ -122,7 +122,9 @@ def _beta_between(logits: Any, z: Any) -> Beta:
         return float(special.btdtrib(a, special.ndtr(z[0]), special.expit(logits[0])))
 
     def miss(a: float) -> float:
-        return float(np.nan_to_num(LogitBeta(a, b_for(a)).quantile(z)[1] - logits[1], nan=a_sign(a)))
+        return float(
+            np.nan_to_num(LogitBeta(a, b_for(a)).quantile(z)[1] - logits[1], nan=a_sign(a))
+        )
 
     def a_sign(a: float) -> float:
         return 1.0 if a < 1 else -1.0

@@ -43,7 +43,9 @@ class Term:
         return replace(self, prior=self.prior._unchecked(**values))
 
     def take(self, rows: Array) -> Self:
-        return self.with_values({k: v[rows] if np.ndim(v) else v for k, v in vars(self.prior).items()})
+        return self.with_values(
+            {k: v[rows] if np.ndim(v) else v for k, v in vars(self.prior).items()}
+        )
 
 
 def resolve(batch: Batch, prior: Any) -> tuple[Term, ...]:
@@ -61,7 +63,9 @@ def resolve(batch: Batch, prior: Any) -> tuple[Term, ...]:
         if term := _chosen(structure, key, given):
             for name in term.names:
                 if name in terms and terms[name].prior != term.prior:
-                    raise InputError(f"{name} has two priors, {terms[name].key} and {key}. Keep one.")
+                    raise InputError(
+                        f"{name} has two priors, {terms[name].key} and {key}. Keep one."
+                    )
                 terms[name] = term
     for side in structure.sampled:
         for parameter in structure.families[side].unknown:
@@ -80,7 +84,9 @@ def _default(batch: Batch, side: str, parameter: str) -> Prior:
         family = structure.families[one]
         guesses.append(np.log(family.guess_spread(data.points(family), data.scheme.weights)))
     centre = np.mean(guesses, axis=0)
-    return LogNormal._unchecked(mu=centre if batch.size > 1 else float(centre[0]), sigma=_WEAK_SIGMA)
+    return LogNormal._unchecked(
+        mu=centre if batch.size > 1 else float(centre[0]), sigma=_WEAK_SIGMA
+    )
 
 
 def _quantities(family: Family) -> dict[str, tuple[str, float]]:

@@ -82,6 +82,16 @@ def scheme_of(sample: Sample) -> Scheme:
     return sample._scheme
 
 
+def units(sample: Sample) -> tuple[Array, Scheme]:
+    """One entry for each unit tested, unless repeat counts make that over a million."""
+    scheme = scheme_of(sample)
+    if sample.counts is None or sample.size > 1e6:
+        return sample.values, scheme
+    rows = np.repeat(np.arange(len(sample.values)), sample.counts.astype(int))
+    each = Scheme(np.ones(rows.size), scheme.right[rows], scheme.left[rows], scheme.upper[rows])
+    return sample.values[rows], each
+
+
 @np.errstate(all="ignore")
 def summarise(sample: Sample, family: Family | None = None, origin: float = 0.0) -> Summary:
     """The sample as a batch of one row, reduced as far as its family and censoring allow."""

@@ -25,7 +25,11 @@ class Domain:
     from_free: Callable[[Array], Array]
 
 
-REAL = Domain("a finite number", -np.inf, np.inf, np.positive, np.positive)
+def _same(value: Array) -> Array:
+    return value
+
+
+REAL = Domain("a finite number", -np.inf, np.inf, _same, _same)
 POSITIVE = Domain("a finite number above 0", 0.0, np.inf, np.log, np.exp)
 PROBABILITY = Domain("between 0 and 1, exclusive", 0.0, 1.0, special.logit, special.expit)
 
@@ -100,6 +104,11 @@ class Family:
             else:
                 arguments.append(domain.from_free(free[name]) if name in free else self.known[name])
         return self._law(*arguments)
+
+    @property
+    def known_free(self) -> dict[str, Array]:
+        """The known parameters' free coordinates."""
+        return {name: self.domains[name].to_free(value) for name, value in self.known.items()}
 
     def _law(self, *arguments: Any, **_: Any) -> Law:
         """From the parameters in order, with a probability given as its logit."""

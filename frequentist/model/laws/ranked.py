@@ -26,7 +26,9 @@ class Ranked(Law):
         if len(chances) == 1:
             return log_beta_cdf(float(needed), total - needed + 1.0, np.subtract(*chances[0]))
         # The log probability of each number of components so far, the last meaning "enough".
-        counts = np.full((needed + 1, *np.broadcast_shapes(*(np.shape(c[0]) for c in chances))), -np.inf)
+        counts = np.full(
+            (needed + 1, *np.broadcast_shapes(*(np.shape(c[0]) for c in chances))), -np.inf
+        )
         counts[0] = 0.0
         for (yes, no), copies in zip(chances, self.copies, strict=True):
             for _ in range(copies):
@@ -42,11 +44,15 @@ class Ranked(Law):
         return self._combined(lambda law, side: law.log_tail_at(other, z, side), upper)
 
     def centre(self) -> Array:
-        centres = np.repeat(np.broadcast_arrays(*(law.centre() for law in self.kinds)), self.copies, 0)
+        centres = np.repeat(
+            np.broadcast_arrays(*(law.centre() for law in self.kinds)), self.copies, 0
+        )
         return np.sort(centres, axis=0)[-self.rank]
 
     def tail_error(self, upper: bool) -> float:
-        return sum(k * law.tail_error(upper) for law, k in zip(self.kinds, self.copies, strict=True))
+        return sum(
+            k * law.tail_error(upper) for law, k in zip(self.kinds, self.copies, strict=True)
+        )
 
     @property
     def score_limit(self) -> float:

@@ -1,0 +1,135 @@
+"""The model that `fit` samples: the posterior of `build_model`, in a form made for speed.
+
+It sees sufficient statistics where they exist, so its cost does not grow with the sample. Every
+number in it is swappable data, so each structure is compiled once. Its coordinates are whitened at
+the mode, with each location measured in units of its spread, so that small samples make no funnel.
+"""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+import nutpie
+import pymc as pm
+
+from bayes_ss.graph.likelihood import KINDS, PYTENSOR, log_likelihood, log_terms
+from bayes_ss.posterior.target import Target
+from bayes_ss.priors.proper import NormalInverseGamma
+from bayes_ss.progress import progress_bar
+from frequentist.model.arrays import Array
+from frequentist.model.summaries.raw import Raw
+
+_compiled: dict[Hashable, Any] = {}
+
+
+def inputs(target: Target) -> dict[str, Array]:
+    """Every number that the model needs, by name."""
+    centre, basis = target.mode
+    data = {"centre": centre[0], "basis": basis[0], "origin": target.origin}
+    for side, summary in target.summaries.items():
+        data[f"{side}.anchor"] = np.ravel(target.anchors[side])[0]
+        data |= {f"{side}.{n}": x for n, x in target.structure.families[side].known_free.items()}
+        if isinstance(summary, Raw):
+            scheme = summary.scheme
+            table = np.array([summary.values[0], np.nan_to_num(scheme.upper), scheme.weights])
+            masks = {kind: getattr(scheme, kind) for kind in KINDS}
+            data |= {f"{side}.{k}": table[:, mask] for k, mask in masks.items() if mask.any()}
+        else:
+            data |= {
+                f"{side}.data.{n}": np.ravel(getattr(summary, n))[0] for n in _numbers(summary)
+            }
+    for term in target.terms:
+        data |= {
+            f"{term.key}.{n}": x for n, x in (vars(term.prior) | {"power": term.power}).items()
+        }
+    return {name: np.asarray(value, dtype=float) for name, value in data.items()}
+
+
+def _numbers(summary: Any) -> list[str]:
+    return [field.name for field in fields(summary) if field.name != "censored"]
+
+
+def free_coordinates(target: Target, data: Mapping[str, Any], z: Any) -> tuple[dict[str, Any], Any]:
+    """From the sampler's coordinates, with the log Jacobian. For arrays and for tensors."""
+    structure = target.structure
+    moves = {name: (z * data["basis"][i]).sum(axis=-1) for i, name in enumerate(target.names)}
+    free = {name: data["centre"][i] + moves[name] for i, name in enumerate(target.names)}
+    log_jacobian = 0.0
+    for side in target.summaries:
+        family = structure.families[side]
+        if not family.spread or family.known or family.location in structure.shared:
+            continue
+        location, spread = (structure.name(side, name) for name in (family.location, family.spread))
+        prior = target.term(location).prior
+        if family.spread_power and (not prior.proper or isinstance(prior, NormalInverseGamma)):
+            log_width = family.spread_power * moves[spread]
+            free[location] += moves[location] * np.expm1(log_width)
+            log_jacobian += log_width
+        free[location] -= family.location_offset(free[spread], data[f"{side}.anchor"])
+    return free, log_jacobian
+
+
+def compact_model(target: Target) -> pm.Model:
+    structure = target.structure
+    with pm.Model() as model:
+        data = {name: pm.Data(name, value) for name, value in inputs(target).items()}
+        free, density = free_coordinates(target, data, pm.Flat("z", shape=len(target.names)))
+        unshifted = {n: x + data["origin"] if n.endswith("_mu") else x for n, x in free.items()}
+        for term in target.terms:
+            swappable = term.with_values({n: data[f"{term.key}.{n}"] for n in vars(term.prior)})
+            density += replace(swappable, power=data[f"{term.key}.power"]).log_density(
+                PYTENSOR, unshifted
+            )
+        for side, summary in target.summaries.items():
+            family = structure.families[side]
+            own = {n: data[f"{side}.{n}"] for n in family.known}
+            own |= {n: free[structure.name(side, n)] for n in family.unknown}
+            if not isinstance(summary, Raw):
+                statistic = replace(
+                    summary, **{n: data[f"{side}.data.{n}"] for n in _numbers(summary)}
+                )
+                density += log_likelihood(type(family), own, statistic)
+            for kind in KINDS:
+                if (table := data.get(f"{side}.{kind}")) is not None:
+                    density += (
+                        table[2] * log_terms(type(family), own, kind, table[0], table[1])
+                    ).sum()
+        pm.Potential("density", density)
+    return model
+
+
+def sample(
+    target: Target, seed: int, draws: int, chains: int, tune: int, target_accept: float
+) -> tuple[dict[str, Array], Any]:
+    """Free coordinates of shape (chains, draws), and the sampler's statistics."""
+    data = inputs(target)
+    key = (
+        tuple(data),
+        tuple((type(target.structure.families[s]), type(d)) for s, d in target.summaries.items()),
+        tuple((term.names, type(term.prior)) for term in target.terms),
+    )
+    if key not in _compiled:
+        with progress_bar("Compiling the model", None, delay=0):
+            _compiled[key] = nutpie.compile_pymc_model(compact_model(target), freeze_model=False)
+    compiled = _compiled[key]
+    used = {variable.name for variable in compiled.shared_var_keys}
+    with progress_bar("Sampling", chains * (tune + draws)) as bar:
+
+        def report(states: Any) -> None:
+            bar.update(sum(state.finished_draws for state in states) - bar.n)
+
+        trace = nutpie.sample(
+            compiled.with_data(**{name: value for name, value in data.items() if name in used}),
+            draws=draws,
+            tune=tune,
+            chains=chains,
+            seed=seed,
+            target_accept=target_accept,
+            save_warmup=False,
+            progress_bar=False,
+            progress_callback=None if bar.disable else report,
+        )
+    return free_coordinates(target, data, trace["posterior"]["z"].values)[0], trace[
+        "sample_stats"
+    ].dataset

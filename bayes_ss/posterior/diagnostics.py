@@ -1,0 +1,72 @@
+"""Whether the sampler's draws can be trusted."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from frequentist.model.arrays import Array
+
+_LARGEST_RHAT = 1.01
+_SMALLEST_ESS = 400
+
+
+@dataclass(frozen=True, kw_only=True)
+class Diagnostics:
+    """The worst values over the parameters and R. Independent draws have no R-hat."""
+
+    rhat: float | None
+    ess_bulk: float
+    ess_tail: float
+    divergences: int
+
+    @property
+    def faults(self) -> tuple[str, ...]:
+        """What is wrong, each with its remedy."""
+        found = []
+        if self.divergences:
+            found.append(
+                f"NUTS had {self.divergences} divergences, so it may have missed part of the "
+                "posterior. Raise target_accept, to 0.99 say, or give a more informative prior."
+            )
+        if self.rhat is not None and not self.rhat <= _LARGEST_RHAT:
+            found.append(
+                f"R-hat is {self.rhat:.3f}, above {_LARGEST_RHAT}: the chains disagree. "
+                "Raise draws and tune, or give a more informative prior."
+            )
+        if not (least := min(self.ess_bulk, self.ess_tail)) >= _SMALLEST_ESS:
+            found.append(
+                f"The effective sample size is {least:.0f}, under {_SMALLEST_ESS}, so the "
+                "interval's ends are imprecise. Raise draws."
+            )
+        return tuple(found)
+
+
+def of_chains(draws: Mapping[str, Array], divergences: int) -> Diagnostics:
+    from arviz_stats.base import array_stats
+
+    values = np.array([x for x in draws.values() if x.min() != x.max()] or [np.nan])
+    if values.ndim == 1:
+        return Diagnostics(rhat=np.inf, ess_bulk=0, ess_tail=0, divergences=divergences)
+    values = np.clip(values, -1e300, 1e300)
+    if values.shape[1] == 1:  # R-hat compares chains, so one chain is taken as two
+        values = values[..., values.shape[2] % 2 :].reshape(len(values), 2, -1)
+    return Diagnostics(
+        rhat=float(array_stats.rhat(values).max()),
+        ess_bulk=float(array_stats.ess(values, method="bulk").min()),
+        ess_tail=float(array_stats.ess(values, method="tail", prob=(0.05, 0.95)).min()),
+        divergences=divergences,
+    )
+
+
+def mean_error(values: Array, independent: bool) -> float:
+    """The Monte Carlo standard error of the mean of draws of shape (chains, draws)."""
+    unit = np.abs(values).max()
+    if unit == 0 or np.ptp(values) == 0:
+        return 0.0
+    scaled, size = values / unit, values.size
+    if not independent:
+        from arviz_stats.base import array_stats
+
+        size = array_stats.ess(scaled / np.ptp(scaled), method="mean")
+    return float(unit * scaled.std(ddof=1) / np.sqrt(size))

@@ -1,0 +1,128 @@
+"""Draws from the posterior."""
+
+import warnings
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from bayes_ss.posterior import groups
+from bayes_ss.posterior.blocks import blocks, independent_draws
+from bayes_ss.posterior.diagnostics import Diagnostics, of_chains
+from bayes_ss.posterior.result import Posterior
+from bayes_ss.posterior.target import Target, proper_target
+from bayes_ss.priors.terms import as_given, notes
+from frequentist.arguments import generator, probability, whole_number
+from frequentist.errors import ConvergenceWarning, NotApplicableError, unknown_name
+from frequentist.model.problem import Model, structure_of
+
+SAMPLERS = ("nuts", "exact")
+QUICKEST = object()  # as a sampler: independent draws wherever they can be had, else NUTS
+
+
+def fit(
+    problem: Model,
+    prior: Any = "jeffreys",
+    sampler: Any = "nuts",
+    draws: int = 1000,
+    chains: int = 4,
+    rng: Any = None,
+    *,
+    tune: int = 400,
+    target_accept: float = 0.9,
+    log_likelihood: bool = False,
+    log_prior: bool = False,
+    posterior_predictive: bool = False,
+) -> Posterior:
+    """The posterior of R, with `draws` draws in each of `chains` chains.
+
+    Args:
+        prior: "jeffreys", or a dict from parameter names to priors.
+        sampler: "nuts", or "exact" for independent draws from a conjugate posterior.
+        rng: A seed or a Generator. The same one gives the same draws.
+        tune, target_accept: NUTS's warm-up length and target acceptance rate.
+        log_likelihood, log_prior, posterior_predictive: Add that group to `idata`.
+
+    A poor R-hat or effective sample size, or a divergence, raises a `ConvergenceWarning`.
+    """
+    if sampler is not QUICKEST and sampler not in SAMPLERS:
+        raise unknown_name("sampler", sampler, SAMPLERS)
+    shape = whole_number("chains", chains), whole_number("draws", draws, 10)
+    tune, target_accept = whole_number("tune", tune), probability("target_accept", target_accept)
+    target, seed = proper_target(problem, prior), seed_of(rng)
+    random, found = np.random.default_rng(seed), {}
+    with np.errstate(all="ignore"):
+        sampler = _choose(target, sampler)
+        if sampler == "nuts":
+            from bayes_ss.graph.compact import sample
+
+            nuts_seed = int(random.integers(2**31))
+            free, found["sample_stats"] = sample(
+                target, nuts_seed, *shape[::-1], tune, target_accept
+            )
+        else:
+            drawn = independent_draws(target, random, shape[0] * shape[1])
+            free = {name: values.reshape(shape) for name, values in drawn.items()}
+        odds = target.structure.log_odds(free)
+        if np.isnan(odds).any():
+            raise NotApplicableError(
+                f"R cannot be computed for {np.isnan(odds).sum()} draws, whose parameters are too "
+                "extreme. Give more informative priors."
+            )
+        if sampler == "nuts":
+            diagnostics = of_chains(
+                free | {"R": odds}, int(found["sample_stats"]["diverging"].sum())
+            )
+        else:
+            diagnostics = Diagnostics(
+                rhat=None, ess_bulk=odds.size, ess_tail=odds.size, divergences=0
+            )
+
+        free, structure = target.unshifted(free), structure_of(problem)
+        found = {"posterior": groups.posterior(structure, target.terms, free, odds), **found}
+        found |= groups.observations(problem)
+        if log_likelihood:
+            found["log_likelihood"] = groups.log_likelihood(problem, free)
+        if log_prior:
+            found["log_prior"] = groups.log_prior(structure, target.terms, free)
+        if posterior_predictive:
+            found["posterior_predictive"] = groups.posterior_predictive(problem, free, random)
+
+    for fault in diagnostics.faults:
+        warnings.warn(fault, ConvergenceWarning, stacklevel=2)
+    return Posterior(
+        idata=xr.DataTree(children={name: xr.DataTree(group) for name, group in found.items()}),
+        problem=problem,
+        prior=as_given(target.terms),
+        sampler=sampler,
+        seed=seed,
+        diagnostics=diagnostics,
+        notes=tuple(notes(target.terms)),
+    )
+
+
+def seed_of(rng: Any) -> int:
+    """A whole number that can be reported, and that repeats the run."""
+    random = generator(rng)
+    return int(rng) if isinstance(rng, Integral) else int(random.integers(2**31))
+
+
+def _choose(target: Target, sampler: Any) -> str:
+    """ "nuts", "exact", or "grid" for independent draws from a posterior that is not conjugate."""
+    if sampler == "nuts":
+        return sampler
+    try:
+        others = [
+            side for block in blocks(target) if not block.is_conjugate for side in block.sides
+        ]
+    except NotApplicableError:
+        if sampler is QUICKEST:
+            return "nuts"
+        others = target.structure.sampled
+    if others and sampler is not QUICKEST:
+        raise NotApplicableError(
+            f'sampler="exact" needs a conjugate posterior, which the {" and ".join(others)} model '
+            'with this prior and data does not have. Use sampler="nuts".'
+        )
+    return "grid" if others else "exact"

@@ -1,0 +1,122 @@
+"""A fitted posterior."""
+
+import os
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from scipy.special import expit, logit, ndtr
+
+from bayes_ss.posterior.diagnostics import Diagnostics, mean_error
+from frequentist.arguments import probability, scores
+from frequentist.errors import AccuracyWarning, InputError, unknown_name
+from frequentist.model.arrays import Array
+from frequentist.model.problem import Model
+from frequentist.results import Interval, ends
+
+_FEWEST_IN_TAIL = 5
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Posterior:
+    """What `fit` returns.
+
+    Attributes:
+        idata: A DataTree for ArviZ. Its posterior holds `R`, `failure_probability`,
+            `R_log_odds` and the parameters.
+        prior: The priors that were chosen, by name. The rest are Jeffreys's.
+        seed: Passed as `rng`, it repeats the fit.
+        notes: What was assumed.
+    """
+
+    idata: xr.DataTree
+    problem: Model
+    prior: dict[str, Any]
+    sampler: str
+    seed: int
+    diagnostics: Diagnostics
+    notes: tuple[str, ...] = ()
+
+    @property
+    def event(self) -> str:
+        return self.problem.event
+
+    @property
+    def _odds(self) -> Array:
+        return self.idata["posterior"]["R_log_odds"].values
+
+    @property
+    def _smaller(self) -> Array:
+        """The draws of R or of 1 - R, whichever keeps its digits."""
+        return expit(-self._odds if np.median(self._odds) > 0 else self._odds)
+
+    @property
+    def mean(self) -> float:
+        return float(expit(self._odds).mean())
+
+    @property
+    def failure_probability(self) -> float:
+        """The posterior mean of 1 - R."""
+        return float(expit(-self._odds).mean())
+
+    @property
+    def sd(self) -> float:
+        return float(self._smaller.std(ddof=1))
+
+    @property
+    def mcse(self) -> float:
+        """The Monte Carlo standard error of `mean` and of `failure_probability`."""
+        return mean_error(self._smaller, independent=self.sampler != "nuts")
+
+    def interval(self, level: float = 0.95, kind: str = "eti", side: str = "two-sided") -> Interval:
+        """A credible interval: "eti" has equal tails, and "hdi" is the shortest."""
+        if kind not in ("eti", "hdi"):
+            raise unknown_name("kind of interval", kind, ("eti", "hdi"))
+        z, odds = scores(level, side), self._odds.ravel()
+        if kind == "hdi" and side != "two-sided":
+            raise InputError('An HDI has two ends. For a one-sided bound use kind="eti".')
+        if (beyond := ndtr(-np.abs(z[np.isfinite(z)]).max()) * odds.size) < _FEWEST_IN_TAIL:
+            warnings.warn(
+                f"Only {beyond:.1g} of the {odds.size} draws lie beyond an end at level {level}, "
+                "so that end is unreliable. Raise draws.",
+                AccuracyWarning,
+                stacklevel=2,
+            )
+        found = _shortest(odds, level) if kind == "hdi" else equal_tailed(odds, z)
+        return Interval(**ends(*found), method=kind, level=level, side=side, event=self.event)
+
+    def prob_above(self, target: float) -> float:
+        """The posterior probability that R exceeds the target."""
+        return float(np.mean(self._odds > logit(probability("target", target, 0.99))))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write one netCDF file, which `load` and plain ArviZ both open."""
+        from bayes_ss.storage import save
+
+        save(self, path)
+
+    def __repr__(self) -> str:
+        faults = "".join(f"\n  Warning: {fault}" for fault in self.diagnostics.faults)
+        return (
+            f"Posterior of {self.event}: mean {self.mean:.6g}, failure probability "
+            f"{self.failure_probability:.3g}, from {self._odds.size} {self.sampler} draws{faults}"
+        )
+
+
+def equal_tailed(odds: Array, z: Array) -> Array:
+    """Quantiles along the first axis, at normal scores. An infinite score is an open end.
+
+    The k-th of S draws stands at k / (S + 1), which makes the interval's mass right on average.
+    """
+    finite = np.clip(odds, -1e300, 1e300)
+    found = np.quantile(finite, ndtr(z), axis=0, method="weibull")
+    return np.where(np.isinf(z), z, found.T).T
+
+
+def _shortest(odds: Array, level: float) -> Array:
+    odds, inside = np.sort(odds), min(int(level * odds.size), odds.size - 1)
+    values = expit(-odds if np.median(odds) > 0 else odds)
+    first = np.argmin(np.abs(values[inside:] - values[: odds.size - inside]))
+    return odds[[first, first + inside]]

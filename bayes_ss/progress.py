@@ -1,0 +1,18 @@
+"""Progress bars for long work, shown on a terminal or in a notebook only."""
+
+import sys
+
+from tqdm import tqdm
+
+
+def progress_bar(description: str, total: int | None, delay: float = 1.0) -> tqdm:
+    """Appears after `delay` seconds and leaves nothing behind. With no total it is a message."""
+    watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    return tqdm(
+        desc=description,
+        total=total,
+        bar_format=None if total else "{desc}",
+        delay=delay,
+        leave=False,
+        disable=not watched,
+    )
