@@ -23,8 +23,9 @@ from frequentist.model.problem import Model, samples_of
 __all__ = ["FitTest", "empirical_survival", "goodness_of_fit"]
 
 _KS, _AD, _CHI = "kolmogorov-smirnov", "anderson-darling", "chi-square"
-# A statistic's law hardly depends on the sample size beyond a few hundred values.
-_MOST_DRAWN, _LEAST_DRAWN = 400, 40
+# A statistic's law hardly depends on the sample size beyond a hundred values or so. Fewer are
+# drawn where each fit is a search over all of them.
+_MOST_DRAWN, _MOST_SEARCHED, _LEAST_DRAWN = 500, 150, 40
 _LEAST_AT_RISK = 0.1  # the Kaplan-Meier estimate is mostly noise past this share
 _ROWS_AT_ONCE = 500
 
@@ -103,7 +104,12 @@ def _tests(
     batch: Batch | None, sides: dict[str, Experiment], resamples: int, rng: np.random.Generator
 ) -> Iterator[FitTest]:
     # One factor for all, so that each side keeps its say in a shared parameter.
-    factor = _MOST_DRAWN / max(side.cost for side in sides.values())
+    searched = any(
+        s.family.unknown and (s.censored or not s.family.statistic) for s in sides.values()
+    )
+    factor = (_MOST_SEARCHED if searched else _MOST_DRAWN) / max(
+        side.cost for side in sides.values()
+    )
     sizes = {
         name: round(side.size * min(1, max(factor, _LEAST_DRAWN / side.cost)))
         for name, side in sides.items()

@@ -142,7 +142,7 @@ class Experiment:
         below = np.exp(self.law.log_tail(times, False))
         failing, surviving = masses * below, masses * (1 - below)
         counts = rng.multinomial(n, np.append(surviving, failing.sum()).clip(0, 1), rows)
-        shape = rows, max(counts[:, -1].max(), 1)
+        shape = rows, max(int(counts[:, -1].max()), 1)
         limits = rng.choice(below, shape, p=failing / failing.sum() if failing.any() else None)
         values = self.law.quantile(special.ndtri(limits * rng.random(shape)))
         finite = np.isfinite(times)

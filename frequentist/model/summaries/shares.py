@@ -1,22 +1,28 @@
 """The law of one count given the total of its sample, as unnormalised log masses on 0, 1, ..."""
 
 import numpy as np
-from scipy import fft
+from scipy import fft, special
 
 from frequentist.errors import NotApplicableError
 from frequentist.model.arrays import Array
 
 _LONGEST = 2**22
-_MOST_CELLS = 2**24
+_MOST_CELLS = 2**22
 _NEGLIGIBLE = -760.0
 
 
+class TooManyRowsError(NotApplicableError):
+    """The tables would fit in memory for fewer data sets at a time."""
+
+
 def _check_size(rows: int, width: float, longest: int = _LONGEST) -> None:
-    if width > longest or rows * width > _MOST_CELLS:
+    if width > longest:
         raise NotApplicableError(
-            f"counts this large need a sum of over {min(longest, _MOST_CELLS // rows):,} terms; "
+            f"counts this large need a sum of over {longest:,} terms; "
             "use the MLE, or a continuous family"
         )
+    if rows * width > _MOST_CELLS:
+        raise TooManyRowsError("counts this large need too much memory")
 
 
 def beta_binomial_masses(totals: Array, a: float, b: float) -> Array:
@@ -36,16 +42,19 @@ def logarithmic_masses(totals: Array, n: int, log_p: Array) -> Array:
 
     Those are Stirling numbers of the first kind, up to factorials.
     """
-    width = int(totals.max()) + 1
+    longest = int(totals.max()) + 1
+    # The masses fall at least about as fast as p^k.
+    width = int(min(longest, 60 + _NEGLIGIBLE / log_p.max()))
     _check_size(len(totals), width, _LONGEST // 4)
-    if n * width <= 2e7 and n <= 5000:
-        others = np.broadcast_to(_by_recurrence(n - 1, width), (len(totals), width))
-    else:
-        others = np.array([_by_convolution(n - 1, width, max(tilt, -40.0)) for tilt in log_p])
     k = np.arange(width)
     left = totals[:, None].astype(int) - k
-    masses = np.take_along_axis(others, np.maximum(left, 0), axis=1) - np.log1p(k)
-    return np.where(left >= 0, masses, -np.inf)
+    if n * longest <= 1e7 and n <= 5000:
+        others = _by_recurrence(n - 1, longest)[np.maximum(left, 0)]
+    else:
+        others = np.array(
+            [_by_transform(n - 1, row, max(t, -40.0)) for row, t in zip(left, log_p, strict=True)]
+        )
+    return np.where(left >= 0, others - np.log1p(k), -np.inf)
 
 
 def _by_recurrence(n: int, width: int) -> Array:
@@ -56,14 +65,23 @@ def _by_recurrence(n: int, width: int) -> Array:
     return logs
 
 
-def _by_convolution(n: int, width: int, log_p: float) -> Array:
-    """Tilted by the fitted p, the terms that matter are the largest, so an FFT holds them."""
-    k, size = np.arange(width), fft.next_fast_len(2 * width, real=True)
-    one = np.exp(k * log_p) / (k + 1)
-    power = one
-    for bit in bin(n)[3:]:
-        power = fft.irfft(fft.rfft(power, size) ** 2, size)[:width]
-        if bit == "1":
-            power = fft.irfft(fft.rfft(power, size) * fft.rfft(one, size), size)[:width]
-        power = power / power.max()
-    return np.where(power > 1e-14, np.log(np.abs(power)) - k * log_p, -np.inf)
+def _by_transform(n: int, wanted: Array, log_p: float) -> Array:
+    """The log coefficients at falling places, up to a constant, from the generating function.
+
+    Tilted by the fitted p they are the masses of a sum whose mean is near the first place. The
+    terms that matter are then the largest, so one short Fourier transform holds them.
+    """
+    p, q = np.exp(log_p), -np.expm1(log_p)
+    log_q = np.log(q) if p > 0.5 else np.log1p(-p)
+    mean = p / (q * -log_q)
+    deviation = np.sqrt(n * max(mean / q - mean**2, 0.0))
+    length = 20 * deviation + 40 / -log_p + 40
+    _check_size(1, length, 2 * _LONGEST)
+    size = fft.next_fast_len(int(length), real=True)
+    turns = log_p - 2j * np.pi * np.arange(size // 2 + 1) / size
+    z = np.exp(turns)
+    one = (np.log(-special.expm1(turns)) if p > 0.5 else special.log1p(-z)) / z
+    masses = fft.irfft(np.exp(n * np.log(one / one[0])), size)[wanted % size]
+    back = wanted[0] - wanted
+    held = (masses > (1e-14 + 1e-16 * n) * masses[0]) & (back < size / 2)
+    return np.where(held, np.log(np.abs(masses)) + back * log_p, -np.inf)

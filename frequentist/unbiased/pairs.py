@@ -1,0 +1,86 @@
+"""The joint law of two values of a sample, given its sufficient statistic."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from frequentist.errors import NotApplicableError
+from frequentist.likelihood.batch import Batch
+from frequentist.model.arrays import Array
+from frequentist.model.families.base import Family
+from frequentist.model.laws.atoms import TwoPoints
+from frequentist.model.laws.base import Law
+from frequentist.model.laws.continuous import Continuous
+from frequentist.model.laws.counts import BinomialLaw, Tabulated
+from frequentist.model.laws.standard import SymmetricBeta
+from frequentist.model.special import log1mexp
+from frequentist.model.summaries.continuous import NormalMoments, RateTotal, signed_scale, template
+from frequentist.model.summaries.counts import LogarithmicTotal
+from frequentist.unbiased.conditional import common_sigma_margin
+
+_MOST_CELLS = 1.5e6  # of the tables for counts, to keep within a fraction of a second
+
+
+@dataclass(frozen=True, eq=False)
+class Pair:
+    """The law of the first value, and the second's given each first. None means independent."""
+
+    first: Law
+    second: Callable[[Array], Law] | None = None
+
+    @property
+    def most_cells(self) -> int:
+        """The finest grid that is still quick. A huge binomial's tails are slow to compute."""
+        return 200 if isinstance(self.first, BinomialLaw) and self.first.centre() > 1e4 else 500
+
+
+def pairs(batch: Batch, laws: dict[str, Law]) -> tuple[Pair, Pair]:
+    """For the stress and the strength of a batch of one, whose first values have these laws."""
+    found = []
+    for side, family in batch.structure.families.items():
+        data, law = batch.summaries.get(side), laws[side].take(0)
+        if data is not None and law.atoms:
+            raise NotApplicableError(f"the {side} sample has too few values")
+        second = None if data is None else partial(_second, family, data.take(0), law)
+        found.append(Pair(law, second))
+    return found[0], found[1]
+
+
+def _second(family: Family, data: Any, first: Law, x: Array) -> Law:
+    """One more value, given the statistic of the sample that is left without x."""
+    law, n = template(family), data.n
+    if isinstance(data, RateTotal):
+        scale = signed_scale(law)
+        level = data.level + scale * log1mexp(np.fmin((law.warped(x) - data.level) / scale, -1e-17))
+        return RateTotal(n - 1, level).conditional(family)
+    if isinstance(data, NormalMoments):
+        centre, moves = family.known.get("mu", data.mean), "mu" in family.unknown
+        gap, about = law.warped(x) - centre, data.about(family)
+        left = np.fmax(n - (gap / about) ** 2 * (n / (n - 1) if moves else 1), 1e-30)
+        rest = NormalMoments(n - 1, centre - moves * gap / (n - 1), about * np.sqrt(left / (n - 1)))
+        return rest.conditional(family)
+    if isinstance(first, Tabulated):
+        cells = first.tables.mass.shape[1] * len(np.unique(x))
+        if cells * (2 if isinstance(data, LogarithmicTotal) else 1) > _MOST_CELLS:
+            raise NotApplicableError("counts this large would make it slow")
+    excess = np.maximum(data.excess - (x - family.lowest), 0)
+    return replace(data, n=n - 1, excess=excess).conditional(family)
+
+
+def common_sigma_pairs(batch: Batch) -> tuple[Pair, Pair]:
+    """Two differences of residuals are two correlated projections of a point on a sphere."""
+    margin = common_sigma_margin(batch)[0]
+    n, m = (data.size for data in batch.summaries.values())
+    if min(n, m) < 2 or n + m < 5:
+        raise NotApplicableError("the samples have too few values")
+    correlation = -(1 / n + 1 / m) / (2 - 1 / n - 1 / m)
+
+    def second(w: Array) -> Law:
+        reach = np.sqrt((1 - correlation**2) * np.fmax(1 - w**2, 1e-30))
+        return Continuous(SymmetricBeta((n + m - 4) / 2), correlation * w, reach)
+
+    first = Continuous(SymmetricBeta((n + m - 3) / 2), 0.0)
+    return Pair(first, second), Pair(TwoPoints(margin, margin))
