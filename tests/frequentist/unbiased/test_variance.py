@@ -52,8 +52,9 @@ def spun(values, rng, rows, centre=None):
 def test_normal_pairs_against_samples_with_the_same_statistics(kind):
     rng, rows = np.random.default_rng(1), 200_000
     sides = np.array(LOADS[:5]), np.array(STRENGTHS[:6]) - 7
-    known = {"mu": {"mu": 42}, "sigma": {"sigma": 4}}.get(kind, {})
-    x, y = (spun(values, rng, rows, known.get("mu")) for values in sides)
+    centres = (40, 45) if kind == "mu" else (None, None)  # equal ones would fix R at a half
+    families = [fq.Normal(mu, 4 if kind == "sigma" else None) for mu in centres]
+    x, y = (spun(values, rng, rows, mu) for values, mu in zip(sides, centres, strict=True))
     if kind in ("sigma", "common"):
         noises = [rng.normal(0, 4, (rows, len(values))) for values in sides]
         noises = [noise - noise.mean(axis=1, keepdims=True) for noise in noises]
@@ -61,12 +62,11 @@ def test_normal_pairs_against_samples_with_the_same_statistics(kind):
         stretch = length / np.linalg.norm(np.hstack(noises), axis=1, keepdims=True)
         stretch = stretch if kind == "common" else 1
         x, y = (v.mean() + stretch * noise for v, noise in zip(sides, noises, strict=True))
-    samples = (fq.Sample(values, fq.Normal(**known)) for values in sides)
+    samples = map(fq.Sample, sides, families)
     found = fq.umvue(fq.Problem(*samples, shared=("sigma",) * (kind == "common")))
     gaps = (x < y[:, :5]) - found.value
     covariance = (gaps.sum(axis=1) ** 2 - (gaps**2).sum(axis=1)) / 20
-    variance = found.se**2 if found.se else float(found.notes[-1].split("negative, ")[1][:-1])
-    assert variance == pytest.approx(-covariance.mean(), abs=4 * stats.sem(covariance))
+    assert found.se**2 == pytest.approx(-covariance.mean(), abs=4 * stats.sem(covariance))
 
 
 def test_a_negative_variance_is_reported_with_its_value(monkeypatch):
