@@ -12,6 +12,7 @@ from frequentist.model.problem import Problem
 from frequentist.model.sample import Sample
 from frequentist.model.systems import SOutOfK, Standby
 from frequentist.results import Estimate, Interval
+from frequentist.sampling import sampling_distribution
 from frequentist.unbiased import umvue
 
 __all__ = [
@@ -42,5 +43,6 @@ __all__ = [
     "interval",
     "mle",
     "reliability",
+    "sampling_distribution",
     "umvue",
 ]

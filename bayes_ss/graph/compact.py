@@ -5,7 +5,7 @@ number in it is swappable data, so each structure is compiled once. Its coordina
 the mode, with each location measured in units of its spread, so that small samples make no funnel.
 """
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import fields, replace
 from typing import Any
 
@@ -20,13 +20,14 @@ from bayes_ss.progress import progress_bar
 from frequentist.model.arrays import Array
 from frequentist.model.summaries.raw import Raw
 
-_compiled: dict[Hashable, Any] = {}
+_compiled: dict[Any, Any] = {}
 
 
 def inputs(target: Target) -> dict[str, Array]:
     """Every number that the model needs, by name."""
     centre, basis = target.mode
-    data = {"centre": centre[0], "basis": basis[0], "origin": target.origin}
+    data = {f"basis.{i}.{j}": value for (i, j), value in np.ndenumerate(basis[0])}
+    data |= {f"centre.{i}": value for i, value in enumerate(centre[0])} | {"origin": target.origin}
     for side, summary in target.summaries.items():
         data[f"{side}.anchor"] = np.ravel(target.anchors[side])[0]
         data |= {f"{side}.{n}": x for n, x in target.structure.families[side].known_free.items()}
@@ -46,6 +47,12 @@ def inputs(target: Target) -> dict[str, Array]:
     return {name: np.asarray(value, dtype=float) for name, value in data.items()}
 
 
+def _packed(data: Mapping[str, Array]) -> dict[str, Array]:
+    """The scalars as one vector, because compile time grows with each separate input."""
+    tables = {name: value for name, value in data.items() if value.ndim}
+    return tables | {"scalars": np.array([value for value in data.values() if not value.ndim])}
+
+
 def _numbers(summary: Any) -> list[str]:
     return [field.name for field in fields(summary) if field.name != "censored"]
 
@@ -53,8 +60,11 @@ def _numbers(summary: Any) -> list[str]:
 def free_coordinates(target: Target, data: Mapping[str, Any], z: Any) -> tuple[dict[str, Any], Any]:
     """From the sampler's coordinates, with the log Jacobian. For arrays and for tensors."""
     structure = target.structure
-    moves = {name: (z * data["basis"][i]).sum(axis=-1) for i, name in enumerate(target.names)}
-    free = {name: data["centre"][i] + moves[name] for i, name in enumerate(target.names)}
+    moves = {
+        name: sum(z[..., j] * data[f"basis.{i}.{j}"] for j in range(len(target.names)))
+        for i, name in enumerate(target.names)
+    }
+    free = {name: data[f"centre.{i}"] + moves[name] for i, name in enumerate(target.names)}
     log_jacobian = 0.0
     for side in target.summaries:
         family = structure.families[side]
@@ -73,7 +83,10 @@ def free_coordinates(target: Target, data: Mapping[str, Any], z: Any) -> tuple[d
 def compact_model(target: Target) -> pm.Model:
     structure = target.structure
     with pm.Model() as model:
-        data = {name: pm.Data(name, value) for name, value in inputs(target).items()}
+        values = inputs(target)
+        data = {name: pm.Data(name, value) for name, value in _packed(values).items()}
+        scalars = [name for name in values if name not in data]
+        data |= {name: data["scalars"][i] for i, name in enumerate(scalars)}
         free, density = free_coordinates(target, data, pm.Flat("z", shape=len(target.names)))
         unshifted = {n: x + data["origin"] if n.endswith("_mu") else x for n, x in free.items()}
         for term in target.terms:
@@ -112,15 +125,13 @@ def sample(
     if key not in _compiled:
         with progress_bar("Compiling the model", None, delay=0):
             _compiled[key] = nutpie.compile_pymc_model(compact_model(target), freeze_model=False)
-    compiled = _compiled[key]
-    used = {variable.name for variable in compiled.shared_var_keys}
     with progress_bar("Sampling", chains * (tune + draws)) as bar:
 
         def report(states: Any) -> None:
             bar.update(sum(state.finished_draws for state in states) - bar.n)
 
         trace = nutpie.sample(
-            compiled.with_data(**{name: value for name, value in data.items() if name in used}),
+            _compiled[key].with_data(**_packed(data)),
             draws=draws,
             tune=tune,
             chains=chains,

@@ -30,10 +30,10 @@ _PARAMETERS: dict[str, Callable[..., tuple[Any, ...]]] = {
 
 def probability(stress: Any, strength: Any, ties: str, failure: bool) -> Any:
     check_ties(ties)
-    families, values = zip(_side("stress", stress), _side("strength", strength), strict=True)
-    both = [*values[0], *values[1]]
-    symbolic = all(family.unknown for family in families)
-    function = (_cached if symbolic else _function)(*families, ties)
+    stress, stress_values = _side("stress", stress)
+    strength, strength_values = _side("strength", strength)
+    both = stress_values + strength_values
+    function = (_cached if stress_values and strength_values else _function)(stress, strength, ties)
     domains = list(function.structure.domains.values())
     odds = apply(function, [to_free(d, value) for d, value in zip(domains, both, strict=True)])
     valid = [(x >= d.low) & (x <= d.high) for d, x in zip(domains, both, strict=True)]

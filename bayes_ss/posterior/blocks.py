@@ -17,7 +17,6 @@ from frequentist.errors import NotApplicableError
 from frequentist.likelihood.differences import norm
 from frequentist.model.arrays import Array
 from frequentist.model.families.base import Family
-from frequentist.model.laws.base import Law
 from frequentist.model.special import log_sum
 from frequentist.model.summaries.base import Summary
 from frequentist.model.summaries.continuous import GammaMeans, NormalMoments, RateTotal
@@ -122,10 +121,11 @@ class Block:
     def predictive(self, outer: Array) -> dict[str, Any]:
         """Each side's posterior predictive law, given the outer parameter."""
         rests, structure = self.given(outer), self.target.structure
-        laws: dict[str, Law | None] = {s: rest and rest.predictive() for s, rest in rests.items()}
         return {
-            s: laws[s] if s in laws else structure.law(s, {str(self.outer): outer})
-            for s in self.sides
+            side: rest.predictive()
+            if (rest := rests.get(side))
+            else structure.law(side, {str(self.outer): outer})
+            for side in self.sides
         }
 
     @property

@@ -1,5 +1,7 @@
 """The posterior mean of R without sampling: the engine on the posterior predictive laws."""
 
+import warnings
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +11,7 @@ from bayes_ss.posterior.conjugate import BetaChance, PoissonRate
 from bayes_ss.posterior.geometric_poisson import hypergeometric_odds
 from bayes_ss.posterior.target import Target, proper_target
 from bayes_ss.priors.terms import notes
-from frequentist.errors import NotApplicableError
+from frequentist.errors import AccuracyWarning, NotApplicableError
 from frequentist.model.arrays import Array
 from frequentist.model.problem import Model
 from frequentist.model.special import log_sum, softplus
@@ -73,13 +75,21 @@ def _terms(target: Target, parts: list[Block], nodes: int, drop: float) -> Array
         outer, weight = block.grid(nodes, drop)
         weights = weights + weight.reshape(shape)
         for side, law in block.predictive(outer).items():
-            laws[side] = law.map(lambda array, shape=shape: array.reshape(shape))
-    odds = structure.rule.log_odds(laws)
-    return np.where(
-        weights == -np.inf,
-        -np.inf,
-        weights - softplus(np.array([-odds, odds]).reshape(2, *weights.shape)),
-    )
+            laws[side] = law.map(partial(np.reshape, shape=shape))
+
+    def odds_at(cells: Array) -> Array:
+        def pick(array: Array) -> Array:
+            return np.broadcast_to(array, weights.shape)[cells]
+
+        return structure.rule.log_odds({side: law.map(pick) for side, law in laws.items()})
+
+    odds, heavy = np.zeros(weights.shape), weights > np.log(1e-9)
+    odds[heavy] = odds_at(heavy)
+    if (light := ~heavy & (weights > -np.inf)).any():
+        with warnings.catch_warnings():  # nodes this light need not hold nine digits
+            warnings.simplefilter("ignore", AccuracyWarning)
+            odds[light] = odds_at(light)
+    return weights - softplus(np.array([-odds, odds]))
 
 
 def _sums(terms: Array) -> Array:

@@ -22,7 +22,8 @@ _MOST_CELLS = 250_000_000  # 2 GB
 
 def by_draw(variables: Mapping[str, Array]) -> xr.Dataset:
     """From arrays of shape (chains, draws), or with a last axis over one side's units."""
-    coords, dims = {}, {}
+    coords: dict[str, Array] = {}
+    dims = {}
     for name, values in variables.items():
         dims[name] = ("chain", "draw", f"{name}_unit")[: values.ndim]
         coords |= {dim: np.arange(size) for dim, size in zip(dims[name], values.shape, strict=True)}
@@ -55,7 +56,7 @@ def log_prior(structure: Structure, terms: tuple[Term, ...], free: Free) -> xr.D
     densities = {}
     for term in terms:
         for key, (prior, coordinate) in _stated(term, free):
-            domain = structure.domains[key] if key in structure.domains else prior.domain
+            domain = structure.domains.get(key) or prior.domain
             stretch = log_stretch(NUMPY, domain, coordinate)
             densities[key] = prior._log_density(NUMPY, coordinate) - stretch
     return by_draw(densities)

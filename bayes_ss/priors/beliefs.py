@@ -56,7 +56,7 @@ def _check_numbers(*values: Any) -> None:
 
 
 def rate_power(family: Family) -> float | None:
-    """Where the conjugate rate is scale^power (Weibull with a known shape, Rayleigh), that power."""
+    """The power of the scale that is the conjugate rate, for a Rayleigh or a known shape."""
     by_scale = family.statistic is RateTotal and family.location == "scale"
     return -1 / template(family).scale if by_scale else None
 

@@ -14,7 +14,7 @@ KINDS: dict[str, Any] = {
     for kind in vars(proper).values()
     if isinstance(kind, type) and issubclass(kind, Prior) and kind is not Prior and fields(kind)
 }
-_MAKERS = KINDS | {"from_mean": beliefs.from_mean, "from_range": beliefs.from_range}
+_MAKERS: dict[str, Any] = KINDS | {"from_mean": beliefs.from_mean, "from_range": beliefs.from_range}
 
 
 def as_prior(key: Any, given: Any) -> Any:

@@ -134,6 +134,24 @@ def _far_beta_cdf(a: Array, b: Array, logit: Array) -> Array:
     return log_binomial(a, b, logit) + np.log(b / (a + b)) - np.log1p(rest)
 
 
+def log_series_remainder(first: Array, logit: Array) -> Array:
+    """log of the sum of p^j / j over j >= first: 16 terms, then the Euler-Maclaurin formula."""
+    decay, p, n = softplus(-logit), special.expit(logit), first + 16
+    x = decay * n
+    large = 1 / (x + 1 - 1 / (x + 3 - 4 / (x + 5 - 9 / (x + 7 - 16 / (x + 9)))))
+    log_x = np.where(logit > 700, np.log(n) - logit, np.log(x))
+    near = np.where(x < 60, x, 1e-20)
+    total = np.where(x < 60, np.exp(near) * special.exp1(near), large)
+    total = np.where(log_x < -40, -log_x - np.euler_gamma, total) + 0.5 / n
+    slope, decay_kept = 1 / n, np.minimum(decay, 5.0)  # past that, p^16 erases these terms
+    for order, weight in enumerate((1 / 12, 0, -1 / 720, 0, 1 / 30240, 0, -1 / 1209600), 1):
+        slope = (decay_kept**order + order * slope) / n
+        total = total + weight * slope
+    for i in range(15, -1, -1):
+        total = total * p + 1 / (first + i)
+    return np.log(total) - first * decay
+
+
 def beta_logit_quantile(a: Array, b: Array, z: Array) -> Array:
     """The logit of the Beta(a, b) quantile at the normal score z."""
     a, b, z = np.broadcast_arrays(a, b, z)

@@ -13,6 +13,7 @@ from frequentist.model.special import (
     log_binomial,
     log_gamma_tail,
     log_poisson,
+    log_series_remainder,
     softplus,
 )
 
@@ -147,10 +148,7 @@ class LogarithmicLaw(Count):
         return np.where(self.logit == -np.inf, np.where(k == 0, 0.0, -np.inf), mass)
 
     def _log_tail(self, k: Array, upper: bool) -> Array:
-        # The series' remainder is the incomplete beta function as its second shape goes to 0.
-        vanishing = 1e-20
-        remainder = log_beta_cdf(k + 2, vanishing, self.logit) - np.log(vanishing)
-        log_survival = remainder - np.log(softplus(self.logit))
+        log_survival = log_series_remainder(k + 2, self.logit) - np.log(softplus(self.logit))
         log_survival = np.where(self.logit == -np.inf, -np.inf, log_survival)
         return log_survival if upper else log1mexp(log_survival)
 
