@@ -1,0 +1,133 @@
+"""A study cut into tasks whose results depend on the seed alone.
+
+Each cell's replicates are drawn in blocks, from streams named after the cell and the block. A task
+gives some rows of one block to the methods that take that many rows at once. So every method sees
+the same data sets, and neither the workers nor the other methods can change its results.
+"""
+
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bayes_ss.simulation.methods import METHODS, Choices, Replicates
+from bayes_ss.simulation.setting import Setting
+from bayes_ss.simulation.tally import Tally
+from frequentist.errors import NotApplicableError, ReliabilityWarning
+
+_MOST_ROWS = 4096
+_VALUES_AT_ONCE = 2**17
+
+
+@dataclass(frozen=True)
+class Study:
+    """What all the cells have in common. `target` is the log-odds that a plan must demonstrate."""
+
+    methods: tuple[str, ...]
+    choices: Choices
+    replicates: int
+    seed: int
+    target: float = np.inf
+
+
+@dataclass(frozen=True)
+class Outcome:
+    cell: int
+    tallies: dict[str, Tally]
+    warned: dict[type[Warning], str]
+
+
+@dataclass(frozen=True)
+class Task:
+    study: Study
+    cell: int
+    setting: Setting
+    methods: tuple[str, ...]
+    block: range
+    rows: range
+
+
+def tasks(study: Study, settings: list[Setting]) -> Iterator[Task]:
+    for cell, setting in enumerate(settings):
+        at_once = int(np.clip(_VALUES_AT_ONCE // max(setting.values_drawn, 1), 1, _MOST_ROWS))
+        groups: dict[int, tuple[str, ...]] = {}
+        for name in study.methods:
+            step = min(METHODS[name].rows, at_once)
+            groups[step] = (*groups.get(step, ()), name)
+        for block in _pieces(range(study.replicates), at_once):
+            for step, methods in groups.items():
+                for rows in _pieces(block, step):
+                    yield Task(study, cell, setting, methods, block, rows)
+
+
+def _pieces(whole: range, step: int) -> Iterator[range]:
+    return (whole[start : start + step] for start in range(0, len(whole), step))
+
+
+def perform(task: Task) -> Outcome:
+    setting, block, rows = task.setting, task.block, task.rows
+    with np.errstate(all="ignore"), LISTENER.listening() as warned:
+        batch = setting.draw(setting.generator(task.study.seed, block.start), len(block))
+        if rows != block:
+            batch = batch.take(slice(rows.start - block.start, rows.stop - block.start))
+        data = Replicates(setting, batch)
+        tallies = {
+            name: _tally(name, data, task.study, setting.generator(task.study.seed, name, rows[0]))
+            for name in task.methods
+        }
+        return Outcome(task.cell, tallies, dict(warned))
+
+
+def _tally(name: str, data: Replicates, study: Study, rng: np.random.Generator) -> Tally:
+    try:
+        answer = METHODS[name].solve(name, data, study.choices, rng)
+    except NotApplicableError:
+        # The model has been checked, so some data set is refused. It must not fail the others.
+        size = data.batch.size
+        if size == 1:
+            return Tally(replicates=1, failures=1)
+        first, second = (
+            _tally(name, Replicates(data.setting, data.batch.take(half)), study, rng)
+            for half in (slice(size // 2), slice(size // 2, None))
+        )
+        return first + second
+    return Tally.of(answer, data.setting.odds, study.target)
+
+
+class _Listener:
+    """Collects the first warning of each kind, which would be lost on another machine.
+
+    `catch_warnings` changes the whole process, so a worker's threads have to share one.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._stack, self._users = threading.Lock(), ExitStack(), 0
+        self._heard: dict[type[Warning], str] = {}
+
+    @contextmanager
+    def listening(self) -> Iterator[dict[type[Warning], str]]:
+        with self._lock:
+            if not self._users:
+                self._heard = {}
+                self._stack.enter_context(
+                    warnings.catch_warnings(action="always", category=ReliabilityWarning)
+                )
+                warnings.showwarning = self._hear
+            self._users += 1
+        try:
+            yield self._heard
+        finally:
+            with self._lock:
+                self._users -= 1
+                if not self._users:
+                    self._stack.close()
+
+    def _hear(self, message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+        self._heard.setdefault(category, str(message))
+
+
+LISTENER = _Listener()
