@@ -12,12 +12,18 @@ _HOMES = {
         Poisson Geometric NegativeBinomial Logarithmic
         Sample Problem Standby SOutOfK Estimate Interval""",
     "frequentist.errors": """
-        InputError NotApplicableError ReliabilityWarning AccuracyWarning ConvergenceWarning""",
+        InputError NotApplicableError ReliabilityWarning AccuracyWarning ConvergenceWarning
+        ExtrapolationWarning""",
     "bayes_ss.probability": "reliability failure_probability",
     "bayes_ss.graph.model": "build_model",
     "bayes_ss.posterior.fitting": "fit",
     "bayes_ss.posterior.result": "Posterior",
     "bayes_ss.posterior.estimate": "bayes_estimate",
+    "bayes_ss.comparison": "compare Comparison",
+    "bayes_ss.sensitivity.priors": "prior_sensitivity",
+    "bayes_ss.sensitivity.families": "rank_families",
+    "bayes_ss.simulation": "simulate plan plot_simulation",
+    "bayes_ss.examples": "example",
     "bayes_ss.storage": "load",
     "bayes_ss.reading": "read_samples",
 }

@@ -1,6 +1,7 @@
 """Frequentist estimates and confidence intervals for R = P(stress < strength)."""
 
 from frequentist.errors import AccuracyWarning, InputError, NotApplicableError, ReliabilityWarning
+from frequentist.goodness import goodness_of_fit
 from frequentist.intervals import interval
 from frequentist.maximum_likelihood import mle
 from frequentist.model.families.counts import Geometric, Logarithmic, NegativeBinomial, Poisson
@@ -11,6 +12,7 @@ from frequentist.model.probability import failure_probability, reliability
 from frequentist.model.problem import Problem
 from frequentist.model.sample import Sample
 from frequentist.model.systems import SOutOfK, Standby
+from frequentist.nonparametric import mann_whitney
 from frequentist.results import Estimate, Interval
 from frequentist.sampling import sampling_distribution
 from frequentist.unbiased import umvue
@@ -40,7 +42,9 @@ __all__ = [
     "Standby",
     "Weibull",
     "failure_probability",
+    "goodness_of_fit",
     "interval",
+    "mann_whitney",
     "mle",
     "reliability",
     "sampling_distribution",

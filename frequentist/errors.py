@@ -6,6 +6,7 @@ from difflib import get_close_matches
 __all__ = [
     "AccuracyWarning",
     "ConvergenceWarning",
+    "ExtrapolationWarning",
     "InputError",
     "NotApplicableError",
     "ReliabilityWarning",
@@ -30,6 +31,10 @@ class AccuracyWarning(ReliabilityWarning):
 
 class ConvergenceWarning(ReliabilityWarning):
     """The sampler's draws may not represent the posterior."""
+
+
+class ExtrapolationWarning(ReliabilityWarning):
+    """The failure probability rests on a family's tail, far beyond the data."""
 
 
 def unknown_name(kind: str, name: object, choices: Iterable[str]) -> InputError:

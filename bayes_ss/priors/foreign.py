@@ -1,5 +1,6 @@
 """Priors given as text or as PreliZ distributions."""
 
+import re
 from dataclasses import fields
 from inspect import signature
 from typing import Any
@@ -65,3 +66,19 @@ def _from_preliz(key: Any, given: Any) -> Prior:
         f"The PreliZ {name} for {key} is not supported. Use Gamma, InverseGamma, Beta, Normal, "
         "LogNormal, HalfNormal, Exponential or ChiSquared, or priors.from_range(low, high)."
     )
+
+
+def parse_priors(entries: list[str]) -> dict[str, Any]:
+    """From texts such as "stress_p=beta(2, 3)". One text may hold several."""
+    priors: dict[str, Any] = {}
+    for entry in entries:
+        for part in filter(str.strip, re.split(r";|,(?![^(]*\))", entry)):
+            key, equals, text = (piece.strip() for piece in part.partition("="))
+            if not equals or "(" in key:
+                if as_prior(key, part) is None:
+                    continue
+                raise InputError(f"Say which parameter {part!r} is for, as in stress_rate={part}.")
+            if key in priors:
+                raise InputError(f"{key} has two priors. Keep one.")
+            priors[key] = text if as_prior(key, text) is None else as_prior(key, text)
+    return priors

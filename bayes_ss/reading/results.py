@@ -1,9 +1,13 @@
 """What the reader hands back."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+
+from frequentist.model.families.base import Family
+from frequentist.model.sample import Sample
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +22,18 @@ class Column:
     counts: NDArray[np.int64] | None
     lines: NDArray[np.int64]
     empty_cells: int
+
+    def sample(self, family: Family | str) -> Sample:
+        """As a side of a `Problem`. A faulty value is then reported by its line in the file."""
+        names = ("right_censored", "left_censored", "interval_upper", "counts")
+        sample = Sample(self.values, family, **{name: getattr(self, name) for name in names})  # type: ignore[arg-type]
+        if sample._fault:
+            where = re.sub(r"at index (\d+)", self._line_of, sample._fault)
+            vars(sample)["_fault"] = f"(column {self.name!r}) {where}"
+        return sample
+
+    def _line_of(self, index: re.Match[str]) -> str:
+        return f"on line {self.lines[int(index[1])]}"
 
 
 @dataclass(frozen=True, eq=False)

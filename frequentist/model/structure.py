@@ -19,6 +19,10 @@ class Rule(Protocol):
     def event(self) -> str: ...
 
     @property
+    def pairs(self) -> tuple[tuple[str, str], ...]:
+        """The names of each stress and strength that meet."""
+
+    @property
     def has_corners(self) -> bool:
         """Whether R can turn from one side's parameters to another's, as a weakest link does."""
 
@@ -29,6 +33,7 @@ class Rule(Protocol):
 class OneComponent:
     ties: str = "fail"
     has_corners = False
+    pairs = (("stress", "strength"),)
 
     @property
     def event(self) -> str:

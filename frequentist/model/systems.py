@@ -32,6 +32,10 @@ class StandbyRule:
         signs = " or ".join(dict.fromkeys(_SIGNS[ties] for *_, ties in self.components))
         return f"P(stress {signs} strength for one of {len(self.components)} standby components)"
 
+    @property
+    def pairs(self) -> tuple[tuple[str, str], ...]:
+        return tuple(component[:2] for component in self.components)
+
     def each(self, laws: Mapping[str, Law]) -> Array:
         """The components' own log-odds, on the last axis."""
         odds = {c: log_odds(laws[c[0]], laws[c[1]], c[2]) for c in set(self.components)}
@@ -53,6 +57,10 @@ class OutOfRule:
     def event(self) -> str:
         k = len(self.strengths)
         return f"P(stress {_SIGNS[self.ties]} strength for at least {self.s} of {k} components)"
+
+    @property
+    def pairs(self) -> tuple[tuple[str, str], ...]:
+        return tuple(("stress", side) for side in dict.fromkeys(self.strengths))
 
     def log_odds(self, laws: Mapping[str, Law]) -> Array:
         copies = Counter(self.strengths)

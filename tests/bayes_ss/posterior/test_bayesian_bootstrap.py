@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import frequentist as fq
-from bayes_ss.bayesian_bootstrap import bayesian_bootstrap
+from bayes_ss.posterior.bayesian_bootstrap import bayesian_bootstrap
 from frequentist.nonparametric import mann_whitney
 from tests.cases import LOADS, STRENGTHS
 

@@ -1,0 +1,61 @@
+"""The command line. Its modules import nothing heavy until a command runs."""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from bayes_ss import __version__
+from bayes_ss.cli import report, simulate
+from bayes_ss.formatting import printable
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would break when a later release adds an option.
+        super().__init__(**options | {"allow_abbrev": False})
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"bayes-ss: error: {printable(message)}. See {self.prog} --help.\n")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = _Parser(
+        prog="bayes-ss",
+        description="Stress-strength reliability R = P(stress < strength), from two samples.",
+        epilog="Try: bayes-ss report --example insulating-fluid",
+    )
+    parser.add_argument("--version", action="version", version=f"bayes-ss {__version__}")
+    commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
+    report.add_commands(commands)
+    simulate.add_commands(commands)
+    options = parser.parse_args(arguments)
+
+    from frequentist.errors import InputError
+
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            options.run(options)
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"bayes-ss: error: {printable(str(error))}", file=sys.stderr)
+        return 2
+    except MemoryError:
+        print("bayes-ss: error: Out of memory. Ask for fewer draws or replicates.", file=sys.stderr)
+        return 1
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _show_warning(message: Any, *_: Any, **__: Any) -> None:
+    print(f"bayes-ss: warning: {printable(str(message))}", file=sys.stderr)

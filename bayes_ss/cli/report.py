@@ -1,0 +1,110 @@
+"""The options of `bayes-ss report`."""
+
+import argparse
+from typing import Any
+
+from bayes_ss.examples import EXAMPLES
+
+_FAMILIES = (
+    "exponential, rayleigh, weibull, gompertz, lomax, gamma, normal, lognormal, gumbel, poisson, "
+    "geometric, negative-binomial, logarithmic"
+)
+READING = {
+    "stress_column": "name or position of the stress column",
+    "strength_column": "name or position of the strength column",
+    "group_column": "in a long table, the column that says which sample a row is in",
+    "value_column": "in a long table, the column of measurements",
+    "stress_group": "the group that is the stress",
+    "strength_group": "the group that is the strength",
+    "sheet": "name or position of the worksheet",
+    "encoding": "the text encoding, if it is guessed wrongly",
+    "separator": "a character, or comma, semicolon, tab, pipe, space or none",
+    "decimal": "point or comma",
+}
+PER_SIDE = {
+    "censored": "flags for right-censored values; NAME=CELL says which cell means censored",
+    "count": "how many units each row stands for",
+    "upper": "upper ends of interval-censored values",
+}
+
+
+def add_commands(commands: Any) -> None:
+    parser = commands.add_parser(
+        "report",
+        help="estimate R from a file, Bayesian and frequentist side by side",
+        description="Estimate R from a CSV, TSV or xlsx file, or from two.",
+    )
+    parser.set_defaults(run=_run)
+    add = parser.add_argument
+    add("file", nargs="?", metavar="FILE", help="both samples, or the stress alone")
+    add("strength_file", nargs="?", metavar="STRENGTH_FILE", help="the strength, if kept apart")
+    add("--example", metavar="NAME", help=f"in place of a file: {', '.join(EXAMPLES)}")
+
+    add = parser.add_argument_group(
+        "model",
+        f'A FAMILY is one of {_FAMILIES}. Give known parameters as "weibull(shape=2.6)". A side '
+        "with every parameter known needs no data.",
+    ).add_argument
+    add("--stress", metavar="FAMILY", help="the family of the stress")
+    add("--strength", metavar="FAMILY", help="the family of the strength")
+    add(
+        "--shared",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="a parameter common to both sides",
+    )
+    add("--ties", default="fail", help="when counts are equal: fail (default), survive or half")
+    add(
+        "--prior",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="NAME=PRIOR",
+        help='such as "strength_rate=gamma(2, 0.5)" or "stress_p=from_range(0.2, 0.6)"; '
+        "default jeffreys",
+    )
+
+    add = parser.add_argument_group("analysis").add_argument
+    add("--level", type=float, default=0.95, help="of every interval (default 0.95)")
+    add("--side", default="two-sided", help="two-sided (default), lower or upper")
+    add("--target", type=float, metavar="R", help="the reliability that the design must reach")
+    add(
+        "--methods",
+        action="extend",
+        nargs="+",
+        metavar="NAME",
+        help="the intervals to show, or all: auto, exact, rstar, profile, wald, logit, arcsine, "
+        "estimated-cdf, bootstrap-basic, bootstrap-t, bootstrap-percentile, reiser-guttman, "
+        "guo-krishnamoorthy, mann-whitney, bayesian-bootstrap",
+    )
+    add("--rank-families", action="store_true", help="also rank other families for each side")
+    add("--sampler", default="nuts", help="nuts (default), or exact for a conjugate posterior")
+    add("--draws", type=int, default=1000, metavar="N", help="per chain (default 1000)")
+    add("--chains", type=int, default=4, metavar="N", help="default 4")
+    add("--tune", type=int, default=400, metavar="N", help="NUTS's warm-up draws (default 400)")
+    add("--target-accept", type=float, default=0.9, metavar="P", help="for NUTS (default 0.9)")
+    add("--seed", type=int, metavar="N", help="repeats a run; by default a new one is reported")
+
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print JSON in place of the table")
+    add("-o", "--output", metavar="REPORT.html", help="also write the report as one page")
+    add("--save", metavar="FIT.nc", help="also save the posterior, for bayes_ss.load")
+
+    add = parser.add_argument_group(
+        "reading the file",
+        "Without these it takes the columns named stress and strength, else the only two numeric "
+        "columns in order.",
+    ).add_argument
+    for name, text in READING.items():
+        add(f"--{name.replace('_', '-')}", metavar=name.split("_")[-1].upper(), help=text)
+    for kind, text in PER_SIDE.items():
+        add(f"--{kind}-column", metavar="COLUMN", help=text)
+        for side in ("stress", "strength"):
+            add(f"--{side}-{kind}-column", metavar="COLUMN", help=f"the same, for the {side} only")
+
+
+def _run(options: argparse.Namespace) -> None:
+    from bayes_ss.cli.run_report import run
+
+    run(options)

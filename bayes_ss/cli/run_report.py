@@ -1,0 +1,128 @@
+"""`bayes-ss report`: from options to a problem, a comparison, and its outputs."""
+
+import json
+import re
+import sys
+import warnings
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from bayes_ss import formatting
+from bayes_ss.atomic import check_writable
+from bayes_ss.cli.report import PER_SIDE, READING
+from bayes_ss.examples import EXAMPLES, example_file
+from bayes_ss.priors.foreign import parse_priors
+from bayes_ss.reading import read_samples
+from frequentist.errors import InputError, ReliabilityWarning
+from frequentist.model.families import parse_family
+from frequentist.model.problem import Problem
+
+_SIDES = ("stress", "strength")
+
+
+def run(options: Namespace) -> None:
+    notes = _take_example(options)
+    _check_outputs(options)
+    prior = parse_priors(options.prior)
+    problem, labels = _problem(options, notes)
+
+    from bayes_ss.comparison import compare
+
+    settings = ("sampler", "draws", "chains", "level", "side", "target", "tune", "target_accept")
+    methods = options.methods and _split(options.methods)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ReliabilityWarning)
+        given = {name: getattr(options, name) for name in settings}
+        comparison = compare(problem, prior, rng=options.seed, methods=methods, **given)
+        result, text = comparison.to_dict() | {"data": notes}, repr(comparison)
+        if options.rank_families:
+            result["families"], ranking = _ranking(
+                problem, options.level, comparison.posterior.seed
+            )
+            text += f"\n\n{ranking}"
+        if options.output:
+            comparison.to_html(options.output, labels=labels, notes=tuple(notes))
+        if options.save:
+            comparison.posterior.save(options.save)
+    for message in dict.fromkeys(str(warning.message) for warning in caught):
+        if message not in comparison.warnings:
+            result["warnings"].append(message)
+            print(f"bayes-ss: warning: {formatting.printable(message)}", file=sys.stderr)
+    if options.json:
+        print(json.dumps(result, indent=2, allow_nan=False))
+    else:
+        print(formatting.printable("\n".join([*notes, "", text])))
+
+
+def _split(lists: list[str]) -> list[str]:
+    return [name for given in lists for name in re.split(r"[,\s]+", given.lower()) if name]
+
+
+def _take_example(options: Namespace) -> list[str]:
+    if bool(options.example) == bool(options.file):
+        raise InputError(
+            "Give either a FILE or --example NAME, such as --example insulating-fluid."
+        )
+    if not options.example:
+        return []
+    options.file = example_file(options.example)
+    example = EXAMPLES[options.file.stem.replace("_", "-")]
+    defaults = {"stress": example.stress, "strength": example.strength}
+    for name, value in (defaults | ({} if options.strength_group else example.reading)).items():
+        setattr(options, name, getattr(options, name) or value)
+    return [example.source]
+
+
+def _check_outputs(options: Namespace) -> None:
+    """Before the slow work, and so that no output replaces the data."""
+    taken = [Path(p).expanduser().resolve() for p in (options.file, options.strength_file) if p]
+    for path in filter(None, (options.output, options.save)):
+        if (target := check_writable(path)) in taken:
+            raise InputError(f"Writing {path} would replace another file of this run. Rename it.")
+        taken.append(target)
+
+
+def _problem(options: Namespace, notes: list[str]) -> tuple[Problem, dict[str, str]]:
+    sides: dict[str, Any] = {}
+    for side in _SIDES:
+        if not getattr(options, side):
+            raise InputError(f"Name the {side}'s family, such as --{side} normal.")
+        try:
+            sides[side] = parse_family(getattr(options, side))
+        except InputError as error:
+            raise InputError(f"--{side}: {error}") from None
+    wanted = tuple(side for side in _SIDES if sides[side].unknown)
+    if not wanted:
+        raise InputError("Every parameter is known. Leave one out to estimate it from the file.")
+    settings = {name: getattr(options, name) for name in READING}
+    for kind in PER_SIDE:
+        both = getattr(options, f"{kind}_column")
+        each = {side: getattr(options, f"{side}_{kind}_column") for side in _SIDES}
+        settings[f"{kind}_column"] = (
+            {s: c or both for s, c in each.items()} if any(each.values()) else both
+        )
+    reading = read_samples(options.file, options.strength_file, sides=wanted, **settings)
+    notes += reading.notes
+    columns = {side: getattr(reading, side) for side in wanted}
+    for side, column in columns.items():
+        sample = sides[side] = column.sample(sides[side])
+        if sample.family.discrete and any(
+            f is not None and f.any() for f in (column.right_censored, column.left_censored)
+        ):
+            notes.append(f"A censored {side} count x means above x (right), or at most x (left).")
+    problem = Problem(sides["stress"], sides["strength"], options.ties, _split(options.shared))
+    return problem, {side: column.name for side, column in columns.items()}
+
+
+def _ranking(problem: Problem, level: float, seed: int) -> tuple[list[dict[str, Any]], str]:
+    from bayes_ss.sensitivity.families import rank_families
+
+    table = rank_families(problem, level=level, rng=seed)
+    flat = table.reset_index()
+    records = flat.astype(object).where(flat.notna(), None).to_dict("records")
+    shown = table[["elpd_diff", "diff_se", "aic_diff", "failure_probability", "failure_bound"]]
+    formats = ["{:.1f}".format] * 3 + [formatting.small] * 2
+    notes = [f"{side} {family}: {note}" for (side, family), note in table["note"].items() if note]
+    heading = "Families for each side, best first by LOO:"
+    return records, "\n".join([heading, shown.to_string(formatters=formats, na_rep=""), *notes])

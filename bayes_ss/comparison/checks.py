@@ -1,0 +1,88 @@
+"""What a reader should know before trusting the answer."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from bayes_ss.posterior.result import Posterior
+from frequentist.goodness import FitTest
+from frequentist.model.problem import structure_of
+from frequentist.results import Estimate
+
+_LARGEST_GAP = 4.0
+_POOR_FIT = 0.01
+_FEW_DRAWS = 30
+
+
+@dataclass(frozen=True)
+class Check:
+    """The mean of the draws against the estimate without sampling.
+
+    `gap` is their difference in R, in Monte Carlo standard errors.
+    """
+
+    gap: float
+    mcse: float
+
+    @property
+    def passed(self) -> bool:
+        return abs(self.gap) <= _LARGEST_GAP
+
+    def __str__(self) -> str:
+        verdict = "passed" if self.passed else "FAILED"
+        return (
+            f"The draws' mean is {abs(self.gap):.1f} Monte Carlo standard errors from the closed "
+            f"form: check {verdict}."
+        )
+
+
+def check_draws(posterior: Posterior, exact: Estimate) -> Check:
+    pairs = (
+        (posterior.mean, exact.value),
+        (exact.failure_probability, posterior.failure_probability),
+    )
+    first, second = pairs[exact.value > 0.5]
+    # Where R is the same in every draw, only the engine's own error is left.
+    error = max(posterior.mcse, 1e-9 * max(first, second), 1e-300)
+    return Check(float(np.clip((first - second) / error, -1e300, 1e300)), posterior.mcse)
+
+
+def sampling_faults(posterior: Posterior, check: Check | None) -> list[str]:
+    """A posterior mean can rest on a tail that the draws hardly reach."""
+    failure = expit(-posterior.idata["posterior"]["R_log_odds"].values)
+    weights = failure / (failure.max() or 1.0)
+    rare = (
+        failure.any()
+        and weights.sum() ** 2 < _FEW_DRAWS * (weights**2).sum() < failure.size * _FEW_DRAWS / 2
+    )
+    faults = []
+    if rare:
+        instead = "Use the Bayes estimate without sampling" if check else "Raise draws"
+        faults.append(
+            f"The posterior mean of the failure probability rests on a few extreme draws. {instead}. "
+            "The intervals are not affected."
+        )
+    if check and not check.passed:
+        remedy = (
+            "Their mean misses a rare tail." if rare else "Do not use them: raise draws and tune."
+        )
+        faults.append(f"{check} {remedy}")
+    return faults
+
+
+def model_doubts(posterior: Posterior, fit_tests: list[FitTest]) -> list[str]:
+    doubts = []
+    if posterior.mean < 0.5:
+        doubts.append(
+            "R is under 0.5: the stress is usually above the strength. Check that stress and "
+            "strength are not exchanged."
+        )
+    poor = {t.side: t for t in fit_tests if t.p_value is not None and t.p_value < _POOR_FIT}
+    for side, test in poor.items():
+        family = structure_of(posterior.problem).families[side]
+        doubts.append(
+            f"{family!r} fits the {side} data poorly ({test.test.title()} p = {test.p_value:.2g}). "
+            "Every estimate that assumes it may be wrong. Compare other families."
+        )
+    return doubts

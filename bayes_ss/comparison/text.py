@@ -1,0 +1,132 @@
+"""A comparison in words and cells, for the terminal and the page alike."""
+
+from collections.abc import Iterator
+from textwrap import fill
+
+from bayes_ss import formatting
+from bayes_ss.comparison.result import Comparison
+from bayes_ss.comparison.rows import Row
+from frequentist.model.problem import samples_of, structure_of
+from frequentist.results import Estimate
+
+_NEAR_ONE = 1e-3
+
+
+def headline(comparison: Comparison) -> Estimate:
+    """The posterior mean, free of Monte Carlo error where that can be had."""
+    means = {row.method: row.estimate for row in comparison._rows}
+    return means["closed-form"] or means["eti"]  # type: ignore[return-value]
+
+
+def near_one(comparison: Comparison) -> bool:
+    """Whether to show failure probabilities in place of R."""
+    means = [row.estimate for row in comparison._rows if row.method in ("eti", "mle")]
+    return any(mean and mean.failure_probability < _NEAR_ONE for mean in means)
+
+
+def answer(comparison: Comparison) -> list[str]:
+    """The result in plain sentences."""
+    posterior, mean, level = comparison.posterior, headline(comparison), comparison.level
+    bound, percent = posterior.interval(level, side="lower"), formatting.percent(level)
+    sentences = [
+        f"R = {comparison.event} is estimated at "
+        f"{formatting.reliability(mean.value, mean.failure_probability)}, a failure probability of "
+        f"{formatting.small(mean.failure_probability)}.",
+        f"With {percent} posterior probability, R is at least "
+        f"{formatting.reliability(bound.low, bound.failure_high)}.",
+    ]
+    if comparison.target:
+        chance = posterior.prob_above(comparison.target)
+        sentences.append(
+            f"The probability that R meets the target of {comparison.target:.15g} is "
+            f"{formatting.share(chance, posterior.diagnostics.ess_tail)}, so the target is "
+            f"{'' if chance >= level else 'not '}demonstrated at {percent}."
+        )
+    return sentences
+
+
+def cells(row: Row, as_failure: bool) -> list[str]:
+    """The estimate, its standard error, and the interval's low and high ends."""
+
+    def shown(value: float, failure: float) -> str:
+        return formatting.small(failure) if as_failure else formatting.reliability(value, failure)
+
+    estimate, interval, found = row.estimate, row.interval, ["", "", "", ""]
+    if estimate:
+        found[0] = shown(estimate.value, estimate.failure_probability)
+        found[1] = "" if estimate.se is None else formatting.small(estimate.se)
+    if interval:
+        ends = [
+            shown(interval.low, interval.failure_high),
+            shown(interval.high, interval.failure_low),
+        ]
+        found[2:] = ends[::-1] if as_failure else ends
+    return found
+
+
+def footnotes(comparison: Comparison) -> list[str]:
+    """Reasons and notes, each once, after the methods it concerns."""
+    labels: dict[str, list[str]] = {}
+    for row in comparison._rows:
+        for note in (row.reason,) if row.reason else row.notes:
+            if note not in comparison.posterior.notes:
+                labels.setdefault(note, []).append(row.label)
+    return [f"{'; '.join(names)}: {note}" for note, names in labels.items()]
+
+
+def sampler_summary(comparison: Comparison) -> str:
+    posterior = comparison.posterior
+    sizes, found = posterior.idata["posterior"].sizes, posterior.diagnostics
+    if found.rhat is None:
+        return f"{sizes['chain'] * sizes['draw']} independent draws, seed {posterior.seed}."
+    return (
+        f"NUTS, {sizes['chain']} chains of {sizes['draw']} draws, seed {posterior.seed}: R-hat "
+        f"{found.rhat:.3f}, ESS {min(found.ess_bulk, found.ess_tail):.0f}, "
+        f"{found.divergences} divergences."
+    )
+
+
+def _model(comparison: Comparison) -> Iterator[str]:
+    posterior = comparison.posterior
+    structure, samples = structure_of(posterior.problem), samples_of(posterior.problem)
+    for side, family in structure.families.items():
+        yield (
+            f"{side}: {samples[side]!r}"
+            if side in structure.sampled
+            else f"{side}: {family!r}, known"
+        )
+    if structure.shared:
+        yield f"shared: {', '.join(structure.shared)}"
+    chosen = [f"{key} ~ {prior!r}" for key, prior in posterior.prior.items()]
+    yield f"prior: {'; '.join([*chosen, 'Jeffreys for any other']) if chosen else 'Jeffreys'}"
+
+
+def _table(comparison: Comparison) -> Iterator[str]:
+    as_failure, percent = near_one(comparison), formatting.percent(comparison.level)
+    quantity = "Failure probability, 1 - R" if as_failure else "R"
+    lines = [[quantity, "estimate", "se", f"{percent} low", f"{percent} high"]]
+    for row in comparison._rows:
+        lines.append([row.label, *(["n/a", "", "", ""] if row.reason else cells(row, as_failure))])
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    schools = ["", *(row.school for row in comparison._rows)]
+    for line, school, previous in zip(lines, schools, ["", *schools], strict=False):
+        if school != previous:
+            yield f"-- {school} ".ljust(sum(widths) + 8, "-")
+        numbers = (cell.rjust(width) for cell, width in zip(line[1:], widths[1:], strict=True))
+        yield "  ".join([line[0].ljust(widths[0]), *numbers]).rstrip()
+
+
+def as_text(comparison: Comparison) -> str:
+    closing = [sampler_summary(comparison), *([str(comparison.check)] if comparison.check else [])]
+    paragraphs = [
+        answer(comparison),
+        [f"WARNING: {warning}" for warning in comparison.warnings],
+        list(_model(comparison)),
+        list(_table(comparison)),
+        [*closing, *comparison.posterior.notes, *footnotes(comparison)],
+    ]
+    return "\n\n".join(
+        "\n".join(fill(line, 100, subsequent_indent="  ") for line in lines)
+        for lines in paragraphs
+        if lines
+    )

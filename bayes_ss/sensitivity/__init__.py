@@ -1,0 +1,1 @@
+"""How the answer moves with the prior and with the choice of family."""

@@ -1,0 +1,99 @@
+"""Whether a prior disagrees with the data, and how much the posterior leans on it."""
+
+import warnings
+
+import numpy as np
+import xarray as xr
+
+from bayes_ss.posterior import groups
+from bayes_ss.posterior.fitting import QUICKEST, fit
+from bayes_ss.posterior.result import Posterior
+from bayes_ss.posterior.target import proper_target
+from bayes_ss.priors.base import NUMPY
+from frequentist.errors import ConvergenceWarning, InputError
+from frequentist.model.arrays import Array
+from frequentist.model.problem import structure_of
+
+_CONFLICT = 0.01
+_INFLUENTIAL = 0.05  # the threshold of Kallioinen et al. (2024)
+
+
+@np.errstate(all="ignore")
+def free_draws(posterior: Posterior) -> dict[str, Array]:
+    draws, domains = posterior.idata["posterior"], structure_of(posterior.problem).domains
+    free = {name: domain.to_free(draws[name].values) for name, domain in domains.items()}
+    # A p that rounds to 1 has an infinite logit.
+    return {
+        name: np.nan_to_num(values, posinf=37.0, neginf=-745.0) for name, values in free.items()
+    }
+
+
+def data_alone(posterior: Posterior) -> Posterior | None:
+    """The fit under Jeffreys's prior, if that is proper."""
+    try:
+        with warnings.catch_warnings():  # it serves a rough comparison only
+            warnings.simplefilter("ignore", ConvergenceWarning)
+            return fit(posterior.problem, sampler=QUICKEST, rng=posterior.seed)
+    except InputError:
+        return None
+
+
+@np.errstate(all="ignore")
+def prior_conflict(posterior: Posterior, alone: Posterior | None = None) -> dict[str, float]:
+    """Marshall and Spiegelhalter's (2007) conflict p-value for each parameter with a chosen prior.
+
+    It is twice the smaller chance that a draw from the prior is below or above one from the data.
+    """
+    if not posterior.prior or not (alone := alone or data_alone(posterior)):
+        return {}
+    from_data, rng, found = free_draws(alone), np.random.default_rng(posterior.seed), {}
+    for term in proper_target(posterior.problem, posterior.prior).terms:
+        for name, drawn in term.draw(rng, 20_000).items() if term.chosen else ():
+            below = np.searchsorted(np.sort(drawn), from_data[name]).mean() / drawn.size
+            found[name] = float(2 * min(below, 1 - below))
+    return found
+
+
+def conflict_warnings(p_values: dict[str, float]) -> list[str]:
+    return [
+        f"The prior for {name} conflicts with the data (p {'< 0.001' if p < 0.001 else f'= {p:.3f}'}). "
+        "Check its units, and compare with Jeffreys's prior."
+        for name, p in p_values.items()
+        if p < _CONFLICT
+    ]
+
+
+@np.errstate(all="ignore")
+def power_scaling(posterior: Posterior) -> tuple[float, float, str]:
+    """ArviZ's sensitivity of R to the chosen priors and to the likelihood, and its reading.
+
+    Jeffreys's priors are not scaled: they stand for no information, whatever the coordinates.
+    """
+    from arviz_stats import psense
+
+    target, free = proper_target(posterior.problem, posterior.prior), free_draws(posterior)
+    shifted = {n: x - target.origin if n.endswith("_mu") else x for n, x in free.items()}
+    proper = tuple(term for term in target.terms if term.prior.proper)
+    all_priors = sum(term.log_density(NUMPY, free) for term in target.terms)
+    chain_by_chain = [
+        {n: x[c][:, None] for n, x in shifted.items()} for c in range(len(all_priors))
+    ]
+    density = np.array(
+        [target.log_density(one, list(target.summaries))[:, 0] for one in chain_by_chain]
+    )
+    odds = np.clip(posterior.idata["posterior"]["R_log_odds"].values, -1e6, 1e6)
+    tree = xr.DataTree.from_dict(
+        {
+            "posterior": groups.by_draw({"R": odds}),
+            "log_prior": groups.log_prior(target.structure, proper, free),
+            "log_likelihood": groups.by_draw({"data": density - all_priors}),
+        }
+    )
+    if not np.ptp(odds):
+        return 0.0, 0.0, "R does not depend on the parameters"
+    flat = not proper or not np.ptp(sum(x.values for x in tree["log_prior"].data_vars.values()))
+    prior = 0.0 if flat else float(psense(tree, group="prior")["R"])
+    likelihood = float(psense(tree, group="likelihood")["R"])
+    if prior < _INFLUENTIAL:
+        return prior, likelihood, "the data decide"
+    return prior, likelihood, "the prior decides" if likelihood < _INFLUENTIAL else "both matter"

@@ -1,0 +1,72 @@
+"""A posterior as one netCDF file. docs/saving.md defines the format."""
+
+import json
+import os
+from dataclasses import asdict
+from pathlib import Path
+
+import xarray as xr
+
+from bayes_ss import __version__
+from bayes_ss.atomic import replacing
+from bayes_ss.posterior.diagnostics import Diagnostics
+from bayes_ss.posterior.result import Posterior
+from bayes_ss.priors.foreign import KINDS
+from bayes_ss.storage.models import describe_model, rebuild_model
+from frequentist.errors import InputError
+
+FORMAT_VERSION = 1
+_GROUP = "bayes_ss_samples"
+
+
+def save(posterior: Posterior, path: str | os.PathLike[str]) -> None:
+    model, samples = describe_model(posterior.problem)
+    record = {
+        "model": model,
+        "prior": {k: {"kind": type(p).__name__, **vars(p)} for k, p in posterior.prior.items()},
+        "sampler": posterior.sampler,
+        "seed": posterior.seed,
+        "diagnostics": asdict(posterior.diagnostics),
+        "notes": posterior.notes,
+    }
+    tree = posterior.idata.copy()
+    tree[_GROUP] = samples
+    tree.attrs |= {
+        "bayes_ss_format": FORMAT_VERSION,
+        "bayes_ss_version": __version__,
+        "bayes_ss": json.dumps(record),
+    }
+    with replacing(path) as temporary:
+        tree.to_netcdf(temporary, engine="h5netcdf")
+
+
+def load(path: str | os.PathLike[str]) -> Posterior:
+    """A posterior that `Posterior.save` wrote, with its problem, priors and draws."""
+    file = Path(path).expanduser()
+    if not file.is_file():
+        raise InputError(f"Cannot load {path}: there is no such file.")
+    try:
+        with xr.open_datatree(file, engine="h5netcdf") as opened:
+            tree = opened.load()
+    except (OSError, ValueError, KeyError, RuntimeError) as error:
+        raise InputError(f"Cannot load {path}: it is not a whole netCDF file ({error}).") from error
+    version = tree.attrs.pop("bayes_ss_format", None)
+    if version is None:
+        raise InputError(f"{path} was not written by Posterior.save. Try arviz.from_netcdf.")
+    if str(version) != str(FORMAT_VERSION):
+        raise InputError(f"{path} has format {version}, which needs a later bayes-ss. Upgrade.")
+    try:
+        record = json.loads(tree.attrs.pop("bayes_ss"))
+        problem = rebuild_model(record["model"], tree[_GROUP].to_dataset())
+        tree["posterior"]["R_log_odds"]
+        return Posterior(
+            idata=tree.drop_nodes(_GROUP),
+            problem=problem,
+            prior={key: KINDS[p.pop("kind")](**p) for key, p in record["prior"].items()},
+            sampler=record["sampler"],
+            seed=record["seed"],
+            diagnostics=Diagnostics(**record["diagnostics"]),
+            notes=tuple(record["notes"]),
+        )
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        raise InputError(f"Cannot load {path}: its record is damaged ({error!r}).") from error
