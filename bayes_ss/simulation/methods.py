@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bayes_ss.bayesian_bootstrap import bayesian_bootstrap
+from bayes_ss.posterior.bayesian_bootstrap import bayesian_bootstrap
 from bayes_ss.posterior.blocks import independent_draws
 from bayes_ss.posterior.result import equal_tailed
 from bayes_ss.posterior.target import Target

@@ -70,6 +70,9 @@ class Setting:
             for side, family in true.items()
         }
 
+    @property
+    def sizes_text(self) -> str:
+        return ", ".join(f"{'n' if s == 'stress' else 'm'} = {n}" for s, n in self.sizes.items())
+
     def __str__(self) -> str:
-        sizes = (f"{'n' if side == 'stress' else 'm'} = {n}" for side, n in self.sizes.items())
-        return f"{self.true['stress']!r} against {self.true['strength']!r}, {', '.join(sizes)}"
+        return f"{self.true['stress']!r} against {self.true['strength']!r}, {self.sizes_text}"

@@ -1,0 +1,152 @@
+"""`bayes-ss simulate` and `bayes-ss plan`."""
+
+import argparse
+import json
+import math
+from dataclasses import asdict
+from typing import Any
+
+_PASSED_ON = "n m known shared ties level side draws resamples replicates workers"
+
+
+def add_commands(commands: Any) -> None:
+    parser = commands.add_parser(
+        "simulate",
+        help="measure the bias and coverage of methods on simulated samples",
+        description="Measure methods on samples from known distributions. Lists of sizes and "
+        "of parameter values give every combination.",
+    )
+    parser.set_defaults(run=_simulate)
+    _add_model(parser)
+    add = parser.add_argument_group("study").add_argument
+    several: dict[str, Any] = {"action": "extend", "nargs": "+"}
+    add("-n", "--n", type=int, **several, help="the stress sample's sizes")
+    add("-m", "--m", type=int, **several, help="the strength sample's sizes (default: equal to n)")
+    add("--vary", metavar="NAME=LIST", default=[], **several, help="such as stress_rate=1,2,3")
+    add(
+        "--methods",
+        metavar="NAME",
+        **several,
+        help="mle, umvue, bayes, or any interval method of report (default: mle auto)",
+    )
+    _add_settings(parser, "10000", "two-sided")
+
+    parser = commands.add_parser(
+        "plan",
+        help="find the sample sizes that a test needs",
+        description="Find the smallest samples that give an interval of some width, or that are "
+        "likely to demonstrate a target reliability.",
+    )
+    parser.set_defaults(run=_plan)
+    _add_model(parser)
+    add = parser.add_argument_group("goal", "Give --width or --target.").add_argument
+    add("--width", type=float, help="the interval's mean width")
+    add("--target", type=float, metavar="R", help="what the lower limit must reach")
+    add("--chance", type=float, metavar="P", help="of reaching the target (default 0.8)")
+    add("--method", metavar="NAME", help="an interval method, or bayes (default auto)")
+    add("-n", "--n", type=int, help="fix the stress sample's size")
+    add("-m", "--m", type=int, help="fix the strength sample's size")
+    add("--ratio", type=float, help="m / n, if neither is fixed (default 1)")
+    add("--max-size", type=int, metavar="N", help="the largest sample to try (default 10000)")
+    _add_settings(parser, "2000", "two-sided for a width, lower for a target")
+
+
+def _add_model(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group(
+        "model", 'A FAMILY has the true value of every parameter: "weibull(shape=2.6, scale=800)".'
+    ).add_argument
+    add("--stress", required=True, metavar="FAMILY", help="the true stress")
+    add("--strength", required=True, metavar="FAMILY", help="the true strength")
+    several: dict[str, Any] = {"action": "extend", "nargs": "+", "default": []}
+    add("--known", metavar="NAME", **several, help="not estimated, such as strength_shape")
+    add("--shared", metavar="NAME", **several, help="a parameter common to both sides")
+    add("--ties", help="when counts are equal: fail (default), survive or half")
+    add("--prior", metavar="NAME=PRIOR", **several, help='for bayes: "stress_rate=gamma(2, 0.5)"')
+
+
+def _add_settings(parser: argparse.ArgumentParser, replicates: str, side: str) -> None:
+    add = parser.add_argument_group("settings").add_argument
+    add("--level", type=float, help="of every interval (default 0.95)")
+    add("--side", help=f"two-sided, lower or upper (default {side})")
+    add("--replicates", type=int, metavar="N", help=f"default {replicates}")
+    add("--draws", type=int, metavar="N", help="posterior draws per replicate (default 1000)")
+    add("--resamples", type=int, metavar="N", help="bootstrap resamples (default 999)")
+    add("--workers", type=int, metavar="N", help="the most processes (default: one per core)")
+    add("--seed", type=int, metavar="N", help="repeats a run; by default a new one is reported")
+    add("--json", action="store_true", help="print JSON in place of the text")
+
+
+def _simulate(args: argparse.Namespace) -> None:
+    from bayes_ss.simulation import simulate
+    from bayes_ss.simulation.text import cells, study_text
+
+    options = _options(args, "methods")
+    for size in ("n", "m"):
+        if len(options.get(size, ())) == 1:
+            (options[size],) = options[size]
+    study = simulate(**_families(args, _pairs("--vary", args.vary, "stress_rate=1,2,3")), **options)
+    print(_json(study.attrs | {"cells": cells(study)}) if args.json else study_text(study))
+
+
+def _plan(args: argparse.Namespace) -> None:
+    from bayes_ss.simulation import plan
+    from bayes_ss.simulation.text import plan_text
+
+    options = _options(args, "width target chance method ratio max_size")
+    found = plan(**_families(args, {}), **options)
+    print(_json(asdict(found)) if args.json else plan_text(found))
+
+
+def _options(args: argparse.Namespace, own: str) -> dict[str, Any]:
+    """Only what was given, so that the functions' defaults are the only ones."""
+    options = {name: getattr(args, name) for name in f"{_PASSED_ON} {own}".split()}
+    if args.prior and args.prior != ["jeffreys"]:
+        options["prior"] = _pairs("--prior", args.prior, "stress_rate=gamma(2,0.5)")
+    return {name: value for name, value in options.items() if value is not None} | {
+        "rng": args.seed
+    }
+
+
+def _pairs(option: str, texts: list[str], example: str) -> dict[str, str]:
+    from frequentist.errors import InputError
+
+    found = {}
+    for text in texts:
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not value or not name.isidentifier():
+            raise InputError(f"Cannot read {option} {text!r}. Write it as {example!r}.")
+        if name in found:
+            raise InputError(f"{option} names {name} twice. Keep one.")
+        found[name] = value
+    return found
+
+
+def _families(args: argparse.Namespace, varied: dict[str, str]) -> dict[str, Any]:
+    from frequentist.errors import InputError, unknown_name
+    from frequentist.model.families import parse_family
+
+    families = {side: parse_family(getattr(args, side)) for side in ("stress", "strength")}
+    places = {f"{side}_{p}": (side, p) for side in families for p in families[side].domains}
+    for name, text in varied.items():
+        if name not in places:
+            raise unknown_name("parameter", name, places)
+        side, parameter = places[name]
+        if parameter in families[side].known:
+            raise InputError(f"{name} is in both --{side} and --vary. Keep one.")
+        try:
+            values = [float(part) for part in text.split(",")]
+        except ValueError:
+            raise InputError(f"In --vary, {text!r} is not a list such as 0.5,1,2.") from None
+        families[side] = type(families[side])(**families[side].known, **{parameter: values})
+    return families
+
+
+def _json(content: Any) -> str:
+    def strict(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: strict(item) for key, item in value.items()}
+        if isinstance(value, list):
+            return [strict(item) for item in value]
+        return None if isinstance(value, float) and math.isnan(value) else value
+
+    return json.dumps(strict(content), indent=2, allow_nan=False)
