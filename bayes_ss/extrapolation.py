@@ -14,8 +14,8 @@ _FAR = 0.01  # seeing one such value would take a sample a hundred times as larg
 def extrapolations(posterior: Posterior) -> list[str]:
     """A message for each side whose family is relied on far beyond its data."""
     structure, samples = structure_of(posterior.problem), samples_of(posterior.problem)
-    draws = posterior.idata["posterior"]
-    typical = {n: d.to_free(np.median(draws[n].values)) for n, d in structure.domains.items()}
+    draws = posterior.idata["posterior"].dataset
+    typical = {n: d.to_free(float(draws[n].median())) for n, d in structure.domains.items()}
     laws, found = structure.laws(typical), {}
     for stress, strength in structure.rule.pairs:
         x, tails = _design_point(laws[stress], laws[strength])

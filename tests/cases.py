@@ -3,6 +3,9 @@
 import json
 from pathlib import Path
 
+import numpy as np
+from scipy import stats
+
 import frequentist as fq
 from frequentist.model.families import FAMILIES
 
@@ -31,3 +34,47 @@ def problem(name):
 def with_total(n, total, lowest=0):
     """n counts that add up to the total."""
     return [total - lowest * (n - 1)] + [lowest] * (n - 1)
+
+
+# Each family as SciPy has it, and parameters to draw test data from.
+SCIPY = {
+    "exponential": (lambda rate: stats.expon(scale=1 / rate), [0.3]),
+    "rayleigh": (lambda scale: stats.rayleigh(scale=scale), [3]),
+    "weibull": (lambda shape, scale: stats.weibull_min(shape, scale=scale), [2.5, 4]),
+    "gompertz": (lambda shape, rate: stats.gompertz(rate / shape, scale=1 / shape), [0.8, 0.05]),
+    "lomax": (lambda shape, scale: stats.lomax(shape, scale=scale), [0.9, 3]),
+    "gamma": (lambda shape, rate: stats.gamma(shape, scale=1 / rate), [3, 0.8]),
+    "normal": (stats.norm, [4, 1.5]),
+    "lognormal": (lambda mu, sigma: stats.lognorm(sigma, scale=np.exp(mu)), [1.3, 0.5]),
+    "gumbel": (stats.gumbel_r, [4, 1.5]),
+    "poisson": (stats.poisson, [4]),
+    "geometric": (stats.geom, [0.25]),
+    "negative_binomial": (stats.nbinom, [2, 0.25]),
+    "logarithmic": (stats.logser, [0.85]),
+}
+
+
+def censored_sample(name, seed=0):
+    """24 rows with repeat counts: three each are right-, left- and interval-censored."""
+    make, truth = SCIPY[name]
+    rng = np.random.default_rng(seed)
+    x, kind = make(*truth).rvs(24, random_state=rng).astype(float), np.arange(24) % 8
+    return fq.Sample(
+        x,
+        FAMILIES[name](),
+        right_censored=kind == 0,
+        left_censored=kind == 1,
+        interval_upper=np.where(kind == 2, x + 2, np.nan),
+        counts=rng.integers(1, 3, 24),
+    )
+
+
+def scipy_log_likelihood(sample, parameters):
+    """One term for each unit of a `censored_sample`."""
+    law, x = SCIPY[sample.family.name][0](*parameters), sample.values
+    terms = law.logpmf(x) if sample.family.discrete else law.logpdf(x)
+    terms = np.where(sample.right_censored, law.logsf(x), terms)
+    terms = np.where(sample.left_censored, law.logcdf(x), terms)
+    between = ~np.isnan(sample.interval_upper)
+    terms[between] = np.log(law.cdf(sample.interval_upper[between]) - law.cdf(x[between]))
+    return np.repeat(terms, sample.counts.astype(int))

@@ -15,7 +15,8 @@ from bayes_ss.formatting import printable
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         # An abbreviation that works today would break when a later release adds an option.
-        super().__init__(**options | {"allow_abbrev": False})
+        options["allow_abbrev"] = False
+        super().__init__(**options)
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"bayes-ss: error: {printable(message)}. See {self.prog} --help.\n")

@@ -3,16 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit
 
-from bayes_ss.posterior.result import Posterior
+from bayes_ss.posterior.result import FEW_DRAWS, RARE_TAIL, Posterior
 from frequentist.goodness import FitTest
 from frequentist.model.problem import structure_of
 from frequentist.results import Estimate
 
 _LARGEST_GAP = 4.0
 _POOR_FIT = 0.01
-_FEW_DRAWS = 30
 
 
 @dataclass(frozen=True)
@@ -40,7 +38,7 @@ class Check:
 def check_draws(posterior: Posterior, exact: Estimate) -> Check:
     pairs = (
         (posterior.mean, exact.value),
-        (exact.failure_probability, posterior.failure_probability),
+        (exact.failure_probability, posterior._failure_mean),
     )
     first, second = pairs[exact.value > 0.5]
     # Where R is the same in every draw, only the engine's own error is left.
@@ -49,26 +47,17 @@ def check_draws(posterior: Posterior, exact: Estimate) -> Check:
 
 
 def sampling_faults(posterior: Posterior, check: Check | None) -> list[str]:
-    """A posterior mean can rest on a tail that the draws hardly reach."""
-    failure = expit(-posterior.idata["posterior"]["R_log_odds"].values)
-    weights = failure / (failure.max() or 1.0)
-    rare = (
-        failure.any()
-        and weights.sum() ** 2 < _FEW_DRAWS * (weights**2).sum() < failure.size * _FEW_DRAWS / 2
-    )
-    faults = []
-    if rare:
-        instead = "Use the Bayes estimate without sampling" if check else "Raise draws"
-        faults.append(
-            f"The posterior mean of the failure probability rests on a few extreme draws. {instead}. "
-            "The intervals are not affected."
-        )
-    if check and not check.passed:
-        remedy = (
-            "Their mean misses a rare tail." if rare else "Do not use them: raise draws and tune."
-        )
-        faults.append(f"{check} {remedy}")
-    return faults
+    if check is None:
+        return [RARE_TAIL] if posterior._contributing < FEW_DRAWS else []
+    if check.passed:
+        return []
+    # Even perfect draws of a very skewed failure probability usually fall short of its mean.
+    if check.gap > 0 and posterior._contributing < posterior._odds.size / 5:
+        return [
+            f"{check} The mean failure probability comes from a tail too rare for the draws: use "
+            "the Bayes estimate in its place. The intervals do not depend on that tail."
+        ]
+    return [f"{check} Do not use the draws: raise draws and tune."]
 
 
 def model_doubts(posterior: Posterior, fit_tests: list[FitTest]) -> list[str]:

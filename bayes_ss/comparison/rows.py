@@ -72,7 +72,7 @@ def _row(method: str, school: str, compute: Callable[[], Any]) -> Row:
 def bayesian_rows(posterior: Posterior, level: float, side: str) -> list[Row]:
     mean = Estimate(
         value=posterior.mean,
-        failure_probability=posterior.failure_probability,
+        failure_probability=posterior._failure_mean,
         se=posterior.sd,
         method="posterior mean",
         event=posterior.event,
@@ -105,12 +105,12 @@ def other_rows(posterior: Posterior, methods: list[str], level: float, side: str
         elif name in LOWER_ONLY and side == "two-sided":
             row = replace(row, reason="It gives a lower bound only: ask for the lower side.")
         rows[name] = row
-    free = {
+    free: dict[str, Callable[..., Any]] = {
         "mann-whitney": fq.mann_whitney,
         "bayesian-bootstrap": partial(bayesian_bootstrap, rng=seed),
     }
     return [*rows.values()] + [
-        _row(name, "no family", partial(function, problem, level, side))  # type: ignore[arg-type]
+        _row(name, "no family", partial(function, problem, level, side))
         for name, function in free.items()
         if name in methods
     ]

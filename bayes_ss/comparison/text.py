@@ -6,6 +6,7 @@ from textwrap import fill
 from bayes_ss import formatting
 from bayes_ss.comparison.result import Comparison
 from bayes_ss.comparison.rows import Row
+from bayes_ss.posterior.diagnostics import too_close
 from frequentist.model.problem import samples_of, structure_of
 from frequentist.results import Estimate
 
@@ -36,11 +37,13 @@ def answer(comparison: Comparison) -> list[str]:
         f"{formatting.reliability(bound.low, bound.failure_high)}.",
     ]
     if comparison.target:
-        chance = posterior.prob_above(comparison.target)
+        chance, draws = posterior.prob_above(comparison.target), posterior.diagnostics.ess_tail
+        verdict = f"so the target is {'' if chance >= level else 'not '}demonstrated at {percent}"
+        if too_close(chance, level, draws):
+            verdict = f"too near {percent} for these draws to decide: raise draws"
         sentences.append(
             f"The probability that R meets the target of {comparison.target:.15g} is "
-            f"{formatting.share(chance, posterior.diagnostics.ess_tail)}, so the target is "
-            f"{'' if chance >= level else 'not '}demonstrated at {percent}."
+            f"{formatting.share(chance, draws)}, {verdict}."
         )
     return sentences
 

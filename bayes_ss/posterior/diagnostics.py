@@ -70,3 +70,8 @@ def mean_error(values: Array, independent: bool) -> float:
 
         size = array_stats.ess(scaled / np.ptp(scaled), method="mean")
     return float(unit * scaled.std(ddof=1) / np.sqrt(size))
+
+
+def too_close(chance: float, level: float, draws: float) -> bool:
+    """Whether Monte Carlo error alone could put a share of draws on either side of the level."""
+    return bool(abs(chance - level) < 3 * np.sqrt(level * (1 - level) / max(draws, 1)))

@@ -17,6 +17,11 @@ from frequentist.model.problem import Model
 from frequentist.results import Interval, ends
 
 _FEWEST_IN_TAIL = 5
+FEW_DRAWS = 50
+RARE_TAIL = (
+    "The posterior mean of the failure probability rests on a few extreme draws, and is probably "
+    "too low. Use bayes_estimate or an interval, or raise draws."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -58,8 +63,21 @@ class Posterior:
 
     @property
     def failure_probability(self) -> float:
-        """The posterior mean of 1 - R."""
+        """The posterior mean of 1 - R. It warns if a few extreme draws decide it."""
+        if self._contributing < FEW_DRAWS:
+            warnings.warn(RARE_TAIL, AccuracyWarning, stacklevel=2)
+        return self._failure_mean
+
+    @property
+    def _failure_mean(self) -> float:
         return float(expit(-self._odds).mean())
+
+    @property
+    def _contributing(self) -> float:
+        """In effect, how many draws make up the mean failure probability."""
+        failure = expit(-self._odds)
+        weights = failure / failure.max() if failure.any() else np.ones(failure.shape)
+        return float(weights.sum() ** 2 / (weights**2).sum())
 
     @property
     def sd(self) -> float:
@@ -98,10 +116,11 @@ class Posterior:
         save(self, path)
 
     def __repr__(self) -> str:
-        faults = "".join(f"\n  Warning: {fault}" for fault in self.diagnostics.faults)
+        doubts = [*self.diagnostics.faults, *[RARE_TAIL] * (self._contributing < FEW_DRAWS)]
+        faults = "".join(f"\n  Warning: {doubt}" for doubt in doubts)
         return (
             f"Posterior of {self.event}: mean {self.mean:.6g}, failure probability "
-            f"{self.failure_probability:.3g}, from {self._odds.size} {self.sampler} draws{faults}"
+            f"{self._failure_mean:.3g}, from {self._odds.size} {self.sampler} draws{faults}"
         )
 
 

@@ -9,7 +9,6 @@ from bayes_ss.posterior import groups
 from bayes_ss.posterior.fitting import QUICKEST, fit
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.posterior.target import proper_target
-from bayes_ss.priors.base import NUMPY
 from frequentist.errors import ConvergenceWarning, InputError
 from frequentist.model.arrays import Array
 from frequentist.model.problem import structure_of
@@ -56,7 +55,7 @@ def prior_conflict(posterior: Posterior, alone: Posterior | None = None) -> dict
 
 def conflict_warnings(p_values: dict[str, float]) -> list[str]:
     return [
-        f"The prior for {name} conflicts with the data (p {'< 0.001' if p < 0.001 else f'= {p:.3f}'}). "
+        f"The prior for {name} conflicts with the data (p < {0.001 if p < 0.001 else _CONFLICT}). "
         "Check its units, and compare with Jeffreys's prior."
         for name, p in p_values.items()
         if p < _CONFLICT
@@ -74,26 +73,26 @@ def power_scaling(posterior: Posterior) -> tuple[float, float, str]:
     target, free = proper_target(posterior.problem, posterior.prior), free_draws(posterior)
     shifted = {n: x - target.origin if n.endswith("_mu") else x for n, x in free.items()}
     proper = tuple(term for term in target.terms if term.prior.proper)
-    all_priors = sum(term.log_density(NUMPY, free) for term in target.terms)
-    chain_by_chain = [
-        {n: x[c][:, None] for n, x in shifted.items()} for c in range(len(all_priors))
-    ]
-    density = np.array(
-        [target.log_density(one, list(target.summaries))[:, 0] for one in chain_by_chain]
-    )
-    odds = np.clip(posterior.idata["posterior"]["R_log_odds"].values, -1e6, 1e6)
-    tree = xr.DataTree.from_dict(
-        {
-            "posterior": groups.by_draw({"R": odds}),
-            "log_prior": groups.log_prior(target.structure, proper, free),
-            "log_likelihood": groups.by_draw({"data": density - all_priors}),
-        }
-    )
+    odds = np.clip(posterior._odds, -1e6, 1e6)
     if not np.ptp(odds):
         return 0.0, 0.0, "R does not depend on the parameters"
-    flat = not proper or not np.ptp(sum(x.values for x in tree["log_prior"].data_vars.values()))
-    prior = 0.0 if flat else float(psense(tree, group="prior")["R"])
-    likelihood = float(psense(tree, group="likelihood")["R"])
+    laws = target.structure.laws({name: x.reshape(-1, 1) for name, x in shifted.items()})
+    log_likelihood = sum(data.log_likelihood(laws[side]) for side, data in target.summaries.items())
+    log_priors = groups.log_prior(target.structure, proper, free).data_vars.values()
+
+    def sensitivity(group: str, log_density: Array) -> float:
+        if not np.ptp(log_density):
+            return 0.0
+        scaled = groups.by_draw({group: np.reshape(log_density, odds.shape)})
+        tree = xr.DataTree.from_dict(
+            {"posterior": groups.by_draw({"R": odds}), f"log_{group}": scaled}
+        )
+        with warnings.catch_warnings():  # between ArviZ and xarray, and no concern of the user's
+            warnings.simplefilter("ignore", FutureWarning)
+            return float(psense(tree, group=group)["R"])
+
+    prior = sensitivity("prior", sum(term.values for term in log_priors))
+    likelihood = sensitivity("likelihood", log_likelihood)
     if prior < _INFLUENTIAL:
         return prior, likelihood, "the data decide"
     return prior, likelihood, "the prior decides" if likelihood < _INFLUENTIAL else "both matter"

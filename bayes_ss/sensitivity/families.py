@@ -11,7 +11,7 @@ import pandas as pd
 from bayes_ss.extrapolation import extrapolations
 from bayes_ss.posterior import groups
 from bayes_ss.posterior.fitting import QUICKEST, fit, seed_of
-from bayes_ss.posterior.result import Posterior
+from bayes_ss.posterior.result import FEW_DRAWS, RARE_TAIL, Posterior
 from bayes_ss.progress import progress_bar
 from bayes_ss.sensitivity.conflict import free_draws
 from frequentist.arguments import probability
@@ -48,7 +48,8 @@ def rank_families(
     if not isinstance(problem, Problem):
         raise InputError("rank_families takes a Problem. For a system, rank each component's.")
     probability("level", level)
-    seed, tasks, rows, far = seed_of(rng), _tasks(problem, candidates), [], {}
+    seed, tasks, rows = seed_of(rng), _tasks(problem, candidates), []
+    far: dict[str, None] = {}
     with progress_bar("Families", len(tasks)) as bar:
         for side, family in tasks:
             row: dict[str, Any] = {"side": side, "family": repr(family), "note": ""}
@@ -56,7 +57,7 @@ def rank_families(
                 sample = replace(getattr(problem, side), family=family)
                 changed = replace(problem, shared=(), **{side: sample})
                 with warnings.catch_warnings():  # each doubt goes in the row it belongs to
-                    warnings.simplefilter("ignore", UserWarning)
+                    warnings.simplefilter("ignore")
                     posterior = fit(changed, sampler=QUICKEST, draws=draws, rng=seed)
                     row |= _answers(posterior, level) | _by_likelihood(changed, side)
                     posterior.idata["log_likelihood"] = groups.log_likelihood(
@@ -69,6 +70,7 @@ def rank_families(
                 row |= {"elpd_loo": scored.elpd, "pareto_k": float(scored.pareto_k.max())}
                 row["pointwise"] = scored.elpd_i.values
                 unreliable = ["LOO is unreliable: one value dominates it."] * bool(scored.warning)
+                unreliable += [RARE_TAIL] * (posterior._contributing < FEW_DRAWS)
                 row["note"] = " ".join(
                     [row["note"], *posterior.diagnostics.faults, *unreliable]
                 ).strip()
@@ -117,7 +119,7 @@ def _answers(posterior: Posterior, level: float) -> dict[str, float]:
     bound = posterior.interval(level, side="lower")
     return {
         "R": posterior.mean,
-        "failure_probability": posterior.failure_probability,
+        "failure_probability": posterior._failure_mean,
         "lower_bound": bound.low,
         "failure_bound": bound.failure_high,
     }

@@ -11,8 +11,9 @@ import xarray as xr
 from scipy.special import expit
 
 from bayes_ss import formatting
+from bayes_ss.posterior.diagnostics import too_close
 from bayes_ss.posterior.fitting import QUICKEST, fit, seed_of
-from bayes_ss.posterior.result import Posterior, equal_tailed
+from bayes_ss.posterior.result import FEW_DRAWS, RARE_TAIL, Posterior, equal_tailed
 from bayes_ss.posterior.target import proper_target
 from bayes_ss.progress import progress_bar
 from bayes_ss.sensitivity.conflict import (
@@ -148,13 +149,16 @@ def _figures(
         "lower_bound": bound.low,
         "low": interval.low,
         "high": interval.high,
-        "failure_probability": posterior.failure_probability,
+        "failure_probability": posterior._failure_mean,
         "failure_bound": bound.failure_high,
         "failure_low": interval.failure_low,
         "failure_high": interval.failure_high,
     }
+    doubts = [*posterior.diagnostics.faults, *[RARE_TAIL] * (posterior._contributing < FEW_DRAWS)]
     if target:
         chance = posterior.prob_above(target)
+        if too_close(chance, level, posterior.diagnostics.ess_tail):
+            doubts.append("The verdict is within Monte Carlo error: raise draws.")
         row |= {"prob_above": chance, "demonstrated": chance >= level}
     names = ("prior_sensitivity", "likelihood_sensitivity", "diagnosis")
     row |= dict(zip(names, power_scaling(posterior), strict=True))
@@ -167,7 +171,7 @@ def _figures(
         notes.append(
             "No prior for R: some parameter's prior is improper, or too wide to draw from."
         )
-    warning = " ".join([*posterior.diagnostics.faults, *conflict_warnings(conflicts)])
+    warning = " ".join([*doubts, *conflict_warnings(conflicts)])
     return (
         row | implied | {"sampler": posterior.sampler, "warning": warning, "note": " ".join(notes)}
     )

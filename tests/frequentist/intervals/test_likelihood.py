@@ -1,0 +1,171 @@
+"""The exact, r*, profile and delta-method intervals."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+import frequentist as fq
+from frequentist.arguments import scores
+from frequentist.intervals import Options, limits
+from frequentist.likelihood.batch import Batch
+from frequentist.likelihood.fit import Fit
+from frequentist.model.structure import OneComponent, Structure
+from tests.cases import LOADS, SCIPY, STRENGTHS
+
+METHODS = ["auto", "profile", "wald", "logit", "arcsine"]
+CRITICAL = stats.chi2(1).ppf(0.95)
+
+
+def failures(interval):
+    return [interval.failure_low, interval.failure_high]
+
+
+@pytest.mark.parametrize(
+    ("truths", "families", "shared", "method"),
+    [
+        ((fq.Exponential(1), fq.Rayleigh(9)), (fq.Exponential(), fq.Rayleigh()), (), "exact"),
+        ((fq.Gamma(0.7, 1), fq.Weibull(3, 9)), (fq.Gamma(0.7), fq.Weibull(3)), (), "exact"),
+        ((fq.Gumbel(0, 1), fq.Normal(4, 2)), (fq.Gumbel(scale=1), fq.Normal(sigma=2)), (), "exact"),
+        ((fq.Normal(0, 1), fq.Normal(4, 1)), (fq.Normal(), fq.Normal()), ("sigma",), "exact"),
+        ((fq.Normal(0, 1), fq.Normal(4, 1)), (fq.Normal(0), fq.Normal(4, 1)), (), "exact"),
+        ((fq.Lomax(3, 1), fq.Poisson(4)), (fq.Lomax(scale=1), fq.Poisson(4)), (), "exact"),
+        (
+            (fq.Gamma(2, 1), fq.Exponential(0.1)),
+            (fq.Gamma(rate=1), fq.Exponential(0.1)),
+            (),
+            "exact",
+        ),
+        ((fq.Normal(0, 1), fq.Normal(5, 2)), (fq.Normal(), fq.Normal()), (), "rstar"),
+        ((fq.Weibull(2, 1), fq.Weibull(2, 9)), (fq.Weibull(), fq.Weibull()), ("shape",), "rstar"),
+    ],
+)
+def test_each_tail_holds_its_level(truths, families, shared, method):
+    rows, n = 4000, 3 if method == "exact" else 10
+    structure = Structure(
+        dict(zip(("stress", "strength"), families, strict=True)), OneComponent(), shared
+    )
+    laws = {"stress": truths[0].law(), "strength": truths[1].law()}
+    with np.errstate(all="ignore"):
+        batch = Batch.draw(
+            structure, laws, {"stress": n, "strength": n + 2}, np.random.default_rng(5), rows
+        )
+        (low, high), used = limits(Fit(batch), "auto", scores(0.9, "two-sided"), Options())
+    truth = structure.rule.log_odds(laws)
+    assert set(used) == {method}
+    for missed in (low > truth, high < truth):
+        assert missed.mean() == pytest.approx(0.05, abs=4 * np.sqrt(0.05 * 0.95 / rows))
+
+
+def test_exact_limits_for_counts_are_garwoods_and_clopper_and_pearsons():
+    strength = fq.Exponential(0.1)
+    low, high = fq.interval(fq.Problem(fq.Sample([0, 2, 1], fq.Poisson()), strength), "exact")
+    rates = stats.chi2.ppf([0.975, 0.025], [8, 6]) / 6
+    assert [low, high] == pytest.approx(fq.reliability(fq.Poisson(rates), strength))
+    low, high = fq.interval(fq.Problem(fq.Sample([1, 4, 2], fq.Geometric()), strength), "exact")
+    chances = stats.beta.ppf([0.025, 0.975], 3, [5, 4])
+    assert [low, high] == pytest.approx(fq.reliability(fq.Geometric(chances), strength))
+
+
+def test_type_two_censoring_keeps_the_f_interval():
+    stress = fq.Sample(
+        [1, 2, 4, 4], fq.Exponential(), right_censored=[0, 0, 0, 1], counts=[1, 1, 1, 5]
+    )
+    found = fq.interval(fq.Problem(stress, fq.Sample([30, 50], fq.Exponential())))
+    odds = (3 / 27) / (2 / 80) * stats.f(6, 4).ppf([0.025, 0.975])
+    assert (found.method, "Type II" in found.notes[0]) == ("exact", True)
+    assert list(found) == pytest.approx(odds / (1 + odds))
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "ranges"),
+    [
+        ("normal", [3.1, 4.0, 6.2], [(-2, 11), (0.3, 12)]),
+        ("gompertz", [0.4, 1.1, 2.0, 2.4, 5.1], [(1e-6, 3), (1e-4, 2)]),
+        ("gompertz", [0.1, 0.3, 1.0, 2.0, 15.0], [(1e-6, 1), (1e-3, 1)]),
+        ("lomax", [0.3, 0.8, 1.5, 2.0, 9.0, 25.0], [(0.1, 1e4), (0.02, 1e5)]),
+        ("negative_binomial", [1, 2, 2, 5, 9], [(0.2, 3000), (0.02, 0.9995)]),
+    ],
+)
+def test_profile_against_a_grid_search(name, values, ranges):
+    """No grid point inside the likelihood region may beat a limit, and some come near each."""
+    family, stress = type(fq.Sample(values, name).family), fq.Normal(1.5, 0.7)
+    problem = fq.Problem(stress, fq.Sample(values, family()))
+    axes = [np.geomspace(*ends, 260) if ends[0] > 0 else np.linspace(*ends, 260) for ends in ranges]
+    if name == "negative_binomial":
+        axes[1] = 1 - np.geomspace(1 - ranges[1][0], 1 - ranges[1][1], 260)
+    first, second = (grid.ravel() for grid in np.meshgrid(*axes))
+
+    def height(*parameters):
+        law = SCIPY[name][0](*parameters)
+        return sum((law.logpmf if family.discrete else law.logpdf)(x) for x in values)
+
+    peak = height(*np.minimum(list(fq.mle(problem).params.values()), 1e12))
+    with np.errstate(all="ignore"):
+        inside = 2 * (peak - height(first, second)) <= CRITICAL
+    reached = fq.reliability(stress, family(first[inside], second[inside]))
+    low, high = fq.interval(problem, "profile")
+    assert low - 1e-6 <= reached.min() < low + 0.004
+    assert high - 0.004 < reached.max() <= high + 1e-6
+
+
+def test_all_counts_zero():
+    problem = fq.Problem(fq.Sample([0] * 10, fq.Poisson()), fq.Exponential(0.1))
+    assert fq.mle(problem).value == 1
+    profile = fq.interval(problem, "profile")
+    assert list(profile) == pytest.approx(
+        [fq.reliability(fq.Poisson(CRITICAL / 20), fq.Exponential(0.1)), 1]
+    )
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("families", [("normal", "normal"), ("gumbel", "normal")])
+def test_a_large_offset_changes_nothing(families, method):
+    def interval(offset):
+        sides = (np.round(np.array(x) * 8) / 8 + offset for x in (LOADS, STRENGTHS))
+        return fq.interval(fq.Problem(*map(fq.Sample, sides, families)), method)
+
+    assert failures(interval(1e12)) == pytest.approx(failures(interval(0)), rel=1e-6)
+
+
+continuous = st.sampled_from([name for name in SCIPY if not fq.Sample([1], name).family.discrete])
+
+
+@given(continuous, continuous, st.floats(-9, 9), st.sampled_from(METHODS[:2]))
+def test_units_and_exchange(first, second, power, method):
+    def sides(unit):
+        return fq.Sample(np.multiply(LOADS, unit), first), fq.Sample(
+            np.multiply(STRENGTHS, unit), second
+        )
+
+    plain = fq.interval(fq.Problem(*sides(1)), method)
+    exchanged = fq.interval(fq.Problem(*sides(10**power)[::-1]), method)
+    assert list(exchanged) == pytest.approx(failures(plain), rel=1e-4)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_tiny_failure_probabilities_keep_their_digits(method):
+    def interval(factor):
+        strength = fq.Sample(np.multiply(STRENGTHS, factor), fq.Exponential())
+        return fq.interval(fq.Problem(fq.Sample(LOADS, fq.Gamma()), strength), method)
+
+    assert failures(interval(1e12)) == pytest.approx(
+        np.divide(failures(interval(1e8)), 1e4), rel=1e-5, abs=0
+    )
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_one_sided_bound_is_an_end_of_the_wider_interval(method):
+    problem = fq.Problem(fq.Sample(LOADS, fq.Gamma()), fq.Sample(STRENGTHS, fq.Weibull()))
+    low, high = fq.interval(problem, method, 0.8)
+    assert list(fq.interval(problem, method, 0.9, "lower")) == pytest.approx([low, 1])
+    assert list(fq.interval(problem, method, 0.9, "upper")) == pytest.approx([0, high])
+
+
+def test_arcsine_formula():
+    problem = fq.Problem(fq.Sample(LOADS, fq.Exponential()), fq.Sample(STRENGTHS, fq.Exponential()))
+    estimate = fq.mle(problem)
+    r, z = estimate.value, stats.norm.ppf([0.025, 0.975])
+    angles = np.arcsin(np.sqrt(r)) + z * estimate.se / (2 * np.sqrt(r * (1 - r)))
+    assert list(fq.interval(problem, "arcsine")) == pytest.approx(np.sin(angles) ** 2)
