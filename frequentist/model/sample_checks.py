@@ -64,7 +64,7 @@ def _check_censoring(columns: dict[str, Array]) -> None:
 def _numbers(name: str, given: Any) -> Array:
     if np.ma.is_masked(given):
         given = np.ma.filled(given.astype(float), np.nan)
-    elif hasattr(given, "isna") and hasattr(given, "where") and given.isna().to_numpy().any():
+    elif hasattr(given, "isna") and hasattr(given, "where") and np.asarray(given.isna()).any():
         given = given.astype(object).where(~given.isna(), np.nan)
     try:
         array = np.asarray(given)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import stats
+from scipy import optimize, stats
 
 import frequentist as fq
 from frequentist.arguments import scores
@@ -81,33 +81,41 @@ def test_type_two_censoring_keeps_the_f_interval():
 @pytest.mark.parametrize(
     ("name", "values", "ranges"),
     [
-        ("normal", [3.1, 4.0, 6.2], [(-2, 11), (0.3, 12)]),
-        ("gompertz", [0.4, 1.1, 2.0, 2.4, 5.1], [(1e-6, 3), (1e-4, 2)]),
-        ("gompertz", [0.1, 0.3, 1.0, 2.0, 15.0], [(1e-6, 1), (1e-3, 1)]),
-        ("lomax", [0.3, 0.8, 1.5, 2.0, 9.0, 25.0], [(0.1, 1e4), (0.02, 1e5)]),
-        ("negative_binomial", [1, 2, 2, 5, 9], [(0.2, 3000), (0.02, 0.9995)]),
+        ("normal", [3.1, 4.0, 6.2], [(-2, 11), (-1, 3)]),
+        ("gompertz", [0.4, 1.1, 2.0, 2.4, 5.1], [(-14, 1), (-9, 1)]),
+        ("gompertz", [0.1, 0.3, 1.0, 2.0, 15.0], [(-14, 0), (-7, 0)]),
+        ("lomax", [0.3, 0.8, 1.5, 2.0, 9.0, 25.0], [(-3, 12), (-4, 14)]),
+        ("negative_binomial", [1, 2, 2, 5, 9], [(-2, 13), (-4, 12)]),
     ],
 )
-def test_profile_against_a_grid_search(name, values, ranges):
-    """No grid point inside the likelihood region may beat a limit, and some come near each."""
+def test_profile_against_a_global_search(name, values, ranges):
+    """The best point of a grid inside the likelihood region, polished by SciPy."""
     family, stress = type(fq.Sample(values, name).family), fq.Normal(1.5, 0.7)
     problem = fq.Problem(stress, fq.Sample(values, family()))
-    axes = [np.geomspace(*ends, 260) if ends[0] > 0 else np.linspace(*ends, 260) for ends in ranges]
-    if name == "negative_binomial":
-        axes[1] = 1 - np.geomspace(1 - ranges[1][0], 1 - ranges[1][1], 260)
-    first, second = (grid.ravel() for grid in np.meshgrid(*axes))
+    maps = [domain.from_free for domain in family.domains.values()]
 
-    def height(*parameters):
+    def natural(point):
+        return [convert(x) for convert, x in zip(maps, point, strict=True)]
+
+    def height(parameters):
         law = SCIPY[name][0](*parameters)
         return sum((law.logpmf if family.discrete else law.logpdf)(x) for x in values)
 
-    peak = height(*np.minimum(list(fq.mle(problem).params.values()), 1e12))
+    floor = height(fq.mle(problem).params.values()) - CRITICAL / 2
+    grid = np.reshape(np.meshgrid(*(np.linspace(*ends, 80) for ends in ranges)), (2, -1))
     with np.errstate(all="ignore"):
-        inside = 2 * (peak - height(first, second)) <= CRITICAL
-    reached = fq.reliability(stress, family(first[inside], second[inside]))
-    low, high = fq.interval(problem, "profile")
-    assert low - 1e-6 <= reached.min() < low + 0.004
-    assert high - 0.004 < reached.max() <= high + 1e-6
+        grid = grid[:, height(natural(grid)) > floor]
+    reached = fq.reliability(stress, family(*natural(grid)))
+    for sign, limit in zip((1, -1), fq.interval(problem, "profile"), strict=True):
+        best = optimize.minimize(
+            lambda point, sign=sign: sign * fq.reliability(stress, family(*natural(point))),
+            grid[:, np.argmin(sign * reached)],
+            jac="3-point",
+            bounds=ranges,
+            constraints={"type": "ineq", "fun": lambda point: height(natural(point)) - floor},
+            tol=1e-11,
+        )
+        assert limit == pytest.approx(sign * best.fun, abs=2e-5)
 
 
 def test_all_counts_zero():

@@ -1,0 +1,61 @@
+"""`build_model` in the hands of PyMC, and `fit`'s groups in the hands of ArviZ."""
+
+import arviz as az
+import numpy as np
+import pymc as pm
+import pytest
+
+import bayes_ss as ss
+from tests.cases import LOADS, STRENGTHS
+
+pytestmark = pytest.mark.filterwarnings("ignore:Numba will use object mode")
+PASCALS = ss.Problem(
+    ss.Sample(np.multiply(LOADS, 1e6), ss.Normal()),
+    ss.Sample(np.multiply(STRENGTHS, 1e6), ss.Weibull(12), right_censored=np.arange(12) > 9),
+)
+
+
+def test_pm_sample_gives_the_closed_form_even_in_pascals():
+    with ss.build_model(PASCALS):
+        idata = pm.sample(500, tune=400, chains=2, random_seed=1, progressbar=False)
+    failure, error = idata.posterior["failure_probability"], az.mcse(idata, var_names="R")["R"]
+    assert abs(failure.mean() - ss.bayes_estimate(PASCALS).failure_probability) < 4 * error
+
+
+def test_the_groups_are_what_pymc_computes():
+    prior = {
+        "stress": ss.priors.NormalInverseGamma(4e7, 1, 2, 1e13),
+        "strength_scale": ss.priors.from_range(4e7, 7e7),
+    }
+    groups = {"log_likelihood": True, "log_prior": True, "posterior_predictive": True}
+    idata = ss.fit(PASCALS, prior, "exact", rng=1, **groups).idata
+    few = idata.isel(draw=slice(5), missing_dims="ignore")
+    options = {
+        "extend_inferencedata": False,
+        "progressbar": False,
+        "compile_kwargs": {"mode": "FAST_COMPILE"},
+    }
+    with ss.build_model(PASCALS, prior), np.errstate(all="ignore"):
+        for group, compute in (
+            ("log_likelihood", pm.compute_log_likelihood),
+            ("log_prior", pm.stats.compute_log_prior),
+        ):
+            theirs = compute(few, **options)
+            assert set(theirs.data_vars) == set(few[group].data_vars)
+            for name in theirs.data_vars:
+                assert few[group][name].values == pytest.approx(theirs[name].values, rel=1e-9)
+        drawn = pm.sample_prior_predictive(
+            4000, random_seed=1, compile_kwargs={"mode": "FAST_COMPILE"}
+        )
+    assert float(drawn.prior["strength_scale"].quantile(0.05)) == pytest.approx(4e7, rel=0.01)
+    assert drawn.prior_predictive["strength"].shape == (1, 4000, 12)
+
+    assert az.loo(idata, var_name="strength").n_data_points == 12
+    assert az.summary(idata, var_names=["R"], round_to="none")["mean"].item() == pytest.approx(
+        idata.posterior["R"].mean()
+    )
+    new = idata.posterior_predictive
+    events = new["stress"].values[..., 0] < new["strength"].values[..., 0]
+    assert abs(events.mean() - idata.posterior["R"].mean()) < 4 * events.std() / np.sqrt(
+        events.size
+    )

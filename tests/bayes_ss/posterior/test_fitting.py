@@ -1,0 +1,201 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import bayes_ss as ss
+from bayes_ss import priors
+from bayes_ss.posterior.fitting import QUICKEST
+from tests.cases import LOADS, STRENGTHS, censored_sample, problem
+
+FLUID = problem("insulating_fluid")
+
+
+def agrees(posterior, exact):
+    return abs(posterior.mean - exact) < 4 * posterior.mcse
+
+
+def pair(stress, strength, **options):
+    return ss.Problem(ss.Sample(LOADS, stress), ss.Sample(STRENGTHS, strength), **options)
+
+
+CONJUGATE = {
+    "beta and gamma": (
+        problem("geometric/poisson"),
+        {"stress_p": priors.Beta(9, 3), "strength_rate": priors.Gamma(20, 4)},
+    ),
+    "normal-inverse-gamma and a Weibull's rate": (
+        pair(ss.Normal(), ss.Weibull(10)),
+        {
+            "stress": priors.NormalInverseGamma(47, 4, 3, 30),
+            "strength_rate": priors.Gamma(5, 4 * 50.0**10),
+        },
+    ),
+    "normal and inverse gamma": (
+        pair(ss.Normal(sigma=3), ss.Normal(mu=52)),
+        {"stress_mu": priors.Normal(46, 1), "strength_variance": priors.InverseGamma(5, 300)},
+    ),
+    "logarithmic": (
+        problem("logarithmic/logarithmic"),
+        {"stress_p": priors.LogarithmicConjugate(40, 5)},
+    ),
+    "common sigma": (pair(ss.Normal(), ss.Normal(), shared=["sigma"]), {}),
+}
+
+
+@pytest.mark.parametrize("name", CONJUGATE)
+def test_each_conjugate_prior_through_both_samplers(name):
+    task, prior = CONJUGATE[name]
+    exact = ss.bayes_estimate(task, prior).value
+    nuts, independent = (ss.fit(task, prior, sampler, rng=2) for sampler in ("nuts", "exact"))
+    assert agrees(nuts, exact)
+    assert agrees(independent, exact)
+    assert nuts.idata["posterior"].sizes == independent.idata["posterior"].sizes
+    assert set(nuts.idata["posterior"].data_vars) == set(independent.idata["posterior"].data_vars)
+    assert not prior or not agrees(nuts, ss.bayes_estimate(task).value)
+
+
+def test_common_sigma_gives_students_t():
+    n, m = len(LOADS), len(STRENGTHS)
+    pooled = (n * np.var(LOADS) + m * np.var(STRENGTHS)) / (n + m - 2)
+    t = (np.mean(STRENGTHS) - np.mean(LOADS)) / np.sqrt(pooled * (2 + 1 / n + 1 / m))
+    assert ss.bayes_estimate(CONJUGATE["common sigma"][0]).value == pytest.approx(
+        stats.t.cdf(t, n + m - 2), abs=1e-10
+    )
+
+
+def test_a_tiny_mean_failure_probability_keeps_its_digits():
+    task = ss.Problem(ss.Sample(LOADS, ss.Normal()), ss.Normal(400, 1e-6))
+    t = (400 - np.mean(LOADS)) / (np.std(LOADS, ddof=1) * np.sqrt(1.1))
+    assert ss.bayes_estimate(task).failure_probability == pytest.approx(
+        stats.t.sf(t, 9), rel=1e-8, abs=0
+    )
+    posterior = ss.fit(task, sampler="exact", rng=1)
+    with pytest.warns(ss.AccuracyWarning, match="few extreme draws"):
+        assert posterior.failure_probability < stats.t.sf(t, 9)
+
+
+def test_unknown_shapes_have_a_weak_prior_and_say_so():
+    task = ss.Problem(*(ss.Sample(censored_sample(n).values, n) for n in ("gompertz", "lomax")))
+    posterior = ss.fit(task, rng=1)
+    assert agrees(posterior, ss.bayes_estimate(task).value)
+    assert [note.split()[0] for note in posterior.notes] == ["stress_shape", "strength_scale"]
+
+
+def test_censoring_keeps_conjugacy():
+    sample = ss.Sample([2, 3, 7], ss.Exponential(), right_censored=[0, 0, 1], counts=[1, 2, 4])
+    rates = ss.fit(ss.Problem(ss.Poisson(1), sample), sampler="exact", rng=1).idata.posterior[
+        "strength_rate"
+    ]
+    assert stats.kstest(rates.values.ravel(), stats.gamma(3, scale=1 / 36).cdf).pvalue > 0.001
+
+
+def test_censored_counts_through_nuts():
+    task = ss.Problem(ss.Normal(2, 1), censored_sample("poisson"))
+    assert agrees(ss.fit(task, draws=800, chains=2, tune=200, rng=1), ss.bayes_estimate(task).value)
+
+
+@pytest.mark.parametrize("sampler", ["nuts", "exact"])
+def test_the_same_seed_gives_the_same_draws(sampler):
+    first = ss.fit(FLUID, sampler=sampler, rng=np.random.default_rng(3))
+    again, other = (ss.fit(FLUID, sampler=sampler, rng=seed) for seed in (first.seed, 4))
+    assert first.idata.posterior["R"].equals(again.idata.posterior["R"])
+    assert first.mean != other.mean
+
+
+@pytest.mark.parametrize("counts", [[0, 0, 0], [1e9, 1e9 + 5e4], list(range(1000)) * 100])
+def test_a_compiled_model_takes_any_new_data(counts):
+    task = ss.Problem(
+        ss.Sample(counts, ss.Poisson()), ss.Sample([1 + np.mean(counts)] * 3, ss.Exponential())
+    )
+    assert agrees(ss.fit(task, rng=1), ss.bayes_estimate(task).value)
+
+
+def test_a_poor_run_warns_with_a_remedy():
+    with pytest.warns(ss.ConvergenceWarning, match="Raise"):
+        posterior = ss.fit(FLUID, draws=20, rng=1)
+    assert "Warning" in repr(posterior)
+    with pytest.warns(ss.ConvergenceWarning) as caught:
+        ss.fit(FLUID, target_accept=0.05, rng=1)
+    assert any("divergences" in str(warning.message) for warning in caught)
+
+
+def test_intervals_against_the_f_distribution():
+    posterior = ss.fit(
+        pair(ss.Exponential(), ss.Exponential()), sampler="exact", draws=50_000, rng=1
+    )
+    odds = stats.f(20, 24, scale=np.mean(STRENGTHS) / np.mean(LOADS))
+
+    def below(r):
+        return odds.cdf(r / (1 - r))
+
+    error = 4 * np.sqrt(0.25 / 200_000)
+    eti, hdi = posterior.interval(0.9), posterior.interval(0.9, "hdi")
+    assert [below(eti.low), below(eti.high)] == pytest.approx([0.05, 0.95], abs=error)
+    assert below(hdi.high) - below(hdi.low) == pytest.approx(0.9, abs=error)
+    assert hdi.high - hdi.low <= eti.high - eti.low
+    assert below(posterior.interval(0.9, side="lower").low) == pytest.approx(0.1, abs=error)
+    assert posterior.prob_above(0.6) == pytest.approx(1 - below(0.6), abs=error)
+    with pytest.warns(ss.AccuracyWarning, match="Raise draws"):
+        posterior.interval(0.999999)
+
+
+def test_a_system_shares_its_samples_draws():
+    one, system = ss.fit(FLUID, sampler="exact", rng=1), ss.Standby([FLUID, FLUID])
+    draws = ss.fit(system, sampler="exact", rng=1).idata.posterior
+    assert draws["failure_probability"].values == pytest.approx(
+        one.idata.posterior["failure_probability"].values ** 2
+    )
+    assert system.contributions(draws).sum(axis=-1) == pytest.approx(draws["R"].values)
+    model = ss.build_model(system)
+    node = model["R"].eval(
+        {model["stress_rate"]: 1.0, model["strength_rate"]: 0.2}, mode="FAST_COMPILE"
+    )
+    assert node == pytest.approx(system.reliability({"stress_rate": 1.0, "strength_rate": 0.2}))
+
+
+@pytest.mark.parametrize(
+    ("sample", "wrong", "mended"),
+    [
+        (
+            ss.Sample([4, 5], ss.Exponential(), right_censored=[1, 1]),
+            {},
+            {"strength_rate": priors.Gamma(2, 9)},
+        ),
+        (
+            ss.Sample([4], ss.Normal()),
+            {"strength_mu": priors.Normal(4, 1)},
+            {"strength_sigma": priors.LogNormal(0, 1)},
+        ),
+        (
+            ss.Sample([4] * 5, ss.Normal()),
+            {"strength_sigma": priors.HalfNormal(1)},
+            {"strength": priors.NormalInverseGamma(3, 1, 2, 2)},
+        ),
+        (ss.Sample([4] * 5, ss.Weibull()), {}, {"strength_shape": priors.Gamma(4, 1)}),
+    ],
+)
+def test_an_improper_posterior_is_refused_until_mended(sample, wrong, mended):
+    task = ss.Problem(ss.Normal(2, 1), sample)
+    for function in (ss.fit, ss.build_model, ss.bayes_estimate):
+        with pytest.raises(
+            ss.InputError, match=r"strength sample.*improper.*proper prior for strength_"
+        ):
+            function(task, wrong)
+    assert agrees(ss.fit(task, mended, QUICKEST, rng=1), ss.bayes_estimate(task, mended).value)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"sampler": "nut"}, "mean 'nuts'"),
+        ({"draws": 0}, "draws must be"),
+        ({"rng": -1}, "seed"),
+        (
+            {"sampler": "exact", "prior": {"stress_rate": priors.LogNormal(0, 1)}},
+            "conjugate.*stress",
+        ),
+    ],
+)
+def test_bad_options(options, message):
+    with pytest.raises(ss.InputError, match=message):
+        ss.fit(FLUID, **options)
