@@ -94,7 +94,7 @@ def _checked(dataset: Any, figures: Any) -> tuple[xr.Dataset, list[str]]:
 def _panel(panel: Any, cells: xr.Dataset, name: str, x: str) -> None:
     ticks: list[str] = []
     for index, (method, marker) in enumerate(zip(cells["method"].values, cycle("osD^vP*"))):
-        one = cells.sel(method=method)
+        one = cells.sel({"method": method})
         if one[name].isnull().all():
             continue
         if x == "method":

@@ -64,6 +64,7 @@ def simulate(
         A Dataset over "method" and the grid. It holds `bias`, `rmse`, `coverage`, `lower_miss`
         (the lower limit is above R), `upper_miss` and `length`, each with a `<name>_mcse`, and
         `failures`, `R` and `failure_probability`. A figure that a method does not have is NaN.
+        Pick a method with `.sel({"method": "mle"})`: xarray keeps `method=` for an option.
 
     A replicate on which a method gives no answer is counted in `failures`, and raises a
     `ReliabilityWarning`. It counts against `coverage`, is in neither tail, and is left out of
