@@ -52,7 +52,9 @@ def compare(table, their_replicates, run, compute):
             gap = max(abs(one.value - float(text)) - 0.5 * 10.0 ** -len(text.split(".")[1]), 0)
             errors = gap / (error or 1e-7)
             cells.append((table, ", ".join(row[keys]), figure, text, one.value, error, errors))
-    found = pd.DataFrame(cells, columns="table setting figure printed ours error errors".split())
+    found = pd.DataFrame(
+        cells, columns=["table", "setting", "figure", "printed", "ours", "error", "errors"]
+    )
     return found.assign(differs=~(found["errors"] <= LIMIT))
 
 
