@@ -1,0 +1,6 @@
+"""Plots. Each `plot_*` opens a figure; each `draw_*` fills given axes, as the report needs."""
+
+from bayes_ss.plots.fit import plot_fit
+from bayes_ss.plots.interference import plot_interference
+
+__all__ = ["plot_fit", "plot_interference"]

@@ -1,0 +1,69 @@
+"""Figures, colours and labels that all the plots share."""
+
+from collections.abc import Mapping
+from textwrap import fill
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bayes_ss import formatting
+
+# Okabe and Ito's colours. Whatever differs in colour also differs in marker or dashes.
+BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#007A5A", "#6B7280"
+DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
+
+
+class _ShownOnce(Figure):
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+        """A notebook shows a cell's value, and then every figure that is still open."""
+        if "inline" in matplotlib.get_backend():
+            from matplotlib import pyplot
+
+            pyplot.close(self)
+        return {}
+
+
+def open_figure(width: float, height: float) -> Figure:
+    """A figure that `pyplot.show` knows of."""
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=(width, height), layout="constrained", FigureClass=_ShownOnce)
+
+
+def tidy(axes: Axes) -> Axes:
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.tick_params(labelsize="small")
+    return axes
+
+
+def literal(text: object, width: int = 40, lines: int = 2) -> str:
+    """Users' text, wrapped, and with its dollar signs kept from starting a formula."""
+    plain = formatting.printable(" ".join(str(text).split()))
+    return fill(plain, width, max_lines=lines, placeholder="…").replace("$", r"\$")
+
+
+def side_name(side: str, labels: Mapping[str, str] | None) -> str:
+    """Such as "Stress: load in kN". A system's "stress_2" may take the label of "stress"."""
+    name, labels = side.replace("_", " ").capitalize(), labels or {}
+    label = str(labels.get(side) or labels.get(side.split("_")[0]) or "")
+    return name if label.lower() in ("", side, side.split("_")[0]) else f"{name}: {label}"
+
+
+def side_colour(side: str) -> str:
+    return ORANGE if side.startswith("stress") else BLUE
+
+
+def legend_above(axes: Axes, columns: int = 2) -> None:
+    """Outside the axes, where it can hide nothing."""
+    axes.legend(
+        loc="lower left",
+        bbox_to_anchor=(0, 1.01),
+        ncols=columns,
+        frameon=False,
+        fontsize="small",
+        borderpad=0,
+        borderaxespad=0.2,
+        columnspacing=1.2,
+    )

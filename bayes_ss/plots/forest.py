@@ -1,0 +1,120 @@
+"""Labelled intervals, one under another, on ArviZ's `PlotCollection`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from bayes_ss import formatting
+from bayes_ss.plots.canvas import BLUE, literal, tidy
+from bayes_ss.plots.scale import Scale
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One line, in the axis's quantity. NaN is a part that it does not have."""
+
+    key: str
+    label: str
+    point: float = np.nan
+    low: float = np.nan
+    high: float = np.nan
+    open_end: str = ""  # "low" or "high", where a one-sided bound has no end
+    colour: str = BLUE
+    marker: str = "o"
+    bold: bool = False
+
+    @property
+    def closed(self) -> list[float]:
+        return [getattr(self, n) for n in ("point", "low", "high") if n != self.open_end]
+
+
+def height(rows: int, narrow: bool = False) -> float:
+    return 1.1 + rows * (0.4 if narrow else 0.29)
+
+
+def draw_forest(
+    axes: Axes, entries: Sequence[Entry], scale: Scale, narrow: bool = False, values: bool = True
+) -> Any:
+    """A bar closes an end. An arrow is an end that is open or off the axis, with its value.
+
+    `narrow` puts each label above its line.
+    """
+    from arviz_plots import PlotCollection, visuals
+
+    ends = [[entry.low, entry.high] for entry in entries]
+    data = xr.Dataset(
+        {
+            "estimate": ("method", [entry.point for entry in entries]),
+            "interval": (("method", "end"), ends),
+        },
+        {"method": [entry.key for entry in entries], "end": ["low", "high"]},
+    )
+    targets = {"figure": np.array(axes.figure, dtype=object), "plot": np.array(axes, dtype=object)}
+    collection = PlotCollection(
+        data,
+        xr.DataTree(xr.Dataset({**targets, "row_index": 0, "col_index": 0})),
+        aes={name: ["method"] for name in ("y", "color", "marker")},
+        backend="matplotlib",
+        y=list(range(len(entries))),
+        color=[entry.colour for entry in entries],
+        marker=[entry.marker for entry in entries],
+    )
+    scale.apply(tidy(axes), ticks=4 if narrow else 6)
+    lines = data[["interval"]].clip(scale.low, scale.high)
+    points = data[["estimate"]]
+    points = points.where((points >= scale.low) & (points <= scale.high))
+    collection.map(visuals.line_x, "interval", data=lines, ignore_aes={"marker"}, width=1.8)
+    collection.map(visuals.scatter_x, "estimate", data=points, size=34, zorder=3, clip_on=False)
+    for row, entry in enumerate(entries):
+        for part in ("low", "high", "point"):
+            _mark(axes, entry, part, row, scale, values)
+    _label(axes, entries, narrow)
+    return collection
+
+
+def _mark(axes: Axes, entry: Entry, part: str, row: int, scale: Scale, values: bool) -> None:
+    value = getattr(entry, part)
+    at = float(np.clip(value, scale.low, scale.high))
+    arrow = at != value or part == entry.open_end
+    if np.isnan(value) or (part == "point" and not arrow):
+        return
+    left = at == scale.low
+    marker = ("<" if left else ">") if arrow else "|"
+    style = {"color": entry.colour, "markersize": 5 if arrow else 8, "markeredgewidth": 1.5}
+    axes.plot(at, row, marker=marker, clip_on=False, gid=f"{entry.key} {part}", **style)  # type: ignore[arg-type]
+    if not arrow or not values or (part != "point" and entry.point < scale.low and left):
+        return
+    text = formatting.small(value) if 0 < value < 1 else f"{value:.3g}"
+    lone = np.isnan(entry.low) or entry.high < scale.low
+    axes.annotate(
+        f"estimate {text}" if part == "point" else f"to {text}",
+        (at, row),
+        xytext=(8 if left else -8, 0 if lone else -1.5),
+        textcoords="offset points",
+        ha="left" if left else "right",
+        va="center" if lone else "top",
+        fontsize="x-small",
+        color=entry.colour,
+    )
+
+
+def _label(axes: Axes, entries: Sequence[Entry], narrow: bool) -> None:
+    axes.set_ylim(len(entries) - 0.4, -0.9 if narrow else -0.6)
+    axes.spines["left"].set_visible(False)
+    axes.tick_params(axis="y", length=0, pad=8)
+    if narrow:
+        axes.set_yticks([])
+        place = axes.get_yaxis_transform()
+        texts = [
+            axes.text(0, row - 0.25, literal(e.label, 48, 1), transform=place, fontsize="small")
+            for row, e in enumerate(entries)
+        ]
+    else:
+        axes.set_yticks(range(len(entries)), [literal(entry.label) for entry in entries])
+        texts = axes.get_yticklabels()
+    for text, entry in zip(texts, entries, strict=True):
+        text.set_fontweight("bold" if entry.bold else "normal")

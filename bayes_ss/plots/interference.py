@@ -1,0 +1,122 @@
+"""The stress and strength distributions on one axis, with their posterior uncertainty."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bayes_ss.plots import canvas
+from bayes_ss.plots.laws import drawn_laws, grid, spread_points, typical_laws
+from bayes_ss.plots.scale import SMALL, log_ticks
+from bayes_ss.posterior.result import Posterior
+from frequentist.arguments import probability
+from frequentist.errors import InputError
+from frequentist.model.arrays import Array
+from frequentist.model.laws.base import Law
+
+_MOST_STEMS = 45
+
+
+def plot_interference(
+    posterior: Posterior, *, level: float = 0.95, labels: Mapping[str, str] | None = None
+) -> Figure:
+    """Each side's density or mass: the posterior median, with a pointwise credible band.
+
+    Where failure is too rare for the overlap to be seen, a second panel has a log axis.
+    `labels` names each side's quantity.
+    """
+    if not isinstance(posterior, Posterior):
+        raise InputError(
+            f"plot_interference takes what fit returns, not a {type(posterior).__name__}."
+        )
+    level, rare = probability("level", level), is_rare(posterior)
+    figure = canvas.open_figure(9 if rare else 6.5, 3.6)
+    for axes, tails in zip(figure.subplots(1, 1 + rare, squeeze=False)[0], (0, 1), strict=False):
+        draw_interference(axes, posterior, level, labels, bool(tails))
+    return figure
+
+
+def is_rare(posterior: Posterior) -> bool:
+    return posterior.failure_probability < SMALL
+
+
+@np.errstate(all="ignore")
+def draw_interference(
+    axes: Axes,
+    posterior: Posterior,
+    level: float,
+    labels: Mapping[str, str] | None,
+    tails: bool = False,
+) -> None:
+    typical, drawn = typical_laws(posterior), drawn_laws(posterior)
+    points = {side: spread_points(law) for side, law in typical.items()}
+    every = np.concatenate(list(points.values()))
+    counts = [law.discrete for law in typical.values()]
+    # On a linear axis, a long tail or a far larger side would squeeze the other into a line.
+    medians = [np.median(x) for x in points.values()]
+    log = not any(counts) and every.min() > 0 and every.max() > 40 * min(medians)
+    tops, curves = [], []
+    for number, (side, law) in enumerate(typical.items()):
+        x = grid(every.min(), every.max(), log, law.discrete)
+        x = np.union1d(x, spread_points(law, 4.5, 91).clip(x[0], x[-1]))
+        if law.discrete:
+            x = np.array([at for at, _ in law.atoms]) if law.atoms else np.unique(np.round(x))
+        density = np.atleast_2d(np.nan_to_num(np.exp(drawn[side].log_density(x)), posinf=1e300))
+        band = np.quantile(density * (x if log else 1), [0.5 - level / 2, 0.5, 0.5 + level / 2], 0)
+        name = canvas.literal(canvas.side_name(side, labels), 38)
+        _draw_side(axes, side, name, law, x, band, number)
+        # A density may be infinite at the end of its support.
+        body = law.discrete | (x >= law.quantile(np.float64(-1.3)))
+        tops.append(min(band[2, body].max(initial=0), 2 * band[1, body].max(initial=0)))
+        curves.append((x, band[1]))
+
+    top = 1.08 * max(tops) or 1.0
+    if tails:
+        floor = _floor(curves, top)
+        axes.set(yscale="log", ylim=(floor, 3 * top))
+        log_ticks(axes.yaxis, floor, 3 * top)
+    else:
+        axes.set_ylim(0, top)
+        axes.ticklabel_format(axis="y", scilimits=(-99, 99))
+        axes.yaxis.set_major_formatter("{x:.3g}")
+    value_axis(axes, every.min(), every.max(), log, all(counts))
+    quantity = "Mass" if all(counts) else "Mass or density" if any(counts) else "Density"
+    axes.set_ylabel(quantity + " of the log" * bool(log) + " (log scale)" * tails)
+    axes.set_xlabel("Stress and strength" + " (log scale)" * bool(log))
+    short = all(len(canvas.side_name(side, labels)) < 17 for side in typical)
+    canvas.legend_above(canvas.tidy(axes), 2 if short else 1)
+
+
+def value_axis(axes: Axes, low: float, high: float, log: bool, whole: bool) -> None:
+    """The horizontal axis, in the data's units."""
+    if log:
+        axes.set_xscale("log")
+        log_ticks(axes.xaxis, low, high, 5)
+    else:
+        axes.locator_params(axis="x", nbins=5, integer=whole)
+
+
+def _draw_side(
+    axes: Axes, side: str, name: str, law: Law, x: Array, band: Array, number: int
+) -> None:
+    (low, middle, high), colour = band, canvas.side_colour(side)
+    seen = high > 1e-3 * high.max()
+    if law.atoms or (law.discrete and seen.sum() <= _MOST_STEMS and np.ptp(x) < 150):
+        marker = "os^vDP"[number % 6]
+        hollow = "none" if number % 2 else colour
+        axes.vlines(x, 0, middle, color=colour, linewidth=0.6)
+        axes.vlines(x, low, high, color=colour, alpha=0.25, linewidth=5)
+        axes.plot(x, middle, marker, color=colour, mfc=hollow, ms=4.5, label=name, gid=side)
+    else:
+        dashes = canvas.DASHES[number % len(canvas.DASHES)]
+        axes.fill_between(x, low, high, color=colour, alpha=0.2, linewidth=0)
+        axes.plot(x, middle, color=colour, linestyle=dashes, label=name, gid=side)
+
+
+def _floor(curves: list[tuple[Array, Array]], top: float) -> float:
+    """Far enough down to show where the curves cross."""
+    x = np.unique(np.concatenate([at for at, _ in curves]))
+    heights = [np.interp(x, at, np.log10(y + 1e-300), -300, -300) for at, y in curves]
+    crossing = np.min(heights, axis=0).max()
+    return float(10 ** np.clip(crossing - 3, np.log10(top) - 60, np.log10(top) - 3))

@@ -1,0 +1,110 @@
+"""How R moves with the prior, beside what each prior says of R by itself."""
+
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bayes_ss import formatting
+from bayes_ss.plots import canvas
+from bayes_ss.plots.canvas import BLUE, DASHES, GREY, ORANGE, literal, open_figure
+from bayes_ss.plots.forest import Entry, draw_forest, height
+from bayes_ss.plots.scale import SMALL, Scale, log_ticks
+from bayes_ss.sensitivity.priors import Sensitivity
+
+_IMPROPER = "improper or too wide"
+
+
+def plot_sensitivity(sensitivity: Sensitivity) -> Figure:
+    """Lines over a numeric grid of one or two hyperparameters; otherwise one row for each prior."""
+    table, attrs = sensitivity.table, sensitivity.results.attrs
+    percent, target = formatting.percent(attrs["level"]), attrs.get("target")
+    as_failure = bool(table["failure_probability"].min() < SMALL)
+    names = ["failure_probability", "failure_bound"] if as_failure else ["mean", "lower_bound"]
+    values = table[names].set_axis(["mean", "bound"], axis=1)
+    scale = Scale.covering(as_failure, values, [], target)
+
+    implied = table[["prior_median", "prior_low", "prior_high"]].to_numpy()
+    if as_failure:
+        implied = 1 - implied[:, [0, 2, 1]]
+    values[["median", "low", "high"]] = implied
+    # Taken from R, a failure probability under 1e-15 has no digits left.
+    seen = implied[implied > 1e-15] if as_failure else np.append(implied, [0, 1])
+    prior_scale = Scale.covering(as_failure, [], seen, target)
+
+    first = values.index.get_level_values(0).unique()
+    numeric = len(first) > 1 and all(isinstance(value, Real) for value in first)
+    by_lines = numeric and values.index.nlevels <= 2 and len(values) <= len(first) * len(DASHES)
+    return (_lines if by_lines else _rows)(values, scale, prior_scale, percent)
+
+
+def bound_entry(key: str, label: str, mean: float, bound: float, as_failure: bool) -> Entry:
+    """A posterior mean, and the lower bound on R as a one-sided interval."""
+    if as_failure:
+        return Entry(key, label, mean, 0.0, bound, "low")
+    return Entry(key, label, mean, bound, 1.0, "high")
+
+
+def _rows(values: pd.DataFrame, scale: Scale, prior_scale: Scale, percent: str) -> Figure:
+    figure = open_figure(9, height(len(values)) + 0.5)
+    after, before = figure.subplots(1, 2, width_ratios=[3, 2])
+    posteriors, priors = [], []
+    for number, (at, row) in enumerate(values.iterrows()):
+        parts = zip(values.index.names, at if isinstance(at, tuple) else [at], strict=True)
+        label = ", ".join(str(v) if name == "prior" else _setting(name, v) for name, v in parts)
+        key = str(number)
+        posteriors.append(bound_entry(key, label, row["mean"], row["bound"], scale.as_failure))
+        priors.append(Entry(key, "", row["median"], row["low"], row["high"], "", GREY, "D"))
+        if np.isnan(row["median"]):
+            place = before.get_yaxis_transform()
+            before.text(0.03, number, _IMPROPER, transform=place, va="center", color=GREY, size=9)
+    draw_forest(after, posteriors, scale, values=False)
+    draw_forest(before, priors, prior_scale, narrow=True, values=False)
+    before.set_ylim(after.get_ylim())
+    after.set_title(f"Posterior: mean and {percent} bound", loc="left", fontsize="medium")
+    before.set_title(f"Prior: median and {percent} interval", loc="left", fontsize="medium")
+    if scale.target:
+        _legend(figure, after)
+    return figure
+
+
+def _lines(values: pd.DataFrame, scale: Scale, prior_scale: Scale, percent: str) -> Figure:
+    figure, names = open_figure(9.5, 3.7), values.index.names
+    mean, bound, prior = figure.subplots(1, 3)
+    curves = list(values.groupby(level=1, sort=False)) if len(names) == 2 else [(None, values)]
+    colours = (BLUE, ORANGE, GREY, "#CC79A7", "#56B4E9", "#E69F00")
+    for number, (second, curve) in enumerate(curves):
+        curve = curve.sort_index(level=0)
+        x, colour = curve.index.get_level_values(0).to_numpy(float), colours[number]
+        style = {"color": colour, "linestyle": DASHES[number], "marker": "osD^vP"[number]}
+        label = None if len(names) == 1 else literal(_setting(names[1], second))
+        for axes, column in ((mean, "mean"), (bound, "bound"), (prior, "median")):
+            axes.plot(x, curve[column], markersize=4, label=label, gid=column, **style)
+        low, high = (curve[end].clip(lower=prior_scale.low) for end in ("low", "high"))
+        prior.fill_between(x, low, high, color=colour, alpha=0.13, linewidth=0)
+    titles = ("Posterior mean", f"Posterior {percent} bound", f"Prior: median, {percent} interval")
+    for axes, title in zip((mean, bound, prior), titles, strict=True):
+        (prior_scale if axes is prior else scale).apply(canvas.tidy(axes), "y")
+        axes.set_title(title, loc="left", fontsize="medium")
+        axes.set_xlabel(literal(names[0]))
+        if x[0] > 0 and x[-1] >= 30 * x[0]:
+            axes.set_xscale("log")
+            log_ticks(axes.xaxis, x[0], x[-1], 5)
+    prior.set_xlim(mean.get_xlim())
+    if values["median"].isna().all():
+        prior.text(0.5, 0.5, _IMPROPER, transform=prior.transAxes, ha="center", color=GREY)
+    if scale.target or len(names) == 2:
+        _legend(figure, mean)
+    return figure
+
+
+def _legend(figure: Figure, axes: Axes) -> None:
+    lines = [line for line in axes.lines if not str(line.get_label()).startswith("_")]
+    figure.legend(handles=lines, loc="outside lower center", ncols=4, frameon=False, fontsize=9)
+
+
+def _setting(name: Any, value: Any) -> str:
+    return f"{name} = {value:.6g}" if isinstance(value, float) else f"{name} = {value}"

@@ -1,0 +1,102 @@
+"""Other priors that a reviewer might have chosen, picked without being asked."""
+
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from bayes_ss.plots.laws import typical_laws
+from bayes_ss.posterior.result import Posterior
+from bayes_ss.priors.base import Prior
+from frequentist.errors import InputError
+from frequentist.model.arrays import Array
+from frequentist.model.laws.base import Law
+from frequentist.model.problem import Model, samples_of, structure_of
+from frequentist.model.sample import Sample, scheme_of
+
+# Normal scores towards failure. Favourable values stay near the middle: far out, they would widen
+# the spread, and so raise a small failure probability.
+_IMAGINED = {"Pessimistic": (1.0, 2.0), "Optimistic": (0.0, -1.0)}
+_WEIGHTS = {"Weaker": (0.25, "A quarter of"), "Stronger": (4.0, "Four times")}
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """A prior, updated by any `imagined` measurements. That works alike for every family."""
+
+    name: str
+    statement: str
+    prior: dict[str, Prior]
+    imagined: dict[str, Array] = field(default_factory=dict)
+
+    def model(self, problem: Model) -> Model:
+        samples = samples_of(problem)
+        extended = {side: _extended(samples[side], x) for side, x in self.imagined.items()}
+        changed = copy(problem)
+        vars(changed)["_samples"] = samples | extended
+        return changed
+
+
+def stated(prior: dict[str, Prior]) -> str:
+    return "; ".join(f"{key} ~ {one!r}" for key, one in prior.items())
+
+
+@np.errstate(all="ignore")
+def alternatives(posterior: Posterior) -> Iterator[Alternative]:
+    if posterior.prior:
+        yield Alternative("Jeffreys", "Jeffreys's prior for every parameter.", {})
+        for name, (weight, wording) in _WEIGHTS.items():
+            prior = {key: _weighted(one, weight) for key, one in posterior.prior.items()}
+            yield Alternative(name, f"{wording} the weight: {stated(prior)}.", prior)
+        return
+    structure, laws = structure_of(posterior.problem), typical_laws(posterior)
+    stresses = {stress for stress, _ in structure.rule.pairs}
+    for name, scores in _IMAGINED.items():
+        imagined = {
+            side: _imagine(laws[side], np.array(scores) * (1 if side in stresses else -1))
+            for side in structure.sampled
+        }
+        listed = "; ".join(f"{side} {x[0]:.15g} and {x[1]:.15g}" for side, x in imagined.items())
+        statement = f"The prior used, updated as if earlier tests had given {listed}."
+        yield Alternative(name, statement, {}, imagined)
+
+
+def _weighted(prior: Any, weight: float) -> Prior:
+    """About the same centre, and `weight` times the information."""
+    changes = {
+        name: value / np.sqrt(weight) if name == "sigma" else value * weight
+        for name, value in vars(prior).items()
+        if name != "mu"
+    }
+    try:
+        return replace(prior, **changes)
+    except InputError:  # it would be improper
+        return prior
+
+
+def _imagine(law: Law, scores: Array) -> Array:
+    x = np.array(law.quantile(scores), dtype=float)
+    if law.discrete:
+        # Where nearly every count is the same, the quantiles are too, and would test nothing.
+        beyond = law.centre() + np.sign(scores[1])
+        if abs(scores[1]) > 1 and x[1] == law.centre() and law.log_density(beyond) > -np.inf:
+            x[1] = beyond
+        return x
+    # Rounded, so that the page states exactly what was used.
+    units = np.minimum(np.ptp(x), np.where(x == 0, np.inf, np.abs(x)))
+    digits = np.nan_to_num(2 - np.floor(np.log10(units)), posinf=300, neginf=0)
+    return np.array([round(float(v), int(d)) for v, d in zip(x, digits, strict=True)])
+
+
+def _extended(sample: Sample, values: Array) -> Sample:
+    scheme, count = scheme_of(sample), len(values)
+    return Sample(
+        np.append(sample.values, values),
+        sample.family,
+        right_censored=np.append(scheme.right, [False] * count),
+        left_censored=np.append(scheme.left, [False] * count),
+        interval_upper=np.append(scheme.upper, [np.nan] * count),
+        counts=np.append(scheme.weights, [1] * count),
+    )

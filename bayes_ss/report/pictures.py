@@ -1,0 +1,67 @@
+"""Plots as inline SVG, whose text the browser sets in any script."""
+
+import io
+import re
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import matplotlib
+from markupsafe import Markup
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bayes_ss.plots.forest import height
+
+_STYLE = {"svg.fonttype": "none", "font.size": 9.5, "axes.edgecolor": "0.45"}
+_NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+
+
+@dataclass(frozen=True)
+class Picture:
+    """`narrow` takes the place of `svg` on a phone. With no `svg`, `reason` says why."""
+
+    description: str
+    svg: Markup | None = None
+    narrow: Markup | None = None
+    reason: str = ""
+
+
+def panel(description: str, draw: Callable[[Axes], object], width: float = 3.7) -> Picture:
+    """Half the page's width, which is a phone's whole width."""
+    try:
+        return Picture(description, _svg(description, draw, width, 2.8))
+    except (ValueError, ArithmeticError) as error:
+        return Picture(description, reason=str(error))
+
+
+def forest(description: str, draw: Callable[[Axes, bool], object], rows: int) -> Picture:
+    try:
+        wide = _svg(description, lambda axes: draw(axes, False), 7.6, height(rows) - 0.2)
+        narrow = _svg(f"{description}.", lambda axes: draw(axes, True), 3.7, height(rows, True))
+    except (ValueError, ArithmeticError) as error:
+        return Picture(description, reason=str(error))
+    return Picture(description, wide, narrow)
+
+
+def _svg(name: str, draw: Callable[[Axes], object], width: float, tall: float) -> Markup:
+    with matplotlib.rc_context(), warnings.catch_warnings():
+        # The page looks the same whatever the user's style. The salt makes its ids repeatable.
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update({**_STYLE, "svg.hashsalt": name})  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure, written = Figure((width, tall), layout="constrained"), io.StringIO()
+        draw(figure.add_subplot())
+        figure.savefig(written, format="svg", metadata=_NO_METADATA)
+    svg = written.getvalue()
+    # Matplotlib escapes text, so each "<" starts a tag of its own. Only tags are shortened.
+    return Markup(re.sub(r"<[^>]*>\s*", _shortened, svg[svg.index("<svg") :]))
+
+
+def _shortened(match: re.Match[str]) -> str:
+    tag = " ".join(match[0].split())
+    if tag.startswith("<g id="):  # the same in every figure, and so not valid in one page
+        return re.sub(r' id="[^"]*"', "", tag)
+    if tag.startswith("<path"):
+        return re.sub(r"(\.\d\d)\d+", r"\1", tag)
+    return re.sub(r"'DejaVu Sans'[^;\"]*", "'DejaVu Sans', Verdana, sans-serif", tag)
