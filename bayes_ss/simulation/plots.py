@@ -22,6 +22,7 @@ _TITLES = {
     "upper_miss": "Upper limit below R",
     "length": "Mean length",
 }
+_FAILED = "some failed"
 _MOST_ROWS = 12
 
 
@@ -39,7 +40,7 @@ def plot_simulation(
         x: The dimension along the horizontal axis; by default the longest. Each combination of
             the other dimensions has a row.
 
-    A red ring marks a point with failed replicates.
+    A ring marks a point with failed replicates.
     """
     import matplotlib.pyplot as plt
 
@@ -72,6 +73,8 @@ def plot_simulation(
     for panel in axes.flat:
         handles, texts = panel.get_legend_handles_labels()
         keys |= dict(zip(texts, handles, strict=True))
+    if _FAILED in keys:
+        keys[_FAILED] = keys.pop(_FAILED)  # after the methods
     if keys:
         columns = min(len(keys), int(size[0] / 1.7))
         figure.legend(keys.values(), keys, loc="outside lower center", ncols=columns, frameon=False)
@@ -109,8 +112,8 @@ def _panel(panel: Any, cells: xr.Dataset, name: str, x: str) -> None:
         style = {"color": f"C{index}", "marker": marker, "markersize": 4, "linewidth": 1.2}
         panel.errorbar(places, values, 2 * errors, label=label, **style)
         if failed.any():
-            ring = {"s": 110, "facecolors": "none", "edgecolors": "red"}
-            panel.scatter(places[failed > 0], values[failed > 0], label="some failed", **ring)
+            ring = {"s": 110, "facecolors": "none", "edgecolors": "black"}
+            panel.scatter(places[failed > 0], values[failed > 0], label=_FAILED, **ring)
     if x == "method":
         panel.set_xticks(range(len(ticks)), ticks, rotation=30, ha="right")
         panel.set_xlim(-0.5, max(len(ticks), 1) - 0.5)

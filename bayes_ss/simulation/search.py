@@ -11,7 +11,7 @@ from bayes_ss.simulation.tally import Tally
 from bayes_ss.simulation.tasks import Study
 from frequentist.errors import InputError
 
-_FIRST_REPLICATES = 32
+_MANY_VALUES = 1000
 _RESOLUTION = 0.02  # sizes nearer than this are lost in the Monte Carlo error
 _AMPLE = 30  # no method refuses a sample this large for being too small
 
@@ -63,9 +63,11 @@ class Search:
 
     def _screen(self, size: int) -> Trial:
         """Uses no more replicates than it takes to tell."""
+        setting = self.setting_at(size)
         if size > _AMPLE:
-            check(self.study, self.setting_at(size))
-        replicates = _FIRST_REPLICATES
+            check(self.study, setting)
+        # Replicates of many values are slow, and differ little from one another.
+        replicates = 8 if setting.values_drawn > _MANY_VALUES else 32
         while replicates < self.study.replicates / 2:
             trial = self._trial(size, replace(self.study, replicates=replicates))
             if self.goal.is_clear(trial.tally):
