@@ -76,14 +76,14 @@ def add_commands(commands: Any) -> None:
         metavar="NAME",
         help="the intervals to show, or all: auto, exact, rstar, profile, wald, logit, arcsine, "
         "estimated-cdf, bootstrap-basic, bootstrap-t, bootstrap-percentile, reiser-guttman, "
-        "guo-krishnamoorthy, mann-whitney, bayesian-bootstrap",
+        "guo-krishnamoorthy, profile-corrected, mann-whitney, bayesian-bootstrap",
     )
     add("--rank-families", action="store_true", help="also rank other families for each side")
     add("--sampler", default="nuts", help="nuts (default), or exact for a conjugate posterior")
     add("--draws", type=int, default=1000, metavar="N", help="per chain (default 1000)")
     add("--chains", type=int, default=4, metavar="N", help="default 4")
     add("--tune", type=int, default=400, metavar="N", help="NUTS's warm-up draws (default 400)")
-    add("--target-accept", type=float, default=0.9, metavar="P", help="for NUTS (default 0.9)")
+    add("--target-accept", type=float, metavar="P", help="for NUTS (default 0.9, then 0.99)")
     add("--seed", type=int, metavar="N", help="repeats a run; by default a new one is reported")
 
     add = parser.add_argument_group("output").add_argument

@@ -23,6 +23,7 @@ _LABELS = {
     "umvue": "UMVUE",
     "rstar": "Modified likelihood r*",
     "profile": "Profile likelihood",
+    "profile-corrected": "Corrected profile",
     "estimated-cdf": "Estimated cdf",
     "bootstrap-basic": "Bootstrap, basic",
     "bootstrap-t": "Bootstrap-t",

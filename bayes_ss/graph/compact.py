@@ -113,10 +113,14 @@ def compact_model(target: Target) -> pm.Model:
 
 
 def sample(
-    target: Target, seed: int, draws: int, chains: int, tune: int, target_accept: float
+    target: Target,
+    rng: np.random.Generator,
+    shape: tuple[int, int],
+    tune: int,
+    target_accept: float,
 ) -> tuple[dict[str, Array], Any]:
     """Free coordinates of shape (chains, draws), and the sampler's statistics."""
-    data = inputs(target)
+    data, (chains, draws) = inputs(target), shape
     key = (
         tuple(data),
         tuple((type(target.structure.families[s]), type(d)) for s, d in target.summaries.items()),
@@ -135,7 +139,7 @@ def sample(
             draws=draws,
             tune=tune,
             chains=chains,
-            seed=seed,
+            seed=int(rng.integers(2**31)),
             target_accept=target_accept,
             save_warmup=False,
             progress_bar=False,

@@ -27,7 +27,7 @@ class Diagnostics:
         if self.divergences:
             found.append(
                 f"NUTS had {self.divergences} divergences, so it may have missed part of the "
-                "posterior. Raise target_accept, to 0.99 say, or give a more informative prior."
+                "posterior. Raise target_accept, to 0.999 say, or give a more informative prior."
             )
         if self.rhat is not None and not self.rhat <= _LARGEST_RHAT:
             found.append(

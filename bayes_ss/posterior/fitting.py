@@ -30,7 +30,7 @@ def fit(
     rng: Any = None,
     *,
     tune: int = 400,
-    target_accept: float = 0.9,
+    target_accept: float | None = None,
     log_likelihood: bool = False,
     log_prior: bool = False,
     posterior_predictive: bool = False,
@@ -41,7 +41,8 @@ def fit(
         prior: "jeffreys", or a dict from parameter names to priors.
         sampler: "nuts", or "exact" for independent draws from a conjugate posterior.
         rng: A seed or a Generator. The same one gives the same draws.
-        tune, target_accept: NUTS's warm-up length and target acceptance rate.
+        tune, target_accept: NUTS's warm-up length and target acceptance rate. By default that
+            is 0.9, and a run with divergences is repeated at 0.99.
         log_likelihood, log_prior, posterior_predictive: Add that group to `idata`.
 
     A poor R-hat or effective sample size, or a divergence, raises a `ConvergenceWarning`.
@@ -49,7 +50,8 @@ def fit(
     if sampler is not QUICKEST and sampler not in SAMPLERS:
         raise unknown_name("sampler", sampler, SAMPLERS)
     shape = whole_number("chains", chains), whole_number("draws", draws, 10)
-    tune, target_accept = whole_number("tune", tune), probability("target_accept", target_accept)
+    tune = whole_number("tune", tune)
+    rates = (0.9, 0.99) if target_accept is None else (probability("target_accept", target_accept),)
     target, seed = proper_target(problem, prior), seed_of(rng)
     random, found = np.random.default_rng(seed), {}
     with np.errstate(all="ignore"):
@@ -57,10 +59,10 @@ def fit(
         if sampler == "nuts":
             from bayes_ss.graph.compact import sample
 
-            nuts_seed = int(random.integers(2**31))
-            free, found["sample_stats"] = sample(
-                target, nuts_seed, *shape[::-1], tune, target_accept
-            )
+            for rate in rates:
+                free, found["sample_stats"] = sample(target, random, shape, tune, rate)
+                if not (divergences := int(found["sample_stats"]["diverging"].sum())):
+                    break
         else:
             drawn = independent_draws(target, random, shape[0] * shape[1])
             free = {name: values.reshape(shape) for name, values in drawn.items()}
@@ -71,9 +73,7 @@ def fit(
                 "extreme. Give more informative priors."
             )
         if sampler == "nuts":
-            diagnostics = of_chains(
-                free | {"R": odds}, int(found["sample_stats"]["diverging"].sum())
-            )
+            diagnostics = of_chains(free | {"R": odds}, divergences)
         else:
             diagnostics = Diagnostics(
                 rhat=None, ess_bulk=odds.size, ess_tail=odds.size, divergences=0
@@ -109,7 +109,7 @@ def seed_of(rng: Any) -> int:
 
 
 def _choose(target: Target, sampler: Any) -> str:
-    """ "nuts", "exact", or "grid" for independent draws from a posterior that is not conjugate."""
+    """The sampler to use: nuts, exact, or grid for independent draws that are not conjugate."""
     if sampler == "nuts":
         return sampler
     try:

@@ -12,7 +12,7 @@ from frequentist.intervals.estimated_cdf import estimated_cdf
 from frequentist.intervals.exact import exact
 from frequentist.intervals.normal import guo_krishnamoorthy, reiser_guttman
 from frequentist.intervals.options import Method, Options
-from frequentist.intervals.profile import profile
+from frequentist.intervals.profile import corrected_profile, has_few_counts, profile
 from frequentist.intervals.rstar import rstar
 from frequentist.likelihood.fit import Fit
 from frequentist.model.arrays import Array
@@ -23,6 +23,7 @@ METHODS: dict[str, Method] = {
     "exact": exact,
     "rstar": rstar,
     "profile": profile,
+    "profile-corrected": corrected_profile,
     "wald": wald,
     "logit": logit,
     "arcsine": arcsine,
@@ -33,7 +34,7 @@ METHODS: dict[str, Method] = {
     "reiser-guttman": reiser_guttman,
     "guo-krishnamoorthy": guo_krishnamoorthy,
 }
-AUTO = ("exact", "rstar", "profile")
+AUTO = ("exact", "rstar", "profile-corrected", "profile")
 NAMES = ("auto", *METHODS)
 LOWER_ONLY = ("guo-krishnamoorthy",)
 
@@ -58,9 +59,10 @@ def interval(
 ) -> Interval:
     """A confidence interval for R, or with `side="lower"` or `"upper"` a one-sided bound.
 
-    "auto" is "exact" where that exists, else "rstar", else "profile"; the result's `method` names
-    the one used. `resamples` and `rng` are for the bootstraps. A method that cannot give a valid
-    interval raises `NotApplicableError` with the reason.
+    "auto" is "exact" where that exists, else "rstar", else "profile" ("profile-corrected" for a
+    very small total of counts); the result's `method` names the one used. `resamples` and `rng` are
+    for the bootstraps. A method that cannot give a valid interval raises `NotApplicableError` with
+    the reason.
     """
     if method not in NAMES:
         raise unknown_name("interval method", method, NAMES)
@@ -91,23 +93,23 @@ def limits(fit: Fit, method: str, z: Array, options: Options) -> tuple[Array, Ar
     """The log-odds of each row's two ends, NaN where there are none, and the method it used."""
     _check_side(method, z)
     odds, used = np.repeat(z[:, None], fit.size, axis=1), np.full(fit.size, method, dtype=object)
-    closed, rows = np.isfinite(z), np.arange(fit.size)
+    closed, waiting = np.isfinite(z), np.ones(fit.size, dtype=bool)
     candidates = AUTO if method == "auto" else (method,)
     for name in candidates:
+        sparing = method == "auto" and name == "profile-corrected"
+        rows = np.flatnonzero(waiting & has_few_counts(fit) if sparing else waiting)
+        if not rows.size:
+            continue
         try:
-            found = METHODS[name](
-                fit if rows.size == fit.size else fit.take(rows), z[closed], options
-            )
+            part = fit if rows.size == fit.size else fit.take(rows)
+            odds[np.ix_(closed, rows)], used[rows] = METHODS[name](part, z[closed], options), name
         except NotApplicableError:
             if name == candidates[-1]:
                 raise
             continue
-        odds[np.ix_(closed, rows)], used[rows] = found, name
         ordered = np.less if name in _FROM_QUANTILES else np.less_equal
-        rows = rows[~ordered(odds[0, rows], odds[1, rows])]
-        odds[:, rows] = np.nan
-        if not rows.size:
-            break
+        waiting[rows] = ~ordered(odds[0, rows], odds[1, rows])
+    odds[:, waiting] = np.nan
     return odds, used
 
 
@@ -132,4 +134,6 @@ def _notes(fit: Fit, method: str) -> tuple[str, ...]:
             notes.append(f"Units left the {side} test only at failures, so it is taken as Type II.")
         if fit.structure.families[side].discrete and method == "exact":
             notes.append("For counts the exact interval covers at least its level, often more.")
+    if method == "bootstrap-basic":
+        notes.append("Its failure probability cannot exceed twice the MLE's: do not sign on it.")
     return tuple(notes)

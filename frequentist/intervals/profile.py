@@ -1,16 +1,46 @@
 """The profile likelihood interval."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from frequentist.errors import NotApplicableError
 from frequentist.intervals.options import Options
 from frequentist.likelihood.contour import extreme
 from frequentist.likelihood.fit import Fit
 from frequentist.model.arrays import Array
+from frequentist.model.summaries.counts import CountTotal
+
+_FEW = 5
 
 
 def profile(fit: Fit, z: Array, options: Options) -> Array:
     """The values of R whose signed likelihood root is z."""
     return extreme(*per_score(fit, z))[1].reshape(len(z), fit.size)
+
+
+def corrected_profile(fit: Fit, z: Array, options: Options) -> Array:
+    """With each total of counts moved by one half, in the direction that widens the interval."""
+    if not (totals := _totals(fit)):
+        raise NotApplicableError("it needs a complete sample of counts with one unknown")
+    stresses, limits = {stress for stress, _ in fit.structure.rule.pairs}, []
+    for score in z:
+        moved = dict(fit.batch.summaries)
+        for side, data in totals.items():
+            shift = 0.5 if (score < 0) == (side in stresses) else -0.5
+            moved[side] = replace(data, excess=np.maximum(data.excess + shift, 0))
+        limits.append(profile(Fit(replace(fit.batch, summaries=moved)), np.array([score]), options))
+    return np.concatenate(limits)
+
+
+def has_few_counts(fit: Fit) -> Array:
+    """The rows whose totals are too coarse for the plain profile interval to hold its level."""
+    few = [data.excess < _FEW for data in _totals(fit).values()]
+    return np.any([np.zeros(fit.size, dtype=bool), *few], axis=0)
+
+
+def _totals(fit: Fit) -> dict[str, CountTotal]:
+    return {s: data for s, data in fit.batch.summaries.items() if isinstance(data, CountTotal)}
 
 
 def per_score(fit: Fit, z: Array) -> tuple[Fit, Array]:

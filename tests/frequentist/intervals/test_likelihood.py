@@ -85,7 +85,7 @@ def test_type_two_censoring_keeps_the_f_interval():
         ("gompertz", [0.4, 1.1, 2.0, 2.4, 5.1], [(-14, 1), (-9, 1)]),
         ("gompertz", [0.1, 0.3, 1.0, 2.0, 15.0], [(-14, 0), (-7, 0)]),
         ("lomax", [0.3, 0.8, 1.5, 2.0, 9.0, 25.0], [(-3, 12), (-4, 14)]),
-        ("negative_binomial", [1, 2, 2, 5, 9], [(-2, 13), (-4, 12)]),
+        ("negative_binomial", [1, 2, 2, 5, 9], [(-2, 6), (-4, 5)]),
     ],
 )
 def test_profile_against_a_global_search(name, values, ranges):
@@ -177,3 +177,16 @@ def test_arcsine_formula():
     r, z = estimate.value, stats.norm.ppf([0.025, 0.975])
     angles = np.arcsin(np.sqrt(r)) + z * estimate.se / (2 * np.sqrt(r * (1 - r)))
     assert list(fq.interval(problem, "arcsine")) == pytest.approx(np.sin(angles) ** 2)
+
+
+def test_auto_holds_its_level_with_very_few_counts():
+    rows, laws = 8000, {"stress": fq.Poisson(0.2).law(), "strength": fq.Exponential(0.05).law()}
+    structure = Structure({"stress": fq.Poisson(), "strength": fq.Exponential()}, OneComponent())
+    truth, coverage = structure.rule.log_odds(laws), {}
+    with np.errstate(all="ignore"):
+        batch = Batch.draw(structure, laws, dict.fromkeys(laws, 10), np.random.default_rng(1), rows)
+        for method in ("auto", "profile"):
+            (low, high), _ = limits(Fit(batch), method, scores(0.95, "two-sided"), Options())
+            coverage[method] = np.mean((low <= truth) & (truth <= high))
+    error = 4 * np.sqrt(0.935 * 0.065 / rows)
+    assert coverage["profile"] + error < 0.935 < coverage["auto"] - error

@@ -1,0 +1,21 @@
+"""A few cells of docs/calibration.md, with fewer replicates."""
+
+import numpy as np
+import pytest
+
+from tests.calibration.coverage import coverage
+from tests.calibration.ranks import uniformity
+
+
+@pytest.mark.parametrize(
+    ("pair", "method"),
+    [("normal / normal", "auto"), ("Poisson / exponential", "auto"), ("gamma / gamma", "bayes")],
+)
+def test_coverage(pair, method):
+    found, failures = coverage(pair, 10, 0.99, method, 3000)
+    assert failures == 0
+    assert found == pytest.approx(0.95, abs=4 * np.sqrt(0.95 * 0.05 / 3000))
+
+
+def test_posterior_ranks_are_uniform():
+    assert min(uniformity(("exponential", "gamma"), 120).values()) > 0.001
