@@ -1,7 +1,7 @@
 # Each target builds .venv on first use. Set PYTHON to choose the interpreter.
 BIN := .venv/bin
 
-.PHONY: demo test lint bench tables notebooks
+.PHONY: demo test lint bench calibration tables notebooks
 
 demo: .venv/.has-base
 	$(BIN)/bayes-ss report --example insulating-fluid
@@ -13,6 +13,15 @@ lint: .venv/.has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+bench: .venv/.has-bench
+	$(BIN)/python -m tests.benchmarks
+
+calibration: .venv/.has-test
+	$(BIN)/python -m tests.calibration
+
+tables: .venv/.has-test
+	$(BIN)/python -m tests.published
 
 $(BIN)/pip:
 	python=$$(sh .ci/find-python) && "$$python" -m venv --clear .venv

@@ -23,6 +23,7 @@ _HOMES = {
     "bayes_ss.sensitivity.priors": "prior_sensitivity",
     "bayes_ss.sensitivity.families": "rank_families",
     "bayes_ss.simulation": "simulate plan plot_simulation",
+    "bayes_ss.plots": "plot_interference plot_fit",
     "bayes_ss.examples": "example",
     "bayes_ss.storage": "load",
     "bayes_ss.reading": "read_samples",

@@ -1,6 +1,7 @@
 """`bayes-ss report`: from options to a problem, a comparison, and its outputs."""
 
 import json
+import os
 import re
 import sys
 import warnings
@@ -103,7 +104,8 @@ def _problem(options: Namespace, notes: list[str]) -> tuple[Problem, dict[str, s
             {s: c or both for s, c in each.items()} if any(each.values()) else both
         )
     reading = read_samples(options.file, options.strength_file, sides=wanted, **settings)
-    notes += reading.notes
+    folder = f"{Path(options.file).parent}{os.sep}" if options.example else ""
+    notes += [note.removeprefix(folder) for note in reading.notes]
     columns = {side: getattr(reading, side) for side in wanted}
     for side, column in columns.items():
         sample = sides[side] = column.sample(sides[side])

@@ -11,7 +11,7 @@ from frequentist.likelihood.fit import Fit
 from frequentist.model.arrays import Array
 from frequentist.model.summaries.counts import CountTotal
 
-_FEW = 5
+_FEW = 3
 
 
 def profile(fit: Fit, z: Array, options: Options) -> Array:

@@ -4,12 +4,38 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.special import expit
+from scipy.special import expit, logsumexp, softmax
 
 import bayes_ss as ss
 from bayes_ss.posterior.fitting import QUICKEST
 from bayes_ss.posterior.geometric_poisson import equation_4_1, hypergeometric_odds
 from tests.cases import ESTIMATES, problem, with_total
+
+
+def weibull_predictive(side, log_x):
+    """Survival and density of log x under Jeffreys's prior. The scale integrates out exactly."""
+    x, shape = np.array(side["values"]), np.geomspace(0.01, 8, 600)[:, None]
+    failed = ~np.array(side.get("right_censored") or [0] * x.size, dtype=bool)
+    events, log_total = failed.sum(), logsumexp(shape * np.log(x), axis=1, keepdims=True)
+    weight = softmax(
+        (events - 1) * np.log(shape) + shape * np.log(x[failed]).sum() - events * log_total
+    )
+    u = shape * log_x - log_total
+    survival = weight * np.exp(-events * np.logaddexp(0, u))
+    return survival.sum(axis=0), (survival * events * shape * expit(u)).sum(axis=0)
+
+
+def test_the_censored_mean_against_plain_quadrature():
+    case, log_x = ESTIMATES["leukaemia_remission"], np.arange(-40, 30, 0.05)
+    density, survival = (
+        weibull_predictive(case["stress"], log_x)[1],
+        weibull_predictive(case["strength"], log_x)[0],
+    )
+    expected = np.trapezoid(density * survival, log_x)
+    assert case["expected"]["posterior_mean"] == pytest.approx(expected, abs=1e-6)
+    assert ss.bayes_estimate(problem("leukaemia_remission")).value == pytest.approx(
+        expected, abs=1e-10
+    )
 
 
 @pytest.mark.parametrize("name", ESTIMATES)

@@ -1,0 +1,80 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import bayes_ss as ss
+from bayes_ss.priors import Gamma
+from tests.cases import LOADS, STRENGTHS
+
+FLUID = ss.example("insulating-fluid")
+PRIORS = {
+    "vague": "jeffreys",
+    "<b>strong</b>": {"stress_rate": Gamma(600, 1000), "strength_rate": Gamma(200, 1000)},
+    "wrong": {"strength_rate": Gamma(30, 10)},
+}
+
+
+def test_named_priors():
+    study = ss.prior_sensitivity(FLUID, PRIORS, target=0.75, rng=1)
+    exact = [ss.bayes_estimate(FLUID, prior).value for prior in PRIORS.values()]
+    assert np.all(np.abs(study["mean"] - exact) < 4 * study["mcse"])
+    assert study["demonstrated"].values.tolist() == [True, True, False]
+    assert (study["lower_bound"] > 0.75).equals(study["demonstrated"])
+    assert study.verdict_changes
+    assert study["diagnosis"].values.tolist() == [
+        "the data decide",
+        "the prior decides",
+        "both matter",
+    ]
+    assert study["conflict_p"][2] < 0.001 < 0.5 < study["conflict_p"][1]
+    assert "conflicts" in study.table.loc["wrong", "warning"]
+    assert "improper" in study.table.loc["vague", "note"]
+    assert "<b>" not in study._repr_html_()
+
+
+def test_a_grid_and_the_prior_it_implies_for_r():
+    problem = ss.Problem(ss.Sample(LOADS, ss.Exponential()), ss.Sample(STRENGTHS, ss.Exponential()))
+
+    def prior(a, b):
+        return {"stress_rate": Gamma(a, 100), "strength_rate": Gamma(b, 100)}
+
+    study = ss.prior_sensitivity(problem, prior, grid={"a": [2, 5, 9], "b": [1, 3]}, rng=1)
+    assert study["mean"].dims == ("a", "b")
+    assert study.verdict_changes is None
+    for (a, b), row in study.table.iterrows():
+        implied = stats.beta(a, b)
+        assert row["prior_mean"] == pytest.approx(
+            implied.mean(), abs=4 * implied.std() / np.sqrt(2000)
+        )
+        assert implied.cdf(row["prior_low"]) == pytest.approx(0.025, abs=4 * 0.16 / np.sqrt(2000))
+
+
+def test_a_bad_prior_is_named():
+    with pytest.raises(ss.InputError, match=r"prior 'typo'.*stress_rate"):
+        ss.prior_sensitivity(FLUID, {"typo": {"stres_rate": Gamma(1, 1)}})
+
+
+def test_family_ranking_against_refitting_and_scipy():
+    x = np.random.default_rng(2).lognormal(2, 1, 40)
+    problem = ss.Problem(ss.Sample(x, ss.Normal()), ss.Normal(25, 5))
+    table = ss.rank_families(problem, ["normal", "exponential", "lognormal"], rng=1).loc["stress"]
+    assert table.index.tolist() == ["LogNormal()", "Exponential()", "Normal()"]
+    best = table.iloc[0]
+    assert best["aic"] == pytest.approx(
+        4 - 2 * stats.lognorm(*stats.lognorm.fit(x, floc=0)).logpdf(x).sum()
+    )
+    # Without a value, the exponential's predictive law is a Lomax.
+    refitted = stats.lomax(39, scale=x.sum() - x).logpdf(x).sum()
+    assert table.loc["Exponential()", "elpd_loo"] == pytest.approx(refitted, abs=0.15)
+    exact = ss.bayes_estimate(ss.Problem(ss.Sample(x, ss.LogNormal()), problem.strength))
+    assert best["R"] == pytest.approx(exact.value, abs=4 * 0.05 / np.sqrt(4000))
+
+
+def test_ranking_lists_what_cannot_fit_and_warns_of_extrapolation():
+    problem = ss.Problem(ss.Sample([-1, *LOADS], ss.Normal()), ss.Normal(150, 1))
+    with pytest.warns(ss.ExtrapolationWarning):
+        table = ss.rank_families(problem, rng=1).loc["stress"]
+    assert table.dropna().index.sort_values().tolist() == ["Gumbel()", "Normal()"]
+    assert "outside the support" in table.loc["Gamma()", "note"]
+    with pytest.raises(ss.InputError, match="all continuous or all counts"):
+        ss.rank_families(problem, ["normal", "poisson"])

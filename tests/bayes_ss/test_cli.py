@@ -1,0 +1,143 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+import bayes_ss as ss
+import frequentist as fq
+from bayes_ss.cli import main
+from bayes_ss.examples import EXAMPLES
+from frequentist.intervals import NAMES
+from frequentist.model.families import FAMILIES
+from tests.cases import ESTIMATES, LOADS, STRENGTHS
+
+EXACT = ["--sampler", "exact", "--seed", "1"]
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rows = (
+        f"{load},{strength}" for load, strength in zip([*LOADS, "", ""], STRENGTHS, strict=True)
+    )
+    (tmp_path / "data.csv").write_text("\n".join(["load_kN,capacity_kN", *rows]))
+
+    def run(*arguments):
+        try:
+            status = main(["report", *arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def results(output):
+    return {row["method"]: row for row in json.loads(output)["results"]}
+
+
+def test_the_demo(run):
+    status, output, errors = run("--example", "insulating-fluid", "--seed", "1")
+    assert (status, errors) == (0, "")
+    for expected in (
+        "0.9070",
+        "0.9107",
+        "0.7754",
+        "0.8115",
+        "0.7585",
+        "HDI",
+        "check passed",
+        "Nelson",
+        "NUTS",
+    ):
+        assert expected in output
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_the_examples_hold_the_published_data(name):
+    problem, case = ss.example(name), ESTIMATES[name.replace("-", "_")]
+    assert sorted(problem.strength.values) == sorted(case["strength"]["values"])
+    assert fq.mle(problem).value == pytest.approx(case["expected"]["mle"], abs=1e-6)
+
+
+def test_a_file_with_a_shared_sigma(run):
+    model = ["--stress", "normal", "--strength", "Normal", "--shared", "sigma"]
+    status, output, _ = run("data.csv", *model, "--methods", "rstar,profile", "--json", *EXACT)
+    rstar = results(output)["rstar"]
+    assert status == 0
+    assert [rstar["low"], rstar["high"]] == pytest.approx([0.82121, 0.99401], abs=1e-4)
+    assert "load_kN" in " ".join(json.loads(output)["data"])
+
+
+def test_a_known_side_a_prior_censoring_and_saving(run, tmp_path):
+    (tmp_path / "lives.csv").write_text("hours,censored\n10,0\n30,0\n60,1\n")
+    model = ["--stress", "exponential(rate=0.5)", "--strength", "exponential"]
+    prior = ["--prior", "strength_rate=gamma(2, 50)"]
+    _, output, _ = run(
+        "lives.csv", *model, *prior, "--target", "0.9", "--save", "fit.nc", "--json", *EXACT
+    )
+    assert results(output)["mle"]["estimate"] == pytest.approx(0.5 / (0.5 + 2 / 100))
+    saved = ss.load(tmp_path / "fit.nc")
+    assert saved.prior == {"strength_rate": ss.priors.Gamma(2, 50)}
+    assert json.loads(output)["target"]["probability"] == saved.prob_above(0.9)
+
+
+def test_family_ranking(run):
+    _, output, _ = run("--example", "wind-speed", "--rank-families", "--json", *EXACT)
+    assert json.loads(output)["families"][0]["family"] == "Rayleigh()"
+
+
+BOTH = ["--stress", "normal", "--strength", "normal"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ([], "FILE or --example"),
+        (["--example", "wind"], "wind-speed"),
+        (["absent.csv", *BOTH], "absent.csv"),
+        (["data.csv", "--stress", "normal"], "--strength normal"),
+        (["data.csv", "--stress", "poison", "--strength", "normal"], "mean 'poisson'"),
+        (["data.csv", "--stress", "poisson", "--strength", "normal"], "41.2 on line 2"),
+        (["data.csv", *BOTH, "--prior", "jefreys"], "mean 'jeffreys'"),
+        (["data.csv", *BOTH, "--prior", "gamma(1,2)"], "which parameter"),
+        (["data.csv", *BOTH, "--level", "95"], "between 0 and 1"),
+        (["data.csv", *BOTH, "--level", "high"], "--level"),
+        (["data.csv", *BOTH, "--methods", "rstr"], "mean 'rstar'"),
+        (["data.csv", *BOTH, "-o", "data.csv"], "would replace"),
+        (["data.csv", *BOTH, "-o", "absent/report.html"], "folder does not exist"),
+    ],
+)
+def test_bad_input_gives_one_message(run, arguments, message):
+    status, output, errors = run(*arguments)
+    assert (status, output, errors.count("\n")) == (2, "", 1)
+    assert message in errors
+
+
+def test_help_names_every_family_and_method(run):
+    output = "".join(run("--help")[1].split())
+    assert [name for name in (*FAMILIES, *NAMES) if name.replace("_", "-") not in output] == []
+
+
+@pytest.mark.parametrize(
+    ("code", "absent"),
+    [
+        ("import bayes_ss.cli", "numpy"),
+        ("import frequentist", "bayes_ss pandas"),
+        (
+            "import bayes_ss as ss, frequentist as fq; fq.interval(ss.example('wind-speed'))",
+            "pymc arviz matplotlib",
+        ),
+        (
+            "import bayes_ss as ss; ss.fit(ss.example('wind-speed'), sampler='exact')",
+            "pymc arviz_stats matplotlib",
+        ),
+    ],
+)
+def test_heavy_libraries_load_only_when_needed(code, absent):
+    listed = f"{code}; import sys; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", listed], capture_output=True, text=True, check=True
+    )
+    assert set(absent.split()) & set(loaded.stdout.split()) == set()

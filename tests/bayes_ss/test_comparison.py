@@ -1,0 +1,149 @@
+import json
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import bayes_ss as ss
+import frequentist as fq
+from bayes_ss import comparison, formatting
+from frequentist.intervals import NAMES
+from tests.cases import ESTIMATES, LOADS, STRENGTHS
+
+FLUID = ss.example("insulating-fluid")
+QUICK = {"sampler": "exact", "rng": 1}
+
+
+def test_the_default_table():
+    result, expected = ss.compare(FLUID, **QUICK), ESTIMATES["insulating_fluid"]["expected"]
+    table = result.table
+    assert table.index.tolist() == [
+        "eti",
+        "hdi",
+        "closed-form",
+        "mle",
+        "umvue",
+        "profile",
+        "wald",
+        "logit",
+        "mann-whitney",
+        "bayesian-bootstrap",
+    ]
+    assert table.loc[["mle", "umvue", "closed-form"], "estimate"].tolist() == pytest.approx(
+        [expected["mle"], expected["umvue"], expected["posterior_mean"]], abs=1e-6
+    )
+    for method in ("wald", "logit", "profile"):
+        assert table.loc[method, ["low", "high"]].tolist() == pytest.approx(
+            expected[method], abs=1e-5
+        )
+    assert table.index[table["recommended"]].tolist() == ["profile"]
+    draws = result.posterior.idata.posterior["R"].values
+    assert result.check.gap == pytest.approx(
+        (draws.mean() - expected["posterior_mean"]) / stats.sem(draws, axis=None), abs=0.01
+    )
+    assert result.warnings == ()
+    assert "P(stress < strength)" in repr(result)
+
+
+def test_every_method_has_numbers_or_a_reason():
+    table = ss.compare(FLUID, methods="all", side="lower", **QUICK).table
+    assert set(NAMES) - set(table.index) == {"auto"}
+    silent = table["estimate"].isna() & table["low"].isna()
+    assert silent.index[silent].tolist() == [
+        "exact",
+        "rstar",
+        "reiser-guttman",
+        "guo-krishnamoorthy",
+    ]
+    assert table.loc[silent, "note"].str.len().min() > 30
+    assert table.loc["profile", "low"] == fq.interval(FLUID, "profile", side="lower").low
+
+
+def test_draws_that_miss_the_closed_form_warn(monkeypatch):
+    def under_another_prior(problem, prior, *rest):
+        wrong = ss.fit(problem, {"stress_rate": ss.priors.Gamma(1, 0.01)}, *rest)
+        return replace(wrong, prior={})
+
+    monkeypatch.setattr(comparison, "fit", under_another_prior)
+    with pytest.warns(ss.ConvergenceWarning, match="FAILED"):
+        result = ss.compare(FLUID, **QUICK)
+    assert result.check.gap < -4
+    assert "FAILED" in result.warnings[0]
+
+
+def test_near_one_it_shows_failure_probabilities_and_warns_of_extrapolation():
+    far = ss.Problem(
+        ss.Sample(LOADS, ss.Exponential()),
+        ss.Sample(np.multiply(STRENGTHS, 1e12), ss.Exponential()),
+    )
+    with pytest.warns(ss.ExtrapolationWarning, match="outside the strength data"):
+        result = ss.compare(far, **QUICK)
+    assert f"{np.mean(LOADS) / np.mean(STRENGTHS) / 1e12:.2e}" in repr(result)
+    assert not re.search(r"1\.0000|nan", repr(result))
+
+
+def test_doubts_about_the_model_are_listed():
+    exchanged = ss.Problem(ss.Sample(STRENGTHS, ss.Normal()), ss.Sample(LOADS, ss.Exponential()))
+    doubts = " ".join(
+        ss.compare(
+            exchanged, {"stress": ss.priors.NormalInverseGamma(90, 50, 9, 90)}, **QUICK
+        ).warnings
+    )
+    assert re.search(r"exchanged.*fits the strength data poorly.*stress_mu conflicts", doubts)
+
+
+@pytest.mark.parametrize(
+    ("target", "words"), [(0.6, "is demonstrated"), (0.9, "not demonstrated"), (0.8, "too near")]
+)
+def test_the_verdict(target, words):
+    assert words in " ".join(repr(ss.compare(FLUID, target=target, methods=[], **QUICK)).split())
+
+
+@pytest.mark.parametrize(
+    ("problem", "prior"),
+    [
+        (ss.Problem(ss.Sample([0] * 5, ss.Poisson()), ss.Sample([3, 9], ss.Exponential())), {}),
+        (
+            ss.Problem(stats.uniform(0, 5), ss.Sample([9], ss.Exponential(), right_censored=[1])),
+            {"strength_rate": "gamma(3, 40)"},
+        ),
+        (ss.Problem(stats.uniform(-2, 1), ss.Sample([3, 9], ss.Exponential())), {}),
+        (
+            ss.Problem(
+                ss.Sample([1e9, 1e9 + 4e4], ss.Poisson()), ss.Sample([1e9 + 9e4], ss.Poisson())
+            ),
+            {},
+        ),
+        (
+            ss.Problem(
+                ss.Sample([1e9, 3e8, 5e8], ss.Geometric()), ss.Sample([2e9, 9e9], ss.Geometric())
+            ),
+            {},
+        ),
+        (ss.SOutOfK(2, FLUID.stress, [FLUID.strength] * 3), {}),
+    ],
+    ids=["zeros", "no MLE", "R is 1", "huge Poisson", "huge geometric", "system"],
+)
+@pytest.mark.filterwarnings("ignore::frequentist.errors.ExtrapolationWarning")
+def test_awkward_problems_give_strict_json(problem, prior):
+    result = ss.compare(problem, prior, **QUICK)
+    rows = json.loads(json.dumps(result.to_dict(), allow_nan=False))["results"]
+    assert all(row["note"] or row["estimate"] is not None or row["low"] is not None for row in rows)
+    assert result.check is None or result.check.passed
+    assert "nan" not in repr(result)
+
+
+@pytest.mark.parametrize(
+    ("failure", "text"),
+    [
+        (0.25, "0.7500"),
+        (3.2e-5, "0.999968"),
+        (4e-12, "1 - 4.00e-12"),
+        (0.0, "1"),
+        (0.999, "1.00e-03"),
+    ],
+)
+def test_r_is_never_rounded_to_one(failure, text):
+    assert formatting.reliability(1 - failure, failure) == text

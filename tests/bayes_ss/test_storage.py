@@ -1,0 +1,98 @@
+import arviz as az
+import numpy as np
+import pytest
+import xarray as xr
+from scipy import stats
+
+import bayes_ss as ss
+import frequentist as fq
+from bayes_ss.posterior.fitting import QUICKEST
+from tests.cases import DATA, LOADS, STRENGTHS, censored_sample
+
+STRENGTH = ss.Sample(STRENGTHS, ss.Weibull(8.5))
+NORMALS = ss.Sample(LOADS, ss.Normal()), ss.Sample(STRENGTHS, ss.Normal())
+LOAD = stats.Normal(mu=40, sigma=4)
+PROBLEMS = {
+    "censored": ss.Problem(censored_sample("poisson"), censored_sample("geometric"), "half"),
+    "shared": ss.Problem(*NORMALS, shared=["sigma"]),
+    "known": ss.Problem(ss.Gumbel(40, 2), STRENGTH),
+    "frozen": ss.Problem(stats.t(4, 40, scale=2), STRENGTH),
+    "listed": ss.Problem(stats.rv_discrete(values=([30.5, 44], [0.3, 0.7])), STRENGTH),
+    "new-style": ss.Problem(
+        stats.Mixture([stats.truncate(LOAD, ub=45), 2 * stats.Normal() + 41], weights=[0.7, 0.3]),
+        STRENGTH,
+    ),
+    "standby": ss.Standby([ss.Problem(NORMALS[0], STRENGTH), ss.Problem(*NORMALS)]),
+    "s-out-of-k": ss.SOutOfK(2, NORMALS[0], [STRENGTH, NORMALS[1], STRENGTH]),
+}
+
+
+def quick_fit(problem, prior="jeffreys", **options):
+    return ss.fit(problem, prior, QUICKEST, 100, 4, 1, **options)
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_everything_comes_back(name, tmp_path):
+    saved = quick_fit(PROBLEMS[name], log_likelihood=True)
+    saved.save(tmp_path / "fit.nc")
+    loaded = ss.load(tmp_path / "fit.nc")
+    assert loaded.idata.equals(saved.idata)
+    assert (loaded.event, loaded.diagnostics, loaded.seed) == (saved.event, saved.diagnostics, 1)
+    assert quick_fit(loaded.problem).idata["posterior"].equals(saved.idata["posterior"])
+    assert az.from_netcdf(tmp_path / "fit.nc").posterior["R"].mean() == pytest.approx(saved.mean)
+
+
+def test_a_nuts_fit_can_be_saved_loaded_and_saved_over(tmp_path):
+    saved = ss.fit(ss.example("insulating-fluid"), rng=1)
+    saved.save(tmp_path / "fit.nc")
+    ss.load(tmp_path / "fit.nc").save(tmp_path / "fit.nc")
+    assert ss.load(tmp_path / "fit.nc").idata.equals(saved.idata)
+
+
+def test_a_format_1_file_opens_whole():
+    loaded = ss.load(DATA / "format_1.nc")
+    assert loaded.prior == {
+        "stress": ss.priors.NormalInverseGamma(40, 1, 2, 20),
+        "strength_rate": ss.priors.Gamma(1, 1e14),
+    }
+    assert loaded.problem.stress.values.tolist() == LOADS
+    assert loaded.problem.strength.family == ss.Weibull(8.5)
+    assert loaded.problem.strength.right_censored.sum() == 2
+    assert loaded.idata.posterior["R"].shape == (2, 250)
+    assert (
+        abs(loaded.mean - ss.bayes_estimate(loaded.problem, loaded.prior).value) < 4 * loaded.mcse
+    )
+    assert fq.mle(loaded.problem).params["stress_mu"] == pytest.approx(np.mean(LOADS))
+
+
+def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
+    def disk_full(self, path, **options):
+        path.write_bytes(b"half")
+        raise OSError(28, "No space left on device")
+
+    (tmp_path / "fit.nc").write_text("old")
+    monkeypatch.setattr(xr.DataTree, "to_netcdf", disk_full)
+    with pytest.raises(ss.InputError, match="No space"):
+        quick_fit(PROBLEMS["known"]).save(tmp_path / "fit.nc")
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("fit.nc", "old")]
+
+
+def test_what_cannot_be_loaded_or_saved(tmp_path):
+    whole = (DATA / "format_1.nc").read_bytes()
+    (tmp_path / "cut.nc").write_bytes(whole[: len(whole) // 2])
+    tree = xr.load_datatree(DATA / "format_1.nc")
+    tree.attrs["bayes_ss_format"] = 99
+    tree.to_netcdf(tmp_path / "later.nc")
+    tree["posterior"].to_dataset().to_netcdf(tmp_path / "other.nc")
+    for name, message in {
+        "cut": "not a whole",
+        "later": "Upgrade",
+        "other": "not written",
+        "none": "no such",
+    }.items():
+        with pytest.raises(ss.InputError, match=message):
+            ss.load(tmp_path / f"{name}.nc")
+
+    custom = stats.rv_histogram(np.histogram(LOADS), density=False)()
+    with pytest.raises(ss.InputError, match="without pickle"):
+        quick_fit(ss.Problem(custom, STRENGTH)).save(tmp_path / "custom.nc")

@@ -1,0 +1,30 @@
+"""Prints the table of docs/speed.md. Arguments choose benchmarks by name."""
+
+import sys
+
+from tests.benchmarks import command_line, engine, intervals, sampling
+
+BENCHMARKS = {
+    "sampling": sampling.against_pymc,
+    "large": sampling.large_sample,
+    "engine": engine.against_openturns,
+    "intervals": intervals.against_scipy,
+    "command-line": command_line.against_importing_pymc,
+}
+
+
+def shown(seconds):
+    factor, unit = (1, "s") if seconds >= 1 else (1e3, "ms") if seconds >= 1e-3 else (1e6, "µs")
+    return f"{seconds * factor:.3g} {unit}"
+
+
+if __name__ == "__main__":
+    print("| Work | Time | Against | Its time | Ratio |\n|---|---|---|---|---|")
+    for name in sys.argv[1:] or BENCHMARKS:
+        for work, ours, theirs, peer in BENCHMARKS[name]():
+            ratio = (
+                f"{theirs / ours:.3g}× faster"
+                if ours < theirs
+                else f"{ours / theirs:.2g}× the time"
+            )
+            print(f"| {work} | {shown(ours)} | {peer} | {shown(theirs)} | {ratio} |", flush=True)
