@@ -131,7 +131,7 @@ def _ranks(name: str, data: Replicates, choices: Choices, rng: np.random.Generat
 def _interval_rows(name: str) -> int:
     if name.startswith("bootstrap"):
         return 32
-    return 1024 if name in ("auto", "rstar", "profile") else 4096
+    return 1024 if name.startswith(("auto", "rstar", "profile")) else 4096
 
 
 RANK_METHODS = ("mann-whitney", "bayesian-bootstrap")

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-LIMIT = 4.0  # errors; among 1,700 cells, chance alone passes it about once in ten runs
+LIMIT = 4.0  # errors; among 1,500 cells, chance alone passes it about once in ten runs
 
 
 @dataclass(frozen=True)
