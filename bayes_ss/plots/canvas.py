@@ -15,7 +15,7 @@ BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#007A5A", "#6B7280"
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
 
 
-class _ShownOnce(Figure):
+class Plot(Figure):
     def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
         """A notebook shows a cell's value, and then every figure that is still open."""
         if "inline" in matplotlib.get_backend():
@@ -29,7 +29,7 @@ def open_figure(width: float, height: float) -> Figure:
     """A figure that `pyplot.show` knows of."""
     from matplotlib import pyplot
 
-    return pyplot.figure(figsize=(width, height), layout="constrained", FigureClass=_ShownOnce)
+    return pyplot.figure(figsize=(width, height), layout="constrained", FigureClass=Plot)
 
 
 def tidy(axes: Axes) -> Axes:

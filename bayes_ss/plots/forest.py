@@ -63,7 +63,7 @@ def draw_forest(
         color=[entry.colour for entry in entries],
         marker=[entry.marker for entry in entries],
     )
-    scale.apply(tidy(axes), ticks=4 if narrow else 6)
+    scale.apply(tidy(axes), ticks=6 if values and not narrow else 5)
     lines = data[["interval"]].clip(scale.low, scale.high)
     points = data[["estimate"]]
     points = points.where((points >= scale.low) & (points <= scale.high))
@@ -93,7 +93,7 @@ def _mark(axes: Axes, entry: Entry, part: str, row: int, scale: Scale, values: b
     axes.annotate(
         f"estimate {text}" if part == "point" else f"to {text}",
         (at, row),
-        xytext=(8 if left else -8, 0 if lone else -1.5),
+        xytext=(8 if left else -8, 0 if lone else -2.5),
         textcoords="offset points",
         ha="left" if left else "right",
         va="center" if lone else "top",
@@ -109,6 +109,8 @@ def _label(axes: Axes, entries: Sequence[Entry], narrow: bool) -> None:
     if narrow:
         axes.set_yticks([])
         place = axes.get_yaxis_transform()
+        for row in range(1, len(entries)):
+            axes.axhline(row - 0.72, color="0.5", alpha=0.2, linewidth=0.6)
         texts = [
             axes.text(0, row - 0.25, literal(e.label, 48, 1), transform=place, fontsize="small")
             for row, e in enumerate(entries)

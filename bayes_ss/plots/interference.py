@@ -38,7 +38,7 @@ def plot_interference(
 
 
 def is_rare(posterior: Posterior) -> bool:
-    return posterior.failure_probability < SMALL
+    return posterior._failure_mean < SMALL
 
 
 @np.errstate(all="ignore")
@@ -65,7 +65,7 @@ def draw_interference(
         density = np.atleast_2d(np.nan_to_num(np.exp(drawn[side].log_density(x)), posinf=1e300))
         band = np.quantile(density * (x if log else 1), [0.5 - level / 2, 0.5, 0.5 + level / 2], 0)
         name = canvas.literal(canvas.side_name(side, labels), 38)
-        _draw_side(axes, side, name, law, x, band, number)
+        _draw_side(axes, side, name, law, x, band, number, tails)
         # A density may be infinite at the end of its support.
         body = law.discrete | (x >= law.quantile(np.float64(-1.3)))
         tops.append(min(band[2, body].max(initial=0), 2 * band[1, body].max(initial=0)))
@@ -78,7 +78,6 @@ def draw_interference(
         log_ticks(axes.yaxis, floor, 3 * top)
     else:
         axes.set_ylim(0, top)
-        axes.ticklabel_format(axis="y", scilimits=(-99, 99))
         axes.yaxis.set_major_formatter("{x:.3g}")
     value_axis(axes, every.min(), every.max(), log, all(counts))
     quantity = "Mass" if all(counts) else "Mass or density" if any(counts) else "Density"
@@ -95,14 +94,20 @@ def value_axis(axes: Axes, low: float, high: float, log: bool, whole: bool) -> N
         log_ticks(axes.xaxis, low, high, 5)
     else:
         axes.locator_params(axis="x", nbins=5, integer=whole)
+        formatter = axes.xaxis.get_major_formatter()
+        formatter.set_locs(list(axes.get_xticks()))
+        if formatter.get_offset():  # it would otherwise share a line with the label
+            axes.xaxis.labelpad = 14
 
 
 def _draw_side(
-    axes: Axes, side: str, name: str, law: Law, x: Array, band: Array, number: int
+    axes: Axes, side: str, name: str, law: Law, x: Array, band: Array, number: int, tails: bool
 ) -> None:
     (low, middle, high), colour = band, canvas.side_colour(side)
     seen = high > 1e-3 * high.max()
     if law.atoms or (law.discrete and seen.sum() <= _MOST_STEMS and np.ptp(x) < 150):
+        if not tails:  # a row of zeros would cover the other side
+            x, low, middle, high = x[seen], low[seen], middle[seen], high[seen]
         marker = "os^vDP"[number % 6]
         hollow = "none" if number % 2 else colour
         axes.vlines(x, 0, middle, color=colour, linewidth=0.6)

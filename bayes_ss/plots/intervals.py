@@ -39,7 +39,7 @@ def draw_intervals(axes: Axes, comparison: Comparison, narrow: bool = False) -> 
     kind = "intervals" if comparison.side == "two-sided" else "one-sided bounds"
     joint = "\n" if narrow else ", with "
     axes.set_xlabel(f"{scale.name}{joint}{formatting.percent(comparison.level)} {kind}")
-    legend_above(axes, 2 if narrow or comparison.target else 3)
+    legend_above(axes, 2 if narrow else 4)
     return collection
 
 

@@ -15,7 +15,7 @@ from frequentist.errors import NotApplicableError
 def draw_posterior(axes: Axes, comparison: Comparison) -> None:
     """A histogram, which unlike a smoothed density puts no mass past 0 or 1."""
     posterior, as_failure, mean = comparison.posterior, near_one(comparison), headline(comparison)
-    odds = posterior.idata["posterior"]["R_log_odds"].values.ravel()
+    odds = posterior._odds.ravel()
     draws, bound = (
         expit(-odds if as_failure else odds),
         posterior.interval(comparison.level, side="lower"),

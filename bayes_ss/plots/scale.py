@@ -59,6 +59,7 @@ class Scale:
         if self.log:
             log_ticks(axis, self.low, self.high, ticks)
         else:
+            ticks -= 2 * bool(self.high - self.low < 0.002)  # their labels are long
             axis.set_major_locator(ticker.MaxNLocator(ticks, steps=[1, 2, 5, 10]))
             axis.set_major_formatter(ticker.ScalarFormatter(useOffset=False))
         axis.grid(True, color="0.5", alpha=0.2, linewidth=0.6)

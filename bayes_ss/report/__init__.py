@@ -1,6 +1,7 @@
 """A comparison as HTML: one self-contained page, or a summary for a notebook."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from functools import cache
 
@@ -48,7 +49,7 @@ def _shown(value: object) -> object:
     """Control and direction characters could hide or reorder what a reader signs."""
     if type(value) is not str:
         return value
-    return formatting.printable(" ".join(value.split()))
+    return formatting.printable(re.sub(r"\s+", " ", value))
 
 
 @cache

@@ -18,7 +18,7 @@ from frequentist.model.sample import Sample, scheme_of
 
 # Normal scores towards failure. Favourable values stay near the middle: far out, they would widen
 # the spread, and so raise a small failure probability.
-_IMAGINED = {"Pessimistic": (1.0, 2.0), "Optimistic": (0.0, -1.0)}
+_IMAGINED = {"Pessimistic": (0.5, 1.5), "Optimistic": (0.0, -1.0)}
 _WEIGHTS = {"Weaker": (0.25, "A quarter of"), "Stronger": (4.0, "Four times")}
 
 
@@ -49,7 +49,9 @@ def alternatives(posterior: Posterior) -> Iterator[Alternative]:
         yield Alternative("Jeffreys", "Jeffreys's prior for every parameter.", {})
         for name, (weight, wording) in _WEIGHTS.items():
             prior = {key: _weighted(one, weight) for key, one in posterior.prior.items()}
-            yield Alternative(name, f"{wording} the weight: {stated(prior)}.", prior)
+            kept = any(one is posterior.prior[key] for key, one in prior.items())
+            proviso = ", where that is proper" * kept
+            yield Alternative(name, f"{wording} the weight{proviso}: {stated(prior)}.", prior)
         return
     structure, laws = structure_of(posterior.problem), typical_laws(posterior)
     stresses = {stress for stress, _ in structure.rule.pairs}
@@ -77,11 +79,12 @@ def _weighted(prior: Any, weight: float) -> Prior:
 
 
 def _imagine(law: Law, scores: Array) -> Array:
-    x = np.array(law.quantile(scores), dtype=float)
+    x = law.quantile(scores) + 0.0  # never -0
     if law.discrete:
         # Where nearly every count is the same, the quantiles are too, and would test nothing.
-        beyond = law.centre() + np.sign(scores[1])
-        if abs(scores[1]) > 1 and x[1] == law.centre() and law.log_density(beyond) > -np.inf:
+        median = law.quantile(np.float64(0.0))
+        beyond = median + np.sign(scores[1])
+        if abs(scores[1]) > 1 and x[1] == median and law.log_density(beyond) > -np.inf:
             x[1] = beyond
         return x
     # Rounded, so that the page states exactly what was used.

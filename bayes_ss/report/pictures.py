@@ -13,7 +13,6 @@ from matplotlib.figure import Figure
 
 from bayes_ss.plots.forest import height
 
-_STYLE = {"svg.fonttype": "none", "font.size": 9.5, "axes.edgecolor": "0.45"}
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 
 
@@ -27,10 +26,10 @@ class Picture:
     reason: str = ""
 
 
-def panel(description: str, draw: Callable[[Axes], object], width: float = 3.7) -> Picture:
+def panel(description: str, draw: Callable[[Axes], object]) -> Picture:
     """Half the page's width, which is a phone's whole width."""
     try:
-        return Picture(description, _svg(description, draw, width, 2.8))
+        return Picture(description, _svg(description, draw, 3.7, 2.8))
     except (ValueError, ArithmeticError) as error:
         return Picture(description, reason=str(error))
 
@@ -48,7 +47,9 @@ def _svg(name: str, draw: Callable[[Axes], object], width: float, tall: float) -
     with matplotlib.rc_context(), warnings.catch_warnings():
         # The page looks the same whatever the user's style. The salt makes its ids repeatable.
         matplotlib.rcdefaults()
-        matplotlib.rcParams.update({**_STYLE, "svg.hashsalt": name})  # type: ignore[arg-type]
+        matplotlib.rc("svg", fonttype="none", hashsalt=name)
+        matplotlib.rc("font", size=9.5)
+        matplotlib.rc("axes", edgecolor="0.45")
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure, written = Figure((width, tall), layout="constrained"), io.StringIO()
         draw(figure.add_subplot())

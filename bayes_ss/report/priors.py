@@ -8,9 +8,10 @@ import xarray as xr
 from bayes_ss.comparison.result import Comparison
 from bayes_ss.comparison.text import headline
 from bayes_ss.posterior import groups
+from bayes_ss.posterior.diagnostics import too_close
 from bayes_ss.posterior.estimate import bayes_estimate
 from bayes_ss.posterior.fitting import QUICKEST, fit
-from bayes_ss.posterior.result import Posterior
+from bayes_ss.posterior.result import FEW_DRAWS, RARE_TAIL, Posterior
 from bayes_ss.posterior.target import proper_target
 from bayes_ss.priors.base import NUMPY
 from bayes_ss.report.alternatives import Alternative, alternatives, stated
@@ -36,6 +37,14 @@ class Outcome:
     chance: float | None = None  # of meeting the target
     draws: float = 0
     notes: tuple[str, ...] = ()
+
+    def verdict(self, level: float) -> str:
+        """Whether the target is demonstrated; empty with no target or no answer."""
+        if self.chance is None:
+            return ""
+        if too_close(self.chance, level, self.draws):
+            return "undecided"
+        return "yes" if self.chance >= level else "no"
 
 
 def outcomes(comparison: Comparison) -> list[Outcome]:
@@ -65,7 +74,7 @@ def _outcome(name: str, statement: str, comparison: Comparison, posterior: Poste
         name,
         statement,
         posterior.mean,
-        posterior.failure_probability,
+        posterior._failure_mean,
         posterior.interval(comparison.level, side="lower"),
         posterior.prob_above(comparison.target) if comparison.target else None,
         posterior.diagnostics.ess_tail,
@@ -79,21 +88,22 @@ def _under(other: Alternative, comparison: Comparison) -> Outcome:
         model, other.prior, QUICKEST, sizes["draw"], sizes["chain"], used.seed
     )
     outcome = _outcome(other.name, other.statement, comparison, posterior)
+    rare = (RARE_TAIL,) * (posterior._contributing < FEW_DRAWS)
     if not comparison.check:
-        return outcome
+        return replace(outcome, notes=rare)
     # The means must be of one kind, or sampling error would pass for the prior's effect.
-    if is_large(used) and comparison.check.mcse < 0.01 * min(used.mean, used.failure_probability):
-        first = headline(comparison)
+    if is_large(used) and comparison.check.mcse < 0.01 * min(used.mean, used._failure_mean):
+        first = headline(comparison)  # scaling the draws' mean to it spares a pass over the data
         return replace(
             outcome,
             mean=outcome.mean * first.value / used.mean,
             failure_probability=outcome.failure_probability
-            * (first.failure_probability / used.failure_probability),
+            * (first.failure_probability / used._failure_mean),
         )
     try:
         exact = bayes_estimate(model, other.prior)
     except InputError:
-        return replace(outcome, notes=("Its mean is that of the draws.",))
+        return replace(outcome, notes=("Its mean is that of the draws.", *rare))
     return replace(outcome, mean=exact.value, failure_probability=exact.failure_probability)
 
 
@@ -113,7 +123,7 @@ def _reweighted(used: Posterior, other: Alternative) -> Posterior | None:
     weights = np.ravel(np.exp(new - old - np.max(new - old)))
     if not weights.mean() ** 2 >= _LEAST_EFFICIENCY * np.mean(weights**2):
         return None
-    odds = used.idata["posterior"]["R_log_odds"].values
+    odds = used._odds
     order = np.argsort(odds, axis=None)
     total = np.cumsum(weights[order])
     picked = order[np.searchsorted(total, (np.arange(odds.size) + 0.5) / odds.size * total[-1])]

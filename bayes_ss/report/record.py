@@ -24,7 +24,8 @@ def record(comparison: Comparison, labels: Mapping[str, str]) -> dict[str, Any]:
     samples, sides = samples_of(problem), []
     for side, family in structure_of(problem).families.items():
         data = _data(samples[side]) if side in samples else None
-        sides.append({"name": side_name(side, labels), "family": repr(family), "data": data})
+        shown = repr(family).removesuffix("()")
+        sides.append({"name": side_name(side, labels), "family": shown, "data": data})
     return {"sides": sides, "settings": list(_settings(comparison))}
 
 

@@ -64,7 +64,7 @@ def _parameters(comparison: Comparison) -> Iterator[list[str]]:
     mle = next((row.estimate for row in comparison._rows if row.method == "mle"), None)
     structure = structure_of(posterior.problem)
     for name in structure.domains:
-        draws = posterior.idata["posterior"][name].values
+        draws = np.asarray(posterior.idata["posterior"][name])
         found = np.quantile(draws, [0.5, 0.5 - half, 0.5 + half])
         # Enough digits to show the interval's width, however far from 0 it lies.
         extra = np.nan_to_num(np.log10(abs(found[0]) / np.ptp(found)), posinf=0, neginf=0)
@@ -99,7 +99,7 @@ def _fits(comparison: Comparison, labels: Mapping[str, str]) -> Iterator[dict[st
         )
         yield {
             "name": side_name(side, labels),
-            "family": repr(sample.family),
+            "family": repr(sample.family).removesuffix("()"),
             "pictures": [fitted, panel(f"The {side} data against the model's predictions", draw)],
             "tests": [test for test in comparison.fit_tests if test.side == side],
         }
@@ -122,12 +122,15 @@ def _sensitivity(comparison: Comparison) -> dict[str, Any]:
         if comparison.target:
             legend_above(axes)
 
-    met = {one.name: one.chance >= comparison.level for one in made if one.chance is not None}
-    differing = [name for name in met if met[name] != met[made[0].name]]
-    warning = differing and (
-        f"The verdict depends on the prior: the target is {'not ' * met[made[0].name]}demonstrated "
-        f"under the {' or the '.join(differing)} prior. See Prior sensitivity."
-    )
+    verdicts = {one.name: one.verdict(comparison.level) for one in made}
+    first, warning = verdicts[made[0].name], ""
+    for verdict, wording in (("no", "not demonstrated"), ("yes", "demonstrated")):
+        names = [name for name in verdicts if verdicts[name] == verdict != first]
+        if names and not warning:
+            warning = (
+                f"The verdict depends on the prior: the target is {wording} under the "
+                f"{' or the '.join(names)} prior. See Prior sensitivity."
+            )
     scaling = None
     if posterior.prior and not is_large(posterior):
         with collected():
@@ -135,7 +138,7 @@ def _sensitivity(comparison: Comparison) -> dict[str, Any]:
     return {
         "reason": "",
         "warning": warning,
-        "steady": len(met) > 1 and not differing,
+        "steady": len(made) > 1 and set(verdicts.values()) in ({"yes"}, {"no"}),
         "target": comparison.target and f"{comparison.target:.15g}",
         "rows": [(one, _cells(one, comparison)) for one in found],
         "picture": forest("The posterior mean and bound under each prior", draw, len(entries)),
@@ -160,7 +163,7 @@ def _cells(outcome: Outcome, comparison: Comparison) -> list[str]:
     ]
     if outcome.chance is not None:
         cells.append(formatting.share(outcome.chance, outcome.draws))
-        cells.append("yes" if outcome.chance >= comparison.level else "no")
+        cells.append(outcome.verdict(comparison.level))
     return cells
 
 

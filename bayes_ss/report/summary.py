@@ -50,6 +50,7 @@ def summarise(comparison: Comparison) -> dict[str, Any]:
     return {
         "answer": answer,
         "figures": figures,
+        "skewed": mean.failure_probability > bound.failure_high > 0 and level >= 0.9,
         "warnings": list(dict.fromkeys([*comparison.warnings, *doubts])),
         "quantity": "Failure probability, 1 − R" if as_failure else "Reliability R",
         "percent": percent,
