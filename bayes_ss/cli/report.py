@@ -1,6 +1,7 @@
 """The options of `bayes-ss report`."""
 
 import argparse
+from contextvars import copy_context
 from typing import Any
 
 from bayes_ss.examples import EXAMPLES
@@ -107,4 +108,4 @@ def add_commands(commands: Any) -> None:
 def _run(options: argparse.Namespace) -> None:
     from bayes_ss.cli.run_report import run
 
-    run(options)
+    copy_context().run(run, options)

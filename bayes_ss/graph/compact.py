@@ -10,17 +10,13 @@ from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
-import nutpie
 import pymc as pm
 
 from bayes_ss.graph.likelihood import KINDS, PYTENSOR, log_likelihood, log_terms
 from bayes_ss.posterior.target import Target
 from bayes_ss.priors.proper import NormalInverseGamma
-from bayes_ss.progress import progress_bar
 from frequentist.model.arrays import Array
 from frequentist.model.summaries.raw import Raw
-
-_compiled: dict[Any, Any] = {}
 
 
 def inputs(target: Target) -> dict[str, Array]:
@@ -47,7 +43,7 @@ def inputs(target: Target) -> dict[str, Array]:
     return {name: np.asarray(value, dtype=float) for name, value in data.items()}
 
 
-def _packed(data: Mapping[str, Array]) -> dict[str, Array]:
+def packed(data: Mapping[str, Array]) -> dict[str, Array]:
     """The scalars as one vector, because compile time grows with each separate input."""
     tables = {name: value for name, value in data.items() if value.ndim}
     return tables | {"scalars": np.array([value for value in data.values() if not value.ndim])}
@@ -84,7 +80,7 @@ def compact_model(target: Target) -> pm.Model:
     structure = target.structure
     with pm.Model() as model:
         values = inputs(target)
-        data = {name: pm.Data(name, value) for name, value in _packed(values).items()}
+        data = {name: pm.Data(name, value) for name, value in packed(values).items()}
         scalars = [name for name in values if name not in data]
         data |= {name: data["scalars"][i] for i, name in enumerate(scalars)}
         free, density = free_coordinates(target, data, pm.Flat("z", shape=len(target.names)))
@@ -110,41 +106,3 @@ def compact_model(target: Target) -> pm.Model:
                     ).sum()
         pm.Potential("density", density)
     return model
-
-
-def sample(
-    target: Target,
-    rng: np.random.Generator,
-    shape: tuple[int, int],
-    tune: int,
-    target_accept: float,
-) -> tuple[dict[str, Array], Any]:
-    """Free coordinates of shape (chains, draws), and the sampler's statistics."""
-    data, (chains, draws) = inputs(target), shape
-    key = (
-        tuple(data),
-        tuple((type(target.structure.families[s]), type(d)) for s, d in target.summaries.items()),
-        tuple((term.names, type(term.prior)) for term in target.terms),
-    )
-    if key not in _compiled:
-        with progress_bar("Compiling the model", None, delay=0):
-            _compiled[key] = nutpie.compile_pymc_model(compact_model(target), freeze_model=False)
-    with progress_bar("Sampling", chains * (tune + draws)) as bar:
-
-        def report(states: Any) -> None:
-            bar.update(sum(state.finished_draws for state in states) - bar.n)
-
-        trace = nutpie.sample(
-            _compiled[key].with_data(**_packed(data)),
-            draws=draws,
-            tune=tune,
-            chains=chains,
-            seed=int(rng.integers(2**31)),
-            target_accept=target_accept,
-            save_warmup=False,
-            progress_bar=False,
-            progress_callback=None if bar.disable else report,
-        )
-    return free_coordinates(target, data, trace["posterior"]["z"].values)[0], trace[
-        "sample_stats"
-    ].dataset

@@ -1,6 +1,7 @@
 """Draws from the posterior."""
 
 import warnings
+from contextvars import ContextVar
 from numbers import Integral
 from typing import Any
 
@@ -19,6 +20,8 @@ from frequentist.model.problem import Model, structure_of
 
 SAMPLERS = ("nuts", "exact")
 QUICKEST = object()  # as a sampler: independent draws wherever they can be had, else NUTS
+# True where a process makes one fit and ends, so that starting quickly matters most.
+ONLY_FIT = ContextVar("only_fit", default=False)
 
 
 def fit(
@@ -57,10 +60,12 @@ def fit(
     with np.errstate(all="ignore"):
         sampler = _choose(target, sampler)
         if sampler == "nuts":
-            from bayes_ss.graph.compact import sample
+            from bayes_ss.graph.nuts import sample
 
             for rate in rates:
-                free, found["sample_stats"] = sample(target, random, shape, tune, rate)
+                free, found["sample_stats"] = sample(
+                    target, random, shape, tune, rate, ONLY_FIT.get()
+                )
                 if not (divergences := int(found["sample_stats"]["diverging"].sum())):
                     break
         else:

@@ -37,6 +37,8 @@ class Evidence:
 
 def evidence(sample: Sample) -> Evidence:
     scheme, family = scheme_of(sample), sample.family
+    if scheme.exact.all():
+        return Evidence(sample.values.max(), sample.values.min(), sample.size)
     low = np.where(scheme.left, -np.inf, sample.values)
     floor = family.lowest - family.discrete
     low = np.where(~scheme.exact & (low <= floor), -np.inf, low)

@@ -98,7 +98,10 @@ def check_support(sample: Any) -> None:
         for column in (values, scheme.upper[scheme.between]):
             fault = "is not a whole number"
             _refuse(
-                column % 1 != 0, column, fault, f"{name} is for counts: use a continuous family."
+                column != np.floor(column),
+                column,
+                fault,
+                f"{name} is for counts: use a continuous family.",
             )
             _refuse(column > _LARGEST_COUNT, column, "is too large", "Use a continuous family.")
     # An open lower end may lie where no value can: "above 0" says nothing impossible.

@@ -54,6 +54,12 @@ def test_the_demo(run):
         assert expected in output
 
 
+def test_a_seed_gives_the_same_draws_here_as_in_python(run):
+    output = run("--example", "insulating-fluid", "--seed", "1", "--json")[1]
+    in_python = ss.fit(ss.example("insulating-fluid"), rng=1)
+    assert results(output)["eti"]["estimate"] == pytest.approx(in_python.mean, abs=1e-8)
+
+
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_the_examples_hold_the_published_data(name):
     problem, case = ss.example(name), ESTIMATES[name.replace("-", "_")]
