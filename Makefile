@@ -23,6 +23,9 @@ calibration: .venv/.has-test
 tables: .venv/.has-test
 	$(BIN)/python -m tests.published
 
+notebooks: .venv/.has-test
+	$(BIN)/python notebooks/refresh.py
+
 $(BIN)/pip:
 	python=$$(sh .ci/find-python) && "$$python" -m venv --clear .venv
 

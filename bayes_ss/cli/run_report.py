@@ -4,7 +4,6 @@ import json
 import os
 import re
 import sys
-import warnings
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
@@ -12,10 +11,11 @@ from typing import Any
 from bayes_ss import formatting
 from bayes_ss.atomic import check_writable
 from bayes_ss.cli.report import PER_SIDE, READING
+from bayes_ss.doubts import collected
 from bayes_ss.examples import EXAMPLES, example_file
 from bayes_ss.priors.foreign import parse_priors
 from bayes_ss.reading import read_samples
-from frequentist.errors import InputError, ReliabilityWarning
+from frequentist.errors import InputError
 from frequentist.model.families import parse_family
 from frequentist.model.problem import Problem
 
@@ -35,8 +35,7 @@ def run(options: Namespace) -> None:
 
     settings = ("sampler", "draws", "chains", "level", "side", "target", "tune", "target_accept")
     methods = options.methods and _split(options.methods)
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", ReliabilityWarning)
+    with collected() as doubts:
         given = {name: getattr(options, name) for name in settings}
         comparison = compare(problem, prior, rng=options.seed, methods=methods, **given)
         result, text = comparison.to_dict() | {"data": notes}, repr(comparison)
@@ -49,7 +48,7 @@ def run(options: Namespace) -> None:
             comparison.to_html(options.output, labels=labels, notes=tuple(notes))
         if options.save:
             comparison.posterior.save(options.save)
-    for message in dict.fromkeys(str(warning.message) for warning in caught):
+    for message in doubts:
         if message not in comparison.warnings:
             result["warnings"].append(message)
             print(f"bayes-ss: warning: {formatting.printable(message)}", file=sys.stderr)

@@ -7,11 +7,12 @@ from typing import Any
 from bayes_ss.comparison.checks import check_draws, model_doubts, sampling_faults
 from bayes_ss.comparison.result import Comparison
 from bayes_ss.comparison.rows import bayesian_rows, chosen_methods, other_rows
+from bayes_ss.doubts import collected
 from bayes_ss.extrapolation import extrapolations
 from bayes_ss.posterior.fitting import fit
 from bayes_ss.sensitivity.conflict import conflict_warnings, prior_conflict
 from frequentist.arguments import probability, scores
-from frequentist.errors import ConvergenceWarning, ExtrapolationWarning
+from frequentist.errors import AccuracyWarning, ConvergenceWarning, ExtrapolationWarning
 from frequentist.goodness import goodness_of_fit
 from frequentist.model.problem import Model
 
@@ -44,13 +45,18 @@ def compare(
     scores(level, side)
     names = chosen_methods(methods)
     target = None if target is None else probability("target", target, 0.99)
-    posterior = fit(problem, prior, sampler, draws, chains, rng, **fit_options)
-    rows = bayesian_rows(posterior, level, side)
+    with collected(AccuracyWarning) as rough:
+        posterior = fit(problem, prior, sampler, draws, chains, rng, **fit_options)
+        rows, others = (
+            bayesian_rows(posterior, level, side),
+            other_rows(posterior, names, level, side),
+        )
     check = check_draws(posterior, rows[-1].estimate) if rows[-1].estimate else None
     fit_tests = goodness_of_fit(problem, rng=posterior.seed)
 
     faults, far = sampling_faults(posterior, check), extrapolations(posterior)
-    for messages, category in ((faults, ConvergenceWarning), (far, ExtrapolationWarning)):
+    raised = {ConvergenceWarning: faults, AccuracyWarning: rough, ExtrapolationWarning: far}
+    for category, messages in raised.items():
         for message in messages:
             warnings.warn(message, category, stacklevel=2)
     doubts = model_doubts(posterior, fit_tests) + conflict_warnings(prior_conflict(posterior))
@@ -61,6 +67,6 @@ def compare(
         target=target,
         check=check,
         fit_tests=tuple(fit_tests),
-        warnings=(*posterior.diagnostics.faults, *faults, *doubts, *far),
-        _rows=(*rows, *other_rows(posterior, names, level, side)),
+        warnings=(*posterior.diagnostics.faults, *faults, *rough, *doubts, *far),
+        _rows=(*rows, *others),
     )

@@ -65,7 +65,9 @@ def _row(method: str, school: str, compute: Callable[[], Any]) -> Row:
     try:
         results = compute()
     except InputError as error:
-        return replace(row, reason=str(error))
+        return replace(
+            row, reason=str(error).removesuffix(" Use fit.").removesuffix(' Use "auto".')
+        )
     found = {type(r): r for r in (results if isinstance(results, tuple) else [results])}
     return replace(row, estimate=found.get(Estimate), interval=found.get(Interval))
 

@@ -74,7 +74,8 @@ def footnotes(comparison: Comparison) -> list[str]:
         for note in (row.reason,) if row.reason else row.notes:
             if note not in comparison.posterior.notes:
                 labels.setdefault(note, []).append(row.label)
-    return [f"{'; '.join(names)}: {note}" for note, names in labels.items()]
+    reasons = {row.reason for row in comparison._rows if row.reason.startswith("No ")}
+    return [n if n in reasons else f"{'; '.join(names)}: {n}" for n, names in labels.items()]
 
 
 def sampler_summary(comparison: Comparison) -> str:

@@ -97,4 +97,6 @@ def sample(
             progress_callback=None if bar.disable else report,
         )
     free, _ = free_coordinates(target, data, trace["posterior"]["z"].values)
-    return free, trace["sample_stats"].dataset
+    return free, trace["sample_stats"].to_dataset().assign_attrs(
+        tune=tune, target_accept=target_accept
+    )

@@ -27,12 +27,11 @@ def plot_sensitivity(sensitivity: Sensitivity) -> Figure:
     values = table[names].set_axis(["mean", "bound"], axis=1)
     scale = Scale.covering(as_failure, values, [], target)
 
-    implied = table[["prior_median", "prior_low", "prior_high"]].to_numpy()
-    if as_failure:
-        implied = 1 - implied[:, [0, 2, 1]]
-    values[["median", "low", "high"]] = implied
-    # Taken from R, a failure probability under 1e-15 has no digits left.
-    seen = implied[implied > 1e-15] if as_failure else np.append(implied, [0, 1])
+    ends, prefix = ["median", "low", "high"], "prior_failure_" if as_failure else "prior_"
+    implied = values[ends] = table[[prefix + end for end in ends]].to_numpy()
+    # A vague prior reaches so far that the axis would show nothing else.
+    floor = min(1e-15, table["failure_low"].min() / 1e6)
+    seen = implied[implied > floor] if as_failure else np.append(implied, [0, 1])
     prior_scale = Scale.covering(as_failure, [], seen, target)
 
     first = values.index.get_level_values(0).unique()

@@ -80,6 +80,9 @@ def _settings(comparison: Comparison) -> Iterator[tuple[str, str]]:
     if comparison.target:
         yield "Target", f"{comparison.target:.15g}"
     yield "Sampler", f"{posterior.sampler}, {sizes['chain']} chains of {sizes['draw']} draws"
+    if posterior.sampler == "nuts":
+        used = posterior.idata["sample_stats"].attrs
+        yield "NUTS settings", f"tune {used['tune']}, target_accept {used['target_accept']}"
     yield "Seed", str(posterior.seed)
     yield "Versions", ", ".join(_versions())
 

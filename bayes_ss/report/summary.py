@@ -1,15 +1,12 @@
 """The answer and the table, which the page and the notebook share."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import groupby
 from typing import Any
 
 from bayes_ss import formatting
 from bayes_ss.comparison import text
 from bayes_ss.comparison.result import Comparison
-from frequentist.errors import ReliabilityWarning
+from bayes_ss.doubts import collected
 
 _SCHOOLS = {
     "Bayesian": "Bayesian: credible intervals",
@@ -18,25 +15,10 @@ _SCHOOLS = {
 }
 
 
-@contextmanager
-def collected() -> Iterator[list[str]]:
-    """Doubts about a result go on the page, where its reader is. The list fills on leaving."""
-    messages: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", ReliabilityWarning)
-        yield messages
-    for warning in caught:
-        if not issubclass(warning.category, ReliabilityWarning):
-            warnings.warn(warning.message, stacklevel=3)
-        elif str(warning.message) not in messages:
-            messages.append(str(warning.message))
-
-
 def summarise(comparison: Comparison) -> dict[str, Any]:
     posterior, level, mean = comparison.posterior, comparison.level, text.headline(comparison)
     with collected() as doubts:
         answer, bound = text.answer(comparison), posterior.interval(level, side="lower")
-        posterior.interval(level, side=comparison.side)  # for its warning, if draws are too few
     as_failure, percent = text.near_one(comparison), formatting.percent(level)
     figures = [
         ("Reliability R", formatting.reliability(mean.value, mean.failure_probability)),

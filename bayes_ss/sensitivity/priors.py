@@ -103,6 +103,7 @@ def prior_sensitivity(
     Args:
         priors: Priors by name; or a function that makes one from the hyperparameters in `grid`.
         grid: The values of each of that function's arguments. Every combination is fitted.
+            One named like a result, such as "mean", becomes the dimension "grid_mean".
         sampler: By default, independent draws where they can be had, and NUTS otherwise.
     """
     probability("level", level)
@@ -118,6 +119,7 @@ def prior_sensitivity(
             alone = alone or (data_alone(posterior) if posterior.prior else None)
             rows.append(_figures(posterior, alone, level, target))
             bar.update()
+    axes = {f"grid_{name}" if name in rows[0] else name: values for name, values in axes.items()}
     shape = [len(values) for values in axes.values()]
     variables = {n: (list(axes), np.reshape([row[n] for row in rows], shape)) for n in rows[0]}
     attrs = {"event": problem.event, "level": level, "seed": seed, "draws": draws * chains}
@@ -193,4 +195,7 @@ def _implied(posterior: Posterior, level: float) -> dict[str, float]:
         "prior_median": expit(median),
         "prior_low": expit(low),
         "prior_high": expit(high),
+        "prior_failure_median": expit(-median),
+        "prior_failure_low": expit(-high),
+        "prior_failure_high": expit(-low),
     }

@@ -147,3 +147,9 @@ def test_awkward_problems_give_strict_json(problem, prior):
 )
 def test_r_is_never_rounded_to_one(failure, text):
     assert formatting.reliability(1 - failure, failure) == text
+
+
+def test_an_accuracy_warning_stands_with_the_result():
+    with pytest.warns(ss.AccuracyWarning, match="Raise draws"):
+        result = ss.compare(FLUID, level=0.9999, **QUICK)
+    assert "draws lie beyond" in result.warnings[0]
