@@ -24,7 +24,7 @@ from frequentist.model.summaries.counts import LogarithmicTotal
 from frequentist.model.summaries.raw import Raw
 
 _LINEAR = 3.0  # the grid is even within this many sds of the mode, and then widens
-_REACH = 75
+_REACH = 257  # one logarithmic count leaves a tail that falls this slowly
 _CELLS_AT_ONCE = 2**21
 
 
@@ -95,9 +95,12 @@ class Block:
         return outer, density - log_sum(density, 0)
 
     def _draw_outer(self, rng: np.random.Generator, draws: int) -> Array:
-        outer, weights = self.grid(129, 22.0)
+        low, high = self._span(22.0)
+        nodes = max(129, 4 * int(np.max(high - low)))
+        outer, weights = self._at(np.linspace(low, high, nodes))
+        weights = weights - weights.max(axis=0)
         broken = ~np.isfinite(weights.max(axis=0))
-        knots, fine = np.arange(129.0), np.linspace(0, 128, 1025)
+        knots, fine = np.arange(nodes), np.linspace(0, nodes - 1, 8 * nodes)
         root = CubicSpline(knots, np.where(broken, 1.0, np.exp(weights / 2)))(fine)
         outer = CubicSpline(knots, np.where(broken, 0.0, outer))(fine)
         cdf = np.cumsum(root**2, axis=0) - root**2 / 2

@@ -19,6 +19,7 @@ from frequentist.model.structure import OneComponent
 from frequentist.results import Estimate, point
 
 _MOST_PAIRS = 70_000
+_MOST_SUMMED_PAIRS = 17_000  # a long sum of counts costs a hundred integrals
 
 
 @np.errstate(all="ignore")
@@ -47,7 +48,8 @@ def mean_odds(target: Target) -> tuple[float, str]:
     parts = blocks(target, for_mean=True)
     grids = sum(bool(block.outer) for block in parts)
     nodes, drop = 65, 40.0
-    while nodes**grids <= _MOST_PAIRS and nodes < 5000:
+    counts = any(family.discrete for family in target.structure.families.values())
+    while nodes**grids <= (_MOST_SUMMED_PAIRS if counts else _MOST_PAIRS) and nodes < 5000:
         terms = _terms(target, parts, nodes, drop)
         totals = _sums(terms)
         if np.isnan(totals).any():
@@ -77,19 +79,20 @@ def _terms(target: Target, parts: list[Block], nodes: int, drop: float) -> Array
         for side, law in block.predictive(outer).items():
             laws[side] = law.map(partial(np.reshape, shape=shape))
 
-    def odds_at(cells: Array) -> Array:
+    def terms_at(cells: Array) -> Array:
         def pick(array: Array) -> Array:
             return np.broadcast_to(array, weights.shape)[cells]
 
-        return structure.rule.log_odds({side: law.map(pick) for side, law in laws.items()})
+        odds = structure.rule.log_odds({side: law.map(pick) for side, law in laws.items()})
+        return weights[cells] - softplus(np.array([-odds, odds]).reshape(2, -1))
 
-    odds, heavy = np.zeros(weights.shape), weights > np.log(1e-9)
-    odds[heavy] = odds_at(heavy)
-    if (light := ~heavy & (weights > -np.inf)).any():
+    terms, heavy = np.full((2, *weights.shape), -np.inf), weights > np.log(1e-7)
+    terms[:, heavy] = terms_at(heavy)
+    if (light := ~heavy & (weights > _sums(terms).min() + np.log(1e-14))).any():
         with warnings.catch_warnings():  # nodes this light need not hold nine digits
             warnings.simplefilter("ignore", AccuracyWarning)
-            odds[light] = odds_at(light)
-    return weights - softplus(np.array([-odds, odds]))
+            terms[:, light] = terms_at(light)
+    return terms
 
 
 def _sums(terms: Array) -> Array:

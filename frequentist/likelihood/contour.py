@@ -104,11 +104,23 @@ def _on_line(fit: Fit, sign: Array, radius: Array) -> tuple[Array, Array]:
     return points[best], odds[best]
 
 
+def _pinned(fit: Fit, sign: Array) -> Array:
+    """Locations on their edge that R would push further. R is monotone in them, so they stay."""
+    families, edges = fit.structure.families, fit.batch.edges
+    locations = [
+        n
+        for n, (side, edge) in edges.items()
+        if len(families[side].unknown) == 1 and families[side].discrete
+    ]
+    return fit.edge_columns & np.isin(fit.batch.names, locations) & (sign[:, None] * fit.slope <= 0)
+
+
 def curvature(fit: Fit, points: Array, sign: Array) -> tuple[Array, Array, Array, Array]:
     """At points on a contour: its unit normal, the likelihood's steepness along that, and the
     Lagrangian's gradient and Hessian within the contour. The normal has eigenvalue 1 in the last.
     """
-    basis, step = fit.peak.basis, fit.peak.step
+    pinned = _pinned(fit, sign)
+    basis, step = fit.peak.basis * ~pinned[:, None, :], fit.peak.step
     _, fall, bend = derivatives(fit.batch.log_likelihood, points, basis, step)
     _, rise, odds_bend = derivatives(fit.batch.log_odds, points, basis, step)
     steepness = norm(fall)
@@ -116,13 +128,14 @@ def curvature(fit: Fit, points: Array, sign: Array) -> tuple[Array, Array, Array
     across = normal[:, :, None] * normal[:, None, :]
     within = np.eye(points.shape[1]) - across
     hessian = within @ (-bend - multiplier[:, None, None] * odds_bend) @ within + across
+    hessian += pinned[:, :, None] * np.eye(points.shape[1])
     return normal, steepness, along(within, multiplier[:, None] * rise), hessian
 
 
 def _ascend(fit: Fit, points: Array, sign: Array, radius: Array) -> tuple[Array, Array]:
     """Newton steps along the contour. Returns the points and sign times their log-odds."""
     heights = sign * fit.batch.log_odds(points)
-    rows = np.arange(fit.size)
+    rows, pinned = np.arange(fit.size), _pinned(fit, sign)
     for iteration in range(_ITERATIONS):
         if not rows.size:
             break
@@ -145,6 +158,7 @@ def _ascend(fit: Fit, points: Array, sign: Array, radius: Array) -> tuple[Array,
             trying, row = part.take(waiting), rows[waiting]
             trial = here[waiting] + along(trying.peak.basis, moves[waiting])
             trial = _retract(trying, trial, normal[waiting], steepness[waiting], radius[row])
+            trial[pinned[row]] = 0.0
             height = sign[row] * trying.batch.log_odds(trial)
             better = height > heights[row]
             points[row[better]], heights[row[better]] = trial[better], height[better]

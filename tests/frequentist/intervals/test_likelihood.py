@@ -190,3 +190,12 @@ def test_auto_holds_its_level_with_very_few_counts():
             coverage[method] = np.mean((low <= truth) & (truth <= high))
     error = 4 * np.sqrt(0.935 * 0.065 / rows)
     assert coverage["profile"] + error < 0.935 < coverage["auto"] - error
+
+
+@pytest.mark.parametrize("family", [fq.Logarithmic(), fq.Geometric()])
+def test_a_limit_that_stays_on_the_boundary(family):
+    """With every strength 1, the least R has the strength fixed at 1."""
+    stress = fq.Sample([3.024, 3.021, 2.821], fq.Weibull())
+    found = fq.interval(fq.Problem(stress, fq.Sample([1, 1, 1], family)), "profile")
+    fixed = fq.interval(fq.Problem(stress, fq.Normal(1, 1e-12)), "profile")
+    assert found.low == pytest.approx(fixed.low, rel=1e-4, abs=0)
