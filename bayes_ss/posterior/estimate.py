@@ -18,9 +18,6 @@ from frequentist.model.special import log_sum, softplus
 from frequentist.model.structure import OneComponent
 from frequentist.results import Estimate, point
 
-_MOST_PAIRS = 70_000
-_MOST_SUMMED_PAIRS = 17_000  # a long sum of counts costs a hundred integrals
-
 
 @np.errstate(all="ignore")
 def bayes_estimate(problem: Model, prior: Any = "jeffreys") -> Estimate:
@@ -47,9 +44,10 @@ def mean_odds(target: Target) -> tuple[float, str]:
         return odds, "closed form"
     parts = blocks(target, for_mean=True)
     grids = sum(bool(block.outer) for block in parts)
-    nodes, drop = 65, 40.0
-    counts = any(family.discrete for family in target.structure.families.values())
-    while nodes**grids <= (_MOST_SUMMED_PAIRS if counts else _MOST_PAIRS) and nodes < 5000:
+    # Two grids over sums of counts are slow, so they settle for six digits in place of ten.
+    slow = grids == 2 and any(family.discrete for family in target.structure.families.values())
+    nodes, drop, rim_share, agreement = (65, 20.0, 1e-7, 5e-4) if slow else (65, 40.0, 1e-11, 1e-5)
+    while nodes <= (129 if slow else 257 if grids == 2 else 4097):
         terms = _terms(target, parts, nodes, drop)
         totals = _sums(terms)
         if np.isnan(totals).any():
@@ -59,8 +57,8 @@ def mean_odds(target: Target) -> tuple[float, str]:
         # The trapezoid rule's error is about the square of its error on every other node.
         coarse = _sums(terms[:, ::2, ::2]) + grids * np.log(2)
         rims = [terms.take([0, -1], axis) for axis in (1, 2) if terms.shape[axis] > 1]
-        wide = all(np.all(_sums(rim) <= totals + np.log(1e-11)) for rim in rims)
-        if wide and np.all((np.abs(coarse - totals) < 1e-5) | (coarse == totals)):
+        wide = all(np.all(_sums(rim) <= totals + np.log(rim_share)) for rim in rims)
+        if wide and np.all((np.abs(coarse - totals) < agreement) | (coarse == totals)):
             return float(totals[0] - totals[1]), "quadrature"
         if wide or drop > 600:
             nodes = 2 * nodes - 1

@@ -71,6 +71,7 @@ def fit(
         else:
             drawn = independent_draws(target, random, shape[0] * shape[1])
             free = {name: values.reshape(shape) for name, values in drawn.items()}
+        target.structure.check_representable(free)
         odds = target.structure.log_odds(free)
         if np.isnan(odds).any():
             raise NotApplicableError(

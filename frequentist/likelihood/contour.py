@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from frequentist.likelihood.differences import along, derivatives, eigen, norm
+from frequentist.likelihood.differences import along, derivatives, eigen, gradient, norm
 from frequentist.likelihood.fit import Fit
 from frequentist.model.arrays import Array
 from frequentist.roots import find_root
@@ -34,6 +34,7 @@ def extreme(fit: Fit, root: Array, near: Array = None) -> tuple[Array, Array]:
     start, row = np.nonzero(norm(directions) > 0)
     part, signs, radii = fit.take(row), sign[row], np.abs(root[row])
     points = _outward(part, directions[start, row], radii)
+    points[_pinned(part, signs)] = 0.0
     heights = signs * part.batch.log_odds(points)
 
     best = np.full(size, -np.inf)
@@ -49,6 +50,7 @@ def extreme(fit: Fit, root: Array, near: Array = None) -> tuple[Array, Array]:
     # With no way to move, as from an edge outwards, the peak itself is the extreme.
     stuck = np.all(directions == 0, axis=(0, 2)) | (sign * fit.odds == np.inf) | (root == 0)
     best = np.where(stuck, sign * fit.odds, np.nan)
+    heights[heights < centre - 1e-6] = np.nan  # the peak lies inside the contour
     np.fmax.at(best, row, heights)
     result, winners = np.where(stuck[:, None], fit.point, np.nan), heights == best[row]
     result[row[winners]] = points[winners]
@@ -57,7 +59,17 @@ def extreme(fit: Fit, root: Array, near: Array = None) -> tuple[Array, Array]:
 
 def _directions(fit: Fit, sign: Array) -> Iterator[Array]:
     """R can have several local extremes, typically one for each side's tail growing heavier."""
-    batch, slope = fit.batch, sign[:, None] * fit.slope
+    batch, slope, pinned = fit.batch, sign[:, None] * fit.slope, _pinned(fit, sign)
+    if (rows := np.flatnonzero(pinned.any(axis=1))).size:
+        # Just inside that edge, where `fit.slope` was taken, R can lean quite another way.
+        part = fit.take(rows)
+        inside, basis = (
+            np.where(pinned[rows], 0.0, part.inside),
+            _without(part.peak.basis, pinned[rows]),
+        )
+        slope[rows] = sign[rows, None] * gradient(
+            part.batch.log_odds, inside, basis, part.peak.step
+        )
     slope = np.where(fit.edge_columns, np.maximum(slope, 0), slope)
     yield slope
     axes, sides = np.eye(slope.shape[1]), [batch.columns(side) for side in batch.summaries]
@@ -115,12 +127,16 @@ def _pinned(fit: Fit, sign: Array) -> Array:
     return fit.edge_columns & np.isin(fit.batch.names, locations) & (sign[:, None] * fit.slope <= 0)
 
 
+def _without(basis: Array, pinned: Array) -> Array:
+    return basis * ~(pinned[:, :, None] | pinned[:, None, :])
+
+
 def curvature(fit: Fit, points: Array, sign: Array) -> tuple[Array, Array, Array, Array]:
     """At points on a contour: its unit normal, the likelihood's steepness along that, and the
     Lagrangian's gradient and Hessian within the contour. The normal has eigenvalue 1 in the last.
     """
     pinned = _pinned(fit, sign)
-    basis, step = fit.peak.basis * ~pinned[:, None, :], fit.peak.step
+    basis, step = _without(fit.peak.basis, pinned), fit.peak.step
     _, fall, bend = derivatives(fit.batch.log_likelihood, points, basis, step)
     _, rise, odds_bend = derivatives(fit.batch.log_odds, points, basis, step)
     steepness = norm(fall)

@@ -36,6 +36,7 @@ class Fit:
                 "The maximum likelihood fit did not converge: the data say too little about "
                 f"{', '.join(fit.batch.names)}. Give one a known value, or try another family."
             )
+        fit.structure.check_representable(fit.free)
         return fit
 
     def take(self, rows: Array) -> Self:
@@ -97,12 +98,15 @@ class Fit:
     def on_edge(self) -> Array:
         return self.edge_columns.any(axis=1)
 
+    @property
+    def inside(self) -> Array:
+        """The MLE, moved just inside any edge that it is on."""
+        return np.where(self.edge_columns, norm(self.peak.basis) / 2, self.peak.point)
+
     @cached_property
     def slope(self) -> Array:
-        """The gradient of the log-odds in the peak's basis; on an edge, just inside it."""
-        peak = self.peak
-        inside = np.where(self.edge_columns, norm(peak.basis) / 2, peak.point)
-        return gradient(self.batch.log_odds, inside, peak.basis, peak.step)
+        """The gradient of the log-odds there, in the peak's basis."""
+        return gradient(self.batch.log_odds, self.inside, self.peak.basis, self.peak.step)
 
     @property
     def odds_se(self) -> Array:

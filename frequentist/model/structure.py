@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
 
-from frequentist.errors import InputError
+import numpy as np
+
+from frequentist.errors import InputError, NotApplicableError
 from frequentist.model.arrays import Array
 from frequentist.model.engine import EVENTS, log_odds
-from frequentist.model.families.base import Domain, Family
+from frequentist.model.families.base import POSITIVE, Domain, Family
 from frequentist.model.laws.base import Law
 
 
@@ -98,6 +100,16 @@ class Structure:
     def log_odds(self, free: Mapping[str, Array]) -> Array:
         """R's log-odds with the unknowns at these free coordinates."""
         return self.rule.log_odds(self.laws(free))
+
+    def check_representable(self, free: Mapping[str, Array]) -> None:
+        """Refuses typical values that a float cannot hold, as a Gompertz rate of exp(-1000)."""
+        for name, domain in self.domains.items():
+            typical = float(np.median(free[name]))
+            if domain is POSITIVE and 700 < abs(typical) < np.inf:
+                raise NotApplicableError(
+                    f"{name} would be exp({typical:.0f}), which a float cannot hold: the family "
+                    "does not suit these data. Try another, or give its other parameter."
+                )
 
     def natural(self, free: Mapping[str, Array]) -> dict[str, Array]:
         """The unknowns as users know them. A shared one appears under both its names."""

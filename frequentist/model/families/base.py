@@ -99,7 +99,7 @@ class Family:
         """The distribution, with unknown parameters at these free coordinates."""
         free, arguments = free or {}, []
         for name, domain in self.domains.items():
-            if domain is PROBABILITY:
+            if name == self.location:
                 arguments.append(free[name] if name in free else domain.to_free(self.known[name]))
             else:
                 arguments.append(domain.from_free(free[name]) if name in free else self.known[name])
@@ -111,7 +111,7 @@ class Family:
         return {name: self.domains[name].to_free(value) for name, value in self.known.items()}
 
     def _law(self, *arguments: Any, **_: Any) -> Law:
-        """From the parameters in order, with a probability given as its logit."""
+        """From the parameters in order. The location comes in its free coordinate, unrounded."""
         raise NotImplementedError
 
     @property

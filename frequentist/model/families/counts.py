@@ -27,8 +27,8 @@ class Poisson(Family):
     discrete = True
     rate: Array = None
 
-    def _law(self, rate: Array) -> Law:
-        return PoissonLaw(rate)
+    def _law(self, log_rate: Array) -> Law:
+        return PoissonLaw(np.exp(log_rate) if self.rate is None else self.rate)
 
     @property
     def statistic(self) -> type[Sufficient] | None:
@@ -91,7 +91,7 @@ class NegativeBinomial(Family):
     def guess_spread(self, values: Array, weights: Array) -> Array:
         mean = np.average(values, axis=-1, weights=weights)
         if self.p is not None:
-            return mean * self.p / (1 - self.p)
+            return np.maximum(mean, 0.5 / weights.sum()) * self.p / (1 - self.p)
         variance = np.average((values - mean[..., None]) ** 2, axis=-1, weights=weights)
         return np.where(mean > 0, mean**2 / np.maximum(variance - mean, mean / 4), 1.0)
 

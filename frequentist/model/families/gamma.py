@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-import numpy as np
-
 from frequentist.model.arrays import Array
 from frequentist.model.families.base import POSITIVE, Family
 from frequentist.model.laws.base import Law
@@ -26,8 +24,8 @@ class Gamma(Family):
     shape: Array = None
     rate: Array = None
 
-    def _law(self, shape: Array, rate: Array) -> Law:
-        return Continuous(LogGamma(shape), -np.log(rate), 1.0, Warp())
+    def _law(self, shape: Array, log_rate: Array) -> Law:
+        return Continuous(LogGamma(shape), -log_rate, 1.0, Warp())
 
     @property
     def statistic(self) -> type[Sufficient] | None:

@@ -36,8 +36,8 @@ class Exponential(ProportionalHazards):
     location, location_sign = "rate", -1
     rate: Array = None
 
-    def _law(self, rate: Array) -> Law:
-        return Continuous(LogExponential(), -np.log(rate), 1.0, Warp())
+    def _law(self, log_rate: Array) -> Law:
+        return Continuous(LogExponential(), -log_rate, 1.0, Warp())
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,8 +50,8 @@ class Rayleigh(ProportionalHazards):
     takes_lowest = False
     scale: Array = None
 
-    def _law(self, scale: Array) -> Law:
-        return Continuous(LogExponential(), np.log(scale) + np.log(2) / 2, 0.5, Warp())
+    def _law(self, log_scale: Array) -> Law:
+        return Continuous(LogExponential(), log_scale + np.log(2) / 2, 0.5, Warp())
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,8 +65,8 @@ class Weibull(ProportionalHazards):
     shape: Array = None
     scale: Array = None
 
-    def _law(self, shape: Array, scale: Array) -> Law:
-        return Continuous(LogExponential(), np.log(scale), 1 / shape, Warp())
+    def _law(self, shape: Array, log_scale: Array) -> Law:
+        return Continuous(LogExponential(), log_scale, 1 / shape, Warp())
 
     @property
     def pinned_at(self) -> float | None:
@@ -87,8 +87,8 @@ class Gompertz(ProportionalHazards):
     shape: Array = None
     rate: Array = None
 
-    def _law(self, shape: Array, rate: Array) -> Law:
-        return Continuous(LogExponential(), -np.log(rate), 1.0, GompertzWarp(shape))
+    def _law(self, shape: Array, log_rate: Array) -> Law:
+        return Continuous(LogExponential(), -log_rate, 1.0, GompertzWarp(shape))
 
     @property
     def edge(self) -> Edge | None:
@@ -115,8 +115,8 @@ class Lomax(ProportionalHazards):
     shape: Array = None
     scale: Array = None
 
-    def _law(self, shape: Array, scale: Array) -> Law:
-        return Continuous(LogExponential(), -np.log(shape), 1.0, LomaxWarp(scale))
+    def _law(self, log_shape: Array, scale: Array) -> Law:
+        return Continuous(LogExponential(), -log_shape, 1.0, LomaxWarp(scale))
 
     @property
     def edge(self) -> Edge | None:

@@ -199,3 +199,22 @@ def test_an_improper_posterior_is_refused_until_mended(sample, wrong, mended):
 def test_bad_options(options, message):
     with pytest.raises(ss.InputError, match=message):
         ss.fit(FLUID, **options)
+
+
+def test_a_rate_near_the_end_of_the_floats():
+    """A Gompertz with a huge shape is the Gumbel law for minima, wherever the data lie."""
+
+    def mean(offset):
+        strength = ss.Sample(np.add([0.0, 1.1, 1.6], offset), ss.Gompertz())
+        return ss.fit(ss.Problem(ss.Normal(offset, 1), strength), sampler=QUICKEST, rng=1)
+
+    near, far = mean(60), mean(350)
+    assert (far.idata.posterior["strength_rate"] == 0).any()
+    assert far.mean == pytest.approx(near.mean, abs=4 * np.sqrt(2) * far.mcse)
+    with pytest.raises(ss.NotApplicableError, match="float cannot hold"):
+        mean(5000)
+
+
+def test_a_weak_prior_for_counts_that_are_all_zero():
+    task = ss.Problem(ss.Sample([0, 0], ss.NegativeBinomial(p=0.8)), ss.Exponential(0.1))
+    assert agrees(ss.fit(task, sampler=QUICKEST, rng=1), ss.bayes_estimate(task).value)

@@ -193,9 +193,10 @@ def test_auto_holds_its_level_with_very_few_counts():
 
 
 @pytest.mark.parametrize("family", [fq.Logarithmic(), fq.Geometric()])
-def test_a_limit_that_stays_on_the_boundary(family):
+@pytest.mark.parametrize("weibull", [fq.Weibull(), fq.Weibull(scale=3)])
+def test_a_limit_that_stays_on_the_boundary(family, weibull):
     """With every strength 1, the least R has the strength fixed at 1."""
-    stress = fq.Sample([3.024, 3.021, 2.821], fq.Weibull())
+    stress = fq.Sample([3.024, 3.021, 2.821], weibull)
     found = fq.interval(fq.Problem(stress, fq.Sample([1, 1, 1], family)), "profile")
     fixed = fq.interval(fq.Problem(stress, fq.Normal(1, 1e-12)), "profile")
     assert found.low == pytest.approx(fixed.low, rel=1e-4, abs=0)
