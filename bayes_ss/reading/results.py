@@ -38,8 +38,12 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """The samples in a file, with notes on what was taken, skipped and assumed."""
+    """The samples in a file, with notes on what was taken, skipped and assumed.
+
+    `warnings` holds what casts doubt on the result, and is not repeated in `notes`.
+    """
 
     stress: Column | None
     strength: Column | None
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
