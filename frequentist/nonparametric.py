@@ -81,7 +81,7 @@ class Ranking:
         notes = []
         if not (survive and fail):
             notes.append(
-                f"{'No' if fail else 'Every'} pair of values survives, so the estimate is exactly "
+                f"{'No' if fail else 'Every'} pair of values survives, so R's estimate is exactly "
                 f"{survive:.0f} and has no standard error; R is not. Use the interval."
             )
         elif not se:

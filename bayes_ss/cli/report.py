@@ -44,7 +44,7 @@ def add_commands(commands: Any) -> None:
     add = parser.add_argument_group(
         "model",
         f'A FAMILY is one of {_FAMILIES}. Give known parameters as "weibull(shape=2.6)". A side '
-        "with every parameter known needs no data.",
+        "with every parameter known needs no data, nor does a fixed value such as 45.",
     ).add_argument
     add("--stress", metavar="FAMILY", help="the family of the stress")
     add("--strength", metavar="FAMILY", help="the family of the strength")

@@ -5,6 +5,7 @@ import os
 import re
 import sys
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,17 +17,25 @@ from bayes_ss.examples import EXAMPLES, example_file
 from bayes_ss.priors.foreign import parse_priors
 from bayes_ss.reading import read_samples
 from frequentist.errors import InputError
-from frequentist.model.families import parse_family
+from frequentist.model.engine import EVENTS
+from frequentist.model.families import parse_side
+from frequentist.model.probability import known_log_odds
 from frequentist.model.problem import Problem
+from frequentist.results import point
 
 _SIDES = ("stress", "strength")
 
 
 def run(options: Namespace) -> None:
+    if options.stress and options.strength and not (options.file or options.example):
+        sides = _sides(options)
+        if not any(getattr(side, "unknown", ()) for side in sides.values()):
+            return _known(options, sides)
     notes = _take_example(options)
     _check_outputs(options)
     prior = parse_priors(options.prior)
-    problem, labels = _problem(options, notes)
+    with collected() as about_data:
+        problem, labels = _problem(options, notes)
 
     from bayes_ss.comparison import compare
     from bayes_ss.posterior.fitting import ONLY_FIT
@@ -38,6 +47,7 @@ def run(options: Namespace) -> None:
     with collected() as doubts:
         given = {name: getattr(options, name) for name in settings}
         comparison = compare(problem, prior, rng=options.seed, methods=methods, **given)
+        comparison = replace(comparison, warnings=(*about_data, *comparison.warnings))
         result, text = comparison.to_dict() | {"data": notes}, repr(comparison)
         if options.rank_families:
             result["families"], ranking = _ranking(
@@ -86,18 +96,35 @@ def _check_outputs(options: Namespace) -> None:
         taken.append(target)
 
 
-def _problem(options: Namespace, notes: list[str]) -> tuple[Problem, dict[str, str]]:
+def _sides(options: Namespace) -> dict[str, Any]:
     sides: dict[str, Any] = {}
     for side in _SIDES:
         if not getattr(options, side):
             raise InputError(f"Name the {side}'s family, such as --{side} normal.")
         try:
-            sides[side] = parse_family(getattr(options, side))
+            sides[side] = parse_side(getattr(options, side))
         except InputError as error:
             raise InputError(f"--{side}: {error}") from None
-    wanted = tuple(side for side in _SIDES if sides[side].unknown)
+    return sides
+
+
+def _known(options: Namespace, sides: dict[str, Any]) -> None:
+    if options.output or options.save or options.target or options.prior:
+        raise InputError("With both sides known there is only R to print. Keep --ties and --json.")
+    odds = point(known_log_odds(sides["stress"], sides["strength"], options.ties))
+    r, failure, event = odds["value"], odds["failure_probability"], EVENTS[options.ties]
+    if options.json:
+        print(json.dumps({"event": event, "R": r, "failure_probability": failure}, indent=2))
+    else:
+        shown = formatting.reliability(r, failure)
+        print(f"R = {event} is {shown}, a failure probability of {formatting.small(failure)}.")
+
+
+def _problem(options: Namespace, notes: list[str]) -> tuple[Problem, dict[str, str]]:
+    sides = _sides(options)
+    wanted = tuple(side for side in _SIDES if getattr(sides[side], "unknown", ()))
     if not wanted:
-        raise InputError("Every parameter is known. Leave one out to estimate it from the file.")
+        raise InputError("Every parameter is known. Leave one out to estimate it, or give no file.")
     settings = {name: getattr(options, name) for name in READING}
     for kind in PER_SIDE:
         both = getattr(options, f"{kind}_column")

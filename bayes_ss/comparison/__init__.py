@@ -59,7 +59,9 @@ def compare(
     for category, messages in raised.items():
         for message in messages:
             warnings.warn(message, category, stacklevel=2)
-    doubts = model_doubts(posterior, fit_tests) + conflict_warnings(prior_conflict(posterior))
+    doubts = model_doubts(posterior, fit_tests, level) + conflict_warnings(
+        prior_conflict(posterior)
+    )
     return Comparison(
         posterior=posterior,
         level=float(level),

@@ -29,8 +29,9 @@ class Check:
 
     def __str__(self) -> str:
         verdict = "passed" if self.passed else "FAILED"
+        size = f"{abs(self.gap):.1f}" if abs(self.gap) < 100 else "over 100"
         return (
-            f"The draws' mean is {abs(self.gap):.1f} Monte Carlo standard errors from the closed "
+            f"The draws' mean is {size} Monte Carlo standard errors from the closed "
             f"form: check {verdict}."
         )
 
@@ -60,8 +61,15 @@ def sampling_faults(posterior: Posterior, check: Check | None) -> list[str]:
     return [f"{check} Do not use the draws: raise draws and tune."]
 
 
-def model_doubts(posterior: Posterior, fit_tests: list[FitTest]) -> list[str]:
+def model_doubts(posterior: Posterior, fit_tests: list[FitTest], level: float) -> list[str]:
     doubts = []
+    if level < 0.5:
+        doubts.append(f"The level is only {level:g}. Did you mean {1 - level:g}?")
+    if 700 < np.median(posterior._odds) < np.inf:
+        doubts.append(
+            "Stress and strength are so far apart that the failure probability is under 1e-300, "
+            "and is shown as 0. Check that they are in the same units."
+        )
     if posterior.mean < 0.5:
         doubts.append(
             "R is under 0.5: the stress is usually above the strength. Check that stress and "

@@ -27,6 +27,11 @@ def inputs(target: Target) -> dict[str, Array]:
     for side, summary in target.summaries.items():
         data[f"{side}.anchor"] = np.ravel(target.anchors[side])[0]
         data |= {f"{side}.{n}": x for n, x in target.structure.families[side].known_free.items()}
+        family = target.structure.families[side]
+        if family.spread_power and not family.known:
+            rows = dict(zip(family.unknown, basis[0, target.columns(side)], strict=True))
+            width = family.spread_power * rows[str(family.spread)]
+            data[f"{side}.ridge"] = rows[family.location] @ width / (width @ width)
         if isinstance(summary, Raw):
             scheme = summary.scheme
             table = np.array([summary.values[0], np.nan_to_num(scheme.upper), scheme.weights])
@@ -70,7 +75,10 @@ def free_coordinates(target: Target, data: Mapping[str, Any], z: Any) -> tuple[d
         prior = target.term(location).prior
         if family.spread_power and (not prior.proper or isinstance(prior, NormalInverseGamma)):
             log_width = family.spread_power * moves[spread]
-            free[location] += moves[location] * np.expm1(log_width)
+            # The whitening follows the ridge's tangent. The ridge is linear in the width itself.
+            ridge = data[f"{side}.ridge"]
+            across = moves[location] - ridge * log_width
+            free[location] += (ridge + across) * np.expm1(log_width) - ridge * log_width
             log_jacobian += log_width
         free[location] -= family.location_offset(free[spread], data[f"{side}.anchor"])
     return free, log_jacobian

@@ -13,6 +13,7 @@ from bayes_ss.posterior.target import Target, proper_target
 from bayes_ss.priors.terms import notes
 from frequentist.errors import AccuracyWarning, NotApplicableError
 from frequentist.model.arrays import Array
+from frequentist.model.laws.standard import LogGamma
 from frequentist.model.problem import Model
 from frequentist.model.special import log_sum, softplus
 from frequentist.model.structure import OneComponent
@@ -44,6 +45,8 @@ def mean_odds(target: Target) -> tuple[float, str]:
         return odds, "closed form"
     parts = blocks(target, for_mean=True)
     grids = sum(bool(block.outer) for block in parts)
+    if grids == 2 and _huge_gamma_shape(target):
+        raise NotApplicableError("the quadrature is too slow for a gamma shape over 100,000")
     # Two grids over sums of counts are slow, so they settle for six digits in place of ten.
     slow = grids == 2 and any(family.discrete for family in target.structure.families.values())
     nodes, drop, rim_share, agreement = (65, 20.0, 1e-7, 5e-4) if slow else (65, 40.0, 1e-11, 1e-5)
@@ -65,6 +68,13 @@ def mean_odds(target: Target) -> tuple[float, str]:
         else:
             drop *= 2
     raise NotApplicableError("the quadrature over this posterior did not settle")
+
+
+def _huge_gamma_shape(target: Target) -> bool:
+    """The incomplete beta function's cost grows with its shapes."""
+    laws = target.structure.laws(target.free(target.mode[0])).values()
+    standards = (getattr(law, "standard", None) for law in laws)
+    return any(isinstance(one, LogGamma) and np.any(one.shape > 1e5) for one in standards)
 
 
 def _terms(target: Target, parts: list[Block], nodes: int, drop: float) -> Array:

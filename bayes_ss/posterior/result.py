@@ -75,8 +75,8 @@ class Posterior:
     @property
     def _contributing(self) -> float:
         """In effect, how many draws make up the mean failure probability."""
-        failure = expit(-self._odds)
-        weights = failure / failure.max() if failure.any() else np.ones(failure.shape)
+        log_failure = np.maximum(-np.logaddexp(0, self._odds), -1e300)
+        weights = np.exp(log_failure - log_failure.max())
         return float(weights.sum() ** 2 / (weights**2).sum())
 
     @property

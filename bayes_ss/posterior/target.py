@@ -84,7 +84,7 @@ def proper_target(model: Model, prior: Any) -> Target:
     """The model's own posterior, or an error that says which prior would make it proper."""
     with np.errstate(all="ignore"):
         target = Target.under(Batch.of(model), prior)
-    for gap in gaps(model):
+    for gap in gaps(model, for_posterior=True):
         if lacking := [name for name in gap.parameters if not _mends(target, gap, name)]:
             wanted = " and ".join(f"{name} (such as {_example(target, name)})" for name in lacking)
             raise InputError(

@@ -16,11 +16,16 @@ from frequentist.model.families.base import PROBABILITY, REAL, Domain, Family
 from frequentist.model.laws.standard import LogGamma, LogitBeta
 from frequentist.model.summaries.continuous import RateTotal, template
 
+_LARGEST_LOG = 600  # of a rate that a float can safely hold
+
 
 @dataclass(frozen=True)
 class MeanBelief:
     mean: float
     sample_size: float
+
+    def __repr__(self) -> str:
+        return f"from_mean({self.mean:.10g}, {self.sample_size:.10g})"
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,9 @@ class RangeBelief:
     low: float
     high: float
     probability: float
+
+    def __repr__(self) -> str:
+        return f"from_range({self.low:.10g}, {self.high:.10g}, {self.probability:.10g})"
 
 
 def from_mean(mean: float, sample_size: float) -> MeanBelief:
@@ -65,13 +73,16 @@ def settle(belief: Any, family: Family, quantity: str, domain: Domain) -> tuple[
     """The distribution, and the quantity it is on: a belief about a scale may move to the rate."""
     ranged = isinstance(belief, RangeBelief)
     for value in (belief.low, belief.high) if ranged else (belief.mean,):
+        hint = (
+            ". For an upper limit alone, use HalfNormal(limit / 2)" if ranged and value == 0 else ""
+        )
         if not domain.low < value < domain.high:
-            raise InputError(f"{value:g} is not {domain.wording}")
+            raise InputError(f"{value:g} is not {domain.wording}{hint}")
     power = rate_power(family) if quantity == "scale" else None
     if ranged:
         ends = domain.to_free(np.array([belief.low, belief.high], dtype=float))
         z = special.ndtri((1 + belief.probability) / 2) * np.array([-1.0, 1.0])
-        if power:
+        if power and np.abs(power * ends).max() < _LARGEST_LOG:
             return "rate", _gamma_between(power * ends[::-1], z)
         if domain is PROBABILITY:
             return quantity, _beta_between(ends, z)
@@ -83,6 +94,8 @@ def settle(belief: Any, family: Family, quantity: str, domain: Domain) -> tuple[
         size = belief.sample_size
         if size <= -1 / power:
             raise InputError(f"a mean scale needs a sample size above {-1 / power:g}")
+        if abs(power * np.log(belief.mean)) > _LARGEST_LOG:
+            raise InputError("its rate, scale^-shape, overflows. Use from_range, or other units")
         return "rate", Gamma(size, (belief.mean / special.poch(size, 1 / power)) ** -power)
     return quantity, _worth(belief.mean, belief.sample_size, family, quantity)
 

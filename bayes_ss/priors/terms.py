@@ -30,6 +30,7 @@ class Term:
     prior: Prior
     power: Any = 1.0
     chosen: bool = True  # by the user
+    stated: str = ""  # the belief that it was made from
 
     def log_density(self, math: Any, free: Mapping[str, Array]) -> Array:
         first, *rest = (free[name] for name in self.names)
@@ -118,7 +119,9 @@ def _chosen(structure: Structure, key: Any, given: Any) -> Term | None:
     side, quantity = keys[key]
     family = structure.families[side]
     domain = family.domains.get(quantity, POSITIVE)
+    stated = ""
     if isinstance(given, MeanBelief | RangeBelief):
+        stated = f"{key} = {given!r}"
         try:
             with np.errstate(all="ignore"):
                 quantity, given = settle(given, family, quantity, domain)
@@ -130,7 +133,7 @@ def _chosen(structure: Structure, key: Any, given: Any) -> Term | None:
         )
     parameter, power = _quantities(family)[quantity]
     name = structure.name(side, parameter)
-    return Term(name.removesuffix(parameter) + quantity, (name,), given, power)
+    return Term(name.removesuffix(parameter) + quantity, (name,), given, power, stated=stated)
 
 
 def _joint(structure: Structure, key: Any, prior: NormalInverseGamma) -> Term:
@@ -152,7 +155,8 @@ def as_given(terms: tuple[Term, ...]) -> dict[str, Prior]:
 
 
 def notes(terms: tuple[Term, ...]) -> list[str]:
-    return [
+    beliefs = [f"The prior {t.stated} is {t.key} ~ {t.prior!r}." for t in terms if t.stated]
+    return beliefs + [
         f"{term.key} has no usable Jeffreys prior, so it has a weak proper prior scaled to the "
         f"data: {term.prior!r}."
         for term in terms

@@ -63,7 +63,7 @@ def conflict_warnings(p_values: dict[str, float]) -> list[str]:
 
 
 @np.errstate(all="ignore")
-def power_scaling(posterior: Posterior) -> tuple[float, float, str]:
+def power_scaling(posterior: Posterior, alone: Posterior | None = None) -> tuple[float, float, str]:
     """ArviZ's sensitivity of R to the chosen priors and to the likelihood, and its reading.
 
     Jeffreys's priors are not scaled: they stand for no information, whatever the coordinates.
@@ -93,6 +93,17 @@ def power_scaling(posterior: Posterior) -> tuple[float, float, str]:
 
     prior = sensitivity("prior", sum(term.values for term in log_priors))
     likelihood = sensitivity("likelihood", log_likelihood)
-    if prior < _INFLUENTIAL:
+    if prior < _INFLUENTIAL and not _far_from(posterior, alone):
         return prior, likelihood, "the data decide"
     return prior, likelihood, "the prior decides" if likelihood < _INFLUENTIAL else "both matter"
+
+
+def _far_from(posterior: Posterior, alone: Posterior | None) -> bool:
+    """Power-scaling is local, and so is blind to a prior that has already pinned a parameter."""
+    if not posterior.prior:
+        return False
+    if not (alone := alone or data_alone(posterior)):
+        return True
+    tails = (0.05, 0.5, 0.95)
+    ours, theirs = (np.quantile(np.clip(p._odds, -1e6, 1e6), tails) for p in (posterior, alone))
+    return bool(np.abs(ours - theirs).max() > 0.1 * np.ptp(theirs))

@@ -69,7 +69,7 @@ class Sensitivity:
             shown["demonstrated"] = np.where(table["demonstrated"], "yes", "no")
             changes = "changes" if self.verdict_changes else "does not change"
             caption += f" The verdict {changes} with the prior."
-        shown["power-scaling"] = table["diagnosis"]
+        shown["diagnosis"] = table["diagnosis"]
         if table["warning"].str.len().any():
             shown["warning"] = table["warning"]
         return caption, shown
@@ -163,7 +163,7 @@ def _figures(
             doubts.append("The verdict is within Monte Carlo error: raise draws.")
         row |= {"prob_above": chance, "demonstrated": chance >= level}
     names = ("prior_sensitivity", "likelihood_sensitivity", "diagnosis")
-    row |= dict(zip(names, power_scaling(posterior), strict=True))
+    row |= dict(zip(names, power_scaling(posterior, alone), strict=True))
     conflicts, implied = prior_conflict(posterior, alone), _implied(posterior, level)
     row["conflict_p"] = min(conflicts.values(), default=np.nan)
     notes = list(posterior.notes)

@@ -41,6 +41,14 @@ def exact(fit: Fit, z: Array, options: Options) -> Array:
         return _location_difference(fit, z)
     ((side, data),) = summaries.items()
     family, way = structure.families[side], 1 if side == "strength" else -1
+    other = structure.families["stress" if side == "strength" else "strength"].law()
+    if isinstance(data, NormalMoments) and not family.known and len(other.atoms) == 1:
+        # Against a fixed value, the one-sample t statistic is noncentral t.
+        gap = way * (data.mean - template(family).warped(other.atoms[0][0]))
+        if np.isinf(gap).any():
+            raise NotApplicableError(_NO_PIVOT)
+        t = gap / data.deviation * np.sqrt(data.n - 1)
+        return score_odds(noncentrality(t, data.n - 1, z[:, None]) / np.sqrt(data.n))
     if isinstance(data, NormalMoments) and family.unknown == ("sigma",):
         free = _sigma_limit(fit, family, data, z[:, None])
     else:

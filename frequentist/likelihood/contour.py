@@ -36,16 +36,20 @@ def extreme(fit: Fit, root: Array, near: Array = None) -> tuple[Array, Array]:
     points = _outward(part, directions[start, row], radii)
     points[_pinned(part, signs)] = 0.0
     heights = signs * part.batch.log_odds(points)
+    inner, inner_heights = _scan(part, points, signs)
 
     best = np.full(size, -np.inf)
     np.fmax.at(best, row, heights)
     centre = signs * part.odds
     hopeless = heights - centre < _PROMISING * (best[row] - centre)
     regular = not any(len(fit.batch.columns(side)) > 1 for side, _ in fit.batch.edges.values())
-    hopeless &= regular & (heights < best[row])
+    hopeless &= regular & ~_may_turn(part) & (heights < best[row])
     heights[hopeless] = np.nan
     kept = np.flatnonzero(np.isfinite(heights) & (centre < np.inf))
     points[kept], heights[kept] = _ascend(part.take(kept), points[kept], signs[kept], radii[kept])
+
+    within = inner_heights > heights
+    points[within], heights[within] = inner[within], inner_heights[within]
 
     # With no way to move, as from an edge outwards, the peak itself is the extreme.
     stuck = np.all(directions == 0, axis=(0, 2)) | (sign * fit.odds == np.inf) | (root == 0)
@@ -55,6 +59,25 @@ def extreme(fit: Fit, root: Array, near: Array = None) -> tuple[Array, Array]:
     result, winners = np.where(stuck[:, None], fit.point, np.nan), heights == best[row]
     result[row[winners]] = points[winners]
     return result, sign * best
+
+
+def _may_turn(fit: Fit) -> Array:
+    """Rows where a spread may be all that moves R. Then R can rise and fall along one line."""
+    families = [fit.structure.families[side] for side in fit.batch.summaries]
+    if any(family.location in family.known for family in families):
+        return np.ones(fit.size, dtype=bool)
+    return fit.on_edge & any(family.spread in family.unknown for family in families)
+
+
+def _scan(fit: Fit, ends: Array, sign: Array) -> tuple[Array, Array]:
+    """For those rows, the best point between the peak and the contour, and its height."""
+    points, heights = ends.copy(), np.full(fit.size, -np.inf)
+    if (rows := np.flatnonzero(_may_turn(fit))).size:
+        line = np.linspace(fit.point[rows], ends[rows], 24, endpoint=False)
+        found = np.fmax(sign[rows] * fit.batch.take(rows).log_odds(line), -np.inf)
+        best = np.argmax(found, axis=0), np.arange(rows.size)
+        points[rows], heights[rows] = line[best], found[best]
+    return points, heights
 
 
 def _directions(fit: Fit, sign: Array) -> Iterator[Array]:
@@ -72,6 +95,10 @@ def _directions(fit: Fit, sign: Array) -> Iterator[Array]:
         )
     slope = np.where(fit.edge_columns, np.maximum(slope, 0), slope)
     yield slope
+    if (turning := _may_turn(fit)).any():
+        for axis in np.eye(slope.shape[1]):
+            yield turning[:, None] * ~pinned * axis
+            yield turning[:, None] * ~fit.edge_columns * -axis
     axes, sides = np.eye(slope.shape[1]), [batch.columns(side) for side in batch.summaries]
     if len(sides) > 1 and (len(axes) > 2 or fit.structure.rule.has_corners):
         yield from (slope * axes[columns].sum(axis=0) for columns in sides)

@@ -46,7 +46,8 @@ def evidence(sample: Sample) -> Evidence:
     return Evidence(low.max(), high.min(), scheme.weights[np.isfinite(high - low)].sum())
 
 
-def gaps(model: Model) -> list[Gap]:
+def gaps(model: Model, for_posterior: bool = False) -> list[Gap]:
+    """A posterior asks more: pass/fail tests give the likelihood a peak, but no finite mass."""
     structure, samples = structure_of(model), samples_of(model)
     seen = {side: evidence(samples[side]) for side in structure.sampled}
     found = []
@@ -57,9 +58,13 @@ def gaps(model: Model) -> list[Gap]:
             found.append(Gap(names, f"The {side} sample {reason}"))
         elif family.spread in family.unknown:
             group = structure.sampled if family.spread in structure.shared else [side]
-            if reason := _spread_gap([samples[s] for s in group], [seen[s] for s in group]):
-                name = structure.name(side, family.spread)
-                found.append(Gap((name,), f"The {side} sample {reason}"))
+            members = [samples[s] for s in group], [seen[s] for s in group]
+            few, flat = _too_few(*members), _spread_gap(*members)
+            peaked = not (flat or family.edge or family.discrete)
+            if (reason := few or flat) and (for_posterior or not peaked):
+                found.append(
+                    Gap((structure.name(side, family.spread),), f"The {side} sample {reason}")
+                )
     return list(dict.fromkeys(found))
 
 
@@ -77,7 +82,7 @@ def _location_gap(sample: Sample, seen: Evidence) -> str | None:
     return None
 
 
-def _spread_gap(samples: list[Sample], seen: list[Evidence]) -> str | None:
+def _too_few(samples: list[Sample], seen: list[Evidence]) -> str | None:
     family = samples[0].family
     locations = sum(sample.family.location in sample.family.unknown for sample in samples)
     unknowns = " and ".join(family.unknown)
@@ -87,6 +92,11 @@ def _spread_gap(samples: list[Sample], seen: list[Evidence]) -> str | None:
             f"has too few values: {count} measured, and estimating {unknowns} "
             f"takes at least {locations + 1}"
         )
+    return None
+
+
+def _spread_gap(samples: list[Sample], seen: list[Evidence]) -> str | None:
+    family, unknowns = samples[0].family, " and ".join(samples[0].family.unknown)
     if family.discrete:
         return None
     if family.edge and family.edge.sign < 0:

@@ -34,7 +34,7 @@ class Problem(Model):
     """The model of one component.
 
     Args:
-        stress, strength: Each a `Sample`, a fully known family, or a SciPy distribution.
+        stress, strength: Each a `Sample`, a fully known family, a SciPy distribution or a number.
         ties: "fail" is P(stress < strength), "survive" is P(stress <= strength), and "half"
             splits ties. They differ only when both sides are counts.
         shared: Parameters with one value for both sides, such as ("shape",) or ("sigma",).

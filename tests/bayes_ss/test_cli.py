@@ -147,3 +147,22 @@ def test_heavy_libraries_load_only_when_needed(code, absent):
         [sys.executable, "-c", listed], capture_output=True, text=True, check=True
     )
     assert set(absent.split()) & set(loaded.stdout.split()) == set()
+
+
+def test_known_sides_need_no_file(run):
+    output = run("--stress", "44", "--strength", "normal(mu=50, sigma=3)", "--json")[1]
+    assert json.loads(output)["failure_probability"] == pytest.approx(0.022750131948)
+
+
+def test_a_fixed_load_and_doubts_on_the_page(run, tmp_path):
+    (tmp_path / "units.csv").write_text(
+        "stress (MPa),strength (kPa)\n300,330000\n320,310000\n310,345000\n"
+    )
+    output = run("units.csv", "--stress", "lognormal", "--strength", "lognormal", "--json", *EXACT)[
+        1
+    ]
+    assert "kPa" in json.loads(output)["warnings"][0]
+    fixed = ["--stress", "45", "--strength", "normal", "--strength-column", "2"]
+    assert run("data.csv", *fixed, "-o", "r.html", "--save", "fit.nc", *EXACT)[0] == 0
+    assert "fixed at 45" in (tmp_path / "r.html").read_text()
+    assert fq.interval(ss.load(tmp_path / "fit.nc").problem).method == "exact"

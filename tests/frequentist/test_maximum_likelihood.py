@@ -119,3 +119,21 @@ def test_repeat_counts_are_repeats():
     listed = fq.Sample([3, 3, 5, 5, 5, 9], fq.Weibull())
     first, second = (fq.interval(fq.Problem(KNOWN, sample)) for sample in (counted, listed))
     assert list(first) == pytest.approx(list(second), abs=1e-9)
+
+
+def test_pass_fail_tests_are_a_probit_model():
+    failed, counts = np.array([1, 0] * 3), [1, 9, 4, 6, 8, 2]
+    loads = np.repeat([45.0, 50.0, 55.0], 2)
+    sample = fq.Sample(
+        loads, fq.Normal(), left_censored=failed, right_censored=1 - failed, counts=counts
+    )
+    mu, sigma = fq.mle(fq.Problem(KNOWN, sample)).params.values()
+    data = stats.CensoredData(
+        left=np.repeat(loads, counts * failed), right=np.repeat(loads, counts * (1 - failed))
+    )
+    assert [mu, sigma] == pytest.approx(stats.norm.fit(data), abs=1e-3)
+    backwards = fq.Sample(
+        loads[::-1], fq.Normal(), left_censored=failed, right_censored=1 - failed, counts=counts
+    )
+    with pytest.raises(fq.NotApplicableError, match="did not converge"):
+        fq.mle(fq.Problem(KNOWN, backwards))

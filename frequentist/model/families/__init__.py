@@ -20,9 +20,15 @@ def parse_family(text: str) -> Family:
     if positional:
         example = f"{family.name}({next(iter(family.domains))}={positional[0]:g})"
         raise InputError(f"Name the parameters in {text!r}, as in {example!r}.")
-    for parameter in named.keys() - family.domains.keys():
-        raise unknown_name(f"{family.name} parameter", parameter, family.domains)
     return family(**named)
+
+
+def parse_side(text: str) -> Family | float:
+    """A family, or a number for a fixed value."""
+    try:
+        return float(text)
+    except ValueError:
+        return parse_family(text)
 
 
 def match_name(kind: str, name: str, choices: list[str]) -> str:

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from scipy import special
 
-from frequentist.errors import InputError
+from frequentist.errors import InputError, unknown_name
 from frequentist.model.arrays import Array
 from frequentist.model.laws.base import Law
 from frequentist.model.summaries.base import Sufficient
@@ -60,6 +60,11 @@ class Family:
     lowest: ClassVar[float] = 0.0
     takes_lowest: ClassVar[bool] = True
 
+    def __new__(cls, *_: Any, **named: Any) -> Self:
+        for name in named.keys() - cls.__dataclass_fields__.keys():
+            raise unknown_name(f"{cls.name} parameter", name, cls.domains)
+        return super().__new__(cls)
+
     def __post_init__(self) -> None:
         for name, value in self.known.items():
             object.__setattr__(self, name, self._checked(name, value))
@@ -76,7 +81,7 @@ class Family:
         if bad.any():
             raise InputError(
                 f"{label} must be {domain.wording}, not {numbers[bad].flat[0]:g}. "
-                "Leave it out to estimate it."
+                "Leave it out to estimate it; for a side with no scatter, give a plain number."
             )
         return numbers if numbers.ndim else float(numbers)
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Real
 from typing import Any, ClassVar
 
 import numpy as np
@@ -29,6 +30,10 @@ class SciPyFamily(Family):
 
     def __repr__(self) -> str:
         frozen = self.distribution
+        if atoms := self.source.atoms:
+            return (
+                f"fixed at {atoms[0][0]:.15g}" if len(atoms) == 1 else f"{len(atoms)} listed values"
+            )
         if not self.source.frozen:
             return " ".join(str(frozen).split())
         arguments = [*map(str, frozen.args), *(f"{k}={v}" for k, v in frozen.kwds.items())]
@@ -36,7 +41,7 @@ class SciPyFamily(Family):
 
 
 def known_family(side: str, given: Any) -> Family:
-    """A fully known family or a SciPy distribution, as a family; anything else is refused."""
+    """A fully known family, a SciPy distribution or a fixed value, as a family."""
     if isinstance(given, type) and issubclass(given, Family):
         given = given()
     if isinstance(given, Family):
@@ -46,6 +51,12 @@ def known_family(side: str, given: Any) -> Family:
                 "parameter, or estimate them from data with Sample(values, family) in a Problem."
             )
         return given
+    if isinstance(given, Real) and not isinstance(given, bool):
+        if not np.isfinite(float(given)):
+            raise InputError(f"A fixed {side} must be a finite number, not {given}.")
+        from scipy.stats import rv_discrete
+
+        given = rv_discrete(values=([float(given)], [1.0]))
     if hasattr(given, "freeze") and not given.numargs:
         given = given.freeze()
     if hasattr(given, "support") and (hasattr(given, "dist") or hasattr(given, "logccdf")):
@@ -56,6 +67,6 @@ def known_family(side: str, given: Any) -> Family:
             raise InputError(f"The {side}: {error}") from None
         return family
     raise InputError(
-        f"The {side} is a {type(given).__name__}. Give a family with all its parameters or a "
-        "frozen SciPy distribution; data go in a Problem, as Sample(values, family)."
+        f"The {side} is of type {type(given).__name__}. Give a family with all its parameters, a "
+        "SciPy distribution or one number; data go in a Problem, as Sample(values, family)."
     )

@@ -218,3 +218,24 @@ def test_a_rate_near_the_end_of_the_floats():
 def test_a_weak_prior_for_counts_that_are_all_zero():
     task = ss.Problem(ss.Sample([0, 0], ss.NegativeBinomial(p=0.8)), ss.Exponential(0.1))
     assert agrees(ss.fit(task, sampler=QUICKEST, rng=1), ss.bayes_estimate(task).value)
+
+
+def test_heavy_censoring_mixes_well_by_default():
+    field = ss.Sample([48, 57.5, 60], ss.Weibull(), right_censored=[0, 0, 1], counts=[1, 1, 5000])
+    task = ss.Problem(ss.Normal(30, 4), field)
+    assert agrees(ss.fit(task, rng=1), ss.bayes_estimate(task).value)
+
+
+def test_a_range_in_pascals_and_a_quick_refusal():
+    def estimate(unit):
+        task = ss.Problem(45 * unit, ss.Sample(np.multiply(STRENGTHS, unit), ss.Weibull(40)))
+        return ss.bayes_estimate(task, {"strength_scale": priors.from_range(45 * unit, 60 * unit)})
+
+    assert (
+        "from_range(450000000, 600000000, 0.9) is strength_scale ~ LogNormal"
+        in estimate(1e7).notes[0]
+    )
+    assert estimate(1e7).value == pytest.approx(estimate(1e9).value, abs=1e-9)
+    offset = (ss.Sample(np.add(values, 1e5), ss.Gamma()) for values in (LOADS, STRENGTHS))
+    with pytest.raises(ss.NotApplicableError, match="too slow"):
+        ss.bayes_estimate(ss.Problem(*offset))

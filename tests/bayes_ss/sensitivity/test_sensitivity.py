@@ -78,3 +78,13 @@ def test_ranking_lists_what_cannot_fit_and_warns_of_extrapolation():
     assert "outside the support" in table.loc["Gamma()", "note"]
     with pytest.raises(ss.InputError, match="all continuous or all counts"):
         ss.rank_families(problem, ["normal", "poisson"])
+
+
+def test_a_prior_that_pins_a_parameter_is_not_called_harmless():
+    problem = ss.Problem(ss.Sample(LOADS, ss.Normal()), ss.Sample(STRENGTHS, ss.Normal()))
+    priors = {
+        name: {"strength_mu": ss.priors.from_range(*ends)}
+        for name, ends in {"pinned": (54.9, 55.1), "wide": (0, 100)}.items()
+    }
+    study = ss.prior_sensitivity(problem, priors, rng=1)
+    assert study["diagnosis"].values.tolist() == ["both matter", "the data decide"]

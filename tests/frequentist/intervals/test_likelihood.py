@@ -200,3 +200,30 @@ def test_a_limit_that_stays_on_the_boundary(family, weibull):
     found = fq.interval(fq.Problem(stress, fq.Sample([1, 1, 1], family)), "profile")
     fixed = fq.interval(fq.Problem(stress, fq.Normal(1, 1e-12)), "profile")
     assert found.low == pytest.approx(fixed.low, rel=1e-4, abs=0)
+
+
+def test_a_fixed_load_has_the_noncentral_t_interval():
+    found = fq.interval(fq.Problem(45, fq.Sample(STRENGTHS, fq.Normal())))
+    t, centres = (
+        stats.ttest_1samp(STRENGTHS, 45).statistic,
+        np.sqrt(12) * stats.norm.ppf(list(found)),
+    )
+    assert found.method == "exact"
+    assert stats.nct(11, centres).sf(t) == pytest.approx([0.025, 0.975])
+
+
+def test_r_that_is_not_monotone_in_a_spread():
+    """Either tail can grow, and the gradient at the MLE points to the lesser of the two peaks."""
+    stress, strength = (
+        fq.Sample([10.01, 11.183], fq.Normal(mu=11.05)),
+        [1.826, 2.024, 2.548, 3.157, 1.539],
+    )
+    problem = fq.Problem(stress, fq.Sample(strength, fq.Gumbel(mu=1.64)))
+    sigma, scale = np.reshape(
+        np.meshgrid(np.geomspace(0.2, 9, 150), np.geomspace(0.2, 3, 150)), (2, -1)
+    )
+    height = sum(stats.norm(11.05, sigma).logpdf(x) for x in stress.values)
+    height += sum(stats.gumbel_r(1.64, scale).logpdf(x) for x in strength)
+    inside = height > height.max() - CRITICAL / 2
+    reached = fq.reliability(fq.Normal(11.05, sigma[inside]), fq.Gumbel(1.64, scale[inside]))
+    assert fq.interval(problem, "profile").high == pytest.approx(reached.max(), rel=0.15)

@@ -133,7 +133,7 @@ def test_an_imprecise_scipy_tail_warns():
     ("call", "message"),
     [
         (lambda: fq.reliability(fq.Normal(1), fq.Normal(1, 1)), "stress.*sigma"),
-        (lambda: fq.reliability(fq.Normal(1, 1), [1, 2]), "strength is a list"),
+        (lambda: fq.reliability(fq.Normal(1, 1), [1, 2]), "strength is of type list"),
         (lambda: fq.reliability(fq.Poisson(1), fq.Poisson(1), "survives"), "mean 'survive'"),
         (lambda: fq.reliability(stats.norm(0, -1), fq.Poisson(1)), "stress.*invalid"),
         (lambda: fq.reliability(fq.Poisson([1, 2]), fq.Poisson([1, 2, 3])), "broadcast"),

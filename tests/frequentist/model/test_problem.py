@@ -55,7 +55,7 @@ def test_bad_data_name_the_side_and_the_cause(sample, message):
         (lambda: fq.Sample(LOADS, "weibull(shap=2)"), "mean 'shape'"),
         (lambda: fq.Sample(LOADS, "weibull(shape=2,6)"), "Decimals take a point"),
         (lambda: fq.Sample(LOADS, stats.norm()), "fully known side"),
-        (lambda: fq.Problem(LOADS, STRENGTH), "stress is a list"),
+        (lambda: fq.Problem(LOADS, STRENGTH), "stress is of type list"),
         (lambda: fq.Problem(fq.Normal(), STRENGTH), "no value for mu or sigma"),
         (lambda: fq.Problem(fq.Sample(LOADS, fq.Gumbel()), STRENGTH, shared=["mu"]), "one family"),
         (lambda: fq.Problem(STRENGTH, STRENGTH, shared=["shape"]), "holds for mu, sigma"),
