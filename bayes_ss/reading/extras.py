@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from bayes_ss.reading.grid import listed, shown
-from bayes_ss.reading.names import Role, key, side_of, vocabulary, words
+from bayes_ss.reading.names import Role, key, limit_words, side_of, vocabulary, words
 from bayes_ss.reading.options import ROLE_NAMES, Options, extra_flag
 from bayes_ss.reading.profiles import Profile
 from bayes_ss.reading.selection import Pick
@@ -67,7 +67,7 @@ def find_extras(
 
     unused = []
     for column, profile in enumerate(profiles):
-        if column in used or not profile.filled:
+        if column in used or not profile.filled or profile.role is Role.UNIT:
             continue
         kind = Role.COUNT if _may_be_counts(table.header[column], profile) else profile.role
         owners = _owners(table, column, picks, rivals - {column})
@@ -116,6 +116,9 @@ def _owners(
         return [side for side, pick in picks.items() if pick.column == best[0]]
     if len(rivals) == 1:
         return list(picks)
+    # "stress_failure" may flag the stress, or a strength that is called the failure stress.
+    if "stress" in own and limit_words(name) & {"failure", "fail"}:
+        return None
     if side := side_of(name):
         return [side] if side in picks else []
     return None

@@ -27,15 +27,21 @@ class Aggregate(str):
 
 @dataclass
 class Source:
-    """A file or sheet: its name in messages, and the notes gathered while reading it."""
+    """A file or sheet: its name in messages, and what was remarked while reading it."""
 
     name: str
     line_word: str = "line"
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def error(self, cause: str, line: int | None = None) -> InputError:
-        place = self.name if line is None else f"{self.name}, {self.line_word} {line}"
-        return InputError(f"{place}: {cause}")
+        return InputError(f"{self._place(line)}: {cause}")
+
+    def warn(self, text: str, line: int | None = None) -> None:
+        self.warnings.append(f"{self._place(line)}: {text}")
+
+    def _place(self, line: int | None) -> str:
+        return self.name if line is None else f"{self.name}, {self.line_word} {line}"
 
     def note(self, text: str) -> None:
         self.notes.append(f"{self.name}: {text}")

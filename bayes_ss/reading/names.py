@@ -4,6 +4,8 @@ import re
 import unicodedata
 from enum import Enum, auto
 
+from bayes_ss.reading.measures import is_vague, measure
+
 SIDES = ("stress", "strength")
 
 
@@ -13,6 +15,7 @@ class Role(Enum):
     CENSORING = auto()
     COUNT = auto()
     UPPER = auto()
+    UNIT = auto()
 
 
 def vocabulary(text: str) -> frozenset[str]:
@@ -41,10 +44,19 @@ _INDEX_WORDS = _ID_WORDS | vocabulary(
 )
 _GROUP_WORDS = vocabulary("group grp gruppe groupe side variable category treatment arm kind type")
 _SYNONYMS = {
-    "stress": vocabulary("stress stresses load loads demand"),
+    "stress": vocabulary("stress stresses load loads demand applied"),
     "strength": vocabulary("strength strengths capacity resistance"),
 }
-_LIMITS = vocabulary("yield ultimate allowable breaking rupture")
+_LIMITS = vocabulary("yield ultimate allowable breaking rupture uts bruchlast bruchspannung")
+# These make a strength of a quantity, as in "failure load". Alone they may head flags or groups.
+_FAILURES = vocabulary(
+    "failure failures fail failing fracture break breakage burst bursting collapse buckling crush "
+    "crushing cracking tear tearing pullout breakdown critical withstand permissible"
+)
+QUANTITIES = vocabulary(
+    "stress stresses strength load loads force forces pressure pressures tension torque moment "
+    "strain voltage current energy weight"
+)
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$")
 _UNIT_PART = (
     r"(?:[kmgµμunc]?(?:pa|n|nm|m|g|v|a|w|j|s|hz|l)|[kd]?(?:psi|gf|an)|ksi|m?bar|lbf?s?|kips?|in|ft"
@@ -61,7 +73,8 @@ def key(text: str) -> str:
 
 
 def is_unit(text: str) -> bool:
-    return len(text) < 40 and _UNIT.fullmatch(text) is not None
+    known = not is_vague(text) and not text[:1].isdigit() and measure(text) is not None
+    return known or (len(text) < 40 and _UNIT.fullmatch(text) is not None)
 
 
 def unit_of(name: str) -> str:
@@ -80,10 +93,20 @@ def words(name: str) -> list[str]:
     return re.findall(r"[^\W_]+|#", text)
 
 
+def limit_words(name: str) -> set[str]:
+    """The words, in brackets too, by which a name speaks of the point of failure."""
+    found = set(words(re.sub(r"[()\[\]]", " ", re.sub(r"(?i)(?<=pull)[ _-](?=out)", "", name))))
+    if found & {"no", "not", "non", "without"}:
+        return found & _LIMITS
+    # A proof stress is a yield point, but a proof load is applied.
+    return found & (_LIMITS | _FAILURES | ({"proof"} if "stress" in found else set()))
+
+
 def side_of(name: str, *, synonyms: bool = False) -> str | None:
     """The one side that a name mentions."""
     found = set(words(name))
-    if found & _LIMITS:  # a yield stress is a strength
+    limits = limit_words(name)
+    if limits & _LIMITS or (limits and found & QUANTITIES):  # a yield stress is a strength
         return "strength"
     sides = [side for side in SIDES if found & (_SYNONYMS[side] if synonyms else {side})]
     return sides[0] if len(sides) == 1 else None

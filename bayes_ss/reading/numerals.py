@@ -91,12 +91,6 @@ def _read(
             f"{shown(cells[one])} on {table.source.places([table.lines[one]])}. Use one of them.",
             table.lines[other],
         )
-    inclusive = [row for row in np.flatnonzero(bounds) if re.match("[<>]=|[≥≤]", cells[row])]
-    if inclusive:
-        table.source.note(
-            f"read >= as > and <= as < on {table.source.places(table.lines[inclusive])}, "
-            "which matters if the values are whole-number counts."
-        )
     if marked_missing:
         table.source.note(
             f"took {counted(len(marked_missing), 'cell')} such as "

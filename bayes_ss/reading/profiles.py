@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from itertools import islice, pairwise
 
 from bayes_ss.reading.censoring import is_binary, mentions_censoring
-from bayes_ss.reading.names import Role, is_unit, role_of, words
+from bayes_ss.reading.measures import is_vague, measure
+from bayes_ss.reading.names import Role, is_unit, limit_words, role_of, side_of, vocabulary, words
 from bayes_ss.reading.notation import all_plain, is_datum, is_missing
 from bayes_ss.reading.table import Table
 
+UNIT_WORDS = vocabulary("unit units uom einheit unité unidad")
 _SAMPLE = 2000
+_CODE = re.compile(r"-?[012](?:[.,]0*)?")
 _WHOLE = re.compile(r"\d{1,15}(?:[.,]0*)?|\d{1,3}(?:[., ]\d{3})+", re.ASCII)
 _WITH_UNIT = re.compile(r"[$€£]?[-+]?\d[\d.,]* ?(.*)")
 
@@ -37,7 +40,9 @@ def profile(table: Table, column: int) -> Profile:
 
     name = table.header[column]
     role = role_of(name) or _role_beside_sample(table, name)
-    measured = numeric and len(distinct) > 3
+    if not numeric and _holds_units(name, distinct):
+        role = Role.UNIT
+    measured = numeric and (len(distinct) > 3 or _holds_limits(name, distinct))
     if (
         role is Role.COUNT
         and numeric
@@ -55,6 +60,27 @@ def profile(table: Table, column: int) -> Profile:
     if role in (None, Role.GROUP) and not numeric and not all_plain(everything):
         role = Role.CENSORING if mentions_censoring(set(everything)) else role
     return Profile(role, len(cells), len(distinct), numeric, whole)
+
+
+def _holds_units(name: str, cells: set[str]) -> bool:
+    """Whether the cells are units of measure. Under "unit" they may also name specimens."""
+    texts = {cell.strip("()[]") for cell in cells}
+    known = {text for text in texts if measure(text)}
+    if not UNIT_WORDS & set(words(name)):
+        plain = any(len(text) > 1 and not is_vague(text) and text[0].isalpha() for text in known)
+        return not name and plain and known == texts
+    if known == texts and not all(re.fullmatch(r"[A-Z]\d?", text) for text in texts):
+        return bool(known)
+    letters = all(len(text) == 1 for text in texts) and len(texts) > 1
+    return not letters and any(not is_vague(text) or text.islower() for text in known)
+
+
+def _holds_limits(name: str, cells: set[str]) -> bool:
+    """Whether the few values under a name like "failure load" are measurements, not flags."""
+    numbers = [cell for cell in cells if is_datum(cell) and not _CODE.fullmatch(cell)]
+    if side_of(name) == "strength" and limit_words(name):
+        return bool(numbers)
+    return bool(limit_words(name)) and not all(_WHOLE.fullmatch(n.lstrip("-")) for n in numbers)
 
 
 def _role_beside_sample(table: Table, name: str) -> Role | None:

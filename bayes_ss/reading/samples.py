@@ -1,6 +1,7 @@
 """The reader's entry point: from paths and options to samples."""
 
 import os
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import numpy as np
 from bayes_ss.reading.assembly import assemble
 from bayes_ss.reading.decoding import decode
 from bayes_ss.reading.delimited import read_delimited
+from bayes_ss.reading.doubts import check_first_row, check_whole_bounds, misnamed
 from bayes_ss.reading.extras import find_extras, is_none, split_mark
 from bayes_ss.reading.grid import Source
 from bayes_ss.reading.names import SIDES, Role
@@ -24,8 +26,9 @@ from bayes_ss.reading.profiles import profile
 from bayes_ss.reading.results import Column, Reading
 from bayes_ss.reading.selection import pick_samples
 from bayes_ss.reading.table import Table, build_table
+from bayes_ss.reading.units import Unit, differ, stated_unit
 from bayes_ss.reading.workbook import has_sheet_per_side, is_archive, read_workbook
-from frequentist.errors import InputError
+from frequentist.errors import InputError, ReliabilityWarning
 
 MAX_BYTES = 500_000_000
 
@@ -54,7 +57,8 @@ def read_samples(
     Columns and sheets are given by name or by position from 1. `censored_column`, `count_column`
     and `upper_column` take a name, a mapping from side to name, or "none" to leave such columns
     out; "status=0" says which cell marks a censored value. Raises `InputError` for anything
-    that could be read in two ways.
+    that could be read in two ways, and issues each of `Reading.warnings` as a
+    `ReliabilityWarning`.
     """
     sides = checked_sides(sides)
     extras = {Role.CENSORING: censored_column, Role.COUNT: count_column, Role.UPPER: upper_column}
@@ -88,7 +92,10 @@ def read_samples(
             text = decode(data, encoding, source)
             grid = read_delimited(text, source, separator, options.decimal, len(share) == 1)
         tables.append(build_table(grid, options.asked()))
-    return _read_tables(tables, shares, options)
+    reading = _read_tables(tables, shares, options)
+    for text in reading.warnings:
+        warnings.warn(text, ReliabilityWarning, stacklevel=2)
+    return reading
 
 
 def _load(path: str | os.PathLike[str]) -> tuple[bytes, str]:
@@ -118,24 +125,37 @@ def _load(path: str | os.PathLike[str]) -> tuple[bytes, str]:
 
 def _read_tables(tables: list[Table], shares: list[tuple[str, ...]], options: Options) -> Reading:
     samples: dict[str, Column] = {}
-    units: dict[str, str] = {}
+    units: dict[str, Unit | None] = {}
     for table, share in zip(tables, shares, strict=True):
         own = _options_for(table, tables, options)
         profiles = [profile(table, column) for column in range(len(table.columns))]
         picks = pick_samples(table, profiles, share, own)
-        samples |= assemble(table, picks, find_extras(table, profiles, picks, own), own.decimal)
-        units |= {side: table.units[pick.column] for side, pick in picks.items()}
+        found = assemble(table, picks, find_extras(table, profiles, picks, own), own.decimal)
+        check_first_row(table, picks, found, own.asked())
+        for side, pick in picks.items():
+            units[side] = stated_unit(table, profiles, pick, side, found[side])
+            check_whole_bounds(table, pick, side, found[side])
+        samples |= found
     if len(tables) == 2 and tables[0].source.name == tables[1].source.name:
         stress, strength = samples.values()
         if stress.name == strength.name and np.array_equal(stress.lines, strength.lines):
             raise tables[0].source.error("the same values are given as stress and as strength.")
     notes = [note for table in tables for note in table.source.notes]
-    if all(units.values()) and len({unit.lower() for unit in units.values()}) > 1:
-        notes.append(
-            f"The stress is in {units['stress']} and the strength in {units['strength']}. "
+    doubts = [text for table in tables for text in table.source.warnings]
+    one, other = units.get("stress"), units.get("strength")
+    if one and other and differ(one, other):
+        doubts.append(
+            f"The stress is in {one.text} and the strength in {other.text}. "
             "Nothing was converted, and R needs both in one unit."
         )
-    return Reading(samples.get("stress"), samples.get("strength"), tuple(dict.fromkeys(notes)))
+    if doubt := misnamed(samples, {*options.columns, *options.groups}):
+        doubts.append(doubt)
+    return Reading(
+        samples.get("stress"),
+        samples.get("strength"),
+        tuple(dict.fromkeys(notes)),
+        tuple(dict.fromkeys(doubts)),
+    )
 
 
 def _options_for(table: Table, tables: list[Table], options: Options) -> Options:

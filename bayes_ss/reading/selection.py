@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bayes_ss.reading.grid import counted, listed, shown
-from bayes_ss.reading.names import SIDES, Role, bare, key, side_of
+from bayes_ss.reading.names import SIDES, Role, bare, key, limit_words, side_of, words
 from bayes_ss.reading.notation import is_missing
 from bayes_ss.reading.options import Options
 from bayes_ss.reading.profiles import Profile
@@ -20,6 +20,7 @@ _LOOKS = {
     Role.CENSORING: "flags",
     Role.COUNT: "counts",
     Role.UPPER: "upper bounds",
+    Role.UNIT: "units",
 }
 
 
@@ -105,7 +106,7 @@ def _group_column(
     one_value = len(sides) == 2 and (len(candidates) == 1 or options.value_column is not None)
     if not found and (one_value or wanted):
         repeats = [i for i in textual if 1 < profiles[i].distinct < profiles[i].filled]
-        found = [i for i in repeats if profiles[i].role is not Role.CENSORING]
+        found = [i for i in repeats if profiles[i].role not in (Role.CENSORING, Role.UNIT)]
     if len(found) == 1:
         return found[0]
     if found or wanted or options.value_column:
@@ -186,6 +187,7 @@ def _pick_wide(
         if side in chosen:
             continue
         same = [i for i, name in enumerate(table.header) if bare(name) == side]
+        same = [i for i in same if side_of(table.header[i]) == side]  # not "stress (at break)"
         if len(same) > 1:
             raise table.source.error(
                 f"columns {listed(str(i + 1) for i in same)} are all named {side}. Rename them, "
@@ -197,6 +199,8 @@ def _pick_wide(
         for side in sides:
             free = [i for i in candidates if i not in chosen.values()]
             fitting = [i for i in free if side_of(table.header[i], synonyms=synonyms) == side]
+            if side == "strength" and len(candidates) == 2:
+                fitting = _likelier_strength(table, free, fitting, synonyms)
             # A mere hint in a name picks from two columns, but not from many.
             if side not in chosen and len(fitting) == 1 and (not synonyms or len(candidates) == 2):
                 chosen[side] = fitting[0]
@@ -218,6 +222,13 @@ def _pick_wide(
     return {side: Pick(chosen[side], rows, by_order=len(missing) == 2) for side in sides}
 
 
+def _likelier_strength(table: Table, free: list[int], fitting: list[int], hints: bool) -> list[int]:
+    """Of two columns, "strength" goes before "failure stress", and that before "failure time"."""
+    if len(fitting) > 1:
+        return [i for i in fitting if "strength" in words(table.header[i])]
+    return fitting or [i for i in free if hints and limit_words(table.header[i])]
+
+
 def _refuse_doubtful(
     table: Table, profiles: list[Profile], side: str, column: int, free: list[int], flags: str
 ) -> None:
@@ -225,7 +236,7 @@ def _refuse_doubtful(
     others = [profiles[i] for i in free if i != column]
     if name and any(key(table.header[i]) == key(name) for i in free if i != column):
         cause = "has the same name as another column"
-    elif bare(name) in SIDES and bare(name) != side:
+    elif bare(name) in SIDES and side_of(name) != side:
         cause = f"is named for the other side, not the {side}"
     elif any(
         p.filled == profile.filled >= 8 and p.distinct > 2 >= profile.distinct for p in others

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from bayes_ss.reading.grid import Grid, Row, Source, listed, shown
 from bayes_ss.reading.header import Heading, find_heading
-from bayes_ss.reading.names import SIDES, bare, key, unit_of
+from bayes_ss.reading.names import SIDES, bare, is_unit, key
 from bayes_ss.reading.notation import SHEET_ERROR, is_datum
 from bayes_ss.reading.summaries import summary_rows
 
@@ -25,12 +25,14 @@ _RULE = re.compile(r"[-=]{3,}[-=+ ]*|```\w*")
 class Table:
     source: Source
     header: list[str]  # empty text where a column has no name
-    units: list[str]
+    units: list[str]  # from a row of units
     columns: list[list[str]]
     lines: NDArray[np.int64]
     widths: NDArray[np.int64]  # how many cells each line had before it was filled up
     separator: str | None
     hidden: frozenset[int]
+    header_line: int | None  # None without a header
+    above: Row  # what was skipped on the line before the header, or else before the data
 
     def name(self, column: int) -> str:
         return self.header[column] or f"column {column + 1}"
@@ -80,7 +82,10 @@ def build_table(grid: Grid, asked: Collection[str]) -> Table:
     _refuse_samples_in_rows(grid)
     heading = find_heading(grid, asked)
     header = _header(grid, heading, comments)
-    units = () if heading.units is None else grid.rows[heading.units]
+    top = heading.start if heading.header is None else heading.header
+    adjoins = 0 < top < len(grid.lines) and grid.lines[top - 1] + 1 == grid.lines[top]
+    above = grid.rows[top - 1] if adjoins else ()
+    units = _units(grid, heading, comments, above)
     rows, lines = _body(grid, heading.start, header)
     if not rows:
         raise source.error("there are no values under the header.")
@@ -103,16 +108,33 @@ def build_table(grid: Grid, asked: Collection[str]) -> Table:
     return Table(
         source,
         names,
-        [
-            (units[i].strip("()[]") if i < len(units) else "") or unit_of(names[i])
-            for i in range(width)
-        ],
+        [units[i] if i < len(units) else "" for i in range(width)],
         columns,
         np.array(lines, np.int64)[keep],
         widths[keep],
         grid.separator,
         grid.hidden_columns,
+        grid.lines[top] - (heading.header is None) if header else None,
+        above,
     )
+
+
+def _units(grid: Grid, heading: Heading, comments: dict[int, Row], above: Row) -> Row:
+    """The row of units: under the header, in a comment over the data, or over the header."""
+    if heading.units is not None:
+        return grid.rows[heading.units]
+    if heading.start >= len(grid.rows):
+        return ()
+    comment = comments.get(grid.lines[heading.start] - 1)
+    for row in (_uncommented(comment, grid) if comment else (), above):
+        if len(row) == len(grid.rows[heading.start]) and all(is_unit(c) for c in row if c):
+            return row
+    return ()
+
+
+def _uncommented(comment: Row, grid: Grid) -> Row:
+    cells = (comment[0].lstrip("#/ "), *comment[1:])
+    return cells[1:] if grid.separator == " " and not cells[0] else cells
 
 
 def _drop_comments(grid: Grid) -> dict[int, Row]:
@@ -165,8 +187,7 @@ def _header(grid: Grid, heading: Heading, comments: dict[int, Row]) -> Row:
     # NumPy and many instruments write the header as a comment, perhaps with units below it.
     for line in (first - 2, first - 1):
         if comment := comments.get(line):
-            cells = (comment[0].lstrip("#/ "), *comment[1:])
-            cells = cells[1:] if grid.separator == " " and not cells[0] else cells
+            cells = _uncommented(comment, grid)
             telling = line == first - 1 or any(bare(cell) in SIDES for cell in cells)
             fits = len(cells) == len(grid.rows[heading.start]) and not any(map(is_datum, cells))
             if telling and fits:

@@ -179,10 +179,6 @@ def test_lines_empty_cells_and_notes(read):
     assert "stress is column 'a' (the first of two columns of numbers): 3 values read, 1 " in notes
 
 
-def test_different_units_are_pointed_out(read):
-    assert "in psi and the strength in MPa" in read("a,b\npsi,MPa\n" + BODY).notes[-1]
-
-
 @pytest.mark.parametrize(
     ("name", "sizes", "last"),
     [
