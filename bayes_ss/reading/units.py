@@ -7,7 +7,7 @@ import numpy as np
 
 from bayes_ss.reading.grid import shown
 from bayes_ss.reading.measures import is_vague, measure
-from bayes_ss.reading.names import Role, key, side_of, unit_of, vocabulary, words
+from bayes_ss.reading.names import QUANTITIES, Role, key, side_of, unit_of, vocabulary, words
 from bayes_ss.reading.notation import is_missing, is_number
 from bayes_ss.reading.profiles import UNIT_WORDS, Profile
 from bayes_ss.reading.results import Column
@@ -91,7 +91,7 @@ def _among_words(name: str) -> Unit | None:
             if measure(text):
                 step = end - at
                 # A unit after a number, as in "life at 38 kV", belongs to a test condition.
-                condition = is_number(before) and (at < 2 or not _numbered(tokens[at - 2][0]))
+                condition = is_number(before) and not _numbered([t[0] for t in tokens[: at - 1]])
                 if not condition and not text[0].isdigit() and (text != "in" or end == len(tokens)):
                     introduced = before == "in" or name[:start].rstrip().endswith(("/", ","))
                     found.append(Unit(text, introduced or not is_vague(text)))
@@ -100,8 +100,10 @@ def _among_words(name: str) -> Unit | None:
     return max(reversed(found), key=lambda unit: unit.sure, default=None)
 
 
-def _numbered(word: str) -> bool:
-    return word.lower() in ("test", "lot", "batch", "rig", "run", "series", "sample")
+def _numbered(lead: list[str]) -> bool:
+    """Whether the number after these words only counts, as in "load 2 kN" or "F rig 2 kN"."""
+    series = ("test", "lot", "batch", "rig", "run", "series", "sample")
+    return bool(lead) and (key(lead[-1]) in series or key(" ".join(lead)) in QUANTITIES)
 
 
 def _unit_columns(

@@ -45,6 +45,7 @@ def warned(*paths, **options):
         ("minutes_38kV,hours_36kV", "minutes", "hours"),
         ("stress (°C),strength (°F)", "°C", "°F"),
         ("kN,N", "kN", "N"),
+        ("load_1_kN,load_2_N", "kN", "N"),
         ("air_C,limit_F", "C", "F"),
         ("a,b\npsi,MPa", "psi", "MPa"),
         ("a,b\n[furlongs],[chains]", "furlongs", "chains"),
