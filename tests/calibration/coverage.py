@@ -57,6 +57,6 @@ def coverage(pair, size, target, method, replicates):
     if (strength := strength_for(stress, strength, target)) is None:
         return None
     seed = 100 * list(PAIRS).index(pair) + TARGETS.index(target) + size
-    # With 199 draws, the 5th and 195th enclose 95% of the posterior on average, exactly.
-    study = ss.simulate(stress, strength, size, size, replicates, [method], known, seed, draws=199)
+    # With 239 draws, the 6th and 234th enclose 95% of the posterior on average, exactly.
+    study = ss.simulate(stress, strength, size, size, replicates, [method], known, seed, draws=239)
     return study["coverage"].item(), study["failures"].item()

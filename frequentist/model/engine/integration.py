@@ -92,6 +92,6 @@ def _on_lattice(integrand: Integrand, step: float, size: int) -> tuple[Array, Ar
     sums = np.einsum("rk,kp->rp", np.exp(terms - top[:, None]), probes)
     total = top + np.log(step * sums[:, 0])
     # The rule's error is the content at twice that frequency: about its square if analytic.
-    tolerance = 1e-7 if integrand.smooth else 1e-11
+    tolerance = 3e-9 if integrand.smooth else 1e-11
     resolved = np.abs(sums[:, 1:]).max(axis=1) < tolerance * sums[:, 0]
     return total, resolved & (integrand.log_mass(_REACH, True) < total + np.log(1e-12))

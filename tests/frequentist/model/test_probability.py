@@ -144,3 +144,14 @@ def test_an_imprecise_scipy_tail_warns():
 def test_bad_input_is_named(call, message):
     with pytest.raises(fq.InputError, match=message):
         call()
+
+
+def test_a_slowly_converging_rule_is_not_trusted_too_soon():
+    shape, rate, power, scale = 0.057402300351151, 0.000174053082406134, 4.4235418915365, 0.35985634
+
+    def integrand(x):
+        density = rate * mp.exp(shape * x - rate / shape * mp.expm1(shape * x))
+        return density * (1 + x / scale) ** -power
+
+    expected = mp.quad(integrand, [0, 0.1, 1, 10, 50, 100, 150, 250])
+    assert fq.reliability(fq.Gompertz(shape, rate), fq.Lomax(power, scale)) == close(expected)
