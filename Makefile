@@ -7,7 +7,7 @@ demo: .venv/.has-base
 	$(BIN)/bayes-ss report --example insulating-fluid
 
 test: lint
-	$(BIN)/pytest -n auto --maxprocesses 4 -q -rs
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -q -rfEs --durations 5
 
 lint: .venv/.has-test
 	$(BIN)/ruff check .

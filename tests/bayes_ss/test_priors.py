@@ -25,7 +25,7 @@ def term(family, prior):
         (priors.LogNormal(2, 3), stats.lognorm(3, scale=np.exp(2))),
         (priors.HalfNormal(2), stats.halfnorm(scale=2)),
     ],
-    ids=repr,
+    ids=lambda value: type(value).__name__,
 )
 def test_densities_and_draws_are_scipys(ours, theirs):
     (free,) = ours._draw(np.random.default_rng(1), 5000)
