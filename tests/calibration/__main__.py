@@ -1,12 +1,18 @@
-"""Prints the tables of docs/calibration.md. Arguments choose among auto, bayes and ranks."""
+"""Prints the tables of docs/calibration.md. Arguments choose among those in TABLES."""
 
 import sys
+from functools import partial
 
+from tests.calibration.censoring import CENSORED_PAIRS, STOPS, censored_coverage
 from tests.calibration.coverage import PAIRS, SIZES, TARGETS, coverage
 from tests.calibration.ranks import MODELS, uniformity
 
-REPLICATES = {"auto": 10_000, "bayes": 4000}
-SIMULATIONS = 300
+REPLICATES = {"auto": 10_000, "bayes": 4000, "censored": 4000}
+SIMULATIONS = 1000
+
+
+def percent(cell):
+    return f"{100 * cell.coverage:.1f}" + f" ({cell.failures})" * bool(cell.failures)
 
 
 def coverage_table(method):
@@ -14,12 +20,25 @@ def coverage_table(method):
         f"\n{method}: coverage in %, from {REPLICATES[method]:,} replicates; (failed replicates)\n"
     )
     cells = [(size, target) for size in SIZES for target in TARGETS]
-    print("| Stress / strength |", " | ".join(f"{size}, {target}" for size, target in cells), "|")
-    print("|---" * (len(cells) + 1) + "|")
+    heads = " | ".join(f"{size}, {target}" for size, target in cells)
+    print(f"| Stress / strength | {heads} | Overstates |")
+    print("|---" * (len(cells) + 2) + "|")
     for pair in PAIRS:
         found = [coverage(pair, *cell, method, REPLICATES[method]) for cell in cells]
-        shown = [f"{100 * f[0]:.1f}" + f" ({f[1]})" * bool(f[1]) if f else "–" for f in found]
-        print(f"| {pair} |", " | ".join(shown), "|", flush=True)
+        shown = " | ".join(percent(cell) if cell else "–" for cell in found)
+        worst = max(cell.lower_miss for cell in found if cell)
+        print(f"| {pair} | {shown} | {100 * worst:.1f} |", flush=True)
+
+
+def censored_table():
+    replicates = REPLICATES["censored"]
+    print(f"\ncensored: coverage of auto in %, from {replicates:,} replicates\n")
+    print("| Stress / strength |", *(f"{stop} | Overstates |" for stop in STOPS))
+    print("|---" * (2 * len(STOPS) + 1) + "|")
+    for seed, pair in enumerate(CENSORED_PAIRS):
+        found = [censored_coverage(pair, stop, 10, 0.99, replicates, seed) for stop in STOPS]
+        shown = (f"{percent(cell)} | {100 * cell.lower_miss:.1f} |" for cell in found)
+        print(f"| {pair} |", *shown, flush=True)
 
 
 def rank_table():
@@ -32,6 +51,13 @@ def rank_table():
         print(f"| {name} | {found.pop('R'):.2f} | {min(found.values()):.2f} |", flush=True)
 
 
+TABLES = {
+    "auto": partial(coverage_table, "auto"),
+    "bayes": partial(coverage_table, "bayes"),
+    "censored": censored_table,
+    "ranks": rank_table,
+}
+
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("auto", "bayes", "ranks"):
-        rank_table() if part == "ranks" else coverage_table(part)
+    for name in sys.argv[1:] or TABLES:
+        TABLES[name]()

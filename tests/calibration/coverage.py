@@ -1,6 +1,7 @@
 """How often the default confidence interval and the Jeffreys credible interval cover R."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
@@ -36,6 +37,12 @@ PAIRS = {
 }
 
 
+class Cell(NamedTuple):
+    coverage: float
+    lower_miss: float
+    failures: int
+
+
 def strength_for(stress, strength, target):
     """The strength that gives this R, or None if the pair cannot reach it."""
     name = strength.location
@@ -52,11 +59,11 @@ def strength_for(stress, strength, target):
 
 
 def coverage(pair, size, target, method, replicates):
-    """The coverage and the number of failed replicates, or None."""
+    """The figures of one cell, or None if the pair cannot reach this R."""
     stress, strength, known = PAIRS[pair]
     if (strength := strength_for(stress, strength, target)) is None:
         return None
     seed = 100 * list(PAIRS).index(pair) + TARGETS.index(target) + size
     # With 239 draws, the 6th and 234th enclose 95% of the posterior on average, exactly.
     study = ss.simulate(stress, strength, size, size, replicates, [method], known, seed, draws=239)
-    return study["coverage"].item(), study["failures"].item()
+    return Cell(*(study[name].item() for name in Cell._fields))
