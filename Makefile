@@ -29,10 +29,16 @@ notebooks: .venv/.has-test
 $(BIN)/pip:
 	python=$$(sh .ci/find-python) && "$$python" -m venv --clear .venv
 
-.venv/.has-base: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+# pip compiles to bytecode on one core, which takes longer than the install itself. Like pip,
+# this passes over files that do not compile.
+define install
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable '$(1)'
+	$(BIN)/python -m compileall -qq -j 0 .venv/lib 2>/dev/null || true
 	touch $@
+endef
+
+.venv/.has-base: pyproject.toml | $(BIN)/pip
+	$(call install,.)
 
 .venv/.has-%: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$*]'
-	touch $@
+	$(call install,.[$*])
