@@ -4,29 +4,13 @@ import argparse
 from contextvars import copy_context
 from typing import Any
 
+from bayes_ss.cli.reading_options import add_reading_options
 from bayes_ss.examples import EXAMPLES
 
 _FAMILIES = (
     "exponential, rayleigh, weibull, gompertz, lomax, gamma, normal, lognormal, gumbel, poisson, "
     "geometric, negative-binomial, logarithmic"
 )
-READING = {
-    "stress_column": "name or position of the stress column",
-    "strength_column": "name or position of the strength column",
-    "group_column": "in a long table, the column that says which sample a row is in",
-    "value_column": "in a long table, the column of measurements",
-    "stress_group": "the group that is the stress",
-    "strength_group": "the group that is the strength",
-    "sheet": "name or position of the worksheet",
-    "encoding": "the text encoding, if it is guessed wrongly",
-    "separator": "a character, or comma, semicolon, tab, pipe, space or none",
-    "decimal": "point or comma",
-}
-PER_SIDE = {
-    "censored": "flags for right-censored values; NAME=CELL says which cell means censored",
-    "count": "how many units each row stands for",
-    "upper": "upper ends of interval-censored values",
-}
 
 
 def add_commands(commands: Any) -> None:
@@ -92,17 +76,7 @@ def add_commands(commands: Any) -> None:
     add("-o", "--output", metavar="REPORT.html", help="also write the report as one page")
     add("--save", metavar="FIT.nc", help="also save the posterior, for bayes_ss.load")
 
-    add = parser.add_argument_group(
-        "reading the file",
-        "Without these it takes the columns named stress and strength, else the only two numeric "
-        "columns in order.",
-    ).add_argument
-    for name, text in READING.items():
-        add(f"--{name.replace('_', '-')}", metavar=name.split("_")[-1].upper(), help=text)
-    for kind, text in PER_SIDE.items():
-        add(f"--{kind}-column", metavar="COLUMN", help=text)
-        for side in ("stress", "strength"):
-            add(f"--{side}-{kind}-column", metavar="COLUMN", help=f"the same, for the {side} only")
+    add_reading_options(parser)
 
 
 def _run(options: argparse.Namespace) -> None:

@@ -11,11 +11,10 @@ from typing import Any
 
 from bayes_ss import formatting
 from bayes_ss.atomic import check_writable
-from bayes_ss.cli.report import PER_SIDE, READING
+from bayes_ss.cli.reading_options import read_files
 from bayes_ss.doubts import collected
 from bayes_ss.examples import EXAMPLES, example_file
 from bayes_ss.priors.foreign import parse_priors
-from bayes_ss.reading import read_samples
 from frequentist.errors import InputError
 from frequentist.model.engine import EVENTS
 from frequentist.model.families import parse_side
@@ -125,14 +124,7 @@ def _problem(options: Namespace, notes: list[str]) -> tuple[Problem, dict[str, s
     wanted = tuple(side for side in _SIDES if getattr(sides[side], "unknown", ()))
     if not wanted:
         raise InputError("Every parameter is known. Leave one out to estimate it, or give no file.")
-    settings = {name: getattr(options, name) for name in READING}
-    for kind in PER_SIDE:
-        both = getattr(options, f"{kind}_column")
-        each = {side: getattr(options, f"{side}_{kind}_column") for side in _SIDES}
-        settings[f"{kind}_column"] = (
-            {s: c or both for s, c in each.items()} if any(each.values()) else both
-        )
-    reading = read_samples(options.file, options.strength_file, sides=wanted, **settings)
+    reading = read_files(options, wanted)
     folder = f"{Path(options.file).parent}{os.sep}" if options.example else ""
     notes += [note.removeprefix(folder) for note in reading.notes]
     columns = {side: getattr(reading, side) for side in wanted}
