@@ -1,6 +1,7 @@
 """Whether each sample follows its family: tests with parametric-bootstrap p-values."""
 
 from collections.abc import Callable, Iterator
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -12,6 +13,7 @@ from frequentist.errors import InputError, NotApplicableError
 from frequentist.goodness import distances
 from frequentist.goodness.empirical import Units, empirical_survival
 from frequentist.goodness.replicates import Experiment
+from frequentist.goodness.rounding import Rounding
 from frequentist.likelihood.batch import Batch
 from frequentist.likelihood.fit import Fit
 from frequentist.model.arrays import Array
@@ -19,6 +21,7 @@ from frequentist.model.families.base import Family
 from frequentist.model.identification import gaps
 from frequentist.model.laws.base import Law
 from frequentist.model.problem import Model, samples_of
+from frequentist.model.sample import Sample
 
 __all__ = ["FitTest", "empirical_survival", "goodness_of_fit"]
 
@@ -53,7 +56,8 @@ def goodness_of_fit(problem: Model, *, resamples: int = 999, rng: Any = None) ->
 
     A p-value is the share of data sets, drawn from the fitted law and fitted anew, that lie as
     far from their fit as the real one. So it allows for the estimated parameters, and is at least
-    1 / (resamples + 1). A right-censored sample is judged by its Kaplan-Meier estimate.
+    1 / (resamples + 1). A right-censored sample is judged by its Kaplan-Meier estimate. Values
+    that tie through rounding are first spread at random within their step.
     """
     if not isinstance(problem, Model):
         raise InputError(f"Expected a Problem or a system, not a {type(problem).__name__}.")
@@ -61,7 +65,14 @@ def goodness_of_fit(problem: Model, *, resamples: int = 999, rng: Any = None) ->
     samples, results = samples_of(problem), []
     for sides in [list(samples)] if problem._structure.shared else [[side] for side in samples]:
         try:
-            results += list(_tests(*_fitted(problem, sides), resamples, rng))
+            rounded = {side: found for side in sides if (found := Rounding.of(samples[side]))}
+            model = _unrounded(problem, sides, rounded, rng) if rounded else problem
+            results += [
+                replace(test, note=f"{test.note} {rounded[test.side].note}".strip())
+                if test.side in rounded and test.p_value is not None
+                else test
+                for test in _tests(*_fitted(model, sides), resamples, rng)
+            ]
         except NotApplicableError as error:
             results += [
                 FitTest(side, test, None, None, f"No test: {error}.")
@@ -75,14 +86,40 @@ def _names(family: Family) -> tuple[str, str]:
     return _KS, _CHI if family.discrete else _AD
 
 
+def _with_samples(model: Model, samples: dict[str, Sample]) -> Model:
+    changed = copy(model)
+    vars(changed)["_samples"] = samples_of(model) | samples
+    return changed
+
+
+def _unrounded(
+    model: Model, sides: list[str], rounded: dict[str, Rounding], rng: np.random.Generator
+) -> Model:
+    if (family := samples_of(model)[sides[0]].family).unknown:
+        binned = _with_samples(model, {side: one.binned() for side, one in rounded.items()})
+        _, laws, origin = _fit(binned, sides)
+    else:
+        laws, origin = {sides[0]: family.law()}, 0.0
+    return _with_samples(model, {s: one.undone(laws[s], origin, rng) for s, one in rounded.items()})
+
+
 def _fitted(model: Model, sides: list[str]) -> tuple[Batch | None, dict[str, Experiment]]:
-    """These sides' data and laws, fitted apart from the rest, whose faults are their own."""
+    """These sides' data and fitted laws."""
     samples = samples_of(model)
     for side in sides:
         if not Units.of(samples[side]).failed.all() and samples[side].family.discrete:
             raise NotApplicableError(f"the {side} counts are censored")
     if not (family := samples[sides[0]].family).unknown:
         return None, {sides[0]: Experiment(family, family.law(), Units.of(samples[sides[0]]), None)}
+    batch, laws, origin = _fit(model, sides)
+    return batch, {
+        s: Experiment(family, laws[s], Units.of(samples[s], origin), batch.summaries[s])
+        for s, family in batch.structure.families.items()
+    }
+
+
+def _fit(model: Model, sides: list[str]) -> tuple[Batch, dict[str, Law], float]:
+    """These sides apart from the rest, whose faults are their own; and the laws' origin."""
     whole = Batch.of(model)
     structure = replace(whole.structure, families={s: whole.structure.families[s] for s in sides})
     for gap in gaps(model):
@@ -92,12 +129,7 @@ def _fitted(model: Model, sides: list[str]) -> tuple[Batch | None, dict[str, Exp
     if np.isnan(fit.point).any():
         raise NotApplicableError("the maximum likelihood fit did not converge")
     free = {name: value[0] for name, value in fit.free.items()}
-    return fit.batch, {
-        s: Experiment(f, structure.law(s, free), Units.of(samples[s], whole.origin), data)
-        for (s, f), data in zip(
-            structure.families.items(), fit.batch.summaries.values(), strict=True
-        )
-    }
+    return fit.batch, structure.laws(free), whole.origin
 
 
 def _tests(
@@ -159,7 +191,7 @@ def _judged(
     if side.censored:
         notes.append("It compares the Kaplan-Meier estimate while over 10% of units are at risk.")
     if not side.family.discrete and len(np.unique(values[failed])) < 0.9 * weights[failed].sum():
-        notes.append("Many values tie; coarse rounding alone can make the p-value small.")
+        notes.append("Many values tie, at no even step. Rounding alone can make the p-value small.")
     # Counts give equal statistics, which rounding must not tell apart.
     as_far = np.count_nonzero(null >= statistic * (1 - 1e-6))
     return FitTest(name, test, statistic, float((as_far + 1) / (len(null) + 1)), " ".join(notes))

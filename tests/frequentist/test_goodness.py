@@ -34,7 +34,8 @@ def test_against_scipy(family, distribution, known):
 
 
 def test_kaplan_meier_against_scipy():
-    values, gone, counts = [5, 1, 3, 3, 8, 2, 9], [0, 0, 1, 0, 0, 1, 1], [2, 1, 3, 2, 1, 1, 2]
+    values = [5.137, 1, 3, 3, 8, 2, 9]  # at no even step, so the ties are not put down to rounding
+    gone, counts = [0, 0, 1, 0, 0, 1, 1], [2, 1, 3, 2, 1, 1, 2]
     sample = fq.Sample(values, fq.Exponential(0.2), right_censored=gone, counts=counts)
     data = stats.CensoredData.right_censored(np.repeat(values, counts), np.repeat(gone, counts))
     curve = stats.ecdf(data).sf
@@ -68,12 +69,19 @@ def type_two(rng):
     return censored(values, values[7], fq.Exponential())
 
 
+def stopped(values, limit):
+    return fq.Sample(np.round(values.clip(max=limit)), fq.Normal(), right_censored=values > limit)
+
+
 NULLS = {
     "weibull": lambda rng: fq.Sample(rng.weibull(2, 12), fq.Weibull()),
     "poisson": lambda rng: fq.Sample(rng.poisson(8, 25), fq.Poisson()),
     "table": lambda rng: fq.Sample(rng.geometric(0.4, 3000), fq.Geometric()),
     "large": lambda rng: fq.Sample(rng.normal(size=3000), fq.Normal()),
     "type II": type_two,
+    "rounded": lambda rng: fq.Sample(np.round(rng.normal(size=30) * 2) / 2, fq.Normal()),
+    "many rounded": lambda rng: fq.Sample(np.round(rng.exponential(2, 2000)), fq.Exponential()),
+    "rounded, type I": lambda rng: stopped(rng.normal(50, 2, 40), 51),
     "random": lambda rng: censored(rng.lognormal(size=30), rng.uniform(0, 5, 30), fq.LogNormal()),
     "rare": lambda rng: censored(rng.exponential(size=5000), 0.004, fq.Exponential()),
 }
@@ -96,6 +104,7 @@ def test_wrong_families_are_caught():
         fq.Sample(rng.negative_binomial(1, 0.2, 80), fq.Poisson()),
         censored(rng.weibull(4, 80), rng.uniform(0, 3, 80), fq.Exponential()),
         fq.Sample(rng.standard_t(30, 200_000), fq.Normal()),
+        fq.Sample(np.round(rng.lognormal(size=80)), fq.Normal()),
     ):
         assert all(test.p_value < 0.01 for test in checks(sample))
 
@@ -128,3 +137,12 @@ def test_a_side_with_no_test_says_why_and_spares_the_other(sample, reason):
 def test_a_rounded_zero_does_not_condemn_the_family():
     first, second = checks(fq.Sample([0, 0.3, 0.7, 1.2, 2.9], fq.Exponential()))
     assert first.p_value > 0.05 and second.p_value is None
+
+
+@pytest.mark.parametrize("family", [fq.Normal(), fq.Normal(7.1, 0.6)])
+def test_a_billion_rounded_values(family):
+    x = 7 + 0.3 * np.arange(-10, 11)
+    counts = np.round(1e9 * np.diff(stats.norm.cdf([x - 0.15, x + 0.15], 7.1, 0.6), axis=0)[0])
+    for test in checks(fq.Sample(x, family, counts=counts)):
+        assert test.p_value > 0.01
+        assert "rounded to the nearest 0.3," in test.note
