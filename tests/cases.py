@@ -78,3 +78,16 @@ def scipy_log_likelihood(sample, parameters):
     between = ~np.isnan(sample.interval_upper)
     terms[between] = np.log(law.cdf(sample.interval_upper[between]) - law.cdf(x[between]))
     return np.repeat(terms, sample.counts.astype(int))
+
+
+def pass_fail(family, levels=(30, 40, 50, 60, 70), failed=(0, 2, 7, 15, 19), units=20):
+    """So many units tested at each level, of which some failed."""
+    counts = np.append(failed, units - np.array(failed))
+    used, left = counts > 0, np.arange(len(counts)) < len(levels)
+    return fq.Sample(
+        np.tile(levels, 2)[used],
+        family,
+        left_censored=left[used],
+        right_censored=~left[used],
+        counts=counts[used],
+    )

@@ -12,9 +12,9 @@ from typing import Any
 from bayes_ss import formatting
 from bayes_ss.atomic import check_writable
 from bayes_ss.cli.reading_options import read_files
-from bayes_ss.doubts import collected
 from bayes_ss.examples import EXAMPLES, example_file
 from bayes_ss.priors.foreign import parse_priors
+from frequentist.doubts import collected
 from frequentist.errors import InputError
 from frequentist.model.engine import EVENTS
 from frequentist.model.families import parse_side

@@ -1,17 +1,16 @@
 """Bayesian and frequentist results side by side."""
 
-import warnings
 from collections.abc import Iterable
 from typing import Any
 
 from bayes_ss.comparison.checks import check_draws, model_doubts, sampling_faults
 from bayes_ss.comparison.result import Comparison
 from bayes_ss.comparison.rows import bayesian_rows, chosen_methods, other_rows
-from bayes_ss.doubts import collected
 from bayes_ss.extrapolation import extrapolations
 from bayes_ss.posterior.fitting import fit
 from bayes_ss.sensitivity.conflict import conflict_warnings, prior_conflict
 from frequentist.arguments import probability, scores
+from frequentist.doubts import collected, warn
 from frequentist.errors import AccuracyWarning, ConvergenceWarning, ExtrapolationWarning
 from frequentist.goodness import goodness_of_fit
 from frequentist.model.problem import Model
@@ -58,7 +57,7 @@ def compare(
     raised = {ConvergenceWarning: faults, AccuracyWarning: rough, ExtrapolationWarning: far}
     for category, messages in raised.items():
         for message in messages:
-            warnings.warn(message, category, stacklevel=2)
+            warn(message, category)
     doubts = model_doubts(posterior, fit_tests, level) + conflict_warnings(
         prior_conflict(posterior)
     )

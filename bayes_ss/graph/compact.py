@@ -86,7 +86,7 @@ def free_coordinates(target: Target, data: Mapping[str, Any], z: Any) -> tuple[d
 
 def compact_model(target: Target) -> pm.Model:
     structure = target.structure
-    with pm.Model() as model:
+    with pm.Model(model=None) as model:  # no part of any model that the caller has open
         values = inputs(target)
         data = {name: pm.Data(name, value) for name, value in packed(values).items()}
         scalars = [name for name in values if name not in data]

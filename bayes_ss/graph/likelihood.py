@@ -8,7 +8,6 @@ from types import SimpleNamespace
 from typing import Any
 
 import pytensor.tensor as pt
-from pymc.distributions.dist_math import normal_lcdf
 
 from bayes_ss.graph.ops import CensoredTerm, apply
 from frequentist.model.families.base import Family
@@ -26,6 +25,10 @@ PYTENSOR = SimpleNamespace(
     maximum=pt.maximum,
     softplus=pt.softplus,
     gammaln=pt.gammaln,
+    array=pt.as_tensor,
+    log_tail=lambda family, free, x, upper: log_terms(
+        family, free, "right" if upper else "left", x, x
+    ),
 )
 KINDS = ("exact", "right", "left", "between")
 
@@ -89,12 +92,18 @@ def _standard_density(variate: Any, w: Any) -> Any:
 
 def _log_tail(variate: Any, w: Any, upper: bool) -> Any:
     if isinstance(variate, standard.Gaussian):
-        return normal_lcdf(0.0, 1.0, -w if upper else w)
+        return _log_normal_cdf(-w if upper else w)
     if isinstance(variate, standard.LargestExtreme):
         w, upper = -w, not upper
     if upper:
         return -pt.exp(w)
     return pt.where(w < -35, w, pt.log1mexp(-pt.exp(pt.clip(w, -35, 6))))
+
+
+def _log_normal_cdf(w: Any) -> Any:
+    far = w < -1
+    low, high = pt.where(far, w, -1.0) * 0.5**0.5, pt.where(far, -1.0, w) * 0.5**0.5
+    return pt.where(far, pt.log(pt.erfcx(-low) / 2) - low * low, pt.log1p(-pt.erfc(high) / 2))
 
 
 def _log_mass(law: Any, x: Any) -> Any:

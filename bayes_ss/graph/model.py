@@ -13,7 +13,7 @@ from bayes_ss.graph.ops import LogOdds, apply
 from bayes_ss.posterior.target import Target, proper_target
 from bayes_ss.priors import proper
 from bayes_ss.priors.base import log_stretch
-from bayes_ss.priors.terms import Term
+from bayes_ss.priors.term import Term
 from frequentist.likelihood.differences import norm
 from frequentist.model.families.base import POSITIVE, PROBABILITY, REAL, Domain
 from frequentist.model.problem import Model, samples_of, structure_of
@@ -49,7 +49,7 @@ def build_model(problem: Model, prior: Any = "jeffreys") -> pm.Model:
             family = structure.families[side]
             own = {name: free[structure.name(side, name)] for name in family.unknown}
             for name, value in own.items():
-                if f"{side}_{name}" not in model.named_vars:
+                if model.name_for(f"{side}_{name}") not in model.named_vars:
                     pm.Deterministic(f"{side}_{name}", from_free(family.domains[name], value))
             _add_observations(side, samples_of(problem)[side], own)
         odds = apply(LogOdds(structure), [free[name] for name in structure.domains])
@@ -84,34 +84,43 @@ def _add_prior(term: Term, target: Target) -> dict[str, Any]:
         variance = pm.InverseGamma(f"{term.key}_variance", prior.shape, prior.scale)
         mu = pm.Normal(name, prior.mu, pt.sqrt(variance / prior.n))
         return {name: mu, term.names[1]: pt.log(variance) / 2}
-    domain = target.structure.domains[name]
     if native := getattr(pm, type(prior).__name__, None):
         variable = native(term.key, *vars(prior).values())
-        return {name: to_free(domain, variable) / term.power}
+        return {name: to_free(target.structure.domains[name], variable) / term.power}
+    free: dict[str, Any] = {}
+    for name in term.names:
+        free[name] = _add_custom(name, term, target, dict(free))
+    return free
 
+
+def _add_custom(name: str, term: Term, target: Target, earlier: Mapping[str, Any]) -> Any:
+    """Of a joint prior's unknowns the last carries the density, and the earlier ones are flat."""
+    prior, domain = term.prior, target.structure.domains[name]
     with np.errstate(all="ignore"):
         mode, basis = target.mode
         centre = float(target.unshifted(target.free(mode))[name][0])
     scale = float(norm(basis[0, target.names.index(name)]))
 
-    def logp(value: Any) -> Any:
-        free = to_free(domain, value)
-        return prior._log_density(PYTENSOR, free) - log_stretch(PYTENSOR, domain, free)
+    def logp(value: Any, *others: Any) -> Any:
+        free = dict(zip([*earlier, name], [*others, to_free(domain, value)], strict=True))
+        density = term.log_density(PYTENSOR, free) if name == term.names[-1] else 0.0
+        return density - log_stretch(PYTENSOR, domain, free[name])
 
-    def draw(rng: np.random.Generator, size: Any = None) -> Any:
+    def draw(*_: Any, rng: np.random.Generator, size: Any = None) -> Any:
         if not prior.proper:
-            raise NotImplementedError(f"{name} has an improper prior, which has no draws.")
+            raise NotImplementedError(f"{name} has a Jeffreys prior, which has no draws.")
         return domain.from_free(prior._draw(rng, int(np.prod(size or 1)))[0]).reshape(size or ())
 
     variable = pm.CustomDist(
         name,
+        *earlier.values(),
         logp=logp,
         random=draw,
-        support_point=lambda rv, size: pt.full_like(rv, domain.from_free(centre)),
+        support_point=lambda rv, size, *_: pt.full_like(rv, domain.from_free(centre)),
         default_transform=_Standardised(domain, centre, scale),
         class_name=type(prior).__name__,
     )
-    return {name: to_free(domain, variable)}
+    return to_free(domain, variable)
 
 
 def _add_observations(side: str, sample: Sample, own: Mapping[str, Any]) -> None:

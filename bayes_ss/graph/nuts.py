@@ -1,16 +1,16 @@
 """Runs nutpie on the compact model, compiling each structure once."""
 
-from dataclasses import replace
 from functools import partial
+from threading import Lock
 from typing import Any
 
 import numpy as np
 import nutpie
 import pymc as pm
 import pytensor
-from nutpie.compiled_pyfunc import from_pyfunc
 from pytensor.graph.replace import graph_replace
 
+from bayes_ss.graph import private
 from bayes_ss.graph.compact import compact_model, free_coordinates, inputs, packed
 from bayes_ss.posterior.target import Target
 from bayes_ss.progress import progress_bar
@@ -20,6 +20,7 @@ _SHORT_RUN = 30_000  # draws in all
 _SMALL_DATA = 5000
 
 _compiled: dict[Any, Any] = {}
+_compiling = Lock()  # PyTensor cannot compile in two threads at once
 
 
 def _start(size: int, seed: int) -> Array:
@@ -29,7 +30,7 @@ def _start(size: int, seed: int) -> Array:
 def _native(target: Target) -> Any:
     """The quickest to run, but nutpie spends seconds on its own wrapper in every process."""
     compiled = nutpie.compile_pymc_model(compact_model(target), freeze_model=False)
-    return replace(compiled, initial_point_func=partial(_start, len(target.names)))
+    return private.starting_at(compiled, partial(_start, len(target.names)))
 
 
 def _through_python(target: Target) -> Any:
@@ -38,22 +39,9 @@ def _through_python(target: Target) -> Any:
     (z,), slots = model.value_vars, {data: data.type(data.name) for data in model.data_vars}
     density = graph_replace(model.logp(), slots)
     outputs = [density, pytensor.grad(density, z)]
-    function = pm.compile([z, *slots.values()], outputs, mode="NUMBA").vm.jit_fn
-
-    def logp(point: Array, **data: Array) -> tuple[float, Array]:
-        value, gradient = function(point, *data.values())
-        return value.item(), gradient
-
-    return from_pyfunc(
-        size,
-        lambda: logp,
-        lambda *_: lambda point, **_: {"z": point},
-        [np.dtype(float)],
-        [(size,)],
-        ["z"],
-        shared_data={data.name: data.get_value() for data in slots},
-        make_initial_point_fn=partial(_start, size),
-    )
+    function = pm.compile([z, *slots.values()], outputs, mode="NUMBA")
+    values = {data.name: data.get_value() for data in slots}
+    return private.from_function(function, size, values, partial(_start, size)) or _native(target)
 
 
 def sample(
@@ -74,15 +62,17 @@ def sample(
         tuple((type(target.structure.families[s]), type(d)) for s, d in target.summaries.items()),
         tuple((term.names, type(term.prior)) for term in target.terms),
     )
-    if key not in _compiled:
-        with progress_bar("Compiling the model", None, delay=0):
-            _compiled[key] = build(target)
+    with _compiling:
+        if key not in _compiled:
+            with progress_bar("Compiling the model", None, delay=0):
+                _compiled[key] = build(target)
     with progress_bar("Sampling", steps) as bar:
 
         def report(states: Any) -> None:
             bar.update(sum(state.finished_draws for state in states) - bar.n)
 
-        trace = nutpie.sample(
+        # Left to wait by itself, nutpie takes Ctrl-C as a request for the draws so far.
+        running = nutpie.sample(
             _compiled[key].with_data(
                 **{n: np.ascontiguousarray(x) for n, x in packed(data).items()}
             ),
@@ -95,7 +85,13 @@ def sample(
             save_warmup=False,
             progress_bar=False,
             progress_callback=None if bar.disable else report,
+            blocking=False,
         )
+        try:
+            trace = running.wait()
+        except KeyboardInterrupt:
+            running.cancel()
+            raise
     free, _ = free_coordinates(target, data, trace["posterior"]["z"].values)
     return free, trace["sample_stats"].to_dataset().assign_attrs(
         tune=tune, target_accept=target_accept

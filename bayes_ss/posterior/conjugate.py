@@ -8,7 +8,7 @@ import numpy as np
 from bayes_ss.posterior.target import Target
 from bayes_ss.priors import proper
 from bayes_ss.priors.base import NUMPY
-from bayes_ss.priors.terms import Term
+from bayes_ss.priors.term import Term
 from frequentist.model.arrays import Array
 from frequentist.model.families.base import Family
 from frequentist.model.laws.base import Law

@@ -1,6 +1,5 @@
 """The posterior mean of R without sampling: the engine on the posterior predictive laws."""
 
-import warnings
 from functools import partial
 from typing import Any
 
@@ -11,6 +10,7 @@ from bayes_ss.posterior.conjugate import BetaChance, PoissonRate
 from bayes_ss.posterior.geometric_poisson import hypergeometric_odds
 from bayes_ss.posterior.target import Target, proper_target
 from bayes_ss.priors.terms import notes
+from frequentist.doubts import collected
 from frequentist.errors import AccuracyWarning, NotApplicableError
 from frequentist.model.arrays import Array
 from frequentist.model.laws.standard import LogGamma
@@ -97,8 +97,7 @@ def _terms(target: Target, parts: list[Block], nodes: int, drop: float) -> Array
     terms, heavy = np.full((2, *weights.shape), -np.inf), weights > np.log(1e-7)
     terms[:, heavy] = terms_at(heavy)
     if (light := ~heavy & (weights > _sums(terms).min() + np.log(1e-14))).any():
-        with warnings.catch_warnings():  # nodes this light need not hold nine digits
-            warnings.simplefilter("ignore", AccuracyWarning)
+        with collected(AccuracyWarning):  # nodes this light need not hold nine digits
             terms[:, light] = terms_at(light)
     return terms
 

@@ -1,6 +1,5 @@
 """Draws from the posterior."""
 
-import warnings
 from contextvars import ContextVar
 from numbers import Integral
 from typing import Any
@@ -15,6 +14,7 @@ from bayes_ss.posterior.result import Posterior
 from bayes_ss.posterior.target import Target, proper_target
 from bayes_ss.priors.terms import as_given, notes
 from frequentist.arguments import generator, probability, whole_number
+from frequentist.doubts import warn
 from frequentist.errors import ConvergenceWarning, NotApplicableError, unknown_name
 from frequentist.model.problem import Model, structure_of
 
@@ -96,7 +96,7 @@ def fit(
             found["posterior_predictive"] = groups.posterior_predictive(problem, free, random)
 
     for fault in diagnostics.faults:
-        warnings.warn(fault, ConvergenceWarning, stacklevel=2)
+        warn(fault, ConvergenceWarning)
     return Posterior(
         idata=xr.DataTree(children={name: xr.DataTree(group) for name, group in found.items()}),
         problem=problem,

@@ -8,9 +8,11 @@ from scipy.special import expit
 
 from bayes_ss.priors import proper
 from bayes_ss.priors.base import NUMPY, log_stretch
-from bayes_ss.priors.terms import Term
+from bayes_ss.priors.pass_fail import PassFailTerm
+from bayes_ss.priors.term import Term
 from frequentist.errors import InputError
 from frequentist.model.arrays import Array
+from frequentist.model.families.base import Family
 from frequentist.model.problem import Model, samples_of, structure_of
 from frequentist.model.sample import units
 from frequentist.model.structure import Structure
@@ -48,13 +50,16 @@ def _stated(term: Term, free: Free) -> Iterator[tuple[str, tuple[proper.Prior, A
         yield f"{term.key}_variance", (proper.InverseGamma(prior.shape, prior.scale), 2 * log_sigma)
         sigma = np.exp(log_sigma) / np.sqrt(prior.n)
         yield term.names[0], (proper.Normal._unchecked(mu=prior.mu, sigma=sigma), first)
-    else:
+    elif not isinstance(term, PassFailTerm):
         yield term.key, (prior, term.power * first)
 
 
 def log_prior(structure: Structure, terms: tuple[Term, ...], free: Free) -> xr.Dataset:
-    densities = {}
+    densities: dict[str, Array] = {}
     for term in terms:
+        if isinstance(term, PassFailTerm):  # the last unknown carries the joint density
+            densities |= {n: -log_stretch(NUMPY, structure.domains[n], free[n]) for n in term.names}
+            densities[term.names[-1]] += term.log_density(NUMPY, free)
         for key, (prior, coordinate) in _stated(term, free):
             domain = structure.domains.get(key) or prior.domain
             stretch = log_stretch(NUMPY, domain, coordinate)
@@ -63,11 +68,16 @@ def log_prior(structure: Structure, terms: tuple[Term, ...], free: Free) -> xr.D
 
 
 def observations(model: Model) -> dict[str, xr.Dataset]:
-    """`observed_data`, and `constant_data` if any value is censored or stands for many."""
+    """`observed_data`, and in `constant_data` how each value was observed."""
     observed, constant, coords = {}, {}, {}
     for side in structure_of(model).sampled:
         (values, scheme), dim = units(samples_of(model)[side]), f"{side}_unit"
-        observed[side], coords[dim] = (dim, values), np.arange(len(values))
+        observed[side] = dim, _typed(structure_of(model).families[side], values)
+        coords[dim] = np.arange(len(values))
+        # ArviZ's survival curves read this status, and warn where there is none. They know
+        # neither other kinds of censoring nor repeat counts.
+        if np.all((scheme.exact | scheme.right) & (scheme.weights == 1)):
+            constant[side] = dim, scheme.exact.astype(int)
         for name, column, needed in (
             ("right_censored", scheme.right, scheme.right),
             ("left_censored", scheme.left, scheme.left),
@@ -77,7 +87,12 @@ def observations(model: Model) -> dict[str, xr.Dataset]:
             if needed.any():
                 constant[f"{side}_{name}"] = (dim, column)
     groups = {"observed_data": xr.Dataset(observed, coords)}
-    return groups | ({"constant_data": xr.Dataset(constant)} if constant else {})
+    return groups | {"constant_data": xr.Dataset(constant, coords)}
+
+
+def _typed(family: Family, values: Array) -> Array:
+    """Counts as integers, by which ArviZ tells that they are counts."""
+    return values.astype(np.int64) if family.discrete and np.all(values < 2.0**63) else values
 
 
 def log_likelihood(model: Model, free: Free) -> xr.Dataset:
@@ -97,7 +112,7 @@ def posterior_predictive(model: Model, free: Free, rng: np.random.Generator) -> 
         law = structure.law(side, free).column()
         shape = (*law.batch_shape[:-1], len(units(samples_of(model)[side])[0]))
         _check_size("posterior_predictive", side, shape)
-        drawn[side] = law.sample(rng, shape)
+        drawn[side] = _typed(structure.families[side], law.sample(rng, shape))
     return by_draw(drawn)
 
 

@@ -1,7 +1,6 @@
 """A fitted posterior."""
 
 import os
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +10,7 @@ from scipy.special import expit, logit, ndtr
 
 from bayes_ss.posterior.diagnostics import Diagnostics, mean_error
 from frequentist.arguments import probability, scores
+from frequentist.doubts import warn
 from frequentist.errors import AccuracyWarning, InputError, unknown_name
 from frequentist.model.arrays import Array
 from frequentist.model.problem import Model
@@ -65,7 +65,7 @@ class Posterior:
     def failure_probability(self) -> float:
         """The posterior mean of 1 - R. It warns if a few extreme draws decide it."""
         if self._contributing < FEW_DRAWS:
-            warnings.warn(RARE_TAIL, AccuracyWarning, stacklevel=2)
+            warn(RARE_TAIL, AccuracyWarning)
         return self._failure_mean
 
     @property
@@ -96,11 +96,10 @@ class Posterior:
         if kind == "hdi" and side != "two-sided":
             raise InputError('An HDI has two ends. For a one-sided bound use kind="eti".')
         if (beyond := ndtr(-np.abs(z[np.isfinite(z)]).max()) * odds.size) < _FEWEST_IN_TAIL:
-            warnings.warn(
+            warn(
                 f"Only {beyond:.1g} of the {odds.size} draws lie beyond an end at level {level}, "
                 "so that end is unreliable. Raise draws.",
                 AccuracyWarning,
-                stacklevel=2,
             )
         found = _shortest(odds, level) if kind == "hdi" else equal_tailed(odds, z)
         return Interval(**ends(*found), method=kind, level=level, side=side, event=self.event)

@@ -9,7 +9,9 @@ import numpy as np
 
 from bayes_ss.priors import proper
 from bayes_ss.priors.base import NUMPY
-from bayes_ss.priors.terms import Term, resolve
+from bayes_ss.priors.pass_fail import PassFailTerm
+from bayes_ss.priors.term import Term
+from bayes_ss.priors.terms import resolve
 from frequentist.errors import InputError
 from frequentist.likelihood.batch import Batch
 from frequentist.likelihood.newton import climb
@@ -96,6 +98,8 @@ def proper_target(model: Model, prior: Any) -> Target:
 
 def _mends(target: Target, gap: Gap, name: str) -> bool:
     term = target.term(name)
+    if isinstance(term, PassFailTerm):
+        return True
     if not (term.chosen and gap.collapses):
         return term.chosen
     # The likelihood grows like a power as the spread vanishes; the prior must fall faster.

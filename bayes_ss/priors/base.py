@@ -20,6 +20,8 @@ NUMPY = SimpleNamespace(
     maximum=np.maximum,
     softplus=softplus,
     gammaln=special.gammaln,
+    array=np.asarray,
+    log_tail=lambda family, free, x, upper: family().law(free).log_tail(x, upper),
 )
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from bayes_ss.priors import beliefs, proper
 from bayes_ss.priors.base import Prior
+from bayes_ss.priors.jeffreys import JointJeffreys
 from frequentist.errors import InputError
 from frequentist.model.families import match_name, parse_call
 
@@ -14,14 +15,14 @@ KINDS: dict[str, Any] = {
     kind.__name__: kind
     for kind in vars(proper).values()
     if isinstance(kind, type) and issubclass(kind, Prior) and kind is not Prior and fields(kind)
-}
+} | {"JointJeffreys": JointJeffreys}
 _MAKERS: dict[str, Any] = KINDS | {"from_mean": beliefs.from_mean, "from_range": beliefs.from_range}
 
 
 def as_prior(key: Any, given: Any) -> Any:
     """A prior or a belief; None stands for Jeffreys's prior."""
     if isinstance(given, Prior | beliefs.MeanBelief | beliefs.RangeBelief):
-        return given if getattr(given, "proper", True) else None
+        return given if getattr(given, "proper", True) or isinstance(given, JointJeffreys) else None
     if isinstance(given, str):
         return _parsed(given)
     if type(given).__module__.startswith("preliz"):

@@ -47,10 +47,23 @@ class LogarithmicJeffreys(Jeffreys):
 
 
 class GammaShapeJeffreys(Jeffreys):
-    """sqrt(shape trigamma(shape) - 1), for an unknown rate."""
+    """sqrt(trigamma(shape) - 1/shape), for an unknown rate: shape and mean taken as independent."""
+
+    def _log_density(self, math: Any, *free: Any) -> Array:
+        return free[0] + math.log(_trigamma_excess(math.exp(free[0]))) / 2
+
+
+class JointJeffreys(Jeffreys):
+    """sqrt(shape trigamma(shape) - 1), from the gamma's whole information matrix.
+
+    It favours a small spread, so its bounds are optimistic, and it is used only by name.
+    """
 
     def _log_density(self, math: Any, *free: Any) -> Array:
         return (free[0] * 3 + math.log(_trigamma_excess(math.exp(free[0])))) / 2
+
+    def __repr__(self) -> str:
+        return "joint-jeffreys"
 
 
 class KnownRateJeffreys(Jeffreys):

@@ -1,52 +1,24 @@
 """From what the user gave as `prior` to one term for each unknown."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
 from bayes_ss.priors.base import Prior
 from bayes_ss.priors.beliefs import MeanBelief, RangeBelief, rate_power, settle
 from bayes_ss.priors.foreign import as_prior
-from bayes_ss.priors.jeffreys import jeffreys
+from bayes_ss.priors.jeffreys import GammaShapeJeffreys, JointJeffreys, jeffreys
+from bayes_ss.priors.pass_fail import PassFailTerm, pass_fail_term
 from bayes_ss.priors.proper import LogNormal, NormalInverseGamma
+from bayes_ss.priors.term import Term
 from frequentist.errors import InputError, unknown_name
 from frequentist.likelihood.batch import Batch
-from frequentist.model.arrays import Array
 from frequentist.model.families.base import POSITIVE, PROBABILITY, REAL, Family
 from frequentist.model.structure import Structure
 
 _WEAK_SIGMA = 1.5  # 95% within a factor of 19 either way
 _SUITABLE = {REAL: "Normal", POSITIVE: "Gamma or LogNormal", PROBABILITY: "Beta"}
-
-
-@dataclass(frozen=True)
-class Term:
-    """A prior on the quantity `key`, whose free coordinate is `power` times that of `names[0]`."""
-
-    key: str
-    names: tuple[str, ...]
-    prior: Prior
-    power: Any = 1.0
-    chosen: bool = True  # by the user
-    stated: str = ""  # the belief that it was made from
-
-    def log_density(self, math: Any, free: Mapping[str, Array]) -> Array:
-        first, *rest = (free[name] for name in self.names)
-        return self.prior._log_density(math, self.power * first, *rest)
-
-    def draw(self, rng: np.random.Generator, size: int) -> dict[str, Array]:
-        first, *rest = self.prior._draw(rng, size)
-        return dict(zip(self.names, (first / self.power, *rest), strict=True))
-
-    def with_values(self, values: Mapping[str, Any]) -> Self:
-        return replace(self, prior=self.prior._unchecked(**values))
-
-    def take(self, rows: Array) -> Self:
-        return self.with_values(
-            {k: v[rows] if np.ndim(v) else v for k, v in vars(self.prior).items()}
-        )
 
 
 def resolve(batch: Batch, prior: Any) -> tuple[Term, ...]:
@@ -69,6 +41,8 @@ def resolve(batch: Batch, prior: Any) -> tuple[Term, ...]:
                     )
                 terms[name] = term
     for side in structure.sampled:
+        if (joint := pass_fail_term(batch, side)) and terms.keys().isdisjoint(joint.names):
+            terms |= dict.fromkeys(joint.names, joint)
         for parameter in structure.families[side].unknown:
             if (name := structure.name(side, parameter)) not in terms:
                 terms[name] = Term(name, (name,), _default(batch, side, parameter), chosen=False)
@@ -101,6 +75,8 @@ def _quantities(family: Family) -> dict[str, tuple[str, float]]:
 
 
 def _chosen(structure: Structure, key: Any, given: Any) -> Term | None:
+    if isinstance(given, Term):
+        return given
     given = as_prior(key, given)
     if isinstance(given, NormalInverseGamma):
         return _joint(structure, key, given)
@@ -118,6 +94,13 @@ def _chosen(structure: Structure, key: Any, given: Any) -> Term | None:
         return None
     side, quantity = keys[key]
     family = structure.families[side]
+    if isinstance(given, JointJeffreys):
+        if not isinstance(jeffreys(family, quantity), GammaShapeJeffreys):
+            raise InputError(
+                f'"joint-jeffreys" is for the shape of a gamma with an unknown rate, not {key}.'
+            )
+        name = structure.name(side, quantity)
+        return Term(name, (name,), given, chosen=False)
     domain = family.domains.get(quantity, POSITIVE)
     stated = ""
     if isinstance(given, MeanBelief | RangeBelief):
@@ -151,14 +134,28 @@ def _joint(structure: Structure, key: Any, prior: NormalInverseGamma) -> Term:
 
 def as_given(terms: tuple[Term, ...]) -> dict[str, Prior]:
     """The dict that resolves to the same terms."""
-    return {term.key: term.prior for term in terms if term.chosen}
+    return {
+        term.key: term.prior
+        for term in terms
+        if term.chosen or isinstance(term.prior, JointJeffreys)
+    }
 
 
 def notes(terms: tuple[Term, ...]) -> list[str]:
     beliefs = [f"The prior {t.stated} is {t.key} ~ {t.prior!r}." for t in terms if t.stated]
-    return beliefs + [
-        f"{term.key} has no usable Jeffreys prior, so it has a weak proper prior scaled to the "
-        f"data: {term.prior!r}."
+    designs = [
+        f"The {term.key} has only passes and failures, so its prior is Jeffreys's for that design: "
+        "it depends on the levels tested."
         for term in terms
-        if term.prior.proper and not term.chosen
+        if isinstance(term, PassFailTerm)
     ]
+    return (
+        beliefs
+        + designs
+        + [
+            f"{term.key} has no usable Jeffreys prior, so it has a weak proper prior scaled to the "
+            f"data: {term.prior!r}."
+            for term in terms
+            if term.prior.proper and not term.chosen
+        ]
+    )

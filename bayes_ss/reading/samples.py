@@ -1,7 +1,6 @@
 """The reader's entry point: from paths and options to samples."""
 
 import os
-import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -28,6 +27,7 @@ from bayes_ss.reading.selection import pick_samples
 from bayes_ss.reading.table import Table, build_table
 from bayes_ss.reading.units import Unit, differ, stated_unit
 from bayes_ss.reading.workbook import has_sheet_per_side, is_archive, read_workbook
+from frequentist.doubts import warn
 from frequentist.errors import InputError, ReliabilityWarning
 
 MAX_BYTES = 500_000_000
@@ -94,7 +94,7 @@ def read_samples(
         tables.append(build_table(grid, options.asked()))
     reading = _read_tables(tables, shares, options)
     for text in reading.warnings:
-        warnings.warn(text, ReliabilityWarning, stacklevel=2)
+        warn(text, ReliabilityWarning)
     return reading
 
 

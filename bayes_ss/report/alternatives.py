@@ -9,7 +9,9 @@ import numpy as np
 
 from bayes_ss.plots.laws import typical_laws
 from bayes_ss.posterior.result import Posterior
+from bayes_ss.posterior.target import proper_target
 from bayes_ss.priors.base import Prior
+from bayes_ss.priors.pass_fail import PassFailTerm
 from frequentist.errors import InputError
 from frequentist.model.arrays import Array
 from frequentist.model.laws.base import Law
@@ -28,7 +30,7 @@ class Alternative:
 
     name: str
     statement: str
-    prior: dict[str, Prior]
+    prior: dict[str, Any]
     imagined: dict[str, Array] = field(default_factory=dict)
 
     def model(self, problem: Model) -> Model:
@@ -47,6 +49,8 @@ def stated(prior: dict[str, Prior]) -> str:
 def alternatives(posterior: Posterior) -> Iterator[Alternative]:
     if posterior.prior:
         yield Alternative("Jeffreys", "Jeffreys's prior for every parameter.", {})
+        if not any(one.proper for one in posterior.prior.values()):
+            return
         for name, (weight, wording) in _WEIGHTS.items():
             prior = {key: _weighted(one, weight) for key, one in posterior.prior.items()}
             kept = any(one is posterior.prior[key] for key, one in prior.items())
@@ -55,6 +59,9 @@ def alternatives(posterior: Posterior) -> Iterator[Alternative]:
         return
     structure, laws = structure_of(posterior.problem), typical_laws(posterior)
     stresses = {stress for stress, _ in structure.rule.pairs}
+    # Imagined measurements must not take away the prior that a pass/fail design has.
+    terms = proper_target(posterior.problem, {}).terms
+    designs = {term.key: term for term in terms if isinstance(term, PassFailTerm)}
     for name, scores in _IMAGINED.items():
         imagined = {
             side: _imagine(laws[side], np.array(scores) * (1 if side in stresses else -1))
@@ -62,7 +69,7 @@ def alternatives(posterior: Posterior) -> Iterator[Alternative]:
         }
         listed = "; ".join(f"{side} {x[0]:.15g} and {x[1]:.15g}" for side, x in imagined.items())
         statement = f"The prior used, updated as if earlier tests had given {listed}."
-        yield Alternative(name, statement, {}, imagined)
+        yield Alternative(name, statement, designs, imagined)
 
 
 def _weighted(prior: Any, weight: float) -> Prior:

@@ -7,7 +7,6 @@ import xarray as xr
 
 from bayes_ss.comparison.result import Comparison
 from bayes_ss.comparison.text import headline
-from bayes_ss.doubts import collected
 from bayes_ss.posterior import groups
 from bayes_ss.posterior.diagnostics import too_close
 from bayes_ss.posterior.estimate import bayes_estimate
@@ -17,6 +16,7 @@ from bayes_ss.posterior.target import proper_target
 from bayes_ss.priors.base import NUMPY
 from bayes_ss.report.alternatives import Alternative, alternatives, stated
 from bayes_ss.sensitivity.conflict import free_draws
+from frequentist.doubts import collected
 from frequentist.errors import InputError
 from frequentist.model.problem import samples_of, structure_of
 from frequentist.results import Interval

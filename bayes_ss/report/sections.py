@@ -11,7 +11,6 @@ from matplotlib.axes import Axes
 from bayes_ss import formatting
 from bayes_ss.comparison.result import Comparison
 from bayes_ss.comparison.text import near_one
-from bayes_ss.doubts import collected
 from bayes_ss.plots.canvas import legend_above, side_name
 from bayes_ss.plots.fit import draw_fit, fitted_laws
 from bayes_ss.plots.forest import draw_forest
@@ -25,6 +24,7 @@ from bayes_ss.report.pictures import Picture, forest, panel
 from bayes_ss.report.priors import Outcome, is_large, outcomes
 from bayes_ss.report.record import record
 from bayes_ss.sensitivity.conflict import power_scaling
+from frequentist.doubts import collected
 from frequentist.errors import InputError
 from frequentist.model.problem import samples_of, structure_of
 

@@ -6,7 +6,7 @@ from typing import Any
 from bayes_ss import formatting
 from bayes_ss.comparison import text
 from bayes_ss.comparison.result import Comparison
-from bayes_ss.doubts import collected
+from frequentist.doubts import collected
 
 _SCHOOLS = {
     "Bayesian": "Bayesian: credible intervals",

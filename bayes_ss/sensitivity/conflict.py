@@ -9,6 +9,7 @@ from bayes_ss.posterior import groups
 from bayes_ss.posterior.fitting import QUICKEST, fit
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.posterior.target import proper_target
+from frequentist.doubts import collected
 from frequentist.errors import ConvergenceWarning, InputError
 from frequentist.model.arrays import Array
 from frequentist.model.problem import structure_of
@@ -30,8 +31,7 @@ def free_draws(posterior: Posterior) -> dict[str, Array]:
 def data_alone(posterior: Posterior) -> Posterior | None:
     """The fit under Jeffreys's prior, if that is proper."""
     try:
-        with warnings.catch_warnings():  # it serves a rough comparison only
-            warnings.simplefilter("ignore", ConvergenceWarning)
+        with collected(ConvergenceWarning):  # it serves a rough comparison only
             return fit(posterior.problem, sampler=QUICKEST, rng=posterior.seed)
     except InputError:
         return None

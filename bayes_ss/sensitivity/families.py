@@ -15,6 +15,7 @@ from bayes_ss.posterior.result import FEW_DRAWS, RARE_TAIL, Posterior
 from bayes_ss.progress import progress_bar
 from bayes_ss.sensitivity.conflict import free_draws
 from frequentist.arguments import probability
+from frequentist.doubts import warn
 from frequentist.errors import ExtrapolationWarning, InputError, unknown_name
 from frequentist.likelihood.fit import Fit
 from frequentist.maximum_likelihood import mle
@@ -79,7 +80,7 @@ def rank_families(
             rows.append(row)
             bar.update()
     for message in far:
-        warnings.warn(message, ExtrapolationWarning, stacklevel=2)
+        warn(message, ExtrapolationWarning)
     sides = dict.fromkeys(side for side, _ in tasks)
     ranked = [row for side in sides for row in _ranked([r for r in rows if r["side"] == side])]
     table = (

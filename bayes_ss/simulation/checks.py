@@ -9,8 +9,9 @@ from bayes_ss.posterior.target import proper_target
 from bayes_ss.simulation.grid import names
 from bayes_ss.simulation.methods import METHODS, RANK_METHODS, Choices, Replicates
 from bayes_ss.simulation.setting import Setting
-from bayes_ss.simulation.tasks import LISTENER, Study
+from bayes_ss.simulation.tasks import Study
 from frequentist.arguments import whole_number
+from frequentist.doubts import collected
 from frequentist.errors import InputError, NotApplicableError, unknown_name
 from frequentist.model.identification import gaps
 
@@ -55,7 +56,7 @@ def check(study: Study, setting: Setting) -> None:
             f"Each replicate of {setting} takes {values:,} values, and the most is "
             f"{MOST_VALUES:,}. Use smaller samples."
         )
-    with np.errstate(all="ignore"), LISTENER.listening():
+    with np.errstate(all="ignore"), collected():
         _check_sizes(study, setting)
         rng = np.random.default_rng(0)
         trial = Replicates(setting, setting.draw(rng, 1))

@@ -1,7 +1,6 @@
 """`plan`: how many units to test."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from numbers import Real
@@ -21,6 +20,7 @@ from bayes_ss.simulation.setting import Setting
 from bayes_ss.simulation.study import warn_of
 from bayes_ss.simulation.tasks import Study
 from frequentist.arguments import probability, whole_number
+from frequentist.doubts import warn
 from frequentist.errors import InputError, NotApplicableError, ReliabilityWarning, unknown_name
 from frequentist.model.engine import Ties
 
@@ -117,11 +117,10 @@ def plan(
     (achieved, mcse), sizes = goal.figure(trial.tally), trial.setting.sizes
     coverage, error = trial.tally.share(trial.tally.covered)
     if 1 - coverage - 3 * error > 1.2 * (1 - level):
-        warnings.warn(
+        warn(
             f"With {trial.setting.sizes_text}, the {method} interval covers R in only "
             f"{coverage:.1%} of the replicates, so the plan is too hopeful. Try another method.",
             ReliabilityWarning,
-            stacklevel=2,
         )
     return Plan(
         n=sizes.get("stress"),

@@ -1,6 +1,5 @@
 """`simulate`: how each method performs over many data sets from known distributions."""
 
-import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -17,6 +16,7 @@ from bayes_ss.simulation.setting import Setting
 from bayes_ss.simulation.tally import Tally
 from bayes_ss.simulation.tasks import Study
 from frequentist.arguments import whole_number
+from frequentist.doubts import warn
 from frequentist.errors import ReliabilityWarning
 from frequentist.model.engine import EVENTS, Ties
 
@@ -84,7 +84,7 @@ def simulate(
 def warn_of(results: Results, settings: list[Setting]) -> None:
     """Raises, in the caller of the public function, what the replicates had to report."""
     for category, message in results.warned.items():
-        warnings.warn(f"In some replicates: {message}", category, stacklevel=3)
+        warn(f"In some replicates: {message}", category, stacklevel=3)
     parts = []
     for name, first in results.tallies[0].items():
         counts = [cell[name].failures for cell in results.tallies]
@@ -93,7 +93,7 @@ def warn_of(results: Results, settings: list[Setting]) -> None:
             worst = f" (most, {max(counts):,}, for {settings[np.argmax(counts)]})"
             parts.append(part + (worst if len(counts) > 1 else ""))
     if parts:
-        warnings.warn(
+        warn(
             f"Some methods gave no answer: {'; '.join(parts)}. Those replicates count as not "
             "covering or demonstrating R, and are left out of bias, rmse and length.",
             ReliabilityWarning,

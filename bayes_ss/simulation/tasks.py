@@ -5,19 +5,16 @@ gives some rows of one block to the methods that take that many rows at once. So
 the same data sets, and neither the workers nor the other methods can change its results.
 """
 
-import threading
-import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from bayes_ss.simulation.methods import METHODS, Choices, Replicates
 from bayes_ss.simulation.setting import Setting
 from bayes_ss.simulation.tally import Tally
-from frequentist.errors import NotApplicableError, ReliabilityWarning
+from frequentist.doubts import listening
+from frequentist.errors import NotApplicableError
 
 _MOST_ROWS = 4096
 _VALUES_AT_ONCE = 2**17
@@ -70,7 +67,8 @@ def _pieces(whole: range, step: int) -> Iterator[range]:
 
 def perform(task: Task) -> Outcome:
     setting, block, rows = task.setting, task.block, task.rows
-    with np.errstate(all="ignore"), LISTENER.listening() as warned:
+    warned: dict[type[Warning], str] = {}  # the first of each kind, or a worker would lose them
+    with np.errstate(all="ignore"), listening(lambda text, kind: warned.setdefault(kind, text)):
         batch = setting.draw(setting.generator(task.study.seed, block.start), len(block))
         if rows != block:
             batch = batch.take(slice(rows.start - block.start, rows.stop - block.start))
@@ -79,7 +77,7 @@ def perform(task: Task) -> Outcome:
             name: _tally(name, data, task.study, setting.generator(task.study.seed, name, rows[0]))
             for name in task.methods
         }
-        return Outcome(task.cell, tallies, dict(warned))
+        return Outcome(task.cell, tallies, warned)
 
 
 def _tally(name: str, data: Replicates, study: Study, rng: np.random.Generator) -> Tally:
@@ -96,38 +94,3 @@ def _tally(name: str, data: Replicates, study: Study, rng: np.random.Generator) 
         )
         return first + second
     return Tally.of(answer, data.setting.odds, study.target)
-
-
-class _Listener:
-    """Collects the first warning of each kind, which would be lost on another machine.
-
-    `catch_warnings` changes the whole process, so a worker's threads have to share one.
-    """
-
-    def __init__(self) -> None:
-        self._lock, self._stack, self._users = threading.Lock(), ExitStack(), 0
-        self._heard: dict[type[Warning], str] = {}
-
-    @contextmanager
-    def listening(self) -> Iterator[dict[type[Warning], str]]:
-        with self._lock:
-            if not self._users:
-                self._heard = {}
-                self._stack.enter_context(
-                    warnings.catch_warnings(action="always", category=ReliabilityWarning)
-                )
-                warnings.showwarning = self._hear
-            self._users += 1
-        try:
-            yield self._heard
-        finally:
-            with self._lock:
-                self._users -= 1
-                if not self._users:
-                    self._stack.close()
-
-    def _hear(self, message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
-        self._heard.setdefault(category, str(message))
-
-
-LISTENER = _Listener()

@@ -4,6 +4,7 @@ import json
 import os
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 
@@ -11,12 +12,17 @@ from bayes_ss import __version__
 from bayes_ss.atomic import replacing
 from bayes_ss.posterior.diagnostics import Diagnostics
 from bayes_ss.posterior.result import Posterior
+from bayes_ss.posterior.target import proper_target
 from bayes_ss.priors.foreign import KINDS
+from bayes_ss.priors.jeffreys import GammaShapeJeffreys, JointJeffreys
 from bayes_ss.storage.models import describe_model, rebuild_model
-from frequentist.errors import InputError
+from frequentist.doubts import warn
+from frequentist.errors import InputError, ReliabilityWarning
+from frequentist.model.problem import Model
 
 FORMAT_VERSION = 1
 _GROUP = "bayes_ss_samples"
+_GAMMA_KEY = "default_gamma_prior"
 
 
 def save(posterior: Posterior, path: str | os.PathLike[str]) -> None:
@@ -24,6 +30,7 @@ def save(posterior: Posterior, path: str | os.PathLike[str]) -> None:
     record = {
         "model": model,
         "prior": {k: {"kind": type(p).__name__, **vars(p)} for k, p in posterior.prior.items()},
+        _GAMMA_KEY: "independence",
         "sampler": posterior.sampler,
         "seed": posterior.seed,
         "diagnostics": asdict(posterior.diagnostics),
@@ -59,14 +66,29 @@ def load(path: str | os.PathLike[str]) -> Posterior:
         record = json.loads(tree.attrs.pop("bayes_ss"))
         problem = rebuild_model(record["model"], tree[_GROUP].to_dataset())
         tree["posterior"]["R_log_odds"]
-        return Posterior(
+        prior = {key: KINDS[p.pop("kind")](**p) for key, p in record["prior"].items()}
+        earlier = [] if _GAMMA_KEY in record else _default_gamma_shapes(problem, prior)
+        notes = [
+            f'{name} was fitted under "joint-jeffreys", the default when this file was saved. Its '
+            "bounds are optimistic for small samples. Fit the problem again for today's default."
+            for name in earlier
+        ]
+        posterior = Posterior(
             idata=tree.drop_nodes(_GROUP),
             problem=problem,
-            prior={key: KINDS[p.pop("kind")](**p) for key, p in record["prior"].items()},
+            prior=prior | dict.fromkeys(earlier, JointJeffreys()),
             sampler=record["sampler"],
             seed=record["seed"],
             diagnostics=Diagnostics(**record["diagnostics"]),
-            notes=tuple(record["notes"]),
+            notes=(*record["notes"], *notes),
         )
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise InputError(f"Cannot load {path}: its record is damaged ({error!r}).") from error
+    for note in notes:
+        warn(note, ReliabilityWarning)
+    return posterior
+
+
+def _default_gamma_shapes(problem: Model, prior: dict[str, Any]) -> list[str]:
+    terms = proper_target(problem, prior).terms
+    return [term.key for term in terms if isinstance(term.prior, GammaShapeJeffreys)]

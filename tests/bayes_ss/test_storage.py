@@ -1,3 +1,5 @@
+import json
+
 import arviz as az
 import numpy as np
 import pytest
@@ -96,3 +98,23 @@ def test_what_cannot_be_loaded_or_saved(tmp_path):
     custom = stats.rv_histogram(np.histogram(LOADS), density=False)()
     with pytest.raises(ss.InputError, match="without pickle"):
         quick_fit(ss.Problem(custom, STRENGTH)).save(tmp_path / "custom.nc")
+
+
+def test_a_file_saved_under_the_earlier_gamma_prior_says_so(tmp_path):
+    task, file = ss.Problem(40, ss.Sample(STRENGTHS, ss.Gamma())), tmp_path / "fit.nc"
+    quick_fit(task).save(file)
+    assert ss.load(file).prior == {}
+
+    earlier = quick_fit(task, {"strength_shape": "joint-jeffreys"})
+    earlier.save(file)
+    assert ss.load(file).prior == earlier.prior != {}
+
+    tree = xr.load_datatree(file)
+    record = json.loads(tree.attrs["bayes_ss"]) | {"prior": {}}
+    del record["default_gamma_prior"]
+    tree.attrs["bayes_ss"] = json.dumps(record)
+    tree.to_netcdf(tmp_path / "old.nc")
+    with pytest.warns(ss.ReliabilityWarning, match="joint-jeffreys"):
+        loaded = ss.load(tmp_path / "old.nc")
+    assert "optimistic" in loaded.notes[0]
+    assert quick_fit(loaded.problem, loaded.prior).mean == earlier.mean

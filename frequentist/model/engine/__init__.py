@@ -1,10 +1,10 @@
 """R for any two laws, as the log-odds log(R / (1 - R)), which keeps both R and 1 - R precise."""
 
-import warnings
 from typing import Literal
 
 import numpy as np
 
+from frequentist.doubts import warn
 from frequentist.errors import AccuracyWarning, unknown_name
 from frequentist.model.arrays import Array
 from frequentist.model.engine.closed_forms import closed_form
@@ -73,10 +73,9 @@ def _integrated(stress: Law, strength: Law, ties: str, size: int) -> Array:
     integrate(misjudged)
     errors = [stress.tail_error(up) + strength.tail_error(not up) for up in (False, True)]
     if np.any(np.log(np.where(failing, errors[1], errors[0])) > log_small + np.log(1e-9)):
-        warnings.warn(
+        warn(
             "R or the failure probability holds only to about 1e-16 in absolute terms: SciPy "
             "computes this distribution's far tail as 1 less the other.",
             AccuracyWarning,
-            stacklevel=2,
         )
     return np.where(failing, 1, -1) * (log1mexp(log_small) - log_small)

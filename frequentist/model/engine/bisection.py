@@ -1,9 +1,8 @@
 """Adaptive integration in logs, of a whole batch at once."""
 
-import warnings
-
 import numpy as np
 
+from frequentist.doubts import warn
 from frequentist.errors import AccuracyWarning
 from frequentist.model.arrays import Array
 from frequentist.model.engine.integrands import Integrand
@@ -51,11 +50,10 @@ def bisect(integrand: Integrand, size: int) -> Array:
     inaccurate = (missed > total + np.log(1e-9)) & (total > -700)
     if inaccurate.any():
         worst = np.exp(np.max((missed - total)[inaccurate]))
-        warnings.warn(
+        warn(
             f"R or the failure probability holds only to a relative {worst:.0e}, not 1e-9: "
             "a distribution's cdf or quantile function is too rough or too imprecise.",
             AccuracyWarning,
-            stacklevel=2,
         )
     return total
 

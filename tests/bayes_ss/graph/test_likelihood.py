@@ -8,7 +8,7 @@ from scipy import special, stats
 import bayes_ss as ss
 from bayes_ss.graph import compact
 from bayes_ss.posterior.target import proper_target
-from tests.cases import ESTIMATES, SCIPY, censored_sample, problem, scipy_log_likelihood
+from tests.cases import ESTIMATES, SCIPY, censored_sample, pass_fail, problem, scipy_log_likelihood
 
 KNOWN = ss.Normal(2, 1)
 UNCOMPILED = "FAST_COMPILE"
@@ -63,7 +63,7 @@ def test_censored_terms_stay_finite_far_in_the_tail(family, x, values, expected)
         (ss.Poisson(), "rate", lambda x: x**-0.5),
         (ss.Geometric(), "p", lambda p: 1 / p / np.sqrt(1 - p)),
         (ss.Logarithmic(), "p", lambda p: stats.logser(p).std() / p),
-        (ss.Gamma(), "shape", lambda a: np.sqrt(a * special.polygamma(1, a) - 1)),
+        (ss.Gamma(), "shape", lambda a: np.sqrt(special.polygamma(1, a) - 1 / a)),
         (ss.Gamma(rate=1), "shape", lambda a: np.sqrt(special.polygamma(1, a))),
         (ss.Normal(), "sigma", lambda x: 1 / x),
         (ss.Normal(), "mu", np.ones_like),
@@ -81,6 +81,8 @@ def problems():
     for name in ("gompertz", "lomax", "negative_binomial", "gumbel"):
         samples = censored_sample(name, 1), censored_sample(name, 2)
         yield f"shared {name}", ss.Problem(*samples, shared=[samples[0].family.spread]), "jeffreys"
+    for family in (ss.Weibull(), ss.Gamma(), ss.Normal(mu=54)):
+        yield f"pass/fail {family!r}", ss.Problem(KNOWN, pass_fail(family)), "jeffreys"
     both = {
         "stress": ss.priors.NormalInverseGamma(1, 2, 3, 4),
         "strength_rate": ss.priors.Gamma(2, 3),

@@ -4,9 +4,11 @@ import arviz as az
 import numpy as np
 import pymc as pm
 import pytest
+from scipy import stats
 
 import bayes_ss as ss
-from tests.cases import LOADS, STRENGTHS
+from bayes_ss.posterior.fitting import QUICKEST
+from tests.cases import LOADS, STRENGTHS, problem
 
 pytestmark = pytest.mark.filterwarnings("ignore:Numba will use object mode")
 PASCALS = ss.Problem(
@@ -59,3 +61,20 @@ def test_the_groups_are_what_pymc_computes():
     assert abs(events.mean() - idata.posterior["R"].mean()) < 4 * events.std() / np.sqrt(
         events.size
     )
+
+
+def test_arviz_tells_survivors_from_failures():
+    task = problem("leukaemia_remission")
+    idata = ss.fit(task, sampler=QUICKEST, draws=100, rng=1, posterior_predictive=True).idata
+    for side in ("stress", "strength"):
+        sample = getattr(task, side)
+        curve = stats.ecdf(stats.CensoredData.right_censored(sample.values, sample.right_censored))
+        x, survival = az.kaplan_meier(idata, side)[side].values
+        assert survival == pytest.approx(curve.sf.evaluate(x))
+    assert survival[-1] == pytest.approx(0.448, abs=5e-4)
+
+
+def test_arviz_takes_counts_as_counts():
+    task = problem("poisson/poisson")
+    idata = ss.fit(task, sampler="exact", draws=100, rng=1, posterior_predictive=True).idata
+    assert "observed_markers" in az.plot_ppc_rootogram(idata, backend="none").viz.children

@@ -1,7 +1,6 @@
 import subprocess
 import sys
 import tracemalloc
-import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,6 +11,7 @@ from scipy import stats
 
 import frequentist as fq
 from bayes_ss.simulation import methods, running, simulate
+from frequentist.doubts import warn
 
 SIDES = fq.Geometric(p=[0.4, 0.6]), fq.Poisson(rate=3)
 METHODS = ["mle", "logit", "bayes", "bootstrap-percentile"]
@@ -94,7 +94,7 @@ def test_memory_is_flat_in_the_replicates_and_bounded_for_large_samples():
 
 def test_a_refused_data_set_fails_alone_and_warnings_reach_the_caller(monkeypatch):
     def fussy(name, data, choices, rng):
-        warnings.warn("rough", fq.AccuracyWarning, stacklevel=1)
+        warn("rough", fq.AccuracyWarning)
         if np.any(data.batch.summaries["stress"].excess == 0):
             raise fq.NotApplicableError("no counts")
         return methods.Answer(estimate=data.fit.odds)

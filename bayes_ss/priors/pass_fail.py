@@ -1,0 +1,100 @@
+"""Jeffreys's prior for pass/fail tests: the root determinant of the design's Fisher information.
+
+Such data leave the usual priors improper, since a huge spread explains them nearly as well as any.
+This one is proper: it measures length or area in the bounded space of the levels' failure chances.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+
+from bayes_ss.priors.jeffreys import Jeffreys
+from bayes_ss.priors.term import Term
+from frequentist.likelihood.batch import Batch
+from frequentist.model.arrays import Array
+from frequentist.model.families.base import Family
+from frequentist.model.summaries.raw import Raw
+
+_STEP = 1e-3
+_TINY = 1e-290
+# The point itself, a step each way in the spread, and a step each way in the location.
+_SPREAD_STEPS = _STEP * np.array([[0.0], [1], [-1], [0], [0]])
+_LOCATION_STEPS = _STEP * np.array([[0.0], [0], [0], [1], [-1]])
+
+
+class Design(Jeffreys):
+    """Holds the `levels`, the `units` tested at each, their `origin` and any `known` location."""
+
+    def __repr__(self) -> str:
+        return "Jeffreys, for these pass/fail levels"
+
+
+@dataclass(frozen=True)
+class PassFailTerm(Term):
+    """One joint prior for all of a side's unknowns."""
+
+    family: Family = field(kw_only=True)
+
+    def take(self, rows: Array) -> Self:
+        return self
+
+    def log_density(self, math: Any, free: Mapping[str, Array]) -> Array:
+        family, design = self.family, vars(self.prior)
+        own = {p: math.array(free[n]) for p, n in zip(family.unknown, self.names, strict=True)}
+        spread = own[str(family.spread)]
+        spreads = spread[..., None, None] + _SPREAD_STEPS
+        log_unit = family.spread_power * spread
+        if family.known:
+            locations = design["known"]
+        else:
+            locations = (own[family.location] - design["origin"])[..., None, None]
+            locations = locations + math.exp(log_unit)[..., None, None] * _LOCATION_STEPS
+            # A shear keeps the determinant, and parts two slopes that are nearly parallel.
+            locations = locations + (
+                family.location_offset(spread[..., None, None], design["anchor"])
+                - family.location_offset(spreads, design["anchor"])
+            )
+        points = {family.spread: spreads, family.location: locations}
+        below, above = (
+            math.log_tail(type(family), points, design["levels"], upper) for upper in (False, True)
+        )
+        # A level's information is n p (1 - p) times the square of its logit's gradient.
+        logits = math.maximum(below, -600.0) - math.maximum(above, -600.0)
+        weights = design["units"] * math.exp(below[..., 0, :] + above[..., 0, :])
+        by_spread, by_location = (
+            (logits[..., k, :] - logits[..., k + 1, :]) / (2 * _STEP) for k in (1, 3)
+        )
+        if family.known:
+            return math.log((weights * by_spread**2).sum(axis=-1) + _TINY) / 2
+        # Taken as a regression's residual, the determinant cannot cancel to below 0.
+        first = (weights * by_location**2).sum(axis=-1) + _TINY
+        slope = (weights * by_location * by_spread).sum(axis=-1) / first
+        second = (weights * (by_spread - slope[..., None] * by_location) ** 2).sum(axis=-1) + _TINY
+        return (math.log(first) + math.log(second)) / 2 - log_unit
+
+
+def pass_fail_term(batch: Batch, side: str) -> PassFailTerm | None:
+    """None unless the side has only passes and failures, at enough levels to show its spread."""
+    structure, data = batch.structure, batch.summaries[side]
+    family = structure.families[side]
+    if structure.shared or family.spread not in family.unknown or not isinstance(data, Raw):
+        return None
+    scheme, values = data.scheme, data.values[0]
+    if not (scheme.left | scheme.right).all() or np.any(data.values != values):
+        return None
+    # At these levels the chance of failure is the same whatever the unknowns.
+    telling = (values > family.lowest - family.discrete) & (values != family.pinned_at)
+    levels, which = np.unique(values[telling], return_inverse=True)
+    if len(levels) < len(family.unknown) or not (scheme.left.any() and scheme.right[telling].any()):
+        return None
+    design = Design._unchecked(
+        levels=levels,
+        units=np.bincount(which, scheme.weights[telling]),
+        origin=batch.origin,
+        anchor=float(data.anchor()[0]),
+        known=family.known_free.get(family.location, 0.0),
+    )
+    names = tuple(structure.name(side, name) for name in family.unknown)
+    return PassFailTerm(side, names, design, chosen=False, family=family)

@@ -1,0 +1,56 @@
+"""The sampler among a user's own models, threads and key presses."""
+
+import signal
+from types import SimpleNamespace
+
+import nutpie
+import pymc as pm
+import pytest
+
+import bayes_ss as ss
+from bayes_ss.graph import compact, nuts
+from bayes_ss.posterior.target import proper_target
+from tests.cases import problem
+
+FLUID = problem("insulating_fluid")
+
+
+def test_ctrl_c_stops_the_fit(monkeypatch):
+    ss.fit(FLUID, rng=1)
+    sample = nutpie.sample
+
+    def interrupted_later(*arguments, **options):
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0.2)
+        return sample(*arguments, **options)
+
+    monkeypatch.setattr(nutpie, "sample", interrupted_later)
+    usual = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            ss.fit(FLUID, draws=2_000_000, chains=1, rng=1)
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, usual)
+
+
+@pytest.mark.parametrize("name", ["", "mine"])
+def test_a_fit_leaves_an_open_model_alone(name):
+    with pm.Model(name) as model:
+        own = compact.compact_model(proper_target(FLUID, "jeffreys"))
+        inside = ss.fit(FLUID, rng=1)
+    assert not model.named_vars
+    assert "z" in own.named_vars
+    assert inside.mean == ss.fit(FLUID, rng=1).mean
+
+
+def test_build_model_nests_as_any_pymc_model_does():
+    with pm.Model("mine") as model:
+        built = ss.build_model(FLUID)
+    assert built["R"] in model.deterministics
+    assert built["stress_rate"] in model.free_RVs
+
+
+def test_the_public_route_serves_if_an_internal_has_moved(monkeypatch):
+    monkeypatch.setattr(pm, "compile", lambda *_, **__: SimpleNamespace())
+    monkeypatch.setattr(nuts, "_native", lambda target: "native")
+    assert nuts._through_python(proper_target(FLUID, "jeffreys")) == "native"
