@@ -10,6 +10,7 @@ from frequentist.model.arrays import Array
 from frequentist.model.engine.closed_forms import closed_form
 from frequentist.model.engine.integration import log_less
 from frequentist.model.laws.base import Law
+from frequentist.model.laws.foreign import Foreign
 from frequentist.model.special import log1mexp, softplus
 
 type Ties = Literal["fail", "survive", "half"]
@@ -78,4 +79,23 @@ def _integrated(stress: Law, strength: Law, ties: str, size: int) -> Array:
             "computes this distribution's far tail as 1 less the other.",
             AccuracyWarning,
         )
+    elif (lost := _log_lost(stress, strength, failing, log_small)) > -np.inf:
+        warn(
+            f"R or the failure probability may be too small by up to {np.exp(lost):.1e}: SciPy "
+            "gives 0 for this distribution's far tail.",
+            AccuracyWarning,
+        )
     return np.where(failing, 1, -1) * (log1mexp(log_small) - log_small)
+
+
+def _log_lost(stress: Law, strength: Law, failing: Array, log_small: Array) -> float:
+    """The most that a SciPy side's vanished tail takes from a row in which that matters."""
+    worst = -np.inf
+    for fails in (True, False):
+        rows = np.flatnonzero(failing == fails)
+        for law, other, upper in ((stress, strength, fails), (strength, stress, not fails)):
+            if rows.size and isinstance(law, Foreign):
+                lost = np.ravel(law.take(rows).log_lost(other.take(rows), upper))
+                matters = lost > log_small[rows] + np.log(1e-9)
+                worst = max(worst, np.where(matters, lost, -np.inf).max())
+    return worst

@@ -10,8 +10,10 @@ from scipy import special
 from frequentist.errors import InputError
 from frequentist.model.arrays import Array
 from frequentist.model.laws.base import Law
+from frequentist.model.special import log1mexp
 
 _FROZEN_NAMES = {"logccdf": "logsf", "icdf": "ppf", "iccdf": "isf"}
+_UNDERFLOW = np.log(1e-300)
 
 
 class Source:
@@ -24,6 +26,7 @@ class Source:
         self.discrete = any(k.__name__ in ("rv_discrete", "DiscreteDistribution") for k in kinds)
         low = np.asarray(distribution.support()[0], dtype=float)
         self.shape = low.shape
+        self._last_tails: dict[bool, tuple[Array, Array, Array]] = {}
         if np.isnan(low).any():
             raise InputError("The SciPy distribution has invalid parameters.")
         if self.shape and not self.frozen:
@@ -54,6 +57,16 @@ class Source:
         named = {name: pick(value) for name, value in self.distribution.kwds.items()}
         return function(x, *map(pick, self.distribution.args), **named)
 
+    def last_tail(self, upper: bool) -> tuple[Array, Array, Array]:
+        """For each row: the last point with a tail above 0, that log tail, the support's end."""
+        if upper not in self._last_tails:
+            law = Foreign(self, np.arange(int(np.prod(self.shape))))
+            last = law._search(np.full(law.row.shape, -np.finfo(float).max), upper)
+            last = np.nextafter(last, -np.inf) if upper else last
+            end = np.broadcast_to(self.distribution.support()[upper], self.shape)
+            self._last_tails[upper] = last, law.log_tail(last, upper), end
+        return self._last_tails[upper]
+
     @cached_property
     def tail_errors(self) -> list[float]:
         """The absolute error of the lower and upper tails: 1e-16 where one is 1 less the other."""
@@ -80,7 +93,31 @@ class Foreign(Law):
     row: Array
 
     def log_tail(self, x: Array, upper: bool) -> Array:
-        return self.source.call("logccdf" if upper else "logcdf", x, self.row)
+        tail = self._reported(x, upper)
+        if np.isnan(tail).any():
+            return np.where(np.isnan(tail), log1mexp(self._reported(x, not upper)), tail)
+        return tail
+
+    def _reported(self, x: Array, upper: bool) -> Array:
+        """NaN where SciPy's formula breaks down, and gives a probability above 1."""
+        tail = self.source.call("logccdf" if upper else "logcdf", x, self.row)
+        return np.where(tail < 1e-6, np.minimum(tail, 0.0), np.nan)
+
+    def log_lost(self, other: Law, upper: bool) -> Array:
+        """A log bound on what is missed because SciPy's tail drops to 0 inside the support.
+
+        That is the last tail it does give, times the other law's mass from there to the end.
+        """
+        if self.discrete:
+            return -np.inf
+        # With under 1e-10 of the other's mass out there, under 1e-10 of the result is missed.
+        far = other.quantile(np.float64(6.4 if upper else -6.4)) if other.score_limit else np.nan
+        if np.all(self.log_tail(far, upper) > -np.inf):
+            return -np.inf
+        last, tail, end = (np.ravel(array)[self.row] for array in self.source.last_tail(upper))
+        low, high = (last, end) if upper else (end, last)
+        mass = other.log_between(low, other.before(high))
+        return np.where((tail > _UNDERFLOW) & (low < high), tail + mass, -np.inf)
 
     def log_density(self, x: Array) -> Array:
         return self.source.call("logpdf", x, self.row)

@@ -155,3 +155,31 @@ def test_a_slowly_converging_rule_is_not_trusted_too_soon():
 
     expected = mp.quad(integrand, [0, 0.1, 1, 10, 50, 100, 150, 250])
     assert fq.reliability(fq.Gompertz(shape, rate), fq.Lomax(power, scale)) == close(expected)
+
+
+@pytest.mark.parametrize("mean", [1e-9, 1e-7, 1e-3])
+def test_a_scipy_tail_above_one_is_not_believed(mean):
+    # The inverse Gaussian's Laplace transform.
+    expected = mp.exp(-2 / (1 + mp.sqrt(1 + 2 * mean)))
+    assert fq.failure_probability(fq.Exponential(1 / mean), stats.invgauss(mean)) == close(expected)
+
+
+@pytest.mark.parametrize(
+    ("stress", "strength"),
+    [
+        (stats.burr12(4.14855, 0.0661853), 1e80),
+        (stats.burr12([1, 4.14855], 0.0661853), fq.LogNormal(171, 1)),
+        (1e-80, stats.burr(4.14855, 0.0661853)),
+    ],
+)
+def test_a_scipy_tail_that_drops_to_zero_warns(stress, strength):
+    with pytest.warns(fq.AccuracyWarning):
+        fq.failure_probability(stress, strength)
+    with pytest.warns(fq.AccuracyWarning):
+        fq.reliability(strength, stress)
+
+
+def test_a_true_zero_and_a_tail_that_holds_do_not_warn():
+    assert fq.failure_probability(stats.uniform(3, 2), 5) == 0
+    assert fq.failure_probability(stats.triang(0.5), 2) == 0
+    assert fq.failure_probability(stats.burr12(4, 0.0625), 1e60) == close(1e-15)
