@@ -100,7 +100,7 @@ def log_likelihood(model: Model, free: Free) -> xr.Dataset:
     for side in structure.sampled:
         values, scheme = units(samples_of(model)[side])
         law = structure.law(side, free).column()
-        _check_size("log_likelihood", side, (*law.batch_shape[:-1], len(values)))
+        check_size("log_likelihood", side, (*law.batch_shape[:-1], len(values)))
         terms[side] = scheme.log_terms(law, values) * scheme.weights
     return by_draw(terms)
 
@@ -111,12 +111,12 @@ def posterior_predictive(model: Model, free: Free, rng: np.random.Generator) -> 
     for side in structure.sampled:
         law = structure.law(side, free).column()
         shape = (*law.batch_shape[:-1], len(units(samples_of(model)[side])[0]))
-        _check_size("posterior_predictive", side, shape)
+        check_size("posterior_predictive", side, shape)
         drawn[side] = _typed(structure.families[side], law.sample(rng, shape))
     return by_draw(drawn)
 
 
-def _check_size(group: str, side: str, shape: tuple[int, ...]) -> None:
+def check_size(group: str, side: str, shape: tuple[int, ...]) -> None:
     if (cells := np.prod(shape, dtype=float)) > _MOST_CELLS:
         raise InputError(
             f"The {group} group would hold {cells:.1e} numbers for the {side}. Lower draws."

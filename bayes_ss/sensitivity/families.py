@@ -1,6 +1,5 @@
 """Which family fits each side best, and how far R moves with the choice."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -9,13 +8,12 @@ import numpy as np
 import pandas as pd
 
 from bayes_ss.extrapolation import extrapolations
-from bayes_ss.posterior import groups
 from bayes_ss.posterior.fitting import QUICKEST, fit, seed_of
 from bayes_ss.posterior.result import FEW_DRAWS, RARE_TAIL, Posterior
 from bayes_ss.progress import progress_bar
-from bayes_ss.sensitivity.conflict import free_draws
+from bayes_ss.sensitivity.loo import leave_one_out
 from frequentist.arguments import probability
-from frequentist.doubts import warn
+from frequentist.doubts import collected, warn
 from frequentist.errors import ExtrapolationWarning, InputError, unknown_name
 from frequentist.likelihood.fit import Fit
 from frequentist.maximum_likelihood import mle
@@ -44,8 +42,6 @@ def rank_families(
         candidates: Families for both sides, or a dict of them by side. By default the side's own
             family and every other of its kind, continuous or counts.
     """
-    from arviz_stats import loo
-
     if not isinstance(problem, Problem):
         raise InputError("rank_families takes a Problem. For a system, rank each component's.")
     probability("level", level)
@@ -57,20 +53,15 @@ def rank_families(
             try:
                 sample = replace(getattr(problem, side), family=family)
                 changed = replace(problem, shared=(), **{side: sample})
-                with warnings.catch_warnings():  # each doubt goes in the row it belongs to
-                    warnings.simplefilter("ignore")
+                with collected():  # each doubt goes in the row it belongs to
                     posterior = fit(changed, sampler=QUICKEST, draws=draws, rng=seed)
                     row |= _answers(posterior, level) | _by_likelihood(changed, side)
-                    posterior.idata["log_likelihood"] = groups.log_likelihood(
-                        changed, free_draws(posterior)
-                    )
-                    scored = loo(posterior.idata, var_name=side, pointwise=True)
+                    scored = leave_one_out(posterior, side)
             except InputError as error:
                 row["note"] = str(error)
             else:
-                row |= {"elpd_loo": scored.elpd, "pareto_k": float(scored.pareto_k.max())}
-                row["pointwise"] = scored.elpd_i.values
-                unreliable = ["LOO is unreliable: one value dominates it."] * bool(scored.warning)
+                row |= {"elpd_loo": scored.elpd, "pareto_k": scored.pareto_k, "scored": scored}
+                unreliable = ["LOO is unreliable: one value dominates it."] * scored.unreliable
                 unreliable += [RARE_TAIL] * (posterior._contributing < FEW_DRAWS)
                 row["note"] = " ".join(
                     [row["note"], *posterior.diagnostics.faults, *unreliable]
@@ -145,7 +136,6 @@ def _ranked(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
     least_aic = min(row.get("aic", np.inf) for row in rows)
     for row in rows:
         row["aic_diff"] = row.get("aic", np.nan) - least_aic
-        if "pointwise" in row:
-            gaps = row["pointwise"] - rows[0]["pointwise"]
-            row |= {"elpd_diff": gaps.sum(), "diff_se": np.sqrt(gaps.size) * gaps.std()}
+        if "scored" in row:
+            row["elpd_diff"], row["diff_se"] = row["scored"].against(rows[0]["scored"])
     return rows

@@ -1,3 +1,4 @@
+import arviz as az
 import numpy as np
 import pytest
 from scipy import stats
@@ -88,3 +89,29 @@ def test_a_prior_that_pins_a_parameter_is_not_called_harmless():
     }
     study = ss.prior_sensitivity(problem, priors, rng=1)
     assert study["diagnosis"].values.tolist() == ["both matter", "the data decide"]
+
+
+def test_ranking_with_counts_is_arvizs_loo_of_every_unit():
+    sample = ss.Sample(LOADS, ss.Normal(), counts=[1, 2, 3, 1, 1, 4, 1, 2, 1, 1])
+    table = ss.rank_families(ss.Problem(sample, 48), ["normal", "lognormal"], rng=1).loc["stress"]
+    scores = {}
+    for family in (ss.Normal(), ss.LogNormal()):
+        task = ss.Problem(ss.Sample(LOADS, family, counts=sample.counts), 48)
+        idata = ss.fit(task, sampler="exact", rng=1, log_likelihood=True).idata
+        theirs = az.loo(idata, pointwise=True, reff=1.0)
+        scores[repr(family)] = theirs.elpd_i.values
+        assert table.loc[repr(family), "elpd_loo"] == pytest.approx(theirs.elpd, abs=1e-6)
+        assert table.loc[repr(family), "pareto_k"] == pytest.approx(float(theirs.pareto_k.max()))
+    gaps = np.subtract(*scores.values())
+    assert table["diff_se"].iloc[1] == pytest.approx(np.sqrt(17) * gaps.std())
+
+
+@pytest.mark.parametrize("units", [10**4, 10**9])
+def test_ranking_with_huge_counts_agrees_with_aic(units):
+    x = np.arange(25)
+    counts = np.ceil(units * stats.poisson(6).pmf(x))
+    problem = ss.Problem(ss.Sample(x, ss.Poisson(), counts=counts), 12)
+    table = ss.rank_families(problem, ["poisson", "negative_binomial(size=5)"], rng=1)
+    assert table.loc["stress"].index[0] == "Poisson()"
+    assert table["elpd_loo"].values == pytest.approx(-table["aic"].values / 2, abs=1)
+    assert table["note"].tolist() == ["", ""]
