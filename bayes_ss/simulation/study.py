@@ -64,7 +64,7 @@ def simulate(
         A Dataset over "method" and the grid. It holds `bias`, `rmse`, `coverage`, `lower_miss`
         (the lower limit is above R), `upper_miss` and `length`, each with a `<name>_mcse`, and
         `failures`, `R` and `failure_probability`. A figure that a method does not have is NaN.
-        Pick a method with `.sel({"method": "mle"})`: xarray keeps `method=` for an option.
+        Pick a method with `.sel(estimator="mle")`: xarray keeps `method=` for an option.
 
     A replicate on which a method gives no answer is counted in `failures`, and raises a
     `ReliabilityWarning`. It counts against `coverage`, is in neither tail, and is left out of
@@ -133,4 +133,5 @@ def _dataset(study: Study, grid: Grid, results: Results) -> xr.Dataset:
         "side": study.choices.side,
         "seed": study.seed,
     }
-    return xr.Dataset(variables, {"method": list(study.methods), **grid.coords}, attrs)
+    labels = {name: ("method", list(study.methods)) for name in ("method", "estimator")}
+    return xr.Dataset(variables, labels | grid.coords, attrs).set_xindex("estimator")

@@ -13,6 +13,7 @@ from bayes_ss.simulation.study import FIGURES
 
 def cells(study: xr.Dataset) -> list[dict[str, Any]]:
     """One record for each method in each cell, with the cell's labels and the method fastest."""
+    study = study.drop_vars("estimator")
     order = study["failures"].transpose(..., "method").dims
     table = study.to_dataframe(order).reset_index()
     return table[[*study.coords, *study.data_vars]].to_dict("records")
@@ -26,7 +27,7 @@ def study_text(study: xr.Dataset) -> str:
         f"{about['replicates']:,} replicates, {percent(about['level'])} {about['side']} intervals, "
         f"seed {about['seed']}. Monte Carlo errors are in brackets.",
     ]
-    labels = [str(name) for name in study.coords if name != "method"]
+    labels = [str(name) for name in study.coords if name not in ("method", "estimator")]
     shown = [name for name in FIGURES if study[name].notnull().any()]
     for values, group in groupby(cells(study), key=lambda cell: [cell[name] for name in labels]):
         found = list(group)

@@ -30,7 +30,9 @@ def test_the_reported_seed_repeats_a_study_and_it_can_be_saved(tmp_path):
     first = simulate(STRESS, STRENGTH, [10, 20], replicates=50, methods=["mle", "wald"])
     again = simulate(STRESS, STRENGTH, [10, 20], None, 50, ["mle", "wald"], rng=first.seed)
     again.to_netcdf(tmp_path / "study.nc")
-    xr.testing.assert_identical(first, xr.load_dataset(tmp_path / "study.nc"))
+    xr.testing.assert_identical(
+        first, xr.load_dataset(tmp_path / "study.nc").set_xindex("estimator")
+    )
 
 
 def test_a_proper_prior_allows_a_sample_too_small_for_the_mle():

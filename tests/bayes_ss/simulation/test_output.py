@@ -50,6 +50,7 @@ def test_a_plot_draws_each_cell_in_its_place(study):
 
 def test_selections_can_be_plotted(study):
     assert len(plot_simulation(study.sel({"method": "mle"}), x="stress_rate").axes) == 6
+    assert study.sel(estimator="mle").identical(study.sel({"method": "mle"}))
     (panel,) = plot_simulation(study.sel(n=5, stress_rate=2), "lower_miss").axes
     assert [tick.get_text() for tick in panel.get_xticklabels()] == ["wald"]
     for bad in ({"x": "m"}, {"figures": "covrage"}, {"dataset": study["bias"]}):
