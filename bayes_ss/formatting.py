@@ -1,29 +1,52 @@
-"""Probabilities as text. None is ever rounded to 0 or 1."""
+"""Probabilities as text. None is ever rounded to 0 or 1, and a bound only ever outwards."""
 
 import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+
+DOWN, NEAREST, UP = -1, 0, 1
 
 
-def small(probability: float) -> str:
+def _rounded(value: float, decimals: int, way: int) -> float:
+    if way == NEAREST or not math.isfinite(value):
+        return value
+    rule = ROUND_CEILING if way == UP else ROUND_FLOOR
+    return float(Decimal(repr(float(value))).quantize(Decimal(1).scaleb(-decimals), rule))
+
+
+def _scientific(value: float, way: int) -> str:
+    return f"{_rounded(value, 2 - Decimal(repr(float(value))).adjusted(), way):.2e}"
+
+
+def small(probability: float, way: int = NEAREST) -> str:
     """A probability that may be tiny, to three or four digits."""
     if probability >= 0.01:
-        return reliability(probability, 1 - probability)
-    return f"{probability:.2e}" if probability else "0"
+        return reliability(probability, 1 - probability, way)
+    return _scientific(probability, way) if probability else "0"
 
 
-def reliability(value: float, failure: float) -> str:
+def reliability(value: float, failure: float, way: int = NEAREST) -> str:
     """R, with as many digits as it takes to show two of the failure probability."""
     if value < 0.01:
-        return small(value)
+        return small(value, way)
     if failure == 0:
         return "1"
     if failure < 1e-7:
-        return f"1 - {failure:.2e}"
-    return f"{value:.{max(4, 1 - math.floor(math.log10(failure)))}f}"
+        return f"1 - {_scientific(failure, -way)}"
+    decimals = max(4, 1 - math.floor(math.log10(failure)))
+    return f"{_rounded(value, decimals, way):.{decimals}f}"
+
+
+def lower_bound(value: float, failure: float) -> str:
+    return reliability(value, failure, DOWN)
+
+
+def failure_bound(failure: float) -> str:
+    return small(failure, UP)
 
 
 def share(probability: float, draws: float) -> str:
     """A share of draws, which cannot tell a rare event from an impossible one."""
-    floor = max(0.001, 3 / draws)
+    floor = _rounded(3 / draws, 3, UP)
     if not floor <= probability <= 1 - floor:
         return f"< {floor:.3f}" if probability < floor else f"> {1 - floor:.3f}"
     return f"{probability:.3f}"

@@ -34,7 +34,7 @@ def answer(comparison: Comparison) -> list[str]:
         f"{formatting.reliability(mean.value, mean.failure_probability)}, a failure probability of "
         f"{formatting.small(mean.failure_probability)}.",
         f"With {percent} posterior probability, R is at least "
-        f"{formatting.reliability(bound.low, bound.failure_high)}.",
+        f"{formatting.lower_bound(bound.low, bound.failure_high)}.",
     ]
     if comparison.target:
         chance, draws = posterior.prob_above(comparison.target), posterior.diagnostics.ess_tail
@@ -51,8 +51,10 @@ def answer(comparison: Comparison) -> list[str]:
 def cells(row: Row, as_failure: bool) -> list[str]:
     """The estimate, its standard error, and the interval's low and high ends."""
 
-    def shown(value: float, failure: float) -> str:
-        return formatting.small(failure) if as_failure else formatting.reliability(value, failure)
+    def shown(value: float, failure: float, way: int = formatting.NEAREST) -> str:
+        if as_failure:
+            return formatting.small(failure, -way)
+        return formatting.reliability(value, failure, way)
 
     estimate, interval, found = row.estimate, row.interval, ["", "", "", ""]
     if estimate:
@@ -60,8 +62,8 @@ def cells(row: Row, as_failure: bool) -> list[str]:
         found[1] = "" if estimate.se is None else formatting.small(estimate.se)
     if interval:
         ends = [
-            shown(interval.low, interval.failure_high),
-            shown(interval.high, interval.failure_low),
+            shown(interval.low, interval.failure_high, formatting.DOWN),
+            shown(interval.high, interval.failure_low, formatting.UP),
         ]
         found[2:] = ends[::-1] if as_failure else ends
     return found

@@ -88,7 +88,8 @@ def _mark(axes: Axes, entry: Entry, part: str, row: int, scale: Scale, values: b
     axes.plot(at, row, marker=marker, clip_on=False, gid=f"{entry.key} {part}", **style)  # type: ignore[arg-type]
     if not arrow or not values or (part != "point" and entry.point < scale.low and left):
         return
-    text = formatting.small(value) if 0 < value < 1 else f"{value:.3g}"
+    way = {"low": formatting.DOWN, "point": formatting.NEAREST, "high": formatting.UP}[part]
+    text = formatting.small(value, way) if 0 < value < 1 else f"{value:.3g}"
     lone = np.isnan(entry.low) or entry.high < scale.low
     axes.annotate(
         f"estimate {text}" if part == "point" else f"to {text}",

@@ -159,7 +159,7 @@ def _cells(outcome: Outcome, comparison: Comparison) -> list[str]:
     cells = [
         formatting.reliability(outcome.mean, outcome.failure_probability),
         formatting.small(outcome.failure_probability),
-        formatting.reliability(bound.low, bound.failure_high),
+        formatting.lower_bound(bound.low, bound.failure_high),
     ]
     if outcome.chance is not None:
         cells.append(formatting.share(outcome.chance, outcome.draws))

@@ -23,7 +23,7 @@ def summarise(comparison: Comparison) -> dict[str, Any]:
     figures = [
         ("Reliability R", formatting.reliability(mean.value, mean.failure_probability)),
         ("Failure probability", formatting.small(mean.failure_probability)),
-        (f"{percent} lower bound on R", formatting.reliability(bound.low, bound.failure_high)),
+        (f"{percent} lower bound on R", formatting.lower_bound(bound.low, bound.failure_high)),
     ]
     if comparison.target:
         chance = posterior.prob_above(comparison.target)

@@ -60,7 +60,7 @@ class Sensitivity:
         table, attrs = self.table, self.results.attrs
         shown = pd.DataFrame(index=table.index)
         shown["R"] = list(map(formatting.reliability, table["mean"], table["failure_probability"]))
-        bounds = map(formatting.reliability, table["lower_bound"], table["failure_bound"])
+        bounds = map(formatting.lower_bound, table["lower_bound"], table["failure_bound"])
         shown[f"{formatting.percent(attrs['level'])} lower bound"] = list(bounds)
         caption = f"R = {attrs['event']}."
         if self.verdict_changes is not None:

@@ -1,10 +1,13 @@
 import json
 import re
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 import pytest
-from scipy import stats
+from hypothesis import example, given
+from hypothesis import strategies as st
+from scipy import special, stats
 
 import bayes_ss as ss
 import frequentist as fq
@@ -153,3 +156,27 @@ def test_an_accuracy_warning_stands_with_the_result():
     with pytest.warns(ss.AccuracyWarning, match="Raise draws"):
         result = ss.compare(FLUID, level=0.9999, **QUICK)
     assert "draws lie beyond" in result.warnings[0]
+
+
+@given(st.floats(-600, 600))
+@example(np.log(0.998951 / 0.001049))
+@example(np.log(0.0099999 / 0.9900001))
+@example(17.0)
+def test_a_printed_bound_errs_on_the_safe_side(odds):
+    def failure_in(text):
+        return Fraction(text[4:]) if text.startswith("1 - ") else 1 - Fraction(text)
+
+    r, failure = float(special.expit(odds)), float(special.expit(-odds))
+    exact = Fraction(repr(failure)) if odds > 0 else 1 - Fraction(repr(r))
+    assert 0 <= failure_in(formatting.lower_bound(r, failure)) - exact <= min(exact / 10, 1e-4)
+    assert Fraction(formatting.failure_bound(min(r, failure))) >= Fraction(repr(min(r, failure)))
+
+
+def test_the_text_rounds_every_interval_outwards():
+    result = ss.compare(FLUID, **QUICK)
+    bound = result.posterior.interval(side="lower").low
+    assert f"at least {np.floor(bound * 1e4) / 1e4:.4f}." in repr(result)
+    for row in result.table.dropna(subset="low").itertuples():
+        (line,) = (line for line in repr(result).splitlines() if line.startswith(f"{row.label}  "))
+        low, high = map(float, line.split()[-2:])
+        assert row.low - 1e-4 < low <= row.low and row.high <= high < row.high + 1e-4

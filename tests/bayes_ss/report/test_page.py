@@ -38,7 +38,9 @@ def test_the_table_has_the_comparisons_numbers(page, fluid):
     assert rows["MLE"][0] == "0.9070" and rows["UMVUE"][0] == "0.9107"
     for _, row in fluid.table.iterrows():
         shown = [float(cell or "nan") for cell in rows[row["label"]]]
-        np.testing.assert_allclose(shown, list(row[["estimate", "se", "low", "high"]]), atol=5e-5)
+        np.testing.assert_allclose(shown[:2], list(row[["estimate", "se"]]), atol=5e-5)
+        outwards = np.floor(row["low"] * 1e4), np.ceil(row["high"] * 1e4)
+        np.testing.assert_allclose(shown[2:], np.divide(outwards, 1e4))
 
 
 def test_the_parameter_table_has_the_conjugate_posterior(page, fluid):
