@@ -1,7 +1,7 @@
 # Each target builds .venv on first use. Set PYTHON to choose the interpreter.
 BIN := .venv/bin
 
-.PHONY: demo test lint bench calibration tables notebooks
+.PHONY: demo test lint lowest bench calibration tables notebooks
 
 demo: .venv/.has-base
 	$(BIN)/bayes-ss report --example insulating-fluid
@@ -13,6 +13,10 @@ lint: .venv/.has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# The tests with every dependency at its lower bound. Set TESTS to run only some.
+lowest: .venv-lowest/.has-test
+	.venv-lowest/bin/pytest -q -rfE $(TESTS)
 
 bench: .venv/.has-bench
 	$(BIN)/python -m tests.benchmarks
@@ -42,3 +46,10 @@ endef
 
 .venv/.has-%: pyproject.toml | $(BIN)/pip
 	$(call install,.[$*])
+
+.venv-lowest/.has-test: pyproject.toml
+	python=$$(sh .ci/find-python) && "$$python" -m venv --clear $(@D)
+	sed -n '/^dependencies/,/^]/s/ *"\(.*\)>=\(.*\)",/\1==\2/p' pyproject.toml > $(@D)/pins.txt
+	$(@D)/bin/pip install --quiet --disable-pip-version-check --no-compile \
+		--constraint $(@D)/pins.txt --editable '.[test]'
+	touch $@
