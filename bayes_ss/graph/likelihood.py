@@ -9,7 +9,13 @@ from typing import Any
 
 import pytensor.tensor as pt
 
-from bayes_ss.graph.ops import CensoredTerm, apply
+from bayes_ss.graph.special import (
+    flag,
+    log_beta_tail,
+    log_gamma_tail,
+    log_series_remainder,
+    tail_or_rest,
+)
 from frequentist.model.families.base import Family
 from frequentist.model.laws import counts, standard
 from frequentist.model.laws.continuous import GompertzWarp, LomaxWarp
@@ -39,7 +45,12 @@ def log_terms(family: type[Family], free: Mapping[str, Any], kind: str, x: Any, 
     if kind == "exact":
         return _log_mass(law, x) if law.discrete else _log_density(law, x)
     if law.discrete or isinstance(law.standard, standard.LogGamma):
-        return apply(CensoredTerm(family, kind), [free[n] for n in family.domains], [x, upper])
+        if kind != "between":
+            return _special_tail(law, x, kind == "right")
+        above = _special_tail(law, x, True) < -0.7
+        near, far = pt.where(above, x, upper), pt.where(above, upper, x)
+        outer = _special_tail(law, near, above)
+        return outer + tail_or_rest(_special_tail(law, far, above) - outer, False)
     low = _standardised(law, x)
     if kind != "between":
         return _log_tail(law.standard, low, kind == "right")
@@ -53,6 +64,25 @@ def log_terms(family: type[Family], free: Mapping[str, Any], kind: str, x: Any, 
         inner = _log_tail(law.standard, pt.where(used, far, 1.0 if side else -1.0), side)
         branches.append(outer + pt.log1mexp(inner - outer))
     return pt.where(above, *branches)
+
+
+def _special_tail(law: Any, x: Any, upper: Any) -> Any:
+    """The tails with no elementary formula. Here `upper` may be a tensor."""
+    upper = flag(upper)
+    if not law.discrete:
+        return log_gamma_tail(law.standard.shape, _standardised(law, x), upper)
+    k = pt.floor(x) - law.first
+    count = pt.maximum(k, 0) + 1
+    if isinstance(law, counts.PoissonLaw):
+        tail = log_gamma_tail(count, pt.log(law.rate), ~upper)
+    elif isinstance(law, counts.LogarithmicLaw):
+        above = log_series_remainder(count + 1, law.logit) - pt.log(pt.softplus(law.logit))
+        tail = tail_or_rest(above, upper)
+    elif isinstance(law.size, float) and law.size == 1:
+        tail = tail_or_rest(-count * pt.softplus(law.logit), upper)
+    else:
+        tail = log_beta_tail(law.size, count, law.logit, upper)
+    return pt.where(k < 0, pt.where(upper, 0.0, -float("inf")), tail)
 
 
 def _warped(warp: Any, x: Any) -> tuple[Any, Any]:

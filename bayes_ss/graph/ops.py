@@ -13,7 +13,6 @@ from pytensor.graph.op import Op
 from pytensor.link.numba.dispatch.basic import generate_fallback_impl, numba_funcify
 
 from frequentist.model.arrays import Array
-from frequentist.model.families.base import Family
 from frequentist.model.structure import Structure
 
 _STEP = 3e-5  # balances the engine's 1e-11 against the central difference's truncation
@@ -42,24 +41,6 @@ class LogOdds:
             if family.unknown and family.location in family.unknown:
                 units[structure.name(side, family.location)] = getattr(law, "scale", 1.0)
         return list(units.values())
-
-
-@dataclass(frozen=True)
-class CensoredTerm:
-    """Takes all the family's parameters, then the ends of the range in which a value lies."""
-
-    family: type[Family]
-    kind: str
-
-    def __call__(self, *arrays: Array) -> Array:
-        *free, value, upper = arrays
-        law = self.family().law(dict(zip(self.family.domains, free, strict=True)))
-        if self.kind == "between":
-            return law.log_between(value, upper)
-        return law.log_tail(value, self.kind == "right")
-
-    def units(self, *arrays: Array) -> list[Array]:
-        return [1.0] * len(self.family.domains)
 
 
 class _NumPyOp(Op):

@@ -2,11 +2,12 @@
 
 import sys
 
-from tests.benchmarks import command_line, engine, intervals, sampling
+from tests.benchmarks import censoring, command_line, engine, intervals, sampling
 
 BENCHMARKS = {
     "sampling": sampling.against_pymc,
     "large": sampling.large_sample,
+    "censoring": censoring.against_uncensored,
     "engine": engine.against_openturns,
     "intervals": intervals.against_scipy,
     "command-line": command_line.against_importing_pymc,
