@@ -1,5 +1,6 @@
 """A posterior as one netCDF file. docs/saving.md defines the format."""
 
+import io
 import json
 import os
 from dataclasses import asdict
@@ -43,8 +44,11 @@ def save(posterior: Posterior, path: str | os.PathLike[str]) -> None:
         "bayes_ss_version": __version__,
         "bayes_ss": json.dumps(record),
     }
+    # HDF5 crashes the interpreter if the disk fills under it, so it writes to memory.
+    content = io.BytesIO()
+    tree.to_netcdf(content, engine="h5netcdf")
     with replacing(path) as temporary:
-        tree.to_netcdf(temporary, engine="h5netcdf")
+        temporary.write_bytes(content.getvalue())
 
 
 def load(path: str | os.PathLike[str]) -> Posterior:

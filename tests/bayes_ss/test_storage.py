@@ -67,15 +67,16 @@ def test_a_format_1_file_opens_whole():
     assert fq.mle(loaded.problem).params["stress_mu"] == pytest.approx(np.mean(LOADS))
 
 
-def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
-    def disk_full(self, path, **options):
-        path.write_bytes(b"half")
-        raise OSError(28, "No space left on device")
-
+def test_a_failed_save_leaves_the_old_file(tmp_path):
+    resource, posterior = pytest.importorskip("resource"), quick_fit(PROBLEMS["known"])
     (tmp_path / "fit.nc").write_text("old")
-    monkeypatch.setattr(xr.DataTree, "to_netcdf", disk_full)
-    with pytest.raises(ss.InputError, match="No space"):
-        quick_fit(PROBLEMS["known"]).save(tmp_path / "fit.nc")
+    usual = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (10_000, usual[1]))  # a disk that fills part-way
+    try:
+        with pytest.raises(ss.InputError, match=r"Cannot write.*too large"):
+            posterior.save(tmp_path / "fit.nc")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("fit.nc", "old")]
 
 
