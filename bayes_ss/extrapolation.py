@@ -1,21 +1,28 @@
 """Whether failure happens at values that the samples come anywhere near."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from bayes_ss.posterior.result import Posterior
 from frequentist.model.arrays import Array
 from frequentist.model.laws.base import Law
-from frequentist.model.problem import samples_of, structure_of
+from frequentist.model.problem import Model, samples_of, structure_of
 
 _FAR = 0.01  # seeing one such value would take a sample a hundred times as large
 
 
-@np.errstate(all="ignore")
 def extrapolations(posterior: Posterior) -> list[str]:
-    """A message for each side whose family is relied on far beyond its data."""
-    structure, samples = structure_of(posterior.problem), samples_of(posterior.problem)
     draws = posterior.idata["posterior"].dataset
-    typical = {n: d.to_free(float(draws[n].median())) for n, d in structure.domains.items()}
+    medians = {n: float(draws[n].median()) for n in structure_of(posterior.problem).domains}
+    return extrapolations_at(posterior.problem, medians)
+
+
+@np.errstate(all="ignore")
+def extrapolations_at(problem: Model, parameters: Mapping[str, float]) -> list[str]:
+    """A message for each side whose family is relied on far beyond its data."""
+    structure, samples = structure_of(problem), samples_of(problem)
+    typical = {name: domain.to_free(parameters[name]) for name, domain in structure.domains.items()}
     laws, found = structure.laws(typical), {}
     for stress, strength in structure.rule.pairs:
         x, tails = _design_point(laws[stress], laws[strength])

@@ -21,6 +21,10 @@ class NotApplicableError(InputError):
     """The method gives no valid answer for this model or these data."""
 
 
+class NoPosteriorError(NotApplicableError):
+    """The options are sound, but these data and priors give no posterior."""
+
+
 class ReliabilityWarning(UserWarning):
     """Base of every warning about a result."""
 

@@ -46,17 +46,17 @@ def run(options: Namespace) -> None:
     with collected() as doubts:
         given = {name: getattr(options, name) for name in settings}
         comparison = compare(problem, prior, rng=options.seed, methods=methods, **given)
+        if options.save and not comparison.posterior:
+            raise InputError(f"--save has nothing to save. {comparison._rows[0].reason}")
         comparison = replace(comparison, warnings=(*about_data, *comparison.warnings))
         result, text = comparison.to_dict() | {"data": notes}, repr(comparison)
         if options.rank_families:
-            result["families"], ranking = _ranking(
-                problem, options.level, comparison.posterior.seed
-            )
+            result["families"], ranking = _ranking(problem, options.level, comparison._seed)
             text += f"\n\n{ranking}"
         if options.output:
             comparison.to_html(options.output, labels=labels, notes=tuple(notes))
         if options.save:
-            comparison.posterior.save(options.save)
+            comparison._posterior.save(options.save)
     for message in doubts:
         if message not in comparison.warnings:
             result["warnings"].append(message)
@@ -145,7 +145,7 @@ def _ranking(problem: Problem, level: float, seed: int) -> tuple[list[dict[str, 
     flat = table.reset_index()
     records = flat.astype(object).where(flat.notna(), None).to_dict("records")
     shown = table[["elpd_diff", "diff_se", "aic_diff", "failure_probability", "failure_bound"]]
-    formats = ["{:.1f}".format] * 3 + [formatting.small] * 2
+    formats = ["{:.1f}".format] * 3 + [formatting.small, formatting.failure_bound]
     notes = [f"{side} {family}: {note}" for (side, family), note in table["note"].items() if note]
     heading = "Families for each side, best first by LOO:"
     return records, "\n".join([heading, shown.to_string(formatters=formats, na_rep=""), *notes])

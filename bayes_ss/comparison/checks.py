@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import expit
 
 from bayes_ss.posterior.result import FEW_DRAWS, RARE_TAIL, Posterior
 from frequentist.goodness import FitTest
-from frequentist.model.problem import structure_of
+from frequentist.model.arrays import Array
+from frequentist.model.problem import Model, structure_of
 from frequentist.results import Estimate
 
 _LARGEST_GAP = 4.0
@@ -61,23 +63,24 @@ def sampling_faults(posterior: Posterior, check: Check | None) -> list[str]:
     return [f"{check} Do not use the draws: raise draws and tune."]
 
 
-def model_doubts(posterior: Posterior, fit_tests: list[FitTest], level: float) -> list[str]:
+def model_doubts(problem: Model, odds: Array, fit_tests: list[FitTest], level: float) -> list[str]:
+    """`odds` holds the draws of R's log-odds, or one estimate of it."""
     doubts = []
     if level < 0.5:
         doubts.append(f"The level is only {level:g}. Did you mean {1 - level:g}?")
-    if 700 < np.median(posterior._odds) < np.inf:
+    if 700 < np.median(odds) < np.inf:
         doubts.append(
             "Stress and strength are so far apart that the failure probability is under 1e-300, "
             "and is shown as 0. Check that they are in the same units."
         )
-    if posterior.mean < 0.5:
+    if expit(odds).mean() < 0.5:
         doubts.append(
             "R is under 0.5: the stress is usually above the strength. Check that stress and "
             "strength are not exchanged."
         )
     poor = {t.side: t for t in fit_tests if t.p_value is not None and t.p_value < _POOR_FIT}
     for side, test in poor.items():
-        family = structure_of(posterior.problem).families[side]
+        family = structure_of(problem).families[side]
         doubts.append(
             f"{family!r} fits the {side} data poorly ({test.test.title()} p = {test.p_value:.2g}). "
             "Every estimate that assumes it may be wrong. Compare other families."

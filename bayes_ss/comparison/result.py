@@ -9,9 +9,11 @@ import pandas as pd
 
 from bayes_ss.comparison.checks import Check
 from bayes_ss.comparison.rows import Row
+from bayes_ss.posterior.diagnostics import Diagnostics
 from bayes_ss.posterior.result import Posterior
 from frequentist.goodness import FitTest
-from frequentist.model.problem import samples_of, structure_of
+from frequentist.model.problem import Model, samples_of, structure_of
+from frequentist.results import Interval
 
 _FROM_ESTIMATE = {"estimate": "value", "se": "se", "failure_probability": "failure_probability"}
 _COLUMNS = ["estimate", "se", "low", "high", "failure_probability", "failure_low", "failure_high"]
@@ -22,11 +24,12 @@ class Comparison:
     """Print it, or show it in a notebook, for the table with its warnings.
 
     Attributes:
+        posterior: The fit, or None if there is no posterior. `warnings` then says why.
         check: The draws against the closed form, or None where there is no closed form.
         warnings: Everything that casts doubt on the answer.
     """
 
-    posterior: Posterior
+    posterior: Posterior | None
     level: float
     side: str
     target: float | None
@@ -34,10 +37,31 @@ class Comparison:
     fit_tests: tuple[FitTest, ...]
     warnings: tuple[str, ...]
     _rows: tuple[Row, ...]
+    _problem: Model
+    _prior: dict[str, Any]
+    _seed: int
+    _confidence_bound: Interval | None  # it stands in where there is no posterior
+
+    @property
+    def _posterior(self) -> Posterior:
+        """For the parts of a report that are made only if there is one."""
+        assert self.posterior
+        return self.posterior
+
+    @property
+    def _notes(self) -> tuple[str, ...]:
+        return self.posterior.notes if self.posterior else ()
+
+    @property
+    def _bound(self) -> Interval | None:
+        """The lower bound that the answer quotes."""
+        if self.posterior:
+            return self.posterior.interval(self.level, side="lower")
+        return self._confidence_bound
 
     @property
     def event(self) -> str:
-        return self.posterior.event
+        return self._problem.event
 
     def _records(self) -> list[dict[str, Any]]:
         records = []
@@ -67,34 +91,33 @@ class Comparison:
 
     def to_dict(self) -> dict[str, Any]:
         """Everything as plain values, ready for JSON."""
-        posterior, samples = self.posterior, samples_of(self.posterior.problem)
-        structure = structure_of(posterior.problem)
+        posterior, samples = self.posterior, samples_of(self._problem)
+        structure = structure_of(self._problem)
         sides = {
             side: {"family": repr(family), "size": samples[side].size if side in samples else None}
             for side, family in structure.families.items()
         }
         target = self.target and {
             "R": self.target,
-            "probability": posterior.prob_above(self.target),
+            "probability": posterior and posterior.prob_above(self.target),
         }
+        sampler = dict.fromkeys(["name", "seed", "chain", "draw", *Diagnostics.__annotations__])
+        if posterior:
+            sampler["chain"], sampler["draw"] = posterior._odds.shape
+            sampler |= {"name": posterior.sampler, **asdict(posterior.diagnostics)}
         return {
             "event": self.event,
             "level": self.level,
             "side": self.side,
             "model": sides | {"shared": list(structure.shared)},
-            "prior": {key: repr(prior) for key, prior in posterior.prior.items()} or "jeffreys",
+            "prior": {key: repr(prior) for key, prior in self._prior.items()} or "jeffreys",
             "results": self._records(),
             "target": target,
             "check": self.check and asdict(self.check) | {"passed": self.check.passed},
             "fit_tests": [asdict(test) for test in self.fit_tests],
-            "sampler": {
-                "name": posterior.sampler,
-                "seed": posterior.seed,
-                **posterior.idata["posterior"].sizes,
-                **asdict(posterior.diagnostics),
-            },
+            "sampler": sampler | {"seed": self._seed},
             "warnings": list(self.warnings),
-            "notes": list(posterior.notes),
+            "notes": list(self._notes),
         }
 
     def plot(self) -> Any:

@@ -11,6 +11,7 @@ from bayes_ss.posterior.estimate import bayes_estimate
 from bayes_ss.posterior.result import Posterior
 from frequentist.errors import InputError, unknown_name
 from frequentist.intervals import LOWER_ONLY, NAMES
+from frequentist.model.problem import Model
 from frequentist.results import Estimate, Interval
 
 NONPARAMETRIC = ("mann-whitney", "bayesian-bootstrap")
@@ -94,8 +95,17 @@ def bayesian_rows(posterior: Posterior, level: float, side: str) -> list[Row]:
     return [*rows, exact]
 
 
-def other_rows(posterior: Posterior, methods: list[str], level: float, side: str) -> list[Row]:
-    problem, seed = posterior.problem, posterior.seed
+def absent_posterior(reason: str) -> Row:
+    return Row("eti", "Bayesian", _LABELS["eti"], reason=reason)
+
+
+def confidence_bound(problem: Model, level: float, seed: int) -> Row:
+    return _row(
+        "auto", "frequentist", partial(fq.interval, problem, "auto", level, "lower", rng=seed)
+    )
+
+
+def other_rows(problem: Model, seed: int, methods: list[str], level: float, side: str) -> list[Row]:
     rows = {n: _row(n, "frequentist", partial(getattr(fq, n), problem)) for n in ("mle", "umvue")}
     for name in methods:
         if name in rows or name in NONPARAMETRIC:

@@ -11,12 +11,13 @@ from frequentist.model.problem import samples_of, structure_of
 from frequentist.results import Estimate
 
 _NEAR_ONE = 1e-3
+_BY_MLE = " by maximum likelihood"
 
 
-def headline(comparison: Comparison) -> Estimate:
-    """The posterior mean, free of Monte Carlo error where that can be had."""
+def headline(comparison: Comparison) -> Estimate | None:
+    """The posterior mean, free of Monte Carlo error where that can be had; or else the MLE."""
     means = {row.method: row.estimate for row in comparison._rows}
-    return means["closed-form"] or means["eti"]  # type: ignore[return-value]
+    return means.get("closed-form") or means["eti"] or means["mle"]
 
 
 def near_one(comparison: Comparison) -> bool:
@@ -27,24 +28,33 @@ def near_one(comparison: Comparison) -> bool:
 
 def answer(comparison: Comparison) -> list[str]:
     """The result in plain sentences."""
-    posterior, mean, level = comparison.posterior, headline(comparison), comparison.level
-    bound, percent = posterior.interval(level, side="lower"), formatting.percent(level)
-    sentences = [
-        f"R = {comparison.event} is estimated at "
-        f"{formatting.reliability(mean.value, mean.failure_probability)}, a failure probability of "
-        f"{formatting.small(mean.failure_probability)}.",
-        f"With {percent} posterior probability, R is at least "
-        f"{formatting.lower_bound(bound.low, bound.failure_high)}.",
-    ]
-    if comparison.target:
-        chance, draws = posterior.prob_above(comparison.target), posterior.diagnostics.ess_tail
-        verdict = f"so the target is {'' if chance >= level else 'not '}demonstrated at {percent}"
-        if too_close(chance, level, draws):
+    mean, bound, target = headline(comparison), comparison._bound, comparison.target
+    percent, sentences = formatting.percent(comparison.level), []
+    how, sense = ("", "posterior probability") if comparison.posterior else (_BY_MLE, "confidence")
+    if mean:
+        sentences.append(
+            f"R = {comparison.event} is estimated{how} at "
+            f"{formatting.reliability(mean.value, mean.failure_probability)}, a failure "
+            f"probability of {formatting.small(mean.failure_probability)}."
+        )
+    if bound:
+        sentences.append(
+            f"With {percent} {sense}, {'R' if mean else f'R = {comparison.event}'} is at least "
+            f"{formatting.lower_bound(bound.low, bound.failure_high)}."
+        )
+    if target and (posterior := comparison.posterior):
+        chance, draws = posterior.prob_above(target), posterior.diagnostics.ess_tail
+        met = chance >= comparison.level
+        verdict = f"so the target is {'' if met else 'not '}demonstrated at {percent}"
+        if too_close(chance, comparison.level, draws):
             verdict = f"too near {percent} for these draws to decide: raise draws"
         sentences.append(
-            f"The probability that R meets the target of {comparison.target:.15g} is "
+            f"The probability that R meets the target of {target:.15g} is "
             f"{formatting.share(chance, draws)}, {verdict}."
         )
+    elif target:
+        verdict = "demonstrated" if bound and bound.low >= target else "not demonstrated"
+        sentences.append(f"The target of {target:.15g} is {verdict} at {percent} confidence.")
     return sentences
 
 
@@ -74,14 +84,15 @@ def footnotes(comparison: Comparison) -> list[str]:
     labels: dict[str, list[str]] = {}
     for row in comparison._rows:
         for note in (row.reason,) if row.reason else row.notes:
-            if note not in comparison.posterior.notes:
+            if note not in (*comparison._notes, *comparison.warnings):
                 labels.setdefault(note, []).append(row.label)
     reasons = {row.reason for row in comparison._rows if row.reason.startswith("No ")}
     return [n if n in reasons else f"{'; '.join(names)}: {n}" for n, names in labels.items()]
 
 
 def sampler_summary(comparison: Comparison) -> str:
-    posterior = comparison.posterior
+    if not (posterior := comparison.posterior):
+        return f"Seed {comparison._seed}."
     sizes, found = posterior.idata["posterior"].sizes, posterior.diagnostics
     if found.rhat is None:
         return f"{sizes['chain'] * sizes['draw']} independent draws, seed {posterior.seed}."
@@ -93,8 +104,7 @@ def sampler_summary(comparison: Comparison) -> str:
 
 
 def _model(comparison: Comparison) -> Iterator[str]:
-    posterior = comparison.posterior
-    structure, samples = structure_of(posterior.problem), samples_of(posterior.problem)
+    structure, samples = structure_of(comparison._problem), samples_of(comparison._problem)
     for side, family in structure.families.items():
         yield (
             f"{side}: {samples[side]!r}"
@@ -103,7 +113,7 @@ def _model(comparison: Comparison) -> Iterator[str]:
         )
     if structure.shared:
         yield f"shared: {', '.join(structure.shared)}"
-    chosen = [f"{key} ~ {prior!r}" for key, prior in posterior.prior.items()]
+    chosen = [f"{key} ~ {prior!r}" for key, prior in comparison._prior.items()]
     yield f"prior: {'; '.join([*chosen, 'Jeffreys for any other']) if chosen else 'Jeffreys'}"
 
 
@@ -129,7 +139,7 @@ def as_text(comparison: Comparison) -> str:
         [f"WARNING: {warning}" for warning in comparison.warnings],
         list(_model(comparison)),
         list(_table(comparison)),
-        [*closing, *comparison.posterior.notes, *footnotes(comparison)],
+        [*closing, *comparison._notes, *footnotes(comparison)],
     ]
     return "\n\n".join(
         "\n".join(fill(line, 100, subsequent_indent="  ") for line in lines)

@@ -14,7 +14,8 @@ from frequentist.errors import NotApplicableError
 
 def draw_posterior(axes: Axes, comparison: Comparison) -> None:
     """A histogram, which unlike a smoothed density puts no mass past 0 or 1."""
-    posterior, as_failure, mean = comparison.posterior, near_one(comparison), headline(comparison)
+    posterior, as_failure, mean = comparison._posterior, near_one(comparison), headline(comparison)
+    assert mean
     odds = posterior._odds.ravel()
     draws, bound = (
         expit(-odds if as_failure else odds),

@@ -15,7 +15,12 @@ from bayes_ss.posterior.target import Target, proper_target
 from bayes_ss.priors.terms import as_given, notes
 from frequentist.arguments import generator, probability, whole_number
 from frequentist.doubts import warn
-from frequentist.errors import ConvergenceWarning, NotApplicableError, unknown_name
+from frequentist.errors import (
+    ConvergenceWarning,
+    NoPosteriorError,
+    NotApplicableError,
+    unknown_name,
+)
 from frequentist.model.problem import Model, structure_of
 
 SAMPLERS = ("nuts", "exact")
@@ -71,10 +76,13 @@ def fit(
         else:
             drawn = independent_draws(target, random, shape[0] * shape[1])
             free = {name: values.reshape(shape) for name, values in drawn.items()}
-        target.structure.check_representable(free)
+        try:
+            target.structure.check_representable(free)
+        except NotApplicableError as error:
+            raise NoPosteriorError(str(error)) from None
         odds = target.structure.log_odds(free)
         if np.isnan(odds).any():
-            raise NotApplicableError(
+            raise NoPosteriorError(
                 f"R cannot be computed for {np.isnan(odds).sum()} draws, whose parameters are too "
                 "extreme. Give more informative priors."
             )

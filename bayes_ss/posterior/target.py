@@ -12,7 +12,7 @@ from bayes_ss.priors.base import NUMPY
 from bayes_ss.priors.pass_fail import PassFailTerm
 from bayes_ss.priors.term import Term
 from bayes_ss.priors.terms import resolve
-from frequentist.errors import InputError
+from frequentist.errors import NoPosteriorError
 from frequentist.likelihood.batch import Batch
 from frequentist.likelihood.newton import climb
 from frequentist.model.arrays import Array
@@ -89,7 +89,7 @@ def proper_target(model: Model, prior: Any) -> Target:
     for gap in gaps(model, for_posterior=True):
         if lacking := [name for name in gap.parameters if not _mends(target, gap, name)]:
             wanted = " and ".join(f"{name} (such as {_example(target, name)})" for name in lacking)
-            raise InputError(
+            raise NoPosteriorError(
                 f"{gap.reason}, and so the posterior is improper. Add measurements, or give a "
                 f"proper prior for {wanted}."
             )

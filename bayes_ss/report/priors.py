@@ -49,7 +49,8 @@ class Outcome:
 
 def outcomes(comparison: Comparison) -> list[Outcome]:
     """First under the prior that was used, with the very numbers that head the page."""
-    posterior, mean = comparison.posterior, headline(comparison)
+    posterior, mean = comparison._posterior, headline(comparison)
+    assert mean
     with collected():  # these doubts already stand next to the answer
         used = _outcome(
             "As used", f"{stated(posterior.prior) or 'Jeffreys'}.", comparison, posterior
@@ -82,7 +83,7 @@ def _outcome(name: str, statement: str, comparison: Comparison, posterior: Poste
 
 
 def _under(other: Alternative, comparison: Comparison) -> Outcome:
-    used = comparison.posterior
+    used = comparison._posterior
     model, sizes = other.model(used.problem), used.idata["posterior"].sizes
     posterior = _reweighted(used, other) or fit(
         model, other.prior, QUICKEST, sizes["draw"], sizes["chain"], used.seed
@@ -94,6 +95,7 @@ def _under(other: Alternative, comparison: Comparison) -> Outcome:
     # The means must be of one kind, or sampling error would pass for the prior's effect.
     if is_large(used) and comparison.check.mcse < 0.01 * min(used.mean, used._failure_mean):
         first = headline(comparison)  # scaling the draws' mean to it spares a pass over the data
+        assert first
         return replace(
             outcome,
             mean=outcome.mean * first.value / used.mean,

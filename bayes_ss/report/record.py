@@ -11,7 +11,8 @@ import numpy as np
 import bayes_ss
 from bayes_ss.comparison.result import Comparison
 from bayes_ss.plots.canvas import side_name
-from bayes_ss.posterior.target import proper_target
+from bayes_ss.priors.terms import resolve
+from frequentist.likelihood.batch import Batch
 from frequentist.model.problem import samples_of, structure_of
 from frequentist.model.sample import Sample, scheme_of
 
@@ -20,7 +21,7 @@ _PACKAGES = ("numpy", "scipy", "pymc", "pytensor", "nutpie", "numba", "arviz", "
 
 
 def record(comparison: Comparison, labels: Mapping[str, str]) -> dict[str, Any]:
-    problem = comparison.posterior.problem
+    problem = comparison._problem
     samples, sides = samples_of(problem), []
     for side, family in structure_of(problem).families.items():
         data = _data(samples[side]) if side in samples else None
@@ -64,8 +65,7 @@ def _data(sample: Sample) -> dict[str, Any]:
 
 
 def _settings(comparison: Comparison) -> Iterator[tuple[str, str]]:
-    posterior = comparison.posterior
-    structure, sizes = structure_of(posterior.problem), posterior.idata["posterior"].sizes
+    posterior, structure = comparison.posterior, structure_of(comparison._problem)
     yield "Event", f"R = {comparison.event}"
     if len(structure.families) > 2:
         rule: Any = structure.rule
@@ -73,17 +73,19 @@ def _settings(comparison: Comparison) -> Iterator[tuple[str, str]]:
         yield "Components", "; ".join(f"{part[0]} on {part[1]}" for part in parts)
     if structure.shared:
         yield "Shared by both sides", ", ".join(structure.shared)
-    for term in proper_target(posterior.problem, posterior.prior).terms:
+    for term in resolve(Batch.of(comparison._problem), comparison._prior):
         automatic = term.prior.proper and not term.chosen
         yield f"Prior for {term.key}", f"{term.prior!r}{', scaled to the data' * automatic}"
     yield "Intervals", f"level {comparison.level:.15g}, {comparison.side}"
     if comparison.target:
         yield "Target", f"{comparison.target:.15g}"
-    yield "Sampler", f"{posterior.sampler}, {sizes['chain']} chains of {sizes['draw']} draws"
-    if posterior.sampler == "nuts":
+    if posterior:
+        sizes = posterior.idata["posterior"].sizes
+        yield "Sampler", f"{posterior.sampler}, {sizes['chain']} chains of {sizes['draw']} draws"
+    if posterior and posterior.sampler == "nuts":
         used = posterior.idata["sample_stats"].attrs
         yield "NUTS settings", f"tune {used['tune']}, target_accept {used['target_accept']}"
-    yield "Seed", str(posterior.seed)
+    yield "Seed", str(comparison._seed)
     yield "Versions", ", ".join(_versions())
 
 

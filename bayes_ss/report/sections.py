@@ -31,7 +31,21 @@ from frequentist.model.problem import samples_of, structure_of
 
 @np.errstate(all="ignore")
 def sections(comparison: Comparison, labels: Mapping[str, str]) -> dict[str, Any]:
-    posterior, level = comparison.posterior, comparison.level
+    always = {
+        "intervals": forest(
+            "Each method's estimate and interval",
+            lambda axes, narrow: draw_intervals(axes, comparison, narrow),
+            len(shown_rows(comparison)),
+        ),
+        "fits": list(_fits(comparison, labels)),
+        "record": record(comparison, labels),
+        "bayesian": bool(comparison.posterior),
+    }
+    return always | (_of_the_posterior(comparison, labels) if comparison.posterior else {})
+
+
+def _of_the_posterior(comparison: Comparison, labels: Mapping[str, str]) -> dict[str, Any]:
+    posterior, level = comparison._posterior, comparison.level
     overlap = partial(draw_interference, posterior=posterior, level=level, labels=labels)
     if is_rare(posterior):
         interference = [
@@ -43,24 +57,17 @@ def sections(comparison: Comparison, labels: Mapping[str, str]) -> dict[str, Any
     with collected():  # the doubts about the bound already stand next to the answer
         histogram = panel("The posterior of R", partial(draw_posterior, comparison=comparison))
     return {
-        "intervals": forest(
-            "Each method's estimate and interval",
-            lambda axes, narrow: draw_intervals(axes, comparison, narrow),
-            len(shown_rows(comparison)),
-        ),
         "histogram": histogram,
         "parameters": list(_parameters(comparison)),
         "interference": interference,
-        "fits": list(_fits(comparison, labels)),
         "sensitivity": _sensitivity(comparison),
         "diagnostics": list(_diagnostics(comparison)),
-        "record": record(comparison, labels),
     }
 
 
 def _parameters(comparison: Comparison) -> Iterator[list[str]]:
     """Each one's name, MLE, and posterior median and interval."""
-    posterior, half = comparison.posterior, comparison.level / 2
+    posterior, half = comparison._posterior, comparison.level / 2
     mle = next((row.estimate for row in comparison._rows if row.method == "mle"), None)
     structure = structure_of(posterior.problem)
     for name in structure.domains:
@@ -86,27 +93,34 @@ def _figures(value: float, digits: int) -> str:
 def _fits(comparison: Comparison, labels: Mapping[str, str]) -> Iterator[dict[str, Any]]:
     posterior = comparison.posterior
     try:
-        laws, reason = fitted_laws(posterior.problem), ""
+        laws, reason = fitted_laws(comparison._problem), ""
     except InputError as error:
         laws, reason = {}, str(error)
-    for side, sample in samples_of(posterior.problem).items():
+    for side, sample in samples_of(comparison._problem).items():
         fitted = Picture(f"The {side} data against the maximum likelihood fit", reason=reason)
         if laws:
             draw = partial(draw_fit, side=side, sample=sample, law=laws[side], labels=labels)
             fitted = panel(fitted.description, draw)
-        draw = partial(
-            draw_predictive, posterior=posterior, side=side, level=comparison.level, labels=labels
-        )
+        pictures = [fitted]
+        if posterior:
+            draw = partial(
+                draw_predictive,
+                posterior=posterior,
+                side=side,
+                level=comparison.level,
+                labels=labels,
+            )
+            pictures.append(panel(f"The {side} data against the model's predictions", draw))
         yield {
             "name": side_name(side, labels),
             "family": repr(sample.family).removesuffix("()"),
-            "pictures": [fitted, panel(f"The {side} data against the model's predictions", draw)],
+            "pictures": pictures,
             "tests": [test for test in comparison.fit_tests if test.side == side],
         }
 
 
 def _sensitivity(comparison: Comparison) -> dict[str, Any]:
-    posterior, as_failure = comparison.posterior, near_one(comparison)
+    posterior, as_failure = comparison._posterior, near_one(comparison)
     try:
         found = outcomes(comparison)
     except (ValueError, ArithmeticError) as error:
@@ -168,7 +182,7 @@ def _cells(outcome: Outcome, comparison: Comparison) -> list[str]:
 
 
 def _diagnostics(comparison: Comparison) -> Iterator[tuple[str, str]]:
-    posterior, found = comparison.posterior, comparison.posterior.diagnostics
+    posterior, found = comparison._posterior, comparison._posterior.diagnostics
     if found.rhat is not None:
         yield "Largest R-hat", f"{found.rhat:.3f}"
         yield "Least effective sample size", f"{found.ess_bulk:.0f} bulk, {found.ess_tail:.0f} tail"

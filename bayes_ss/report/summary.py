@@ -18,21 +18,26 @@ _SCHOOLS = {
 def summarise(comparison: Comparison) -> dict[str, Any]:
     posterior, level, mean = comparison.posterior, comparison.level, text.headline(comparison)
     with collected() as doubts:
-        answer, bound = text.answer(comparison), posterior.interval(level, side="lower")
+        answer, bound = text.answer(comparison), comparison._bound
     as_failure, percent = text.near_one(comparison), formatting.percent(level)
-    figures = [
-        ("Reliability R", formatting.reliability(mean.value, mean.failure_probability)),
-        ("Failure probability", formatting.small(mean.failure_probability)),
-        (f"{percent} lower bound on R", formatting.lower_bound(bound.low, bound.failure_high)),
-    ]
-    if comparison.target:
+    figures = []
+    if mean:
+        figures += [
+            ("Reliability R", formatting.reliability(mean.value, mean.failure_probability)),
+            ("Failure probability", formatting.small(mean.failure_probability)),
+        ]
+    if bound:
+        shown = formatting.lower_bound(bound.low, bound.failure_high)
+        figures.append((f"{percent} lower bound on R", shown))
+    skewed = posterior and mean and bound and mean.failure_probability > bound.failure_high > 0
+    if comparison.target and posterior:
         chance = posterior.prob_above(comparison.target)
         shown = formatting.share(chance, posterior.diagnostics.ess_tail)
         figures.append((f"P(R > {comparison.target:.15g})", shown))
     return {
         "answer": answer,
         "figures": figures,
-        "skewed": mean.failure_probability > bound.failure_high > 0 and level >= 0.9,
+        "skewed": skewed and level >= 0.9,
         "warnings": list(dict.fromkeys([*comparison.warnings, *doubts])),
         "quantity": "Failure probability, 1 − R" if as_failure else "Reliability R",
         "percent": percent,
@@ -42,5 +47,5 @@ def summarise(comparison: Comparison) -> dict[str, Any]:
         ],
         "sampler": text.sampler_summary(comparison),
         "check": str(comparison.check or ""),
-        "footnotes": [*posterior.notes, *text.footnotes(comparison)],
+        "footnotes": [*comparison._notes, *text.footnotes(comparison)],
     }

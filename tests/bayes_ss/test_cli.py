@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -44,7 +45,7 @@ def test_the_demo(run):
         "0.9070",
         "0.9107",
         "0.7753",
-        "0.8115",
+        "0.8114",
         "0.7585",
         "HDI",
         "check passed",
@@ -166,3 +167,44 @@ def test_a_fixed_load_and_doubts_on_the_page(run, tmp_path):
     assert run("data.csv", *fixed, "-o", "r.html", "--save", "fit.nc", *EXACT)[0] == 0
     assert "fixed at 45" in (tmp_path / "r.html").read_text()
     assert fq.interval(ss.load(tmp_path / "fit.nc").problem).method == "exact"
+
+
+def test_a_read_only_output_is_refused_before_the_analysis(run, tmp_path, monkeypatch):
+    monkeypatch.setattr("bayes_ss.comparison.compare", lambda *_, **__: pytest.fail("it ran"))
+    (tmp_path / "signed.html").write_text("signed")
+    (tmp_path / "signed.html").chmod(0o444)
+    status, _, error = run("--example", "wind-speed", "-o", "signed.html")
+    assert status == 2 and "read-only" in error
+    assert (tmp_path / "signed.html").read_text() == "signed"
+
+
+def test_with_no_posterior_there_is_a_report_but_nothing_to_save(run, tmp_path):
+    (tmp_path / "one.csv").write_text("\n".join(["strength", "52", *[">60"] * 9]))
+    arguments = "one.csv", "--stress", "40", "--strength", "weibull"
+    status, output, _ = run(*arguments)
+    assert status == 0 and "95% confidence" in output and "No posterior" in output
+    status, _, error = run(*arguments, "--save", "fit.nc")
+    assert status == 2 and "nothing to save" in error
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_full_disk_gives_one_message():
+    command = [sys.executable, "-m", "bayes_ss", "report", "--stress", "1", "--strength", "2"]
+    with open("/dev/full", "w") as full:
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert done.returncode == 1
+    assert done.stderr == "bayes-ss: error: [Errno 28] No space left on device\n"
+
+
+def test_a_home_folder_that_cannot_be_written(tmp_path):
+    (tmp_path / "home").touch()  # not even root can make a folder in a file
+    env = {k: v for k, v in os.environ.items() if not k.startswith("PYTENSOR")}
+    code = "import bayes_ss.graph, pytensor; print(pytensor.config.compiledir)"
+    done = subprocess.run(
+        [sys.executable, "-c", code],
+        env=env | {"HOME": str(tmp_path / "home")},
+        capture_output=True,
+        text=True,
+    )
+    assert "bayes-ss-" in done.stdout, done.stderr
+    assert not os.path.exists(done.stdout.strip())

@@ -1,4 +1,5 @@
 import hashlib
+import json
 import re
 from dataclasses import replace
 
@@ -9,6 +10,7 @@ from matplotlib import pyplot
 from scipy import stats
 
 import bayes_ss as ss
+import frequentist as fq
 from bayes_ss.comparison import text
 
 
@@ -176,3 +178,30 @@ def test_a_large_sample_is_an_excerpt_with_a_checksum(compared, read):
     assert len(page.html) < 250_000
     means = [float(row[1]) for row in page.rows["sensitivity"][1:]]
     assert means == pytest.approx([stats.norm.cdf(4 / 2**0.5)] * 3, abs=1e-4)
+
+
+def test_with_no_posterior_the_frequentist_answer_stands(read):
+    tested = ss.Sample([52, 60], ss.Weibull(), right_censored=[0, 1], counts=[1, 9])
+    problem = ss.Problem(40, tested)
+    with pytest.warns(ss.ReliabilityWarning, match="No posterior.*improper"):
+        result = ss.compare(problem, target=0.999, rng=1)
+    bound = fq.interval(problem, side="lower").low
+    assert result.posterior is None
+    assert result.table.loc["mle", "estimate"] == fq.mle(problem).value
+    assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["sampler"]["seed"] == 1
+    page = read(result.to_html())
+    for shown in (repr(result), page.text["answer"], result._repr_html_()):
+        words = " ".join(shown.split())
+        assert f"95% confidence, R is at least {np.floor(bound * 1e4) / 1e4:.4f}." in words
+        assert "not demonstrated" in words and "improper" in words
+    assert set(page.text) == {"", "answer", "intervals", "fit", "record"}
+    assert "not drawn" not in page.html
+
+
+def test_with_no_mle_the_posterior_stands(read, compared):
+    problem = ss.Problem(ss.Normal(3, 1), ss.Sample([4], ss.Normal()))
+    result = compared(problem, prior={"strength": ss.priors.NormalInverseGamma(4, 1, 3, 2)})
+    assert "posterior probability, R is at least" in read(result.to_html()).text["answer"]
+    assert "strength sample" in result.table.loc["mle", "note"]
+    with pytest.raises(ss.InputError, match="improper"):
+        ss.compare(problem)
