@@ -65,18 +65,18 @@ def _meet_jax(_: FunctionGraph) -> None:
 optdb.register("bayes_ss_meet_jax", _meet_jax, "jax", position=0)
 
 
-def numba_function(inputs: list[Any], output: Any) -> tuple[Any, str | None]:
+def numba_function(inputs: list[Any], outputs: list[Any]) -> tuple[Any, str | None]:
     """A graph as a function that compiled code can call, and its key in the cache."""
-    return numba_funcify_and_cache_key(_rewritten(inputs, output, NUMBA))
+    return numba_funcify_and_cache_key(_rewritten(inputs, outputs, NUMBA))
 
 
-def jax_function(inputs: list[Any], output: Any) -> Any:
+def jax_function(inputs: list[Any], outputs: list[Any]) -> Any:
     from pytensor.link.jax.dispatch import jax_funcify
 
-    return jax_funcify(_rewritten(inputs, output, JAX))
+    return jax_funcify(_rewritten(inputs, outputs, JAX))
 
 
-def _rewritten(inputs: list[Any], output: Any, mode: Any) -> FunctionGraph:
-    graph = FunctionGraph(inputs, [output], clone=True)
+def _rewritten(inputs: list[Any], outputs: list[Any], mode: Any) -> FunctionGraph:
+    graph = FunctionGraph(inputs, outputs, clone=True)
     mode.excluding("inplace").optimizer.rewrite(graph)
     return graph

@@ -2,11 +2,12 @@
 
 import sys
 
-from tests.benchmarks import censoring, command_line, engine, intervals, sampling
+from tests.benchmarks import censoring, command_line, engine, intervals, node, sampling
 
 BENCHMARKS = {
     "sampling": sampling.against_pymc,
     "large": sampling.large_sample,
+    "node": node.against_gauss_hermite,
     "censoring": censoring.against_uncensored,
     "engine": engine.against_openturns,
     "intervals": intervals.against_scipy,

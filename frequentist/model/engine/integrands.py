@@ -90,7 +90,7 @@ class CountIntegrand(Integrand):
 
     def rule(self, low: Array, high: Array) -> tuple[Array, Array]:
         widths, which = np.unique(high - low, return_inverse=True)
-        offsets, weights = zip(*(_count_rule(width) for width in widths), strict=True)
+        offsets, weights = zip(*(count_rule(width) for width in widths), strict=True)
         return low[:, None] + np.array(offsets)[which], np.array(weights)[which]
 
 
@@ -107,7 +107,7 @@ def _unit_weights() -> Array:
 
 
 @cache
-def _count_rule(width: float) -> tuple[Array, Array]:
+def count_rule(width: float) -> tuple[Array, Array]:
     """Sum a smooth function over `width` whole numbers from its values at a few of them."""
     index = np.arange(_NODES, dtype=float)
     if width <= _SUMMED_WHOLE:

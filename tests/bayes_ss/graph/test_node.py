@@ -1,15 +1,21 @@
 """R of PyMC distributions, as a node in a model of one's own."""
 
-from itertools import product
+from itertools import combinations_with_replacement
 
 import numpy as np
 import pymc as pm
 import pytensor
 import pytensor.tensor as pt
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 import bayes_ss as ss
+from bayes_ss.graph.node import native_log_odds
+from frequentist.model.structure import OneComponent, Structure
+from tests.cases import KNOWN_PAIRS, family
+
+PLAIN = pytensor.Mode("py", None)  # nothing to compile, and no rewrite to mend a NaN
+pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")  # from unused branches
 
 # PyMC's distribution, ours, and parameters for a stress and for a far stronger strength.
 SIDES = {
@@ -28,16 +34,18 @@ SIDES = {
         [20, 0.3],
     ),
 }
+# Each pair once, and each distribution on both sides.
+PAIRS = [pair[:: (-1) ** i] for i, pair in enumerate(combinations_with_replacement(SIDES, 2))]
 
 
-@pytest.mark.parametrize(("stress", "strength"), list(product(SIDES, SIDES)))
+@pytest.mark.parametrize(("stress", "strength"), PAIRS)
 def test_value_and_gradient(stress, strength):
     (first, our_first, low, _), (second, our_second, _, high) = SIDES[stress], SIDES[strength]
     values, split = np.array(low + high, dtype=float), len(low)
     symbols = [pt.dscalar() for _ in values]
     failure = ss.failure_probability(first(*symbols[:split]), second(*symbols[split:]), "half")
     outputs = [failure, *pytensor.grad(failure, symbols)]
-    found, *slopes = pytensor.function(symbols, outputs, mode="FAST_COMPILE")(*values)
+    found, *slopes = pytensor.function(symbols, outputs, mode=PLAIN)(*values)
 
     def engine(x):
         return ss.failure_probability(our_first(*x[:split]), our_second(*x[split:]), "half")
@@ -47,6 +55,15 @@ def test_value_and_gradient(stress, strength):
         np.log(engine(values + h) / engine(values - h)) / 2e-5 for h in np.diag(1e-5 * values)
     ]
     assert slopes * values / found == pytest.approx(differences, rel=1e-5, abs=1e-5)
+
+
+def test_the_reference_pairs():
+    for case in KNOWN_PAIRS:
+        stress, strength = family(case["stress"]), family(case["strength"])
+        structure = Structure({"stress": stress, "strength": strength}, OneComponent(case["ties"]))
+        odds = pytensor.function([], native_log_odds(structure, {}), mode=PLAIN)()
+        expected = [case["R"], case["failure_probability"]]
+        assert special.expit([odds, -odds]) == pytest.approx(expected, rel=1e-9, abs=0), case
 
 
 def test_broadcasting_and_known_sides():
@@ -65,11 +82,76 @@ def test_broadcasting_and_known_sides():
     assert sized.eval(mode="FAST_COMPILE") == pytest.approx([1 - np.exp(-1)] * 2)
 
 
-def test_what_is_refused():
-    with pytest.raises(ss.InputError, match=r"stress is beta.*weibull"):
-        ss.reliability(pm.Beta.dist(1, 2), pm.Normal.dist(0, 1))
-    with pytest.raises(ValueError, match="out of range"), np.errstate(all="ignore"):
-        ss.reliability(pm.Normal.dist(0, -1), pm.Normal.dist(0, 1)).eval(mode="FAST_COMPILE")
+@pytest.mark.parametrize(
+    ("stress", "strength", "message"),
+    [
+        (pm.VonMises.dist(0, 1), 1.0, "stress is vonmises.*no logcdf"),
+        (1.0, pm.Gumbel.dist(0, 1) * pm.Gumbel.dist(0, 1), "strength is an expression.*no logcdf"),
+        (pm.MvNormal.dist(np.zeros(2), np.eye(2)), 1.0, "stress is multivariate"),
+        (stats.t(3), pm.Beta.dist(1, 2), "Beside a SciPy distribution, the strength"),
+        (np.array([1.0, np.nan]), pm.Normal.dist(0, 1), "stress must hold finite numbers"),
+    ],
+)
+def test_what_is_refused(stress, strength, message):
+    with pytest.raises(ss.InputError, match=message):
+        ss.reliability(stress, strength)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda x: (pm.Normal.dist(0, x), pm.Normal.dist(0, 1)),
+        lambda x: (pm.Normal.dist(0, x), stats.t(3)),
+        lambda x: (pm.Logistic.dist(0, x), pm.Weibull.dist(2, 1)),
+        lambda x: (pm.StudentT.dist(x), 1.0),
+        lambda x: (x * pm.Gumbel.dist(0, 1), 1.0),
+    ],
+)
+def test_a_parameter_out_of_range_is_an_error(make):
+    x = pt.dscalar()
+    with pytest.raises(ValueError, match=r"out of range|s > 0"):
+        ss.reliability(*make(x)).eval({x: -1.0}, mode=PLAIN)
+
+
+def test_logs_keep_their_digits():
+    for side in (pm.Normal.dist, ss.Normal):
+        for z, function in [(12, ss.reliability), (300, ss.failure_probability)]:
+            found = function(side(0, 3), side(5 * z, 4), log=True)
+            expected = special.log_ndtr(z if function is ss.reliability else -z)
+            assert pt.as_tensor(found).eval(mode=PLAIN) == pytest.approx(expected, rel=1e-12, abs=0)
+    far = ss.failure_probability(pm.Normal.dist(0, 1), pm.Gumbel.dist(100, 0.5), log=True)
+    expected = ss.failure_probability(ss.Normal(0, 1), ss.Gumbel(100, 0.5), log=True)
+    assert far.eval(mode=PLAIN) == pytest.approx(expected, rel=1e-12)
+    assert expected < -4000
+
+
+def test_extreme_scales():
+    for stress, strength in [
+        (ss.Normal(300, 1e-7), ss.Weibull(12, 500)),
+        (ss.Normal(1e12, 1), ss.Gumbel(1e12 + 5, 1)),
+        (ss.Gamma(0.002, 1), ss.Weibull(0.003, 1)),
+        (ss.Poisson(1e9), ss.Normal(1e9 + 1e5, 1e4)),
+        (ss.Normal(241, 0.01), ss.Weibull(2, 0.002)),
+    ]:
+        r = ss.reliability(SIDES[stress.name][0](*map(np.float64, stress.known.values())), strength)
+        assert r.eval(mode=PLAIN) == pytest.approx(
+            ss.reliability(stress, strength), rel=1e-9, abs=0
+        )
+
+
+def test_a_variable_of_the_model_is_a_law_alone_and_a_value_in_an_expression():
+    with pm.Model():
+        load, strength = pm.Normal("load", 1, 2), pm.Normal.dist(3, 1)
+        law, value = ss.reliability(load, strength), ss.reliability(1.5 * load, strength)
+    assert law.eval(mode=PLAIN) == pytest.approx(stats.norm.cdf(2 / np.sqrt(5)))
+    assert value.eval({load: 1.0}, mode=PLAIN) == pytest.approx(stats.norm.cdf(1.5))
+
+
+def test_the_node_can_be_vectorised():
+    shape, shapes = pt.dscalar(), np.array([2.0, 9.0])
+    r = ss.reliability(ss.Normal(3, 1), pm.Weibull.dist(shape, 5))
+    found = pytensor.graph.vectorize_graph(r, {shape: pt.as_tensor(shapes)}).eval(mode=PLAIN)
+    assert found == pytest.approx(ss.reliability(ss.Normal(3, 1), ss.Weibull(shapes, 5)), rel=1e-9)
 
 
 def test_a_hierarchical_model_with_field_counts_recovers_the_truth():
