@@ -9,6 +9,7 @@ import pytensor.tensor as pt
 from pymc.logprob.transforms import Transform
 
 from bayes_ss.graph.likelihood import KINDS, PYTENSOR, log_terms
+from bayes_ss.graph.node import native_log_odds
 from bayes_ss.graph.ops import LogOdds, apply
 from bayes_ss.posterior.target import Target, proper_target
 from bayes_ss.priors import proper
@@ -52,7 +53,8 @@ def build_model(problem: Model, prior: Any = "jeffreys") -> pm.Model:
                 if model.name_for(f"{side}_{name}") not in model.named_vars:
                     pm.Deterministic(f"{side}_{name}", from_free(family.domains[name], value))
             _add_observations(side, samples_of(problem)[side], own)
-        odds = apply(LogOdds(structure), [free[name] for name in structure.domains])
+        if (odds := native_log_odds(structure, free)) is None:
+            odds = apply(LogOdds(structure), [free[name] for name in structure.domains])
         pm.Deterministic("R", pt.sigmoid(odds))
         pm.Deterministic("failure_probability", pt.sigmoid(-odds))
     return model
@@ -125,10 +127,16 @@ def _add_custom(name: str, term: Term, target: Target, earlier: Mapping[str, Any
 
 def _add_observations(side: str, sample: Sample, own: Mapping[str, Any]) -> None:
     family, (values, scheme) = sample.family, units(sample)
+    # Only bare values can be swapped: censoring and counts belong to the rows they came with.
+    swappable = scheme.exact.all() and np.all(scheme.weights == 1)
 
     def logp(value: Any, *unknowns: Any) -> Any:
         known = {name: pt.as_tensor(np.float64(x)) for name, x in family.known_free.items()}
         free = known | dict(zip(family.unknown, unknowns, strict=True))
+        if swappable:
+            possible = value >= family.lowest if family.takes_lowest else value > family.lowest
+            possible &= pt.eq(value, pt.floor(value) if family.discrete else value)
+            return pt.where(possible, log_terms(type(family), free, "exact", value, value), -np.inf)
         if scheme.exact.all():
             return scheme.weights * log_terms(type(family), free, "exact", value, value)
         terms = pt.zeros_like(value)
@@ -148,7 +156,7 @@ def _add_observations(side: str, sample: Sample, own: Mapping[str, Any]) -> None
         *own.values(),
         logp=logp,
         random=draw,
-        observed=values,
+        observed=pm.Data(f"{side}_values", values, dims=f"{side}_unit") if swappable else values,
         dims=f"{side}_unit",
         class_name=type(family).__name__,
     )

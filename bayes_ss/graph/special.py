@@ -18,6 +18,8 @@ from bayes_ss.graph import fractions
 from bayes_ss.graph.backends import for_jax, for_numba
 from frequentist.model.special import LOG_2PI
 
+NOTHING = np.float64(-1e100)  # the log of 0, kept finite so that gradients stay so
+
 
 class Fraction(ScalarOp):
     """A continued fraction of two shapes, a point and a side, differentiated by the places `by`."""
@@ -125,8 +127,12 @@ def log_beta_density(a: Any, b: Any, logit: Any) -> Any:
 def tail_or_rest(log_tail: Any, wanted: Any) -> Any:
     """The log probability where it is the one wanted, and else the log of its complement."""
     wanted = flag(wanted)
-    kept = pt.where(wanted | (log_tail < -700), -700.0, pt.minimum(log_tail, -1e-300))
-    return pt.where(wanted, log_tail, pt.where(log_tail < -700, 0.0, pt.log1mexp(kept)))
+    # Closer to 0 than this, JAX's log1mexp has a slope of NaN.
+    tiny = ~wanted & (log_tail > -1e-8) & (log_tail < 0)
+    near = pt.where(tiny, log_tail, -1.0)
+    rest = pt.log1mexp(pt.where(wanted, -1.0, pt.clip(log_tail, -700.0, -1e-8)))
+    rest = pt.where(tiny, pt.log(-near) + near / 2, pt.where(log_tail < -700, 0.0, rest))
+    return pt.where(wanted, log_tail, pt.where(log_tail >= 0, NOTHING, rest))
 
 
 def log_gamma_tail(a: Any, log_x: Any, upper: Any) -> Any:

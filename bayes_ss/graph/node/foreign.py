@@ -10,6 +10,7 @@ import pytensor.tensor as pt
 from pymc.distributions.distribution import support_point
 from pymc.distributions.transforms import Interval, _default_transform
 from pymc.logprob.transforms import LogOddsTransform, LogTransform
+from pytensor.gradient import disconnected_grad
 from pytensor.graph import graph_replace
 
 from bayes_ss.graph.node.quadrature import parameters_of
@@ -25,7 +26,7 @@ def _finite(log_p: Any) -> Any:
 
 def _guarded(log_p: Callable[[Any], Any], w: Any, safe: Any) -> Any:
     """Where a probability is 0 or 1, its formula often has a slope of NaN and not of 0."""
-    first = log_p(w)
+    first = disconnected_grad(log_p(w))
     flat = (first <= NOTHING) | (first >= 0)
     return pt.where(flat, pt.where(first >= 0, 0.0, NOTHING), log_p(pt.where(flat, safe, w)))
 
@@ -50,7 +51,7 @@ class Named(Variate):
     def __init__(self, variable: Any) -> None:
         self.variable = variable
         self.low, self.high = support(variable)
-        self.centre = floats(support_point(variable))[0]
+        self.centre = disconnected_grad(floats(support_point(variable))[0])
         self.spread = 0.4 * pt.exp(-self.log_density(self.centre))
 
     def formula(self, function: Any, w: Any) -> Any:
@@ -68,7 +69,7 @@ class Named(Variate):
         return pt.where(outside, beyond, _finite(pt.where(upper, above, below)))
 
     def past_middle(self, w: Any) -> Any:
-        return self.log_tail(w, flag(False)) > np.log(0.5)
+        return disconnected_grad(self.log_tail(w, flag(False))) > np.log(0.5)
 
 
 class Opaque(Named):
@@ -105,7 +106,7 @@ class Counted(Lattice):
     def __init__(self, variable: Any, formula: Formula, named: bool) -> None:
         self.formula, self.trusted = formula, named
         if named:
-            self.centre = floats(support_point(variable))[0]
+            self.centre = disconnected_grad(floats(support_point(variable))[0])
             self.spread = 0.4 * pt.exp(-self.log_density(self.centre))
         else:
             low, middle, high = _quartiles(lambda x: formula(pm.logcdf, pt.floor(x)))
@@ -120,7 +121,7 @@ class Counted(Lattice):
     def log_tail(self, w: Any, upper: Any) -> Any:
         k = -self.before(-w) - 1
         far = pt.abs(k) >= FAR / 2
-        safe = self.centre - (self.formula(pm.logcdf, self.centre) >= 0)
+        safe = self.centre - (disconnected_grad(self.formula(pm.logcdf, self.centre)) >= 0)
         below = _guarded(lambda x: self.formula(pm.logcdf, x), pt.where(far, safe, k), safe)
         below = pt.where(far, pt.where(k > 0, 0.0, NOTHING), below)
         return pt.where(upper, complement(below), below)
@@ -143,5 +144,5 @@ def _quartiles(log_cdf: Callable[[Any], Any]) -> list[Any]:
 
     sizes = pt.as_tensor(116.0 / 2.0 ** np.arange(58))
     path = pytensor.scan(step, sizes, start, parameters, return_updates=False)
-    found = pytensor.gradient.disconnected_grad(pt.sinh(path[-1]))
+    found = disconnected_grad(pt.sinh(path[-1]))
     return [found[0], found[1], found[2]]

@@ -6,7 +6,7 @@ from typing import Any
 
 import pytensor.tensor as pt
 
-from bayes_ss.graph.node.variates import FAR
+from bayes_ss.graph.node.variates import FAR, complement
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,17 +48,17 @@ def _log(x: Any) -> Any:
 
 
 def _log_expm1_exp(w: Any) -> Any:
-    x = _exp(pt.maximum(w, -40.0))
-    return pt.where(w < -40, w, x + pt.log(-pt.expm1(-x)))
+    x = _exp(pt.maximum(w, -35.0))
+    return pt.where(w < -35, w, x + pt.log(-pt.expm1(-x)))
 
 
 def _log_log1p_exp(w: Any) -> Any:
-    return pt.where(w < -40, w, pt.log(pt.softplus(pt.maximum(w, -40.0))))
+    return pt.where(w < -35, w, pt.log(pt.softplus(pt.maximum(w, -35.0))))
 
 
 def _logit_exp(x: Any) -> Any:
     inside = pt.where(x < 0, x, -1.0)
-    return pt.where(x < 0, inside - pt.log(-pt.expm1(inside)), FAR)
+    return pt.where(x < 0, inside - complement(inside), FAR)
 
 
 EXP = Curve(_exp, _log, floor=0.0)

@@ -78,12 +78,12 @@ def _pair(stress: Part, strength: Part, strict: bool) -> list[Any]:
     else:
         # Beyond the inner's support its tail is 0 or 1, so the integral can stop at its ends.
         ends = maps.preimage(there, *maps.image(back, inner.low, inner.high))
-        ends = (None, None) if outer.discrete else ends
+        low, high = (None, None) if outer.discrete else ends
         batch = pt.zeros_like(middle + inner.centre + inner.spread + outer.spread)
-        small = _mean(outer, lambda w: inner.log_tail(point(w), upper), *ends, batch)
-        if any(end is not None for end in ends):
+        small = _mean(outer, lambda w: inner.log_tail(point(w), upper), low, high, batch)
+        if low is not None or high is not None:
             below = upper ^ flag(maps.rising(there) != maps.rising(back))
-            small = log_sum([small, outer.log_tail(pt.where(below, *limits(*ends)), ~below)])
+            small = log_sum([small, outer.log_tail(pt.where(below, *limits(low, high)), ~below)])
         if not outer.trusted:
             mass = disconnected_grad(_mean(outer, pt.zeros_like, None, None, batch))
             small = pt.where(pt.abs(mass) < 1e-7, small, np.nan)

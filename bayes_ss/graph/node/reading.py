@@ -207,7 +207,9 @@ class Reader:
         if isinstance(op, TruncatedRV):
             whole = op.base_rv_op.make_node(*node.inputs[:-2]).default_output()
             return pm.Truncated.dist(self._component(whole, place), *map(pick, node.inputs[-2:]))
-        if isinstance(op, CensoredRV | _BaseMixtureRV | CustomSymbolicDistRV) or any(op.ndims_params):
+        if isinstance(op, CensoredRV | _BaseMixtureRV | CustomSymbolicDistRV) or any(
+            op.ndims_params
+        ):
             raise InputError(f"List the components of the {self.side}'s mixture one by one.")
         make = op if isinstance(op, RandomVariable) else op.rv_op
         return make(*map(pick, op.dist_params(node)), rng=pt.random.shared_rng(seed=0))

@@ -8,19 +8,18 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pytensor.tensor as pt
 from pymc.distributions.dist_math import normal_lcdf
 
 from bayes_ss.graph import special
 from frequentist.model.special import LOG_2PI
 
-FAR = np.float64(1e100)
-NOTHING = -FAR
+NOTHING = special.NOTHING
+FAR = -NOTHING
 
 
 def complement(log_p: Any) -> Any:
-    return pt.where(log_p >= 0, NOTHING, special.tail_or_rest(log_p, False))
+    return special.tail_or_rest(log_p, False)
 
 
 class Variate:
@@ -79,7 +78,9 @@ class LogExponential(Variate):
 
     def log_tail(self, w: Any, upper: Any) -> Any:
         hazard = pt.exp(pt.minimum(w, 230.0))
-        below = pt.where(w < -40, w, pt.log1mexp(-pt.clip(hazard, 1e-18, 300.0)))
+        small = pt.minimum(hazard, 1e-3)
+        series = w - small / 2 + small**2 / 24
+        below = pt.where(hazard < 1e-3, series, pt.log1mexp(-pt.clip(hazard, 1e-3, 300.0)))
         return pt.where(upper, -hazard, below)
 
 
@@ -121,7 +122,8 @@ def _snapped(w: Any) -> Any:
 class Lattice(Variate):
     """A law on the whole numbers. Subclasses with a `low` of -1 describe those from 0 up."""
 
-    discrete, rank, low = True, 10, -1.0
+    discrete, rank = True, 10
+    low: Any = -1.0
 
     def _log_mass(self, k: Any) -> Any:
         raise NotImplementedError

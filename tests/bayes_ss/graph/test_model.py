@@ -78,3 +78,27 @@ def test_arviz_takes_counts_as_counts():
     task = problem("poisson/poisson")
     idata = ss.fit(task, sampler="exact", draws=100, rng=1, posterior_predictive=True).idata
     assert "observed_markers" in az.plot_ppc_rootogram(idata, backend="none").viz.children
+
+
+def test_set_data_gives_the_model_of_the_new_values():
+    def built(values):
+        return ss.build_model(ss.Problem(40.0, ss.Sample(values, ss.Weibull(12))))
+
+    def log_likelihood(model):
+        point = {model["strength_scale"]: 55.0}
+        terms = pm.logp(model["strength"], model.rvs_to_values[model["strength"]], warn_rvs=False)
+        return terms.eval(point, mode="FAST_COMPILE")
+
+    model = built(STRENGTHS)
+    pm.set_data({"strength_values": LOADS}, model, coords={"strength_unit": range(10)})
+    assert log_likelihood(model) == pytest.approx(stats.weibull_min(12, scale=55).logpdf(LOADS))
+    pm.set_data({"strength_values": -np.ones(10)}, model)
+    assert np.all(log_likelihood(model) == -np.inf)
+    assert "strength_values" not in ss.build_model(PASCALS).named_vars  # it is censored
+
+
+def test_a_model_with_proper_priors_can_be_drawn():
+    prior = {"strength_scale": ss.priors.from_range(4e7, 7e7)}
+    model = ss.build_model(ss.Problem(ss.Normal(4e7, 3e6), PASCALS.strength), prior)
+    with np.errstate(all="ignore"):
+        assert "strength_rate -> R" in pm.model_to_graphviz(model).source
