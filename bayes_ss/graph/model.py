@@ -87,7 +87,7 @@ def _add_prior(term: Term, target: Target) -> dict[str, Any]:
         mu = pm.Normal(name, prior.mu, pt.sqrt(variance / prior.n))
         return {name: mu, term.names[1]: pt.log(variance) / 2}
     if native := getattr(pm, type(prior).__name__, None):
-        variable = native(term.key, *vars(prior).values())
+        variable = native(term.key, *map(np.asarray, vars(prior).values()))
         return {name: to_free(target.structure.domains[name], variable) / term.power}
     free: dict[str, Any] = {}
     for name in term.names:

@@ -75,8 +75,8 @@ def _integrated(stress: Law, strength: Law, ties: str, size: int) -> Array:
     errors = [stress.tail_error(up) + strength.tail_error(not up) for up in (False, True)]
     if np.any(np.log(np.where(failing, errors[1], errors[0])) > log_small + np.log(1e-9)):
         warn(
-            "R or the failure probability holds only to about 1e-16 in absolute terms: SciPy "
-            "computes this distribution's far tail as 1 less the other.",
+            f"R or the failure probability holds only to about {max(errors):.0e} in absolute "
+            "terms: SciPy computes this distribution's far tail as 1 less the other.",
             AccuracyWarning,
         )
     elif (lost := _log_lost(stress, strength, failing, log_small)) > -np.inf:

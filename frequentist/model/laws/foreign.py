@@ -13,6 +13,7 @@ from frequentist.model.laws.base import Law
 from frequentist.model.special import log1mexp
 
 _FROZEN_NAMES = {"logccdf": "logsf", "icdf": "ppf", "iccdf": "isf"}
+_MOST_SUMMED = 2.0**20
 _UNDERFLOW = np.log(1e-300)
 
 
@@ -46,6 +47,18 @@ class Source:
         shift = self.distribution.support()[0] - listed.xk[0]
         return list(zip(listed.xk + shift, listed.pk, strict=True))
 
+    @cached_property
+    def furthest(self) -> float:
+        """Where a cdf that SciPy adds up term by term is cut off, before it fills the memory."""
+        if not (self.discrete and self.frozen):
+            return np.inf
+        from scipy.stats import rv_discrete
+
+        low, high = self.distribution.support()
+        summed = type(self.distribution.dist)._cdf is rv_discrete._cdf
+        far = np.max(high - low) > 16 * _MOST_SUMMED
+        return float(np.max(low)) + _MOST_SUMMED if summed and far else np.inf
+
     def call(self, method: str, x: Array, row: Array) -> Array:
         if not self.frozen:
             return np.real(getattr(self.distribution, method)(x))
@@ -72,6 +85,9 @@ class Source:
         """The absolute error of the lower and upper tails: 1e-16 where one is 1 less the other."""
         if self.atoms:
             return [0.0, 0.0]
+        if np.isfinite(self.furthest):
+            beyond = max(float(np.max(self.distribution.sf(self.furthest))), 0.0)
+            return [beyond, beyond + 1e-16]
         low, middle, high = (self.call("icdf", p, 0) for p in (0.25, 0.5, 0.75))
         reach = ((high - low) or 1.0) * 2.0 ** np.arange(0, 200, 0.125)
         reach = np.ceil(reach) if self.discrete else reach
@@ -179,6 +195,12 @@ class ForeignCount(Foreign):
     discrete = True
 
     def log_tail(self, x: Array, upper: bool) -> Array:
+        if np.isfinite(furthest := self.source.furthest):
+            # Each point costs a long sum, and most of those asked for are cut off to the same one.
+            points = np.array(np.broadcast_arrays(np.minimum(np.floor(x), furthest), self.row))
+            (at, row), which = np.unique(points.reshape(2, -1), axis=1, return_inverse=True)
+            tails = Foreign(self.source, row.astype(int)).log_tail(at, upper)
+            return tails[which].reshape(points.shape[1:])
         if not self.source.atoms:
             return super().log_tail(np.floor(x), upper)
         values, masses = np.array(self.source.atoms).T

@@ -183,3 +183,10 @@ def test_a_true_zero_and_a_tail_that_holds_do_not_warn():
     assert fq.failure_probability(stats.uniform(3, 2), 5) == 0
     assert fq.failure_probability(stats.triang(0.5), 2) == 0
     assert fq.failure_probability(stats.burr12(4, 0.0625), 1e60) == close(1e-15)
+
+
+def test_a_scipy_cdf_that_is_summed_term_by_term():
+    expected = float(1 - mp.polylog(4, mp.exp(-0.02)) / mp.zeta(4))
+    assert fq.failure_probability(stats.zipf(4), fq.Exponential(0.02)) == close(expected)
+    with pytest.warns(fq.AccuracyWarning, match="absolute"):
+        fq.failure_probability(stats.zipf(1.5), 1e12)
