@@ -36,6 +36,7 @@ class PassFailTerm(Term):
     """One joint prior for all of a side's unknowns."""
 
     family: Family = field(kw_only=True)
+    doubt: str = field(default="", kw_only=True)
 
     def take(self, rows: Array) -> Self:
         return self
@@ -97,4 +98,10 @@ def pass_fail_term(batch: Batch, side: str) -> PassFailTerm | None:
         known=family.known_free.get(family.location, 0.0),
     )
     names = tuple(structure.name(side, name) for name in family.unknown)
-    return PassFailTerm(side, names, design, chosen=False, family=family)
+    doubt = ""
+    if not family.known and values[scheme.right].max() <= values[scheme.left].min():
+        doubt = (
+            f"No {side} unit failed at a level below one that another passed, so the data set no "
+            "lower limit on the spread, and the prior decides it. Test at levels closer together."
+        )
+    return PassFailTerm(side, names, design, chosen=False, family=family, doubt=doubt)

@@ -159,3 +159,8 @@ def notes(terms: tuple[Term, ...]) -> list[str]:
             if term.prior.proper and not term.chosen
         ]
     )
+
+
+def doubts(terms: tuple[Term, ...]) -> list[str]:
+    """Where a default prior stands in for what the data cannot say."""
+    return [term.doubt for term in terms if isinstance(term, PassFailTerm) and term.doubt]
