@@ -12,10 +12,11 @@ from bayes_ss.posterior.blocks import blocks, independent_draws
 from bayes_ss.posterior.diagnostics import Diagnostics, of_chains
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.posterior.target import Target, proper_target
-from bayes_ss.priors.terms import as_given, notes
+from bayes_ss.priors.terms import as_given, doubts, notes
 from frequentist.arguments import generator, probability, whole_number
 from frequentist.doubts import warn
 from frequentist.errors import (
+    AccuracyWarning,
     ConvergenceWarning,
     NoPosteriorError,
     NotApplicableError,
@@ -105,6 +106,8 @@ def fit(
 
     for fault in diagnostics.faults:
         warn(fault, ConvergenceWarning)
+    for doubt in doubts(target.terms):
+        warn(doubt, AccuracyWarning)
     return Posterior(
         idata=xr.DataTree(children={name: xr.DataTree(group) for name, group in found.items()}),
         problem=problem,

@@ -70,3 +70,9 @@ def test_two_levels_give_each_chance_its_own_beta_posterior():
 def test_one_level_or_no_failure_still_needs_a_prior(levels, failed):
     with pytest.raises(ss.InputError, match="improper"):
         ss.fit(ss.Problem(30, pass_fail(ss.Normal(), levels, failed)))
+
+
+def test_passes_and_failures_that_do_not_overlap_warn():
+    with pytest.warns(ss.ReliabilityWarning) as caught:
+        ss.fit(ss.Problem(40, pass_fail(ss.Normal(), (40, 60), (0, 20))), draws=100, rng=1)
+    assert any("the prior decides" in str(warning.message) for warning in caught)
