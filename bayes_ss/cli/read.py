@@ -1,10 +1,16 @@
 """`bayes-ss read`: what would be taken from a file and what left, without any analysis."""
 
 from argparse import Namespace
-from typing import Any
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
 
 from bayes_ss.cli.reading_options import SIDES, add_reading_options, read_files
 from bayes_ss.formatting import printable
+
+if TYPE_CHECKING:
+    from bayes_ss.reading import Column
+
+_ENDS = 5
 
 
 def add_commands(commands: Any) -> None:
@@ -22,5 +28,28 @@ def add_commands(commands: Any) -> None:
 
 
 def _run(options: Namespace) -> None:
-    reading = read_files(options, (options.only,) if options.only else SIDES)
-    print(printable("\n".join(reading.notes)))
+    sides = (options.only,) if options.only else SIDES
+    reading = read_files(options, sides)
+    parts = ["\n".join(reading.notes)]
+    parts += ["\n".join(_shown(side, getattr(reading, side))) for side in sides]
+    print(printable("\n\n".join(parts)))
+
+
+def _shown(side: str, column: "Column") -> Iterator[str]:
+    """The first and last values, which is where a row that is not data would be."""
+    if column.summary:
+        mean, sd, n = column.summary
+        yield f"{side}: {column.name}, mean {mean:.12g}, sd {sd:.12g}, n {n or 'not given'}"
+        return
+    size = len(column.values)
+    yield f"{side}: {column.name}, from {column.values.min():.12g} to {column.values.max():.12g}"
+    for i in sorted({*range(size)[:_ENDS], *range(size)[-_ENDS:]}):
+        if i == size - _ENDS > _ENDS:
+            yield f"  ... {size - 2 * _ENDS:,} more"
+        text = f"{column.values[i]:.12g}"
+        for sign, flags in ((">", column.right_censored), ("<=", column.left_censored)):
+            text = f"{sign}{text}" if flags is not None and flags[i] else text
+        if column.interval_upper is not None and column.interval_upper[i] > column.values[i]:
+            text += f" to {column.interval_upper[i]:.12g}"
+        times = "" if column.counts is None else f", {column.counts[i]:,} times"
+        yield f"  {column._line_word} {column.lines[i]}: {text}{times}"

@@ -1,6 +1,6 @@
 """The options that say how to read a file, which every command that reads one shares."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -14,41 +14,58 @@ _PLAIN = {
     "value_column": "in a long table, the column of measurements",
     "stress_group": "the group that is the stress",
     "strength_group": "the group that is the strength",
-    "sheet": "name or position of the worksheet",
+    "empty_upper": "what an interval without an upper end is: censored or exact",
     "encoding": "the text encoding, if it is guessed wrongly",
     "separator": "a character, or comma, semicolon, tab, pipe, space or none",
     "decimal": "point or comma",
 }
 _PER_SIDE = {
-    "censored": "flags for right-censored values; NAME=CELL says which cell means censored",
-    "count": "how many units each row stands for",
-    "upper": "upper ends of interval-censored values",
+    "censored_column": "flags for right-censored values; NAME=CELL says which cell means censored",
+    "count_column": "how many units each row stands for",
+    "upper_column": "upper ends of interval-censored values",
+    "sheet": "name or position of the worksheet",
+    "header_line": "the line that names the columns, or 0 for none",
+    "data_lines": "the lines that are data, such as 2-7,9",
+    "unit": "the unit of the values, in place of what the header says, or none",
+    "sample_size": "how many values a mean and standard deviation come from",
 }
+_SWITCHES = {
+    "magnitudes": "drop the signs, as of compressive loads, or keep them",
+    "transpose": "whether the samples run along rows",
+}
+_WHERE = ("where", "stress_where", "strength_where")
 
 
 def add_reading_options(parser: ArgumentParser) -> None:
     add = parser.add_argument_group(
         "reading the file",
         "Without these it takes the columns named stress and strength, else the only two numeric "
-        "columns in order.",
+        "columns in order. `bayes-ss read FILE` shows what it takes. The file - is standard input.",
     ).add_argument
     for name, text in _PLAIN.items():
-        add(f"--{name.replace('_', '-')}", metavar=name.split("_")[-1].upper(), help=text)
-    for kind, text in _PER_SIDE.items():
-        add(f"--{kind}-column", metavar="COLUMN", help=text)
+        add(_flag(name), metavar=name.split("_")[-1].upper(), help=text)
+    for name, text in _PER_SIDE.items():
+        add(_flag(name), metavar=(word := name.split("_")[-1].upper()), help=text)
         for side in SIDES:
-            add(f"--{side}-{kind}-column", metavar="COLUMN", help=f"the same, for the {side} only")
+            add(_flag(f"{side}_{name}"), metavar=word, help=f"the same, for the {side} only")
+    texts = ("take only these rows; repeatable", *(f"the same, for the {s} only" for s in SIDES))
+    for name, text in zip(_WHERE, texts, strict=True):
+        add(_flag(name), action="append", metavar="COLUMN=VALUE", help=text)
+    for name, text in _SWITCHES.items():
+        add(_flag(name), action=BooleanOptionalAction, help=text)
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
 
 
 def read_files(options: Namespace, sides: tuple[str, ...], **more: Any) -> "Reading":
     """The samples in `options.file` and `options.strength_file`. `more` goes to `read_samples`."""
     from bayes_ss.reading import read_samples
 
-    settings = {name: getattr(options, name) for name in _PLAIN}
-    for kind in _PER_SIDE:
-        both = getattr(options, f"{kind}_column")
-        each = {side: getattr(options, f"{side}_{kind}_column") for side in SIDES}
-        settings[f"{kind}_column"] = (
-            {s: c or both for s, c in each.items()} if any(each.values()) else both
-        )
+    settings = {name: getattr(options, name) for name in (*_PLAIN, *_WHERE, *_SWITCHES)}
+    for name in _PER_SIDE:
+        both = getattr(options, name)
+        each = {s: value for s in SIDES if (value := getattr(options, f"{s}_{name}")) is not None}
+        settings[name] = dict.fromkeys(sides, both) | each if each else both
     return read_samples(options.file, options.strength_file, sides=sides, **settings, **more)

@@ -1,66 +1,98 @@
 """From the chosen columns to checked samples."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import NDArray
 
 from bayes_ss.reading.censoring import EXACT, INTERVAL, LEFT, RIGHT, read_states
 from bayes_ss.reading.extras import Extra
 from bayes_ss.reading.grid import counted, shown
-from bayes_ss.reading.names import Role
+from bayes_ss.reading.margins import closing_statistics
+from bayes_ss.reading.names import Role, unit_of
+from bayes_ss.reading.notation import is_blank
 from bayes_ss.reading.numerals import Numbers, read_numbers
+from bayes_ss.reading.options import Options, for_side, whole
 from bayes_ss.reading.results import Column
 from bayes_ss.reading.selection import Pick
-from bayes_ss.reading.summaries import unlabelled_statistic
 from bayes_ss.reading.table import Table
 
-type Rows = NDArray[np.intp]
+
+@dataclass
+class Draft:
+    """A sample in the making. Its arrays have one entry for each of `rows`."""
+
+    table: Table
+    side: str
+    pick: Pick
+    extras: dict[Role, Extra]
+    rows: NDArray[np.intp]
+    values: NDArray[np.float64]
+    states: NDArray[np.int8]
+    ends: NDArray[np.float64]  # of the intervals, or the standard deviation of a mean
+    counts: NDArray[np.int64] | None
+    cell_units: dict[int, str]  # by row
+    converted_to: str | None = None
+
+    @property
+    def name(self) -> str:
+        return str(self.pick.group or self.table.name(self.pick.column))
+
+    def refuse(self, wrong: NDArray[np.bool_], column: int, cause: str) -> None:
+        if wrong.any():
+            row, table = self.rows[np.argmax(wrong)], self.table
+            cell = (
+                shown(table.columns[column][row])
+                if table.columns[column][row]
+                else "the empty cell"
+            )
+            raise table.source.error(f"{cell} in {table.label(column)} {cause}", table.lines[row])
 
 
 def assemble(
-    table: Table, picks: dict[str, Pick], extras: dict[str, dict[Role, Extra]], decimal: str | None
-) -> dict[str, Column]:
+    table: Table, picks: dict[str, Pick], extras: dict[str, dict[Role, Extra]], options: Options
+) -> dict[str, Draft]:
     wanted: dict[int, NDArray[np.bool_]] = {}
     for side, pick in picks.items():
         numeric = [e.column for role, e in extras[side].items() if role is not Role.CENSORING]
         for column in (pick.column, *numeric):
             wanted[column] = wanted.get(column, pick.rows) | pick.rows
     _check_short_lines(table, list(wanted))
-    uppers = {found[Role.UPPER].column for found in extras.values() if Role.UPPER in found}
-    numbers = read_numbers(table, wanted, decimal, uppers)
-    flags = _flags(table, picks, extras, numbers)
-    return {side: _sample(table, side, picks[side], extras[side], numbers, flags) for side in picks}
-
-
-def _flags(
-    table: Table,
-    picks: dict[str, Pick],
-    extras: dict[str, dict[Role, Extra]],
-    numbers: dict[int, Numbers],
-) -> dict[Extra, NDArray[np.int8]]:
-    """The state of each row by each censoring column, which has one meaning for both groups."""
-    read: dict[Extra, NDArray[np.bool_]] = {}
-    for side, pick in picks.items():
-        if extra := extras[side].get(Role.CENSORING):
-            filled = pick.rows & ~np.isnan(numbers[pick.column].values)
-            read[extra] = read.get(extra, filled) | filled
-    flags = {extra: np.zeros(len(table.lines), np.int8) for extra in read}
-    for extra, filled in read.items():
-        rows = np.flatnonzero(filled)
-        states = read_states(table, extra.column, rows, extra.flag, extra.named, extra.mark)
-        flags[extra][rows] = states
-    return flags
+    ends = {
+        i
+        for s, p in picks.items()
+        if (e := extras[s].get(Role.UPPER))
+        for i in (p.column, e.column)
+    }
+    numbers = read_numbers(table, wanted, options.decimal, ends)
+    drafts = [_draft(table, side, picks[side], extras[side], numbers) for side in picks]
+    # A censoring column has one meaning for both groups.
+    for extra in dict.fromkeys(e for d in drafts if (e := d.extras.get(Role.CENSORING))):
+        sharing = [draft for draft in drafts if draft.extras.get(Role.CENSORING) == extra]
+        rows = np.unique(np.concatenate([draft.rows for draft in sharing]))
+        flags = read_states(table, extra.column, rows, extra.flag, extra.named, extra.mark)
+        for draft in sharing:
+            states = flags[np.searchsorted(rows, draft.rows)]
+            cause = f"disagrees with {table.label(extra.column)} about censoring. Correct one."
+            draft.refuse((draft.states != 0) & (draft.states != states), draft.pick.column, cause)
+            draft.states = states
+            if Role.UPPER not in draft.extras:
+                cause = "marks an interval. Give the column of its upper ends with --upper-column."
+                draft.refuse(states == INTERVAL, extra.column, cause)
+    for draft in drafts:
+        _refuse_statistic(draft)
+        if upper := draft.extras.get(Role.UPPER):
+            _intervals(draft, upper.column, options.empty_upper)
+        _settle_signs(draft, numbers[draft.pick.column].bounds[draft.rows], options.magnitudes)
+    return {draft.side: draft for draft in drafts}
 
 
 def _check_short_lines(table: Table, columns: list[int]) -> None:
     """A line may stop early once the columns it lacks have ended. Before, a separator is lost."""
-    if table.separator is None:
-        return
     spaced = table.separator == " "
-    needed = len(table.columns) - 1 if spaced else max(columns)
-    short = np.flatnonzero(table.widths <= needed)
-    if not short.size:
-        return
-    for column in [needed] if spaced else columns:
+    needed = [len(table.columns) - 1] if spaced else columns
+    short = table.lines[table.widths <= max(needed)]
+    for column in needed if table.separator is not None else ():
         lacking = np.flatnonzero(table.widths <= column)
         if lacking.size and (spaced or any(table.columns[column][lacking[0] :])):
             raise table.source.error(
@@ -69,130 +101,159 @@ def _check_short_lines(table: Table, columns: list[int]) -> None:
                 + ("Save the file as CSV." if spaced else "Add a separator for each empty cell."),
                 table.lines[lacking[0]],
             )
-    places = table.source.places(table.lines[short])
-    table.source.note(f"took the cells missing at the end of {places} as empty.")
-
-
-def _refuse(table: Table, rows: Rows, wrong: NDArray[np.bool_], column: int, cause: str) -> None:
-    if wrong.any():
-        row = rows[np.argmax(wrong)]
-        cell = table.columns[column][row]
-        raise table.source.error(
-            f"{shown(cell) if cell else 'the empty cell'} in {table.label(column)} {cause}",
-            table.lines[row],
+    if short.size and table.separator is not None:
+        table.source.note(
+            f"took the cells missing at the end of {table.source.places(short)} as empty."
         )
 
 
-def _sample(
-    table: Table,
-    side: str,
-    pick: Pick,
-    extras: dict[Role, Extra],
-    numbers: dict[int, Numbers],
-    flags: dict[Extra, NDArray[np.int8]],
-) -> Column:
-    own = numbers[pick.column]
-    empty = pick.rows & np.isnan(own.values)
-    rows, gaps = np.flatnonzero(pick.rows & ~empty), np.flatnonzero(empty)
-    where = table.label(pick.column)
-    if pick.group is not None:
-        where = f"group {shown(pick.group)} of {where}"
-    if not rows.size:
-        raise table.source.error(f"{where} holds no values for the {side}.")
-    if upper := extras.get(Role.UPPER):
-        lone = ~np.isnan(numbers[upper.column].values[gaps])
-        _refuse(table, gaps, lone, upper.column, "has no lower end. Write a bound alone as <0.1.")
-
-    counts = None
-    if count := extras.get(Role.COUNT):
-        counts = _counts(table, count, numbers[count.column], rows)
-        if not counts.all():
-            places = table.source.places(table.lines[rows[counts == 0]])
-            table.source.note(f"left {places} out of the {side}, as the count is 0.")
-            rows, counts = rows[counts > 0], counts[counts > 0]
-        if not rows.size:
-            raise table.source.error(f"every count of the {side} is 0.")
-    values = own.values[rows]
-    states = bounds = own.bounds[rows]
-    if censoring := extras.get(Role.CENSORING):
-        states = flags[censoring][rows]
-        cause = f"disagrees with {table.label(censoring.column)} about censoring. Correct one."
-        _refuse(table, rows, (bounds != 0) & (bounds != states), pick.column, cause)
-    uppers = None
-    if upper:
-        uppers = _upper_ends(table, upper, numbers[upper.column], values, states, rows)
-    elif censoring:
-        cause = "marks an interval. Give the column of its upper ends with --upper-column."
-        _refuse(table, rows, states == INTERVAL, censoring.column, cause)
-    if counts is None and states[-1] == EXACT:
-        _refuse_statistic(table, pick, values, rows)
-
-    told = [f"{counted(len(rows), 'value')} read", f"{counted(len(gaps), 'empty cell')}"]
-    for state, word in ((RIGHT, "right"), (LEFT, "left"), (INTERVAL, "interval")):
-        if number := int((states == state).sum()):
-            told.append(f"{number:,} {word}-censored")
-    if count and counts is not None:
-        told.append(f"{counted(int(counts.sum()), 'observation')} by {table.label(count.column)}")
-    order = f" (the {'first' if side == 'stress' else 'second'} of two columns of numbers)"
-    table.source.note(f"{side} is {where}{order * pick.by_order}: {', '.join(told)}.")
-    return Column(
-        name=table.name(pick.column) if pick.group is None else str(pick.group),
-        values=values,
-        right_censored=states == RIGHT if RIGHT in states else None,
-        left_censored=states == LEFT if LEFT in states else None,
-        interval_upper=uppers,
-        counts=counts,
-        lines=table.lines[rows],
-        empty_cells=len(gaps),
-    )
+def _draft(
+    table: Table, side: str, pick: Pick, extras: dict[Role, Extra], numbers: dict[int, Numbers]
+) -> Draft:
+    own, second = numbers[pick.column], extras.get(Role.UPPER) or extras.get(Role.SPREAD)
+    ends = numbers[second.column].values if second else np.full(len(own.values), np.nan)
+    keep = pick.rows & (np.isfinite(own.values) | (np.isfinite(ends) & (Role.UPPER in extras)))
+    count = extras.get(Role.COUNT)
+    if count and (none := keep & (numbers[count.column].values == 0)).any():
+        keep &= ~none
+        places = table.source.places(table.lines[none])
+        table.source.note(f"left {places} out of the {side}, as the count is 0.")
+    if not (rows := np.flatnonzero(keep)).size:
+        raise table.source.error(f"{table.label(pick.column)} holds no values for the {side}.")
+    cells = (own.values[rows], own.bounds[rows], ends[rows])
+    draft = Draft(table, side, pick, extras, rows, *cells, None, own.units)
+    if count:
+        counts = numbers[count.column].values[rows]
+        fine = (counts >= 0) & (counts <= 1e12) & (counts == np.floor(counts))
+        fine &= (numbers[count.column].bounds[rows] == 0) & (not numbers[count.column].units)
+        cause = f"is not a count (a whole number from 0). Correct it, or give {count.flag} none."
+        draft.refuse(~fine, count.column, cause)
+        draft.counts = counts.astype(np.int64)
+    if second:
+        other, names = (
+            numbers[second.column],
+            (table.header[c] for c in (pick.column, second.column)),
+        )
+        draft.refuse(other.bounds[rows] != 0, second.column, "is a bound. Write a number.")
+        first, last = map(unit_of, names)
+        unlike = np.array([own.units.get(row) != other.units.get(row) for row in rows.tolist()])
+        both = np.isfinite(draft.values + draft.ends) & (unlike | bool(last and first != last))
+        draft.refuse(both, second.column, f"is not in the unit of {table.label(pick.column)}.")
+        draft.cell_units = other.units | own.units
+    if second and Role.SPREAD in extras:
+        draft.refuse(~(draft.ends > 0), second.column, "is not a standard deviation above 0.")
+    return draft
 
 
-def _counts(table: Table, extra: Extra, numbers: Numbers, rows: Rows) -> NDArray[np.int64]:
-    counts = numbers.values[rows]
-    whole = (counts >= 0) & (counts <= 1e12) & (counts == np.floor(counts))
-    cause = f"is not a count (a whole number from 0). Correct it, or give {extra.flag} none."
-    _refuse(table, rows, ~whole | (numbers.bounds[rows] != 0), extra.column, cause)
-    return counts.astype(np.int64)
-
-
-def _upper_ends(
-    table: Table,
-    extra: Extra,
-    numbers: Numbers,
-    values: NDArray[np.float64],
-    states: NDArray[np.int8],
-    rows: Rows,
-) -> NDArray[np.float64] | None:
-    """The upper ends of the intervals. Brings `states` in line with them."""
-    ends = numbers.values[rows]
-    interval, endless = np.isfinite(ends) & (ends > values), np.isinf(ends)
+def _intervals(draft: Draft, column: int, empty: str | None) -> None:
+    """An interval without its lower end is left-censored. One without its upper end is unclear."""
+    table, states, ends = draft.table, draft.states, draft.ends
+    headless, endless = ~np.isfinite(draft.values), ends == np.inf
+    interval = np.isfinite(ends) & (ends > draft.values) & ~headless
+    blank = np.isnan(ends) & (states == EXACT)
+    if blank.any() and not empty:
+        # A file that has another way to write one of the two means the other.
+        if endless.any() or Role.CENSORING in draft.extras or RIGHT in states:
+            empty = "exact"
+        elif headless.any() or (ends == draft.values).any():
+            empty = "censored"
+        cause = (
+            "may mean that the unit had not failed (--empty-upper censored), or that the value "
+            "is exact (--empty-upper exact). Say which."
+        )
+        draft.refuse(blank & (not empty), column, cause)
+    if blank.any():
+        told = f"took {counted(int(blank.sum()), 'value')} with nothing in {table.label(column)}"
+        table.source.note(f"{told} as {empty} (--empty-upper sets this).")
+    endless |= (blank & (empty == "censored")) | (np.isnan(ends) & (states == INTERVAL))
     for wrong, cause in (
-        (numbers.bounds[rows] != 0, "is a bound on a bound. Write a number, or inf."),
-        (ends < values, "is below the lower end of its interval."),
-        ((states == INTERVAL) & ~interval, "does not end the interval that the row is marked as."),
+        (ends < draft.values, "is below the lower end of its interval."),
+        ((states == INTERVAL) & (ends == draft.values), "does not end an interval."),
         (
-            (interval & np.isin(states, (LEFT, RIGHT))) | (endless & (states == LEFT)),
+            ((interval | headless) & (states == RIGHT)) | ((interval | endless) & (states == LEFT)),
             "ends an interval, but the value is also marked as censored on one side.",
         ),
     ):
-        _refuse(table, rows, wrong, extra.column, cause)
-    if blank := int((np.isnan(ends) & (states == EXACT)).sum()):
-        table.source.note(
-            f"took {counted(blank, 'value')} with nothing in {table.label(extra.column)} as exact "
-            "(inf there marks a right-censored value)."
-        )
-    states[interval], states[endless] = INTERVAL, RIGHT
-    return np.where(interval, ends, np.nan) if interval.any() else None
+        draft.refuse(wrong, column, cause)
+    states[interval], states[endless], states[headless] = INTERVAL, RIGHT, LEFT
+    draft.values = np.where(headless, ends, draft.values)
+    draft.ends = np.where(interval, ends, np.nan)
 
 
-def _refuse_statistic(table: Table, pick: Pick, values: NDArray[np.float64], rows: Rows) -> None:
-    steps = np.diff(table.lines[rows])
-    apart = pick.group is None and steps.size > 1 and steps[-1] > steps[:-1].max()
-    labels = table.columns[0]
-    apart = apart or (pick.column > 0 and not labels[rows[-1]] and all(labels[: rows[-1]]))
-    if statistic := unlabelled_statistic(values, bool(apart)):
+def _refuse_statistic(draft: Draft) -> None:
+    table, rows, column = draft.table, draft.rows, draft.pick.column
+    if set(draft.extras) - {Role.CENSORING} or draft.states[-1] != EXACT or table.lines_given:
+        return
+    steps, labels = np.diff(table.lines[rows]), table.columns[0]
+    apart = draft.pick.rows.all() and steps.size > 2 and steps[-1] > steps[:-1].max()
+    apart = apart or (
+        column > 0 and rows.size > 3 and not labels[rows[-1]] and all(labels[: rows[-1]])
+    )
+    at, statistic = closing_statistics(draft.values, bool(apart))
+    if at:
+        first, before, last = table.lines[[0, rows[-at] - 1, -1]]
         cause = (
-            f"is the {statistic} of the values above it. Delete it if it is not a measurement; "
-            "if it is one, move it up."
+            f"is the {statistic} of the values above it. Delete it or give --data-lines "
+            f"{first}-{before} if that is what it is, or --data-lines {first}-{last} if it is data."
         )
-        _refuse(table, rows[-1:], np.array([True]), pick.column, cause)
+        draft.refuse(rows == rows[-at], column, cause)
+
+
+def _settle_signs(draft: Draft, bounds: NDArray[np.int8], magnitudes: bool | None) -> None:
+    """Test machines record compression as negative, and R then compares the wrong way round."""
+    source, negative = draft.table.source, draft.values < 0
+    share = negative.sum() / (np.count_nonzero(draft.values) or 1)
+    if magnitudes is None and share > 0.75:
+        text = (
+            f"the {draft.side} is {'mostly ' * int(share < 1)}negative. If the sign only marks "
+            "compression or a direction, give --magnitudes. If -50 is truly less than -40, give "
+            "--no-magnitudes."
+        )
+        if share == 1:
+            raise source.error(text)
+        source.warn(text)
+    if magnitudes and negative.any():
+        if Role.UPPER in draft.extras:
+            draft.refuse(negative, draft.pick.column, "bounds an interval. Write it as magnitudes.")
+        if (negative & (bounds == 0) & (draft.states == LEFT)).any():
+            source.warn(f"a negative, left-censored {draft.side} was read as smaller in size.")
+        # Below -50 is above 50 in size. A flag for a survivor already speaks of the size.
+        draft.states = np.where(negative & (bounds != 0), -bounds, draft.states)
+        draft.values = np.abs(draft.values)
+        source.note(f"took magnitudes: {negative.sum():,} of the {draft.side} were negative.")
+
+
+def finish(draft: Draft, options: Options, by_order: bool) -> Column:
+    table, pick, states, rows = draft.table, draft.pick, draft.states, draft.rows
+    left_out = np.setdiff1d(np.flatnonzero(pick.rows), rows, assume_unique=True)
+    gaps = sum(is_blank(table.columns[pick.column][row]) for row in left_out.tolist())
+    told = [f"{counted(len(rows), 'value')} read", f"{counted(gaps, 'empty cell')}"]
+    for state, word in ((RIGHT, "right"), (LEFT, "left"), (INTERVAL, "interval")):
+        told += [f"{number:,} {word}-censored"] if (number := (states == state).sum()) else []
+    size, summary = whole("sample-size", for_side(options.sizes, draft.side)), None
+    if Role.SPREAD in draft.extras:
+        draft.refuse(states != EXACT, pick.column, "is a mean, which cannot be censored.")
+        size = size if size is not None or draft.counts is None else int(draft.counts[0])
+        summary, rows = (float(draft.values[0]), float(draft.ends[0]), size), rows[:0]
+        told = [f"mean {summary[0]:g}", f"standard deviation {summary[1]:g}", f"n {size or '?'}"]
+    elif draft.side in options.sizes:
+        raise table.source.error(f"the {draft.side} is not a summary, so it takes no sample size.")
+    elif draft.counts is not None:
+        label = table.label(draft.extras[Role.COUNT].column)
+        told.append(f"{counted(int(draft.counts.sum()), 'observation')} by {label}")
+    where = f"group {shown(draft.name)} of " * bool(pick.group) + table.label(pick.column)
+    order = f" (the {'first' if draft.side == 'stress' else 'second'} of two columns of numbers)"
+    table.source.note(f"{draft.side} is {where}{order * by_order}: {', '.join(told)}.")
+    return Column(
+        name=draft.name + f", in {draft.converted_to}" * bool(draft.converted_to),
+        values=draft.values[: len(rows)],
+        right_censored=states == RIGHT if RIGHT in states else None,
+        left_censored=states == LEFT if LEFT in states else None,
+        interval_upper=draft.ends if INTERVAL in states else None,
+        counts=None if summary else draft.counts,
+        lines=table.lines[rows],
+        empty_cells=gaps,
+        summary=summary,
+        _converted_to=draft.converted_to,
+        _line_word=table.source.line_word,
+    )

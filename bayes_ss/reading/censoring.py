@@ -45,14 +45,17 @@ def code(cell: str) -> str:
 
 
 def mentions_censoring(cells: set[str]) -> bool:
-    if 1 < len(cells) <= 3 and {code(cell) for cell in cells} & {"fail", "failed", "broke"}:
+    codes = {code(cell) for cell in cells} if len(cells) < 9 else set()
+    if 1 < len(codes) <= 3 and codes & {"fail", "failed", "failure", "broke", "broken"}:
+        return True
+    if "f" in codes and len(codes) > 1 and codes <= set("fscrli"):
         return True
     return any(_MENTION.search(cell) or cell in (">", "<", ">=", "<=") for cell in cells)
 
 
 def is_binary(cells: set[str]) -> bool:
-    codes = {code(cell) for cell in cells} - {""}
-    return bool(codes) and (codes <= YES | NO or codes in ({"f", "s"}, {"f", "c"}))
+    codes = {code(cell) for cell in cells}
+    return bool(codes) and (codes <= YES | NO or codes == {"exact", "right"})
 
 
 def read_states(
@@ -106,7 +109,7 @@ def _meaning(name: str, found: set[str], named: bool, mark: str | None) -> dict[
     if not found:
         return {}
     if found & {"s", "c"} and found <= set(_LETTERS):
-        return dict(_LETTERS)
+        return None if words & names.UNIT_WORDS and not named else dict(_LETTERS)
     if found & set(states) and not found & (YES | NO):
         return states
 

@@ -1,4 +1,4 @@
-"""Guesses that change the numbers if they are wrong, and so earn a warning."""
+"""Guesses that change the numbers if they are wrong, and so earn a warning or a refusal."""
 
 import re
 from collections.abc import Collection
@@ -6,81 +6,97 @@ from collections.abc import Collection
 import numpy as np
 from numpy.typing import NDArray
 
+from bayes_ss.reading.assembly import Draft
+from bayes_ss.reading.censoring import EXACT
 from bayes_ss.reading.grid import shown
 from bayes_ss.reading.measures import measure
 from bayes_ss.reading.names import QUANTITIES, key, limit_words, side_of, unit_of, words
-from bayes_ss.reading.notation import is_missing
-from bayes_ss.reading.results import Column
-from bayes_ss.reading.selection import Pick
-from bayes_ss.reading.table import Table
+from bayes_ss.reading.notation import is_missing, rough_value
 
 _NO_VALUE = re.compile(
     r"[-–—?*.]+|[<>≤≥~≈].*|n\.? ?[dr]\.?|n/[dr]|bdl|lo[dq]|tb[dc]|none|missing|error|err|invalid"
     r"|void|lost|skipped|over(?:load|flow|range)|run[ -]?out|censored|suspended|survived|failed"
     r"|broken?|[-+]?inf|(?:no|not|did not) (?:data|value|result|reading|test|measur|fail|break)\w*"
+    r"|(?=.*\d)[-+]?[\doli]+[.,][\doli]+"  # letters typed for digits
 )
-_STARTS_AS_NUMBER = re.compile(r"(?:ca?\.? |approx\.? |[$€£])?([-+]?\d+(?:[.,]\d+)?) ?(.*)")
+_LOADS = {"stress", "load", "force", "tension", "pressure", "torque", "moment"}
 
 
-def check_first_row(
-    table: Table, picks: dict[str, Pick], samples: dict[str, Column], asked: Collection[str]
-) -> None:
+def check_sides(stress: Draft, strength: Draft, one_unit: bool) -> None:
+    """A column is a side by its place only on evidence that it compares with the other side."""
+    table, guessed = stress.table, [d for d in (stress, strength) if d.pick.guessed]
+    first, second = (set(words(table.header[d.pick.column])) for d in (stress, strength))
+    alike = one_unit or any(not word.isdigit() for word in first & second)
+    low = max(stress.values.min(), strength.values.min())
+    high = min(stress.values.max(), strength.values.max())
+    # A condition goes on as long as the values do, and is seldom on their scale.
+    plausible = low <= high or stress.rows[-1] != strength.rows[-1]
+    for draft in guessed:
+        name, other = table.header[draft.pick.column], stress if draft is strength else strength
+        if alike or _LOADS & set(words(name)) or side_of(name, synonyms=True):
+            continue
+        setting = _is_setting(draft.values, other.values)
+        nameless = re.fullmatch(r"[abxy]?\d*|values?|\d.*|column \d+", " ".join(words(name)))
+        if not setting and (nameless or (plausible and len(guessed) == 2)):
+            continue
+        doubt = f"nothing shows that {table.label(draft.pick.column)} compares with "
+        doubt += shown(other.name)
+        if setting or (len(guessed) == 1 and not plausible):
+            raise table.source.error(
+                f"no column is {'a load' if draft is stress else 'a strength'}: {doubt}. Give the "
+                f"{draft.side} in a second file, or as known (--{draft.side} 45). Only if a column "
+                f"does hold it, name that with --{draft.side}-column; groups, with --group-column."
+            )
+        told = f"It was read as the {draft.side}. If that is right, give --{draft.side}-column."
+        return table.source.warn(f"{doubt}. {told}")
+
+
+def _is_setting(values: NDArray[np.float64], others: NDArray[np.float64]) -> bool:
+    """A few values, each used again and again, are a test condition. Small counts are not."""
+    levels = np.unique(values)
+    few = 2 * len(levels) <= min(len(values), 12) and len(levels) < len(np.unique(others))
+    counts = levels.max() <= 2 * len(levels) + 2 and (len(levels) > 2 or len(values) < 8)
+    return bool(few and len(values) == len(others) and not counts)
+
+
+def check_first_row(drafts: list[Draft], asked: Collection[str]) -> None:
     """Warn if names may have been read as values, or values as names."""
-    source, above = table.source, [cell for cell in table.above if cell]
-    if table.header_line is None:
-        wide = all(pick.group is None for pick in picks.values())
-        if wide and (labels := _numbers_as_names(table, picks, samples)):
-            source.warn(
-                f"found no header, so {shown(labels)} was read as data, though it is unlike the "
-                "rows below. If it names the columns, put a letter in each name; if it is data, "
-                "add a header above it.",
-                table.lines[0],
-            )
-        if above and all(_NO_VALUE.fullmatch(key(cell)) for cell in above):
-            source.warn(
-                f"{shown(', '.join(above))} was skipped as a title, but looks like data. Add a "
-                "header above it, or delete it.",
-                table.lines[0] - 1,
-            )
-        return
-
-    names = {side: table.header[pick.column] for side, pick in picks.items()}
-    if all(key(name) in asked for name in names.values()):
-        return
-    header = [name for name in table.header if name]
-    if any(_like_a_value(name, samples[side].values) for side, name in names.items()):
-        cause = "it looks like data. If it is, correct it and add a header above it"
+    table = drafts[0].table
+    above, header = (", ".join(filter(None, row)) for row in (table.above, table.header))
+    names = [table.header[draft.pick.column] for draft in drafts]
+    line, cause = table.header_line or table.lines[0], ""
+    if table.header_line is None and _starts_with_names(drafts):
+        cause = "found no header, so this line was read as data, though it is unlike those below"
     elif (
-        len(above) == len(header)
-        and not above[0].endswith((":", "="))
-        and not any(map(_like_a_name, names.values()))
-        and not any(table.units)
+        table.header_line is None
+        and above
+        and all(_NO_VALUE.fullmatch(key(c)) for c in table.above if c)
     ):
-        cause = (
-            f"{shown(', '.join(above))} above it could be the header too. If that is so, correct "
-            "this row of data; if not, delete the row above"
-        )
-    else:
+        line, cause = line - 1, f"{shown(above)} was skipped as a title, but looks like data"
+    elif table.header_line is None or all(key(name) in asked for name in names):
         return
-    source.warn(
-        f"{shown(', '.join(header))} was taken as the header, but {cause}.", table.header_line
-    )
+    elif any(map(_like_a_value, names, drafts)):
+        cause = f"{shown(header)} was taken as the header, but it looks like data"
+    elif (
+        sum(map(bool, table.above)) == sum(map(bool, table.header))
+        and not (above.split(", ")[0].endswith((":", "=")) or any(table.units))
+        and not any(map(_like_a_name, names))
+    ):
+        cause = f"{shown(header)} was taken as the header, but {shown(above)} could be that too"
+    if cause:
+        table.source.warn(f"{cause}. Correct it, or give --header-line (0 for none).", line)
 
 
-def _numbers_as_names(table: Table, picks: dict[str, Pick], samples: dict[str, Column]) -> str:
-    """The first cells of the samples, if they stand out from those below as labels would."""
-    if any(s.lines[0] != table.lines[0] or len(s.values) < 3 for s in samples.values()):
-        return ""
-    cells = [table.columns[column][0] for column in sorted(p.column for p in picks.values())]
-    columns = [sample.values for sample in samples.values()]
-    far = [_is_far(values[0], values[1:]) for values in columns]
-    if all(cell.isdigit() for cell in cells):
+def _starts_with_names(drafts: list[Draft]) -> bool:
+    """Whether the first cells of the samples stand out from those below as labels would."""
+    if any(d.pick.group or d.rows[0] or len(d.values) < 3 for d in drafts):
+        return False
+    far = [_is_far(draft.values[0], draft.values[1:]) for draft in drafts]
+    if all(draft.table.columns[draft.pick.column][0].isdigit() for draft in drafts):
         # One whole number among decimals is common, a whole row of them is not.
-        decimals = [np.mean(values[1:] % 1 != 0) > 0.6 for values in columns]
-        odd = any(far) or (len(cells) > 1 and all(decimals))
-    else:
-        odd = len(cells) > 1 and all(far)
-    return ", ".join(cells) if odd else ""
+        decimals = [np.mean(draft.values[1:] % 1 != 0) > 0.6 for draft in drafts]
+        return any(far) or (len(drafts) > 1 and all(decimals))
+    return len(drafts) > 1 and all(far)
 
 
 def _is_far(value: float, others: NDArray[np.float64]) -> bool:
@@ -90,67 +106,78 @@ def _is_far(value: float, others: NDArray[np.float64]) -> bool:
     return not low - room <= float(value) <= high + room
 
 
-def _like_a_value(name: str, values: NDArray[np.float64]) -> bool:
-    if name and (is_missing(name) or _NO_VALUE.fullmatch(key(name))):
-        return True
-    if re.fullmatch(r"(?=.*\d)[-+]?[\dOolI]+[.,][\dOolI]+", name):  # letters typed for digits
-        return True
-    # "12.5 kN" above 12.1 and 13.4 is a value, while "38 kV" above 0.4 and 1.1 is a name.
-    number = _STARTS_AS_NUMBER.fullmatch(name)
-    if number is None or (number[2].isalpha() and len(number[2]) > 3 and not measure(number[2])):
-        return False
-    value = float(number[1].replace(",", "."))
-    middle = float(np.median(values))
-    return bool(number[2] or name != number[1]) and abs(value - middle) <= abs(middle) / 2
+def _like_a_value(name: str, draft: Draft) -> bool:
+    """Above 12.1 and 13.4, "12.5 kN" is a value. Above 0.4 and 1.1, "38 kV" is a name."""
+    number = re.fullmatch(
+        r"(?:ca?\.? |approx\.? |[$€£])?([-+]?\d+(?:[.,]\d+)?) ?(\W*|\w{0,3}|\S*/\S*)", name
+    )
+    if number and name != number[1]:
+        middle = float(np.median(draft.values))
+        return abs(rough_value(number[1]) - middle) <= abs(middle) / 2
+    return bool(name) and bool(is_missing(name) or _NO_VALUE.fullmatch(key(name)))
 
 
 def _like_a_name(name: str) -> bool:
-    found = set(words(name))
-    plain = found & (QUANTITIES | {"value", "values", "time", "life"})
-    return bool(plain or side_of(name, synonyms=True) or unit_of(name) or any(map(measure, found)))
+    plain = set(words(name)) & (QUANTITIES | {"value", "values", "time", "life", "mean"})
+    return bool(
+        plain or side_of(name, synonyms=True) or unit_of(name) or any(map(measure, words(name)))
+    )
 
 
-def check_whole_bounds(table: Table, pick: Pick, side: str, sample: Column) -> None:
-    """Warn of bounds that are off by one for counts: the model has only > x and <= x."""
-    marks = [m for m in (sample.right_censored, sample.left_censored) if m is not None]
-    if not marks or (sample.values % 1).any():
+def check_counts(draft: Draft) -> None:
+    """Warn of cells that mean something else among counts: the model has only > x and <= x."""
+    table, values, censored = draft.table, draft.values, draft.states != EXACT
+    cells = table.columns[draft.pick.column]
+    if (values % 1).any():
         return
-    censored = np.logical_or.reduce(marks)
-    lines, values = sample.lines[censored], sample.values[censored]
-    cells = [table.columns[pick.column][row] for row in np.searchsorted(table.lines, lines)]
+    if 0 < values.min() < 3 and {"-", "\u2013"} & {
+        cells[row] for row in np.flatnonzero(draft.pick.rows)
+    }:
+        table.source.warn(f"a dash in the {draft.side} was read as empty. If it means 0, write 0.")
     # "6+" is a censored life, but as the last class of a tally it means "6 or more".
-    tally = sample.counts is not None or sample.values.min() == 0
-    last_class = tally and (values > sample.values[~censored].max(initial=-np.inf)).all()
+    tally = draft.counts is not None or values.min() == 0
+    last_class = tally and (values[censored] > values[~censored].max(initial=-np.inf)).all()
     for pattern, reading, better in (
         (r"[>＞][=＝]|≥" + (r"|\d ?\+" if last_class else ""), "above", ">"),
         (r"[<＜](?![=＝])", "at most", "<="),
     ):
-        if found := [i for i, cell in enumerate(cells) if re.search(pattern, cell)]:
-            value = int(values[found[0]])
+        if found := [
+            i for i in np.flatnonzero(censored) if re.search(pattern, cells[draft.rows[i]])
+        ]:
+            rows, value = draft.rows[found], int(values[found[0]])
             table.source.warn(
-                f"the {side} has only whole numbers, and {shown(cells[found[0]])} was read as "
-                f"{reading} {value} ({table.source.places(lines[found])}). If the values are "
+                f"the {draft.side} has only whole numbers, and {shown(cells[rows[0]])} was read as "
+                f"{reading} {value} ({table.source.places(table.lines[rows])}). If the values are "
                 f"counts, write {better}{value - 1}; if they are measurements, {better}{value}."
             )
 
 
-def misnamed(samples: dict[str, Column], chosen: Collection[str]) -> str | None:
-    """A warning if a sample that the user did not choose is named like the other side."""
-    names = {side: sample.name for side, sample in samples.items()}
-    stress, strength = names.get("stress", ""), names.get("strength", "")
+def check_survivors(draft: Draft, unused: list[int]) -> None:
+    """Tests that were stopped share the highest value, and a label in whatever language."""
+    table, top = draft.table, draft.values == draft.values.max()
+    for column in unused if 1 < top.sum() < len(top) and not draft.states.any() else ():
+        cells = [table.columns[column][row] for row in draft.rows.tolist()]
+        label = cells[np.argmax(top)]
+        if label and [cell == label for cell in cells] == top.tolist() and len(set(cells)) == 2:
+            table.source.warn(
+                f"only the highest values of the {draft.side} have {shown(label)} in "
+                f"{table.label(column)}. If they did not fail, give --{draft.side}-censored-column "
+                f"{table.option(column)}={label}; if they did, give none there."
+            )
+
+
+def check_names(drafts: dict[str, Draft], chosen: Collection[str | None]) -> None:
+    """Warn if a sample that the user did not choose is named like the other side."""
+    stress, strength = (drafts[s].name if s in drafts else "" for s in ("stress", "strength"))
     # Two columns of failure loads are compared in their order, like any two of a kind.
     alike = side_of(strength) == "strength" and limit_words(stress) == limit_words(strength)
-    if "stress" not in chosen and side_of(stress) == "strength" and not alike:
-        side, other = "stress", "strength"
-    elif (
-        "strength" not in chosen
-        and "applied" in set(words(strength)) - set(words(stress))
-        and side_of(strength, synonyms=True) == "stress"
+    applied = "applied" in set(words(strength)) - set(words(stress))
+    for side, other, misnamed in (
+        ("stress", "strength", side_of(stress) == "strength" and not alike),
+        ("strength", "stress", applied and side_of(strength, synonyms=True) == "stress"),
     ):
-        side, other = "strength", "stress"
-    else:
-        return None
-    return (
-        f"{shown(names[side])} was read as the {side}, but is named like a {other}. Check the "
-        f"order of the samples. If it is right, say so with --{side}-column or --{side}-group."
-    )
+        if misnamed and side not in chosen:
+            drafts[side].table.source.warn(
+                f"{shown(drafts[side].name)} was read as the {side}, but is named like a {other}. "
+                f"Check the order. If it is right, say so with --{side}-column or --{side}-group."
+            )

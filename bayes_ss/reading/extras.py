@@ -1,15 +1,14 @@
-"""Which columns hold the censoring, counts and upper bounds of each sample."""
+"""Which columns hold the censoring, counts, upper bounds and deviation of each sample."""
 
 from dataclasses import dataclass
 
-from bayes_ss.reading.grid import listed, shown
+from bayes_ss.reading import names
 from bayes_ss.reading.names import Role, key, limit_words, side_of, vocabulary, words
+from bayes_ss.reading.notation import is_blank
 from bayes_ss.reading.options import ROLE_NAMES, Options, extra_flag
 from bayes_ss.reading.profiles import Profile
 from bayes_ss.reading.selection import Pick
 from bayes_ss.reading.table import Table
-
-_HOLDS = {Role.CENSORING: "censoring", Role.COUNT: "counts", Role.UPPER: "upper bounds"}
 
 _COUNTED = vocabulary("weight weights number num failed failures units specimens items repeats")
 
@@ -27,10 +26,8 @@ def is_none(table: Table, name: str) -> bool:
 
 
 def split_mark(table: Table, name: str) -> tuple[str, str | None]:
-    if "=" in name and not table.matches(name):
-        column, _, mark = name.rpartition("=")
-        return column, mark
-    return name, None
+    column, sign, mark = name.rpartition("=")
+    return (column, mark) if sign and not table.matches(name) else (name, None)
 
 
 def find_extras(
@@ -39,112 +36,134 @@ def find_extras(
     """Attach every column that bears on a sample to it, or refuse."""
     samples = {pick.column for pick in picks.values()}
     used = samples | {pick.group_column for pick in picks.values()}
-    wide = any(pick.group_column is None for pick in picks.values())
-    # A column that names no sample is unclear only where the table has several.
-    rivals = samples | {i for i, p in enumerate(profiles) if p.could_be_sample and wide}
-    extras: dict[str, dict[Role, Extra]] = {side: {} for side in picks}
+    extras = {side: _spread(table, profiles, pick) for side, pick in picks.items()}
     dismissed: set[tuple[Role, str | None]] = set()
-
     for role, given in options.extras.items():
-        for side, text in given.items():
-            if side is not None and side not in picks:
-                continue
+        for side, text in ((s, text) for s, text in given.items() if s is None or s in picks):
             flag = extra_flag(role, side)
             if is_none(table, text):
                 dismissed.add((role, side))
                 continue
             name, mark = split_mark(table, text) if role is Role.CENSORING else (text, None)
             column = table.find(name, flag)
-            if column in samples or column in {pick.group_column for pick in picks.values()}:
+            if column in used:
                 raise table.source.error(f"{flag} names {table.label(column)}, which is in use.")
-            owners = [side] if side else _owners(table, column, picks, samples)
-            if not owners:
-                raise table.source.error(_whose(table, column, role, picks))
-            for owner in owners:
+            for owner in [side] if side else _owners(table, profiles, column, role, picks, samples):
                 extras[owner][role] = Extra(column, flag, True, mark)
     used |= {extra.column for found in extras.values() for extra in found.values()}
-    rivals -= used - samples
+    # A column that names no sample is unclear only where the table has several.
+    wide = all(pick.group is None and Role.SPREAD not in extras[s] for s, pick in picks.items())
+    rivals = samples | {i for i, p in enumerate(profiles) if p.could_be_sample and wide} - used
 
-    unused = []
     for column, profile in enumerate(profiles):
-        if column in used or not profile.filled or profile.role is Role.UNIT:
+        name = table.header[column]
+        role = Role.COUNT if _may_be_counts(name, profile) else profile.role  # type: ignore[assignment]
+        if column in used or not profile.filled or role not in ROLE_NAMES:
             continue
-        kind = Role.COUNT if _may_be_counts(table.header[column], profile) else profile.role
-        owners = _owners(table, column, picks, rivals - {column})
-        if kind not in ROLE_NAMES or owners == []:
-            unused.append(column)
-            continue
-        assert kind is not None
-        open_sides = [s for s in owners or picks if not dismissed & {(kind, s), (kind, None)}]
         # Naming the column of a kind settles that the look-alikes are something else.
-        settled = [s for s in open_sides if kind in extras[s] and extras[s][kind].named]
-        if not open_sides or (settled and not _plainly_named(table.header[column], owners)):
-            unused.append(column)
-        elif owners is None:
-            raise table.source.error(_whose(table, column, kind, picks))
-        else:
-            flag = extra_flag(kind, owners[0] if len(samples) > 1 else None)
-            _refuse_unclear(table, column, kind, flag, [extras[s].get(kind) for s in open_sides])
-            for side in open_sides:
-                extras[side][kind] = Extra(column, flag, False)
-    if unused:
-        table.source.note(f"columns not used: {listed(shown(table.name(i)) for i in unused)}.")
+        settled = {s for s in picks if role in extras[s] and extras[s][role].named}
+        sides = {s for s in picks if not dismissed & {(role, s), (role, None)}}
+        if not sides or (settled and not ("censored" in words(name) and profile.parents)):
+            continue
+        if role is Role.UPPER and profile.parents and samples.isdisjoint(profile.parents):
+            continue
+        among = rivals - {column} if profile.could_be_sample else rivals
+        for side in sides & {*_owners(table, profiles, column, role, picks, among, guess=True)}:
+            flag = extra_flag(role, side if len(samples) > 1 else None)
+            _refuse_unclear(table, column, role, flag, extras[side], picks[side])
+            extras[side][role] = Extra(column, flag, False)
     return extras
+
+
+def _spread(table: Table, profiles: list[Profile], pick: Pick) -> dict[Role, Extra]:
+    """The standard deviation of a sample that is given as one mean."""
+    own = set(words(table.header[pick.column]))
+    if not own & names.MEAN_WORDS:
+        return {}
+    spreads = {
+        i: set(words(table.header[i])) for i, p in enumerate(profiles) if p.role is Role.SPREAD
+    }
+    fitting = [i for i, found in spreads.items() if own - names.MEAN_WORDS <= found]
+    sds = [i for i in fitting or spreads if not spreads[i] & names.SPREAD_WORDS]
+    cells = zip(table.columns[pick.column], pick.rows, strict=True)
+    single = sum(not is_blank(cell) for cell, wanted in cells if wanted) == 1
+    if single and len(sds) == 1:
+        return {Role.SPREAD: Extra(sds[0], "", False)}
+    if spreads and single:
+        cause = "is a mean, and needs one column sd with the standard deviation"
+        raise table.source.error(f"{table.label(pick.column)} {cause}.")
+    if fitting and (pick.guessed or pick.group):
+        raise table.source.error(
+            f"{table.label(pick.column)} holds several means, which vary less than single values "
+            "do. Choose one row with --where, or give the single values."
+        )
+    if fitting:
+        table.source.warn(f"{table.label(pick.column)} holds means, read as single values.")
+    return {}
 
 
 def _may_be_counts(name: str, profile: Profile) -> bool:
     found = set(words(name))
     # Under "number", cells that never repeat are more likely an index.
     index = found <= {"number", "num"} and profile.distinct == profile.filled
-    return profile.whole and profile.role is not Role.CENSORING and found <= _COUNTED and not index
-
-
-def _plainly_named(name: str, owners: list[str] | None) -> bool:
-    return owners is not None and "censored" in words(name)
+    other = profile.role in (Role.CENSORING, Role.CONDITION)
+    return profile.whole and not other and found <= _COUNTED and not index
 
 
 def _owners(
-    table: Table, column: int, picks: dict[str, Pick], rivals: set[int]
-) -> list[str] | None:
-    """The sides that a column belongs to: none if to a column not read, and None if unclear."""
+    table: Table,
+    profiles: list[Profile],
+    column: int,
+    role: Role,
+    picks: dict[str, Pick],
+    rivals: set[int],
+    guess: bool = False,
+) -> list[str]:
+    """The sides that a column belongs to. A guessed one may belong to a column that is not read."""
     name = table.header[column]
-    own = set(words(name))
-    fits = {i: len(set(words(table.header[i]))) for i in rivals if table.header[i]}
-    fits = {i: size for i, size in fits.items() if size and set(words(table.header[i])) < own}
-    best = [i for i, size in fits.items() if size == max(fits.values())]
+    sizes = {i: len(words(table.header[i])) for i in profiles[column].parents if i in rivals}
+    best = [i for i, size in sizes.items() if size == max(sizes.values())]
+    owners = None
     if len(best) == 1:
-        return [side for side, pick in picks.items() if pick.column == best[0]]
-    if len(rivals) == 1:
-        return list(picks)
+        owners = [side for side, pick in picks.items() if pick.column == best[0]]
+    elif len(rivals) == 1:
+        owners = list(picks)
     # "stress_failure" may flag the stress, or a strength that is called the failure stress.
-    if "stress" in own and limit_words(name) & {"failure", "fail"}:
-        return None
-    if side := side_of(name):
-        return [side] if side in picks else []
-    return None
-
-
-def _whose(table: Table, column: int, role: Role, picks: dict[str, Pick]) -> str:
+    elif side_of(name) and not (
+        "stress" in words(name) and limit_words(name) & {"failure", "fail"}
+    ):
+        owners = [side for side in picks if side == side_of(name)]
+    if owners or (guess and owners is not None):
+        return owners
     flags = " or ".join(f"{extra_flag(role, side)} {table.option(column)}" for side in picks)
-    return (
-        f"{table.label(column)} looks like {_HOLDS[role]}, but it is unclear which sample it "
-        f"belongs to. Give {flags}, or {extra_flag(role)} none to leave it out."
+    holds = "censoring" if role is Role.CENSORING else role.value
+    raise table.source.error(
+        f"{table.label(column)} looks like {holds}, but it is unclear which sample it belongs to. "
+        f"Give {flags}, or {extra_flag(role)} none if it holds something else."
     )
 
 
 def _refuse_unclear(
-    table: Table, column: int, role: Role, flag: str, earlier: list[Extra | None]
+    table: Table, column: int, role: Role, flag: str, found: dict[Role, Extra], pick: Pick
 ) -> None:
     label = table.label(column)
-    if other := next((extra for extra in earlier if extra), None):
+    if role in found:
         raise table.source.error(
-            f"{table.label(other.column)} and {label} both look like {_HOLDS[role]}. Name the "
+            f"{table.label(found[role].column)} and {label} both look like {role.value}. Name the "
             f"right one with {flag}, or join them into one column."
         )
     # "frequency" may be that of a test machine, and "n" a number of cycles.
-    counts = role is Role.COUNT and {"count", "counts"} & set(words(table.header[column]))
-    if role is not Role.CENSORING and not counts:
+    sure = role is Role.CENSORING or (role is Role.COUNT and Role.SPREAD in found)
+    sure = sure or bool({"count", "counts"} & set(words(table.header[column])))
+    if role is Role.UPPER and names.lower_name(table.header[column]) == {
+        *words(table.header[pick.column])
+    }:
+        # A start and an end may also be the dates of a life, but those never lack a start.
+        sure = "upper" in words(table.header[column]) or any(
+            map(is_blank, table.columns[pick.column])
+        )
+    if not sure:
         raise table.source.error(
-            f"{label} may hold {_HOLDS[role]} of the values. Give {flag} {table.option(column)} "
-            f"if it does, or {flag} none to leave it out."
+            f"{label} may hold {role.value} of the values. Give {flag} {table.option(column)} "
+            f"if it does, or {flag} none if it holds something else."
         )

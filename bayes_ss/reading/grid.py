@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import groupby
 
 from frequentist.errors import InputError
 
@@ -16,6 +16,12 @@ type Row = tuple[str, ...]
 class Stored(str):
     """A number that a workbook stores as one, so that no decimal mark is in doubt."""
 
+    __slots__ = ()
+
+
+class Percent(Stored):
+    """A stored fraction that the workbook shows as a percentage."""
+
 
 class Uncomputed(str):
     """A formula whose result the workbook does not hold."""
@@ -23,6 +29,10 @@ class Uncomputed(str):
 
 class Aggregate(str):
     """A formula that sums up the cells of its own column."""
+
+
+class ChoiceError(InputError):
+    """A question about sheets or columns, which the first rows are enough to ask."""
 
 
 @dataclass
@@ -37,28 +47,28 @@ class Source:
     def error(self, cause: str, line: int | None = None) -> InputError:
         return InputError(f"{self._place(line)}: {cause}")
 
+    def ask(self, question: str) -> ChoiceError:
+        return ChoiceError(f"{self.name}: {question}")
+
     def warn(self, text: str, line: int | None = None) -> None:
         self.warnings.append(f"{self._place(line)}: {text}")
-
-    def _place(self, line: int | None) -> str:
-        return self.name if line is None else f"{self.name}, {self.line_word} {line}"
 
     def note(self, text: str) -> None:
         self.notes.append(f"{self.name}: {text}")
 
+    def _place(self, line: int | None) -> str:
+        return self.name if line is None else f"{self.name}, {self.line_word} {line}"
+
     def places(self, lines: Iterable[int]) -> str:
-        numbers = [str(line) for line in lines]
-        return f"{self.line_word}{'s' * (len(numbers) > 1)} {listed(numbers)}"
+        parts = spans(lines)
+        return f"{self.line_word}{'s' * (len(parts) > 1 or '-' in parts[0])} {listed(parts)}"
 
     def check_size(self, cells: int) -> None:
         if cells > MAX_VALUES + _HEADER_ROOM:
-            raise self.too_large()
-
-    def too_large(self) -> InputError:
-        return self.error(
-            f"the file is past the limit of {MAX_VALUES:,} values. Remove the columns you do not "
-            "need, or save each distinct value once with a count column (--count-column)."
-        )
+            raise self.error(
+                f"the file is past the limit of {MAX_VALUES:,} values. Remove the columns you do "
+                "not need, or save each distinct value once with a count column (--count-column)."
+            )
 
 
 @dataclass
@@ -70,6 +80,11 @@ class Grid:
     lines: list[int]
     separator: str | None = None  # None in a workbook, empty in a text file of one column
     hidden_columns: frozenset[int] = frozenset()
+    hidden_lines: frozenset[int] = frozenset()
+
+
+def cell_at(row: Row, column: int) -> str:
+    return row[column] if column < len(row) else ""
 
 
 def shown(cell: str) -> str:
@@ -77,11 +92,15 @@ def shown(cell: str) -> str:
     return repr(cell[:57] + "..." if len(cell) > 60 else str(cell))
 
 
+def spans(numbers: Iterable[int]) -> list[str]:
+    """["2-4", "7"] for 2, 3, 4 and 7."""
+    runs = ([n for _, n in run] for _, run in groupby(enumerate(numbers), lambda p: p[1] - p[0]))
+    return [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+
+
 def listed(items: Iterable[str], most: int = 8) -> str:
-    rest = iter(items)
-    text = ", ".join(islice(rest, most))
-    more = sum(1 for _ in rest)
-    return f"{text} and {more:,} more" if more else text
+    every = list(items)
+    return ", ".join(every[:most]) + f" and {len(every) - most:,} more" * (len(every) > most)
 
 
 def counted(number: int, noun: str) -> str:

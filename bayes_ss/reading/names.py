@@ -2,20 +2,23 @@
 
 import re
 import unicodedata
-from enum import Enum, auto
-
-from bayes_ss.reading.measures import is_vague, measure
+from enum import Enum
+from functools import lru_cache
 
 SIDES = ("stress", "strength")
 
 
 class Role(Enum):
-    INDEX = auto()
-    GROUP = auto()
-    CENSORING = auto()
-    COUNT = auto()
-    UPPER = auto()
-    UNIT = auto()
+    """What a column holds if not a sample, as messages put it."""
+
+    INDEX = "an index"
+    GROUP = "groups"
+    CENSORING = "flags"
+    COUNT = "counts"
+    UPPER = "upper bounds"
+    SPREAD = "standard deviations"
+    UNIT = "units"
+    CONDITION = "a condition"
 
 
 def vocabulary(text: str) -> frozenset[str]:
@@ -57,24 +60,16 @@ QUANTITIES = vocabulary(
     "stress stresses strength load loads force forces pressure pressures tension torque moment "
     "strain voltage current energy weight"
 )
-_BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$")
-_UNIT_PART = (
-    r"(?:[kmgµμunc]?(?:pa|n|nm|m|g|v|a|w|j|s|hz|l)|[kd]?(?:psi|gf|an)|ksi|m?bar|lbf?s?|kips?|in|ft"
-    r"|t|h|hrs?|mins?|secs?|d|mph|kph|kts?|knots|rpm|ppm|ppb|db|°\s?[cf]?|deg\s?[cf]?|k|%|-"
-    r"|(?:second|minute|hour|day|week|month|year|cycle|unit|ton|tonne|volt|newton|mile|pound)s?"
-    r"|inch(?:es)?|met(?:re|er)s?)(?:\^?-?[23]|[²³])?"
-)
-_UNIT = re.compile(rf"{_UNIT_PART}(?:\s?[/·*. ]\s?{_UNIT_PART})*|[(\[].*[)\]]", re.IGNORECASE)
+_BRACKETS = re.compile(r"\s*[(\[（]([^()\[\]（）]*)[)\]）]$")
+MEAN_WORDS = vocabulary("mean average avg")
+SD_WORDS = vocabulary("sd s std stdev stddev sigma deviation")
+SPREAD_WORDS = vocabulary("cv cov var variance se sem error")
+UNIT_WORDS = vocabulary("unit units uom einheit unité unidad")
 
 
 def key(text: str) -> str:
     """The form in which names and labels are compared."""
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
-
-
-def is_unit(text: str) -> bool:
-    known = not is_vague(text) and not text[:1].isdigit() and measure(text) is not None
-    return known or (len(text) < 40 and _UNIT.fullmatch(text) is not None)
 
 
 def unit_of(name: str) -> str:
@@ -87,10 +82,11 @@ def bare(name: str) -> str:
     return key(_BRACKETS.sub("", name))
 
 
-def words(name: str) -> list[str]:
+@lru_cache(1 << 16)
+def words(name: str) -> tuple[str, ...]:
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID)", " ", _BRACKETS.sub("", name))
     text = re.sub(r"\b(run|non)[ _-](?=out|detect)", r"\1", key(spaced))
-    return re.findall(r"[^\W_]+|#", text)
+    return tuple(re.findall(r"[^\W_]+|#", text))
 
 
 def limit_words(name: str) -> set[str]:
@@ -112,6 +108,14 @@ def side_of(name: str, *, synonyms: bool = False) -> str | None:
     return sides[0] if len(sides) == 1 else None
 
 
+def lower_name(name: str) -> frozenset[str] | None:
+    """The words of the name for the lower ends, if this is one for the upper ends of intervals."""
+    found = frozenset(words(name))
+    pairs = (("upper", "lower"), ("end", "start"), ("to", "from"))
+    return next((found - {upper} | {lower} for upper, lower in pairs if upper in found), None)
+
+
+@lru_cache(1 << 16)
 def role_of(name: str, owner: str = "") -> Role | None:
     """The role that a name gives its column, leaving out the name of the sample it belongs to."""
     found = [word for word in words(name) if word not in (*SIDES, *words(owner))]

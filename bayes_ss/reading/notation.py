@@ -3,9 +3,11 @@
 import re
 
 from bayes_ss.reading.grid import Aggregate, Stored, Uncomputed
+from bayes_ss.reading.measures import measure
 
-# A dash is not here: accounting formats print zero that way.
 MISSING = frozenset({"na", "n/a", "n.a.", "nan", "null", "<na>"})
+# In a column of flags or groups these may mean something.
+_PLACEHOLDERS = frozenset({"-", "--", "\u2013", "\u2014", "*", "."})
 SHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|NV|#+)|Err:\d+")
 
 _PLAIN_FORMS = str.maketrans(
@@ -15,6 +17,11 @@ _PLAIN_FORMS = str.maketrans(
 )
 # Spreadsheets keep a number as text by writing '12 or ="12".
 _AS_TEXT = re.compile(r"""="(.*)"|'(.*?)'?""")
+_SIMPLE = re.compile(r"-?[0-9]+[.,]?[0-9]*")
+# "12K" is thousands, "3A" a specimen and "410F" a failure, not values with a unit.
+_QUANTITY = re.compile(
+    r"([-+]?[\d.,' ]*\d(?:[eE][-+]?\d+)?)(?![A-MO-UW-Z]$| ?[CFLSkK]$) ?([^\d\s].*)"
+)
 
 
 def _number_pattern(decimal: str, grouping: str) -> re.Pattern[str]:
@@ -51,22 +58,44 @@ def to_float(text: str, decimal: str) -> float | None:
     return float(text.translate(_TO_PYTHON[decimal]))
 
 
-def is_number(cell: str) -> bool:
-    text, _ = split_bound(cell)
+def split_unit(text: str) -> tuple[str, str]:
+    """("12.5", "kN") for "12.5 kN". Without a known unit, the text is left whole."""
+    match = _QUANTITY.fullmatch(text)
+    return (match[1], match[2]) if match and measure(match[2]) else (text, "")
+
+
+def is_number(cell: str, *, units: bool = False) -> bool:
+    if _SIMPLE.fullmatch(cell):
+        return True
+    text = split_bound(cell)[0]
+    text = split_unit(text)[0] if units else text
     return to_float(text, ".") is not None or to_float(text, ",") is not None
+
+
+def rough_value(cell: str) -> float:
+    """The value where the decimal mark is not yet settled, or NaN."""
+    text = split_unit(split_bound(cell)[0])[0]
+    marks = ",." if text.rfind(",") > text.rfind(".") else ".,"
+    return next((x for mark in marks if (x := to_float(text, mark)) is not None), float("nan"))
 
 
 def is_missing(cell: str) -> bool:
     return not cell or cell.lower() in MISSING
 
 
-def is_datum(cell: str) -> bool:
+def is_blank(cell: str) -> bool:
+    """Whether the cell is empty, in a column of numbers."""
+    return is_missing(cell) or cell in _PLACEHOLDERS
+
+
+def is_datum(cell: str, *, units: bool = True) -> bool:
     """Whether the cell is a number, or stands where a spreadsheet meant to put one."""
-    return (
-        is_number(cell)
-        or isinstance(cell, Uncomputed | Aggregate)
-        or SHEET_ERROR.fullmatch(cell) is not None
-    )
+    formula = isinstance(cell, Uncomputed | Aggregate)
+    return formula or is_number(cell, units=units) or SHEET_ERROR.fullmatch(cell) is not None
+
+
+def is_text(cell: str) -> bool:
+    return not is_blank(cell) and not is_datum(cell)
 
 
 def all_plain(cells: list[str], marks: str = ".") -> bool:

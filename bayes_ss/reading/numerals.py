@@ -1,81 +1,76 @@
 """From the cells of a column to numbers, settling what its points and commas mean."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bayes_ss.reading.grid import Aggregate, Stored, Uncomputed, counted, shown
-from bayes_ss.reading.notation import SHEET_ERROR, all_plain, is_missing, split_bound, to_float
+from bayes_ss.reading import notation
+from bayes_ss.reading.grid import Aggregate, Percent, Stored, Uncomputed, counted, shown
+from bayes_ss.reading.notation import split_bound, split_unit, to_float
 from bayes_ss.reading.table import Table
 from frequentist.errors import InputError
 
 _DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}\b|\d+:\d\d|\d\d?[-. ]+[A-Z][a-z]{2}$")
-_INFINITY = re.compile(r"\+?(inf|infinity|∞)", re.IGNORECASE)
+_INFINITY = re.compile(r"[-+]?(inf|infinity|∞)", re.IGNORECASE)
 _NOT_THOUSANDS = re.compile(r"\.(?!\d{3}\n)|^[-+]?(?:0|\d{4,})?\.", re.MULTILINE)
 _FLAG = "Give --decimal point or --decimal comma."
 
 
 @dataclass
 class Numbers:
-    """NaN stands for an empty cell. A bound is 1 for ">500", -1 for "<0.1", and otherwise 0."""
-
-    values: NDArray[np.float64]
-    bounds: NDArray[np.int8]
-
-
-@dataclass
-class _Readings:
     """A column under each decimal mark, with NaN where a cell has no value under that mark."""
 
     point: NDArray[np.float64]
     comma: NDArray[np.float64]
-    bounds: NDArray[np.int8]
+    bounds: NDArray[np.int8]  # 1 for ">500", -1 for "<0.1", and otherwise 0
     mark: str | None = None  # the mark that the column's own cells prove
+    units: dict[int, str] = field(default_factory=dict)  # of the rows whose cell states one
+    values: NDArray[np.float64] = field(init=False)  # under the mark that was settled on
 
 
 def read_numbers(
-    table: Table,
-    rows: dict[int, NDArray[np.bool_]],
-    decimal: str | None,
-    unbounded: set[int],
+    table: Table, rows: dict[int, NDArray[np.bool_]], decimal: str | None, unbounded: set[int]
 ) -> dict[int, Numbers]:
     """The numbers in the given rows of each column. Those in `unbounded` may hold infinity."""
-    readings = {c: _read(table, c, rows[c], decimal, c in unbounded) for c in rows}
-    numbers = {}
-    for column, reading in readings.items():
-        mark = decimal or _settle(table, column, readings)
-        values = reading.point if mark == "." else reading.comma
+    numbers = {c: _read(table, c, rows[c], decimal, c in unbounded) for c in rows}
+    for column, own in numbers.items():
+        mark = decimal or _settle(table, column, numbers)
+        own.values = own.point if mark == "." else own.comma
         if mark == "," and decimal is None:
             table.source.note(f"read {table.label(column)} with decimal commas.")
-        numbers[column] = Numbers(values, reading.bounds)
     return numbers
 
 
 def _read(
     table: Table, column: int, rows: NDArray[np.bool_], decimal: str | None, unbounded: bool
-) -> _Readings:
+) -> Numbers:
     cells = table.columns[column]
     if not rows.all():
         cells = [cell if wanted else "" for cell, wanted in zip(cells, rows.tolist(), strict=True)]
-    reading = _read_plain(cells, decimal) if table.separator is not None else None
-    if reading is not None:
-        return reading
+    if table.separator is None and all(type(cell) is Stored for cell in cells if cell):
+        values = np.array([float(cell or "nan") for cell in cells])
+        return Numbers(values, values, np.zeros(len(cells), np.int8))
+    if table.separator is not None and (plain := _read_plain(cells, decimal)):
+        return plain
 
     point, comma = np.full((2, len(cells)), np.nan)
     bounds = np.zeros(len(cells), np.int8)
     proof: dict[str, int] = {}
-    marked_missing = []
+    marked_missing, units = [], {}
     for row, cell in enumerate(cells):
-        if is_missing(cell) or isinstance(cell, Aggregate):
+        if notation.is_blank(cell) or isinstance(cell, Aggregate):
             if cell:
                 marked_missing.append(row)
             continue
         if unbounded and _INFINITY.fullmatch(cell):
-            point[row] = comma[row] = np.inf
+            point[row] = comma[row] = -np.inf if cell[0] == "-" else np.inf
             continue
         text, bounds[row] = split_bound(cell)
+        text, unit = split_unit(text)
+        if unit or isinstance(cell, Percent):
+            units[row] = unit or "fraction"
         by_point = to_float(text, ".") if decimal != "," or isinstance(text, Stored) else None
         by_comma = to_float(text, ",") if decimal != "." or isinstance(text, Stored) else None
         value = by_comma if by_point is None else by_point
@@ -97,13 +92,13 @@ def _read(
             f"{shown(cells[marked_missing[0]])} in {table.label(column)} as empty "
             f"({table.source.places(table.lines[marked_missing])})."
         )
-    return _Readings(point, comma, bounds, next(iter(proof), None))
+    return Numbers(point, comma, bounds, next(iter(proof), None), units)
 
 
-def _read_plain(cells: list[str], decimal: str | None) -> _Readings | None:
+def _read_plain(cells: list[str], decimal: str | None) -> Numbers | None:
     """The quick way, for a column of plain numbers whose decimal mark is beyond doubt."""
     for mark in decimal or ".,":
-        if not all_plain(cells, mark):
+        if not notation.all_plain(cells, mark):
             continue
         text = "\n".join(cells).replace(",", ".") + "\n"
         if decimal is None and "." in text and not _NOT_THOUSANDS.search(text):
@@ -114,13 +109,11 @@ def _read_plain(cells: list[str], decimal: str | None) -> _Readings | None:
             return None
         if np.isinf(values).any():
             return None
-        return _Readings(
-            values, values, np.zeros(len(cells), np.int8), mark * ("." in text) or None
-        )
+        return Numbers(values, values, np.zeros(len(cells), np.int8), mark * ("." in text) or None)
     return None
 
 
-def _settle(table: Table, column: int, readings: dict[int, _Readings]) -> str:
+def _settle(table: Table, column: int, readings: dict[int, Numbers]) -> str:
     """The decimal mark of a column. It matters only for cells like 1,234 and 1.234."""
     own = readings[column]
     differs = (own.point != own.comma) & ~np.isnan(own.point) & ~np.isnan(own.comma)
@@ -164,19 +157,20 @@ def _settle(table: Table, column: int, readings: dict[int, _Readings]) -> str:
 
 def _not_a_number(table: Table, column: int, row: int, decimal: str | None) -> InputError:
     cell = table.columns[column][row]
-    text, _ = split_bound(cell)
+    text = split_unit(split_bound(cell)[0])[0]
     if isinstance(cell, Uncomputed):
         cause = "a formula without a saved result. Open the workbook, recalculate it and save it"
-    elif SHEET_ERROR.fullmatch(cell):
+    elif notation.SHEET_ERROR.fullmatch(cell):
         cause = "a spreadsheet error, not a number. Correct it or empty the cell"
     elif _DATE.match(cell):
         cause = "a date or time, not a number. Format the column as numbers and retype the cell"
-    elif _INFINITY.fullmatch(cell.lstrip("-")) or to_float(text, ".") in (np.inf, -np.inf):
+    elif _INFINITY.fullmatch(cell) or to_float(text, ".") in (np.inf, -np.inf):
         cause = "not a finite number. Write a value known only to exceed 500 as >500"
     elif decimal and to_float(text, "," if decimal == "." else ".") is not None:
         cause = f"not a number with the decimal mark {decimal!r}. Check --decimal"
     else:
-        cause = "not a number. Correct it or empty the cell; units belong in the header"
+        cause = "not a number. Correct it or empty the cell. If the row is not data, give "
+        cause += "--header-line or --data-lines"
     return table.source.error(
         f"{shown(cell)} in {table.label(column)} is {cause}.", table.lines[row]
     )

@@ -2,71 +2,99 @@
 
 import re
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from itertools import combinations, islice
 
+import numpy as np
+
+from bayes_ss.reading import names
 from bayes_ss.reading.censoring import is_binary, mentions_censoring
 from bayes_ss.reading.measures import is_vague, measure
-from bayes_ss.reading.names import Role, is_unit, limit_words, role_of, side_of, vocabulary, words
-from bayes_ss.reading.notation import all_plain, is_datum, is_missing
+from bayes_ss.reading.names import Role, limit_words, role_of, side_of, words
+from bayes_ss.reading.notation import is_blank, is_datum, is_missing, rough_value
 from bayes_ss.reading.table import Table
 
-UNIT_WORDS = vocabulary("unit units uom einheit unité unidad")
 _SAMPLE = 2000
 _CODE = re.compile(r"-?[012](?:[.,]0*)?")
-_WHOLE = re.compile(r"\d{1,15}(?:[.,]0*)?|\d{1,3}(?:[., ]\d{3})+", re.ASCII)
-_WITH_UNIT = re.compile(r"[$€£]?[-+]?\d[\d.,]* ?(.*)")
+_WHOLE = re.compile(
+    r"\d{1,15}(?:[.,]0*)?(?:[eE]\+?\d+)?|\d{1,3}(?:[., ]\d{3})+|\d\.\d+[eE]\+?\d+", re.ASCII
+)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Profile:
     role: Role | None
     filled: int  # cells that hold something, up to the size of the sample
     distinct: int
     numeric: bool  # mostly numbers, or attempts at them
     whole: bool
+    parents: list[int]  # the columns whose names are part of its own, or that start its intervals
 
     @property
     def could_be_sample(self) -> bool:
         return self.numeric and self.role is None
 
 
-def profile(table: Table, column: int) -> Profile:
-    everything = table.columns[column]
-    cells = list(islice((c for c in everything if c and not is_missing(c)), _SAMPLE))
+def profile_all(table: Table) -> list[Profile]:
+    by_words: dict[frozenset[str] | None, list[int]] = {}
+    for column, name in enumerate(table.header):
+        by_words.setdefault(frozenset(words(name)), []).append(column)
+    profiles = []
+    for column, name in enumerate(table.header):
+        own = list(dict.fromkeys(words(name)))[:7]
+        parts = (part for size in range(len(own) - 1, 0, -1) for part in combinations(own, size))
+        parents = [i for part in parts for i in by_words.get(frozenset(part), [])[:2]]
+        profiles.append(_profile(table, column, parents))
+    found = [set(words(name)) for name in table.header]
+    has_mean = any(
+        own & names.MEAN_WORDS and p.numeric for own, p in zip(found, profiles, strict=True)
+    )
+    for column, profile in enumerate(profiles):
+        if has_mean and profile.numeric and found[column] & (names.SD_WORDS | names.SPREAD_WORDS):
+            profile.role = profile.role if found[column] & names.MEAN_WORDS else Role.SPREAD
+        elif profile.numeric and found[column] & names.MEAN_WORDS:
+            profile.role = None
+        elif profile.numeric and (lower := by_words.get(names.lower_name(table.header[column]))):
+            profile.role, profile.parents = Role.UPPER, lower
+    return profiles
+
+
+def _profile(table: Table, column: int, parents: list[int]) -> Profile:
+    everything, name = table.columns[column], table.header[column]
+    cells = list(islice((c for c in everything if c and not is_blank(c)), _SAMPLE))
+    # A star is an empty cell among numbers, but alone in its column it marks rows.
+    cells = cells or [cell for cell in everything if cell == "*"]
     distinct = set(cells)
-    numbers = sum(is_datum(c) or (len(distinct) > 2 and _has_unit(c)) for c in cells)
+    numbers = sum(map(is_datum, cells))
     numeric = bool(cells) and 3 * numbers >= len(cells)
     whole = bool(cells) and all(map(_WHOLE.fullmatch, distinct))
 
-    name = table.header[column]
-    role = role_of(name) or _role_beside_sample(table, name)
+    # "runoff_count" takes its role from what it adds to the name of another column.
+    role = role_of(name) or next(
+        filter(None, (role_of(name, table.header[i]) for i in parents)), None
+    )
     if not numeric and _holds_units(name, distinct):
         role = Role.UNIT
-    measured = numeric and (len(distinct) > 3 or _holds_limits(name, distinct))
-    if (
-        role is Role.COUNT
-        and numeric
-        and 2 * sum(map(bool, map(_WHOLE.fullmatch, cells))) < numbers
-    ):
+    if role is Role.COUNT and 2 * sum(bool(_WHOLE.fullmatch(c)) for c in cells) < numbers * numeric:
         role = None  # a frequency of 12.7 is a measurement
+    measured = numeric and (len(distinct) > 3 or _holds_limits(name, distinct))
     if role is Role.CENSORING and measured and not any("cens" in word for word in words(name)):
         role = None  # so are times under "failure"
-    if role in (None, Role.COUNT) and whole and _counts_up(cells):
-        role = role if role and words(name) != ["n"] else Role.INDEX
-    if role is None and len(cells) >= 5 and _evenly_spaced(cells):
-        role = Role.INDEX  # such as the clock of a logger
-    if role is None and len(distinct) <= 6 and is_binary(set(everything)):
-        role = Role.CENSORING
-    if role in (None, Role.GROUP) and not numeric and not all_plain(everything):
-        role = Role.CENSORING if mentions_censoring(set(everything)) else role
-    return Profile(role, len(cells), len(distinct), numeric, whole)
+    if numeric and (role is None or words(name) == ("n",)) and _numbers_rows(cells, whole):
+        role = Role.INDEX
+    # Flags are known by their cells, whatever the name. Numbers and yes/no may also be labels.
+    if role is not Role.UNIT and cells and not (numeric and (role or len(distinct) > 6)):
+        every = {cell for cell in set(everything) if not is_missing(cell)}
+        if mentions_censoring(every) and not numeric and (role is not Role.INDEX or len(every) < 6):
+            role = Role.CENSORING
+        role = role or (Role.CENSORING if len(every) < 8 and is_binary(every) else None)
+    return Profile(role, len(cells), len(distinct), numeric, whole, parents)
 
 
 def _holds_units(name: str, cells: set[str]) -> bool:
     """Whether the cells are units of measure. Under "unit" they may also name specimens."""
     texts = {cell.strip("()[]") for cell in cells}
     known = {text for text in texts if measure(text)}
-    if not UNIT_WORDS & set(words(name)):
+    if not names.UNIT_WORDS & set(words(name)):
         plain = any(len(text) > 1 and not is_vague(text) and text[0].isalpha() for text in known)
         return not name and plain and known == texts
     if known == texts and not all(re.fullmatch(r"[A-Z]\d?", text) for text in texts):
@@ -83,36 +111,13 @@ def _holds_limits(name: str, cells: set[str]) -> bool:
     return bool(limit_words(name)) and not all(_WHOLE.fullmatch(n.lstrip("-")) for n in numbers)
 
 
-def _role_beside_sample(table: Table, name: str) -> Role | None:
-    """The role in a name like "runoff_count", which starts from the name of another column."""
-    own = set(words(name))
-    for other in table.header[:100] if len(own) > 1 else ():
-        if other and set(words(other)) < own and (role := role_of(name, other)):
-            return role
-    return None
-
-
-def _has_unit(cell: str) -> bool:
-    match = _WITH_UNIT.fullmatch(cell)
-    return match is not None and (not match[1] or is_unit(match[1])) and cell.count(".") < 2
-
-
-def _evenly_spaced(cells: list[str]) -> bool:
-    try:
-        steps = [b - a for a, b in pairwise(float(cell.replace(",", ".")) for cell in cells)]
-    except ValueError:
+def _numbers_rows(cells: list[str], whole: bool) -> bool:
+    """Whether the cells tick like a clock, or count up with a few gaps or anew for each group."""
+    numbers = np.array([rough_value(cell) for cell in cells[:200]])
+    if len(numbers) < 3 or not np.isfinite(numbers).all() or np.abs(numbers).max() > 1e100:
         return False
-    return min(steps) > 0 and max(steps) < min(steps) * 1.000001
-
-
-def _counts_up(cells: list[str]) -> bool:
-    """Whether the cells number the rows, perhaps with a few gaps or anew for each group."""
-    if len(cells) < 3 or not all(cell.isdigit() for cell in cells):
-        return False
-    numbers = [int(cell) for cell in cells]
-    pairs = list(pairwise(numbers))
-    steps = sum(after == before + 1 for before, after in pairs)
-    if steps == len(pairs):
-        return numbers[0] <= 1 or len(numbers) >= 5
-    orderly = all(after > before or after == numbers[0] for before, after in pairs)
-    return numbers[0] <= 1 and orderly and len(pairs) >= 4 and steps >= 0.75 * len(pairs)
+    steps = np.diff(numbers)
+    if len(numbers) >= 5 and 0 < steps.min() > steps.max() / 1.000001:
+        return True
+    orderly = whole and numbers[0] <= 1 and ((steps > 0) | (numbers[1:] == numbers[0])).all()
+    return bool(orderly and np.mean(steps == 1) >= (0.75 if len(steps) > 3 else 1))

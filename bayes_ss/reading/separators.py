@@ -4,7 +4,8 @@ import csv
 import re
 
 from bayes_ss.reading.grid import Source, shown
-from bayes_ss.reading.names import SIDES, is_unit, key
+from bayes_ss.reading.measures import is_unit
+from bayes_ss.reading.names import SIDES, key
 from bayes_ss.reading.notation import is_number
 
 _BY_NAME = {
@@ -35,7 +36,7 @@ def find_separator(text: str, decimal: str | None, one_sample: bool, source: Sou
     found = [match for match, _ in zip(_LINE.finditer(text), range(_SAMPLE_LINES), strict=False)]
     lines = [match[0][:5000] for match in found]
     best = _best_split(lines)
-    whole = [i for i, line in enumerate(lines) if is_number(_split(line, "")[0])]
+    whole = [i for i, line in enumerate(lines) if is_number(_split(line, "")[0], units=True)]
     if best is None:
         # Without any number the header is the only guide, and a later message needs the columns.
         return "" if whole or not lines else next((s for s in "\t;|," if s in lines[-1]), "")
@@ -57,6 +58,8 @@ def find_separator(text: str, decimal: str | None, one_sample: bool, source: Sou
         return ""
     if best == "," and not header and decimal == ",":
         return ""
+    if not is_number(_split(lines[whole[0]], "")[0]):  # "12.5 kN" may well be two cells
+        return best if header and best == " " else ""
     if not one_sample or (best == "," and header and not with_unit):
         return best
     doubtful = next(i for i in whole if best in lines[i].strip())
@@ -71,15 +74,18 @@ def _best_split(lines: list[str]) -> str | None:
     # A tie goes to the earlier one, since commas also occur inside numbers.
     scores = {separator: _score(lines, separator) for separator in "\t;|,"}
     best = max(scores, key=scores.__getitem__)
-    # Spaces also stand in labels such as "lot 7", so they separate only where nothing else does.
-    glued = sum(any(map(_is_several_numbers, _split(line, ","))) for line in lines)
-    if not scores[best] or (best == "," and 3 * glued > len(lines)):
+    # Spaces also stand in labels such as "lot 7", so they separate only where most lines need them.
+    rows = [_split(line, best) for line in lines]
+    glued = sum(any(_is_several_numbers(cell, len(row) == 1) for cell in row) for row in rows)
+    if not scores[best] or (best in ",;" and 2 * glued > sum(any(map(is_number, r)) for r in rows)):
         return " " if _score(lines, " ") > scores[best] else best if scores[best] else None
     return best
 
 
-def _is_several_numbers(cell: str) -> bool:
-    return not is_number(cell) and len(cell.split()) > 1 and all(map(is_number, cell.split()))
+def _is_several_numbers(cell: str, whole_line: bool) -> bool:
+    numbers = [is_number(part) for part in cell.split()]
+    mostly = 2 * sum(numbers) >= len(numbers) if whole_line else all(numbers)
+    return len(numbers) > 1 and mostly and not is_number(cell, units=True)
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -91,7 +97,9 @@ def _split(line: str, separator: str) -> list[str]:
 
 def _score(lines: list[str], separator: str) -> int:
     rows = [_split(line, separator) for line in lines]
-    digits = [sum(sum(map(str.isdigit, c)) for c in row if is_number(c)) for row in rows]
+    digits = [
+        sum(sum(map(str.isdigit, c)) for c in row if is_number(c, units=True)) for row in rows
+    ]
     data = [i for i, count in enumerate(digits) if count]
     if separator and data:
         header = data[0] > 0 and sum(map(bool, rows[data[0] - 1])) > 1

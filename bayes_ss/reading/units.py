@@ -1,62 +1,150 @@
-"""The unit that a file states for each sample, and whether the two agree."""
+"""The units that a file states for each sample, and bringing all values to one of them."""
 
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from bayes_ss.reading.grid import shown
-from bayes_ss.reading.measures import is_vague, measure
-from bayes_ss.reading.names import QUANTITIES, Role, key, side_of, unit_of, vocabulary, words
-from bayes_ss.reading.notation import is_missing, is_number
-from bayes_ss.reading.profiles import UNIT_WORDS, Profile
-from bayes_ss.reading.results import Column
-from bayes_ss.reading.selection import Pick
-from bayes_ss.reading.table import Table
+from bayes_ss.reading import names
+from bayes_ss.reading.assembly import Draft
+from bayes_ss.reading.grid import cell_at, counted, shown
+from bayes_ss.reading.measures import conversion, is_vague, measure
+from bayes_ss.reading.names import Role, key, side_of, unit_of, vocabulary, words
+from bayes_ss.reading.notation import is_blank, is_number
+from bayes_ss.reading.options import for_side
+from bayes_ss.reading.profiles import Profile
 
-_BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_BRACKETED = re.compile(r"[(\[{（]([^()\[\]{}（）]*)[)\]}）]")
 _TOKEN = re.compile(r"[^\s_/,;:()\[\]{}-]+")
 _QUALIFIERS = vocabulary("max peak mean avg raw test lab new old obs est sim fe fea dry wet hot")
+_COUNTERS = vocabulary("test lot batch rig run series sample")
+_STATE = "State the units with --stress-unit and --strength-unit"
 
 
-@dataclass(frozen=True)
-class Unit:
+class Unit(NamedTuple):
     text: str
     sure: bool = True  # False if the text may be no unit at all
+    in_cell: bool = False
 
 
-def stated_unit(
-    table: Table, profiles: list[Profile], pick: Pick, side: str, sample: Column
-) -> Unit | None:
-    """From a column of units, the group's label, a row of units or the column's name."""
-    row = table.units[pick.column].strip("()[] ")
+def unify_units(
+    drafts: dict[str, Draft], profiles: dict[str, list[Profile]], given: dict[str | None, str]
+) -> bool:
+    """Convert every value to the first unit of the first side. Whether each side states one."""
+    parts: list[tuple[Draft, Unit | None, NDArray[np.bool_]]] = []
+    wanted = None
+    for side, draft in drafts.items():
+        text = for_side(given, side)
+        stated, by_row = _stated(draft, profiles[side]) if text is None else (Unit(text), {})
+        stated = None if key(text or "") == "none" else stated
+        wanted = wanted or (stated if text else None)
+        by_row |= {row: Unit(text, True, True) for row, text in draft.cell_units.items()}
+        units = [by_row.get(row, stated) for row in draft.rows.tolist()] if by_row else [stated]
+        for unit in dict.fromkeys(units):
+            own = np.broadcast_to([other == unit for other in units], len(draft.rows))
+            parts.append((draft, unit, own))
+    known = [unit for _, unit, _ in parts if unit]
+    for draft, unit, own in parts:
+        # A bare 0.4 beside 52% may be on either scale, and one under "38 kV" is no voltage.
+        cells = [u for d, u, _ in parts if u and u.in_cell and (d is draft or _is_scale(u))]
+        if cells and not (unit and (unit.sure or measure(unit.text))):
+            how = (
+                "fractions shown as percentages"
+                if cells[0].text == "fraction"
+                else f"in {cells[0].text}"
+            )
+            cause = (
+                f"has no unit, while other values are {how}. If it is data, give its unit with "
+                f"--{draft.side}-unit{' % or fraction' * _is_scale(cells[0])}; if the rows are not "
+                "all data, give --data-lines."
+            )
+            draft.refuse(own, draft.pick.column, cause)
+    shown_as = [unit for unit in known if unit.text != "fraction"]
+    target = wanted or next(iter(shown_as or known), None)
+    if target and target.text == "fraction" and not wanted:
+        source = parts[0][0].table.source
+        tell = source.warn if len(drafts) == 1 else source.note
+        tell("cells shown as 50% were read as 0.5. Give --unit % for 50, or --unit fraction.")
+    for draft, unit, own in parts:
+        if target and unit and (line := _line(draft, unit, target, own)):
+            scaled = own & (line != (1, 0))
+            shift = line[1] * (Role.SPREAD not in draft.extras)
+            for values, offset in ((draft.values, line[1]), (draft.ends, shift)):
+                # Rounding takes off the error of the product, which would break ties.
+                values[scaled] = [float(f"{x:.14g}") for x in values[scaled] * line[0] + offset]
+            if scaled.any():
+                draft.converted_to = target.text
+                draft.table.source.note(
+                    f"converted {counted(int(own.sum()), 'value')} of the {draft.side} from "
+                    f"{unit.text} to {target.text}, which is then the unit of priors and results."
+                )
+    texts = [unit.text if unit and measure(unit.text) else None for _, unit, _ in parts]
+    return all(texts) and (texts[0] == texts[-1] or any(unit.sure for unit in known))
+
+
+def _is_scale(unit: Unit) -> bool:
+    return unit.text in ("%", "fraction")
+
+
+def _line(draft: Draft, old: Unit, new: Unit, own: NDArray[np.bool_]) -> tuple[float, float] | None:
+    """The slope and offset between two units, or None if there is no reason to convert."""
+    first, second = measure(old.text), measure(new.text)
+    spelt = {key(unit.text).removesuffix("s") for unit in (old, new)}
+    if first == second and (first or len(spelt) == 1):
+        return None
+    found = f"the {draft.side} is in {old.text} and other values in {new.text}"
+    if not ((first or old.sure) and (second or new.sure)):
+        # Opposite a known unit, a short word in brackets may be a unit that is not known.
+        word = old.text if second and new.sure else new.text if first and old.sure else ""
+        short = re.fullmatch(r"[^\W\d]{2,4}|\S+/\S+", word)
+        if short and not side_of(word) and key(word) not in _QUALIFIERS:
+            draft.table.source.warn(
+                f"{found}, if those are units. Nothing was converted. {_STATE}."
+            )
+        return None
+    if not (old.sure or new.sure) and all(
+        re.fullmatch(r"[A-Z]\d|[^CFKa-z]", u.text) for u in (old, new)
+    ):
+        return None
+    line = conversion(old.text, new.text)
+    if line is None and old.sure and new.sure:
+        cause = "which cannot be converted. Correct the file, or check the columns. If it names a "
+        cause += "unit wrongly, give the right one with --stress-unit or --strength-unit."
+    elif line and line != (1, 0) and (len(spelt) == 1 or not (old.sure or new.sure)):
+        cause = f"if those are units. {_STATE} to have them converted, or else give --unit none."
+    else:
+        return line
+    raise draft.table.source.error(f"{found}, {cause}", draft.table.lines[draft.rows[own][0]])
+
+
+def _stated(draft: Draft, profiles: list[Profile]) -> tuple[Unit | None, dict[int, Unit]]:
+    """From the group's label, a row of units or the name, and by row from a column of units."""
+    table, pick = draft.table, draft.pick
+    row = cell_at(table.units, pick.column).strip("()[] ")
     own = _in_name(table.header[pick.column])
-    if not is_missing(row) and row != "-":
+    if not is_blank(row) and key(row) not in names.UNIT_WORDS:
         own = Unit(row.removeprefix("in ") if measure(row) is None else row)
     label = _in_name(pick.group or "")
     if label and (own is None or (label.sure and side_of(pick.group or "", synonyms=True))):
         own = label
-    for column, shared in _unit_columns(table, profiles, pick, side):
-        cells = _in_cells(table, column, profiles[column].role is Role.UNIT, side, sample)
-        if cells and not (shared and own and own.sure):
-            return cells
-    return own
-
-
-def differ(one: Unit, other: Unit) -> bool:
-    """Whether the two are plainly different units."""
-    first, second = measure(one.text), measure(other.text)
-    if first and second:
-        alike = first.powers == second.powers
-        labels = all(re.fullmatch(r"[A-Z]\d|[^CFKa-z]", unit.text) for unit in (one, other))
-        return not first.equals(second) and ((one.sure and other.sure) or (alike and not labels))
-    if key(one.text).removesuffix("s") == key(other.text).removesuffix("s"):
-        return False
-    # Opposite a known unit, a short word in brackets is taken for a unit that is not known.
-    known, unknown = (one, other) if first else (other, one)
-    short = re.fullmatch(r"[^\W\d]{2,4}|\S+/\S+", unknown.text) and not side_of(unknown.text)
-    likely = bool((first or second) and short) and key(unknown.text) not in _QUALIFIERS
-    return known.sure and (unknown.sure or likely)
+    for column, shared in _unit_columns(draft, profiles):
+        cells = {row: table.columns[column][row].strip("()[]") for row in draft.rows.tolist()}
+        units = {text: Unit(text) for text in cells.values() if not is_blank(text)}
+        # Under "unit", cells that are not known as units may name specimens.
+        constant = len(units) == 1 < len(cells) and re.fullmatch(r"[^\W\d]{2,}", min(units))
+        if (
+            units
+            and (profiles[column].role is Role.UNIT or constant)
+            and not (shared and own and own.sure)
+        ):
+            table.source.note(f"the unit of the {draft.side} is in {table.label(column)}.")
+            if len(units) == 1:
+                return units[min(units)], {}
+            empty = np.array([text not in units for text in cells.values()])
+            draft.refuse(empty, column, f"could be {' or '.join(map(shown, units))}. Fill it in.")
+            return own, {row: units[text] for row, text in cells.items()}
+    return own, {}
 
 
 def _in_name(name: str) -> Unit | None:
@@ -73,93 +161,59 @@ def _in_name(name: str) -> Unit | None:
 def _among_words(name: str) -> Unit | None:
     """The unit in "load_kN", "F/kN", "load in kN", "loadKN" or "hours_36kV"."""
     name = re.sub(r"(?<=[a-z]{3})(?=[kK]N$|[kKMG]Pa$|[A-Z][a-z]*$)|(?<=[a-z]{3})\.", " ", name)
-    tokens = list(_TOKEN.finditer(name))[:20]
-    found: list[Unit] = []
-    at = 0
+    tokens, found, at = list(_TOKEN.finditer(name))[:20], [], 0
+    plain = [token[0].lower() for token in tokens]
     while at < len(tokens):
-        start, before = tokens[at].start(), tokens[at - 1][0].lower() if at else ""
-        step = 1
+        start, lead, step = tokens[at].start(), tokens[at][0], 1
+        # Before a unit, "in", "min" and the F of "F/kN" are not factors of it.
+        leading = plain[at] in ("in", "min") or (at == 0 and len(lead) == 1 and lead != "N")
         for end in range(min(len(tokens), at + 4), at, -1):
-            text = name[start : tokens[end - 1].end()]
-            # Before a unit, "in", "min" and the F of "F/kN" are not factors of it.
-            lead = tokens[at][0]
-            leading = lead.lower() in ("in", "min") or (at == 0 and len(lead) == 1 and lead != "N")
-            if end > at + 1 and leading and not re.fullmatch(r"m/s|in-lbf?s?", text):
-                continue
             # In "load_N_mm2" the underscore stands for a slash.
-            text = re.sub(r"(?<!per)_(?=(?:[cm]?m|in)\^?[2²]$|[sh]$)", "/", text)
-            if measure(text):
+            text = re.sub(
+                r"(?<!per)_(?=(?:[cm]?m|in)\^?[2²]$|[sh]$)",
+                "/",
+                name[start : tokens[end - 1].end()],
+            )
+            if measure(text) and (
+                end == at + 1 or not leading or re.fullmatch(r"m/s|in-lbf?s?", text)
+            ):
+                # After a number a unit belongs to a test condition, as in "life at 38 kV", unless
+                # the number only counts, as in "load 2 kN".
+                counts = at > 1 and (
+                    plain[at - 2] in _COUNTERS or " ".join(plain[: at - 1]) in names.QUANTITIES
+                )
+                condition = text[0].isdigit() or (at and is_number(plain[at - 1]) and not counts)
+                if not condition and (text != "in" or end == len(tokens)):
+                    introduced = re.search(r"(?i)([/,]|(?<![a-z])in)[ _]*$", name[:start])
+                    found.append(Unit(text, bool(introduced) or not is_vague(text)))
                 step = end - at
-                # A unit after a number, as in "life at 38 kV", belongs to a test condition.
-                condition = is_number(before) and not _numbered([t[0] for t in tokens[: at - 1]])
-                if not condition and not text[0].isdigit() and (text != "in" or end == len(tokens)):
-                    introduced = before == "in" or name[:start].rstrip().endswith(("/", ","))
-                    found.append(Unit(text, introduced or not is_vague(text)))
                 break
         at += step
     return max(reversed(found), key=lambda unit: unit.sure, default=None)
 
 
-def _numbered(lead: list[str]) -> bool:
-    """Whether the number after these words only counts, as in "load 2 kN" or "F rig 2 kN"."""
-    series = ("test", "lot", "batch", "rig", "run", "series", "sample")
-    return bool(lead) and (key(lead[-1]) in series or key(" ".join(lead)) in QUANTITIES)
-
-
-def _unit_columns(
-    table: Table, profiles: list[Profile], pick: Pick, side: str
-) -> list[tuple[int, bool]]:
+def _unit_columns(draft: Draft, profiles: list[Profile]) -> list[tuple[int, bool]]:
     """The columns that may hold this sample's unit, and whether each serves a whole wide table."""
-    named = [i for i, name in enumerate(table.header) if UNIT_WORDS & set(words(name))]
+    header, pick = draft.table.header, draft.pick
+    named = {i for i, name in enumerate(header) if names.UNIT_WORDS & set(words(name))}
     every = [
-        i
-        for i, p in enumerate(profiles)
-        if (p.role is Role.UNIT or (i in named and not p.numeric)) and i != pick.group_column
+        i for i, p in enumerate(profiles) if p.role is Role.UNIT or (i in named and not p.numeric)
     ]
     samples = [i for i, p in enumerate(profiles) if p.could_be_sample or i == pick.column]
+    # Where the first of them stands before every sample, each precedes its own.
+    step = -1 if every and every[0] < samples[0] else 1
+    reach = min(
+        [(i - pick.column) * step for i in samples if (i - pick.column) * step > 0] or [len(header)]
+    )
     found = []
-    for column in every:
-        rest = set(words(table.header[column])) - UNIT_WORDS - {"of", "measure", "measurement"}
-        fitting = [i for i in samples if rest and rest <= set(words(table.header[i]))]
-        if fitting:
-            sizes = {i: len(words(table.header[i])) for i in fitting}
-            mine, shared = sizes.get(pick.column) == min(sizes.values()), False
-        elif owner := side_of(table.header[column], synonyms=True):
-            mine, shared = owner == side, False
-        elif rest and profiles[column].role is not Role.UNIT:
-            continue
-        else:
-            left = max((i for i in samples if i < column), default=None)
-            alone = len(every) == 1
-            # Where the first of them stands before every sample, each precedes its own.
-            if every[0] < samples[0]:
-                left = min((i for i in samples if i > column), default=None)
-            mine = alone or left == pick.column
-            shared = alone and pick.group is None and len(samples) > 1
-        if mine:
-            found.append((column, shared))
+    for column in (i for i in every if i != pick.group_column):
+        rest = set(words(header[column])) - names.UNIT_WORDS - {"of", "measure", "measurement"}
+        if rest:
+            owner = side_of(header[column], synonyms=True)
+            fits = rest <= set(words(header[pick.column])) or owner == draft.side
+            if fits or owner or profiles[column].parents or profiles[column].role is not Role.UNIT:
+                found += [(column, False)] * fits
+                continue
+        if len(every) == 1 or 0 < (column - pick.column) * step < reach:
+            found.append((column, len(every) == 1 and pick.group is None and len(samples) > 1))
     return sorted(found, key=lambda entry: profiles[entry[0]].role is not Role.UNIT)
-
-
-def _in_cells(table: Table, column: int, known: bool, side: str, sample: Column) -> Unit | None:
-    """The one unit in the sample's rows. Unless `known`, the cells may name specimens."""
-    rows = np.searchsorted(table.lines, sample.lines).tolist()
-    cells = [table.columns[column][row] for row in rows]
-    texts = [text for text in dict.fromkeys(cells) if not is_missing(text)]
-    if not texts:
-        return None
-    first, *others = (Unit(text.strip("()[]")) for text in texts)
-    for text, other in zip(texts[1:], others, strict=True):
-        if differ(first, other):
-            if not known:
-                return None
-            start = table.source.places([sample.lines[cells.index(texts[0])]])
-            raise table.source.error(
-                f"the {side} is in {shown(text)} here but in {shown(texts[0])} on {start}, by "
-                f"{table.label(column)}. Nothing is converted: put all its values in one unit.",
-                sample.lines[cells.index(text)],
-            )
-    if not known and not (len(cells) > 1 and first.text.isalpha() and len(first.text) > 1):
-        return None
-    table.source.note(f"the {side} is in {shown(first.text)}, by {table.label(column)}.")
-    return first

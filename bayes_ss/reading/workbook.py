@@ -1,186 +1,144 @@
-"""From an xlsx workbook to the rows of one sheet."""
+"""From an xlsx, xls or ods workbook to the rows of one sheet."""
 
 import datetime
 import io
 import re
-import warnings
-import zipfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from itertools import repeat
+from functools import cache
 from typing import Any
+from zipfile import ZipFile
 
+from bayes_ss.progress import progress_bar
+from bayes_ss.reading import marks
 from bayes_ss.reading.decoding import SAVE_AS
-from bayes_ss.reading.grid import Aggregate, Grid, Row, Source, Stored, Uncomputed, listed, shown
+from bayes_ss.reading.grid import Grid, Percent, Row, Source, Stored, listed, shown
 from bayes_ss.reading.names import SIDES, key
 from bayes_ss.reading.notation import is_datum
 from frequentist.errors import InputError
 
 MAX_UNPACKED_BYTES = 1_000_000_000
-_HIDDEN = re.compile(rb"<(?:\w+:)?(row|col)\s([^<>]*\bhidden=[\"'](?:1|true)[^<>]*)>")
-_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
-_AGGREGATE = re.compile(
-    r"\b(?:SUM|SUBTOTAL|AVERAGE|MEDIAN|STDEV|VAR|MIN|MAX|COUNT|GEOMEAN|PERCENTILE|QUARTILE)[A-Z.]*"
-    r"\((?:\d+,)?(?:\$?([A-Z]+)\$?\d+:\$?\1\$?\d+|\w*\[[^@\]]+\])"
-)
+LARGE_SHEET_BYTES = 8_000_000
+_XLS = b"\xd0\xcf\x11\xe0"
 
 
-@dataclass
-class _Survey:
-    """What openpyxl's streaming reader does not tell about a sheet."""
-
-    formulas: bool = False
-    hidden_rows: set[int] = field(default_factory=set)
-    hidden_columns: set[int] = field(default_factory=set)
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", b"PK\x05\x06", _XLS))
 
 
-def is_archive(data: bytes) -> bool:
-    return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+class Workbook:
+    def __init__(self, data: bytes, name: str) -> None:
+        from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+        self.data, self.name = data, name
+        with self._explained():
+            self.archive = None if data.startswith(_XLS) else ZipFile(io.BytesIO(data))
+            sizes = {p.filename: p.file_size for p in getattr(self.archive, "filelist", ())}
+            self.is_xlsx = "xl/workbook.xml" in sizes
+            if self.archive and not self.is_xlsx and "content.xml" not in sizes:
+                raise Source(name).error(f"this is a zip archive or an xlsb file. {SAVE_AS}")
+            if sum(sizes.values()) > MAX_UNPACKED_BYTES:
+                raise Source(name).error(
+                    f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES:,} bytes. "
+                    "Save the sheet that you need as CSV."
+                )
+            book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        self.large = [p for p in sizes if "/worksheets/" in p and sizes[p] > LARGE_SHEET_BYTES]
+        sheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+        self.visible = {s.name: s.visible == SheetVisibleEnum.Visible for s in sheets}
+        self.has_sheet_per_side = set(SIDES) <= set(map(key, self.visible))
+        self._load, self._marks = cache(book.get_sheet_by_name), cache(self._survey)
 
-def read_workbook(data: bytes, name: str, sheet: str | int | None, side: str | None) -> Grid:
-    """One sheet. A workbook with a sheet for each side gives that of `side`."""
-    source = Source(name, "row")
-    with _opened(data, source) as (archive, book):
-        chosen = _choose_sheet(book, sheet, side, source)
-        source.name = f"{name}, sheet {shown(chosen.title)}"
-        survey = _survey(archive, chosen, source)
-        formulas = _load(data, results=False)[chosen.title] if survey.formulas else None
-        # Programs that cannot calculate store 0 and ask the spreadsheet to do it on opening.
-        stale = re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml"))
-        rows, lines = _rows(chosen, formulas, bool(stale), source)
-    for row, line in zip(rows, lines, strict=True):
-        if line in survey.hidden_rows and any(map(is_datum, row)):
-            raise source.error(
-                "this row is hidden or filtered out, so it is unclear whether its values count. "
-                "Show the hidden rows to include them, or delete them.",
-                line,
-            )
-    return Grid(source, rows, lines, None, frozenset(survey.hidden_columns))
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, MemoryError, ImportError, KeyboardInterrupt):
+            raise
+        except BaseException as error:  # a panic in calamine is not an Exception
+            raise Source(self.name).error(
+                f"the workbook is damaged or has a password ({shown(str(error))}). Open it and "
+                "save it again as xlsx."
+            ) from error
 
-
-def has_sheet_per_side(data: bytes, name: str) -> bool:
-    with _opened(data, Source(name)) as (_, book):
-        return set(SIDES) <= {key(title) for title in book.sheetnames}
-
-
-@contextmanager
-def _opened(data: bytes, source: Source) -> Iterator[tuple[zipfile.ZipFile, Any]]:
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
-            # openpyxl warns about styles and extensions, which hold no data.
-            warnings.filterwarnings("ignore", module="openpyxl")
-            parts = archive.namelist()
-            if "xl/workbook.xml" not in parts:
-                kind = "an OpenDocument file" if "content.xml" in parts else "a zip archive"
-                raise source.error(f"this is {kind}, not an xlsx workbook. {SAVE_AS}")
-            if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise source.too_large()
-            yield archive, _load(data, results=True)
-    except (InputError, MemoryError, ImportError):
-        raise
-    except Exception as error:  # zipfile, zlib, the XML parser and openpyxl share no base class
-        raise source.error(
-            f"the workbook is damaged ({shown(str(error))}). Open it and save it again."
-        ) from error
-
-
-def _load(data: bytes, *, results: bool) -> Any:
-    from openpyxl import load_workbook
-
-    book = load_workbook(io.BytesIO(data), read_only=True, data_only=results, keep_links=False)
-    for sheet in book.worksheets:
-        # Some programs record too small a size, which would cut rows off.
-        sheet.reset_dimensions()
-    return book
-
-
-def _choose_sheet(book: Any, wanted: str | int | None, side: str | None, source: Source) -> Any:
-    sheets = book.worksheets
-    by_name = {key(sheet.title): sheet for sheet in sheets}
-    if wanted is not None:
-        by_position = {str(i): sheet for i, sheet in enumerate(sheets, 1)}
-        if (sheet := (by_position | by_name).get(key(str(wanted)))) is None:
-            titles = listed(shown(sheet.title) for sheet in sheets)
-            raise source.error(f"there is no sheet {wanted!r}. Give --sheet one of: {titles}.")
-        return sheet
-    if side and set(SIDES) <= set(by_name):
-        return by_name[side]
-    visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
-    filled = visible if len(sheets) == 1 else [s for s in visible if _has_numbers(s)]
-    if len(filled) != 1:
-        cause = "several sheets hold numbers" if filled else "no visible sheet holds numbers"
-        titles = listed(shown(sheet.title) for sheet in filled or sheets)
-        raise source.error(f"{cause}. Give --sheet one of: {titles}.")
-    if others := [shown(sheet.title) for sheet in sheets if sheet is not filled[0]]:
-        source.note(f"sheets left out as hidden or without numbers: {listed(others)}.")
-    return filled[0]
-
-
-def _has_numbers(sheet: Any) -> bool:
-    rows = sheet.iter_rows(max_row=1000, values_only=True)
-    return any(is_datum(_text(value)) for row in rows for value in row if value is not None)
-
-
-def _survey(archive: zipfile.ZipFile, sheet: Any, source: Source) -> _Survey:
-    """Scan the raw XML, which is far quicker than parsing it, to refuse a huge sheet early."""
-    survey, values, rest = _Survey(), 0, b""
-    with archive.open(sheet._worksheet_path) as stream:
-        while block := stream.read(1 << 22):
-            xml, bracket, rest = (rest + block).rpartition(b">")
-            xml += bracket
-            values += sum(map(xml.count, (b"</v>", b"</is>"))) + xml.count(b":v>") // 2
-            source.check_size(values)
-            survey.formulas = survey.formulas or _FORMULA.search(xml) is not None
-            for tag, attributes in _HIDDEN.findall(xml) if b"hidden" in xml else ():
-                at = {k: int(v) for k, v in re.findall(rb"\b(r|min|max)=.(\d+)", attributes)}
-                if tag == b"col":
-                    survey.hidden_columns.update(range(at[b"min"] - 1, min(at[b"max"], 16384)))
-                elif b"r" in at:
-                    survey.hidden_rows.add(at[b"r"])
+    def first_rows(self) -> "Workbook":
+        """A copy with its large sheets cut short, to ask questions from before the long wait."""
+        if not self.archive or not self.large:
+            return self
+        with self._explained(), ZipFile(buffer := io.BytesIO(), "w") as copy:
+            for part in self.archive.namelist():
+                if part in self.large:
+                    xml = next(marks.row_blocks(self.archive, part, LARGE_SHEET_BYTES // 8), b"")
+                    copy.writestr(part, xml + b"</sheetData></worksheet>")
                 else:
-                    raise source.error("the sheet has hidden rows. Show or delete them.")
-    return survey
+                    copy.writestr(part, self.archive.read(part))
+        return Workbook(buffer.getvalue(), self.name)
+
+    def find(self, wanted: str) -> str:
+        titles = {str(i): title for i, title in enumerate(self.visible, 1)}
+        if title := (titles | {key(title): title for title in self.visible}).get(key(wanted)):
+            return title
+        choices = listed(map(shown, self.visible))
+        raise Source(self.name).ask(
+            f"there is no sheet {wanted!r}. Give --sheet one of: {choices}."
+        )
+
+    def choose(self, sides: tuple[str, ...], taken: Collection[str]) -> str:
+        """The sheet named for the side, else the only one with numbers that is not taken."""
+        if len(sides) == 1 and self.has_sheet_per_side:
+            return self.find(sides[0])
+        free = [title for title, visible in self.visible.items() if visible and title not in taken]
+        filled = free if len(self.visible) == 1 else list(filter(self._has_numbers, free))
+        if len(filled) == 1:
+            return filled[0]
+        cause = "several sheets hold numbers" if filled else "no visible sheet holds numbers"
+        raise Source(self.name).ask(
+            f"{cause}. Give --sheet one of: {listed(map(shown, filled or self.visible))}. For a "
+            "sheet on each side, give --stress-sheet and --strength-sheet."
+        )
+
+    def _has_numbers(self, title: str) -> bool:
+        with self._explained():
+            formulas = any(map(is_datum, self._marks(title).cells.values()))
+            rows = self._load(title).to_python(nrows=1000)
+        return formulas or any(is_datum(_text(value)) for row in rows for value in row)
+
+    def _survey(self, title: str) -> marks.Marks:
+        if not self.archive:
+            return marks.xls_marks(self.data, title)
+        survey = marks.xlsx_marks if self.is_xlsx else marks.ods_marks
+        return survey(self.archive, title, Source(self.name))
+
+    def grid(self, title: str) -> Grid:
+        source = Source(f"{self.name}, sheet {shown(title)}", "row")
+        with self._explained():
+            found = self._marks(title)
+            values = self._load(title).to_python(skip_empty_area=False)
+        rows: dict[int, Any] = {}
+        with progress_bar("Reading the rows", len(values)) as bar:
+            for line, row in enumerate(values, 1):
+                rows[line] = [Stored(v) if type(v) is float and v % 1 else _text(v) for v in row]
+                row.clear()
+                bar.update()
+        for (line, column), mark in found.cells.items():
+            row = rows.setdefault(line, [])
+            row += [""] * (column + 1 - len(row))
+            if mark != marks.PERCENT or isinstance(row[column], Stored):
+                row[column] = Percent(row[column]) if mark == marks.PERCENT else mark
+        lines = sorted(line for line, row in rows.items() if any(row))
+        hidden = frozenset(found.hidden_columns), frozenset(found.hidden_rows)
+        return Grid(source, [_trimmed(rows.pop(line)) for line in lines], lines, None, *hidden)
 
 
-def _rows(sheet: Any, formulas: Any, stale: bool, source: Source) -> tuple[list[Row], list[int]]:
-    rows: list[Row] = []
-    lines: list[int] = []
-    size = 0
-    written = repeat(()) if formulas is None else formulas.iter_rows()
-    for line, (cells, originals) in enumerate(zip(sheet.iter_rows(), written, strict=False), 1):
-        row = [_text(cell.value) for cell in cells]
-        for i, original in enumerate(originals):
-            if original.data_type == "f":
-                row[i] = _formula_text(original, cells[i], stale)
-        while row and not row[-1]:
-            row.pop()
-        if row:
-            rows.append(tuple(row))
-            lines.append(line)
-            size += len(row)
-            source.check_size(size)
-    return rows, lines
-
-
-def _formula_text(original: Any, result: Any, stale: bool) -> str:
-    formula = str(getattr(original.value, "text", original.value))
-    summed = _AGGREGATE.search(formula.upper())
-    whole_formula = summed is not None and summed.start() == 1
-    if summed and (summed[1] == original.column_letter or (summed[1] is None and whole_formula)):
-        return Aggregate(formula)
-    # A formula that gives empty text has the type "str" and no value.
-    if (result.value is None and result.data_type != "str") or (stale and result.value == 0):
-        return Uncomputed(formula)
-    return _text(result.value)
+def _trimmed(row: list[str]) -> Row:
+    while not row[-1]:
+        row.pop()
+    return tuple(row)
 
 
 def _text(value: object) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, int | float) and not isinstance(value, bool):
+    if type(value) in (int, float):
         return Stored(repr(value).removesuffix(".0"))
     if isinstance(value, datetime.timedelta):
         return f"{value} (a duration)"
-    return str(value).replace("\u200b", "").replace("\ufeff", "").strip()
+    return re.sub("[\u200b\ufeff]", "", str(value)).strip()

@@ -156,13 +156,11 @@ def test_known_sides_need_no_file(run):
 
 
 def test_a_fixed_load_and_doubts_on_the_page(run, tmp_path):
-    (tmp_path / "units.csv").write_text(
-        "stress (MPa),strength (kPa)\n300,330000\n320,310000\n310,345000\n"
-    )
+    (tmp_path / "units.csv").write_text("stress (MPa),strength (tsf)\n300,330\n320,310\n310,345\n")
     output = run("units.csv", "--stress", "lognormal", "--strength", "lognormal", "--json", *EXACT)[
         1
     ]
-    assert "kPa" in json.loads(output)["warnings"][0]
+    assert "tsf" in json.loads(output)["warnings"][0]
     fixed = ["--stress", "45", "--strength", "normal", "--strength-column", "2"]
     assert run("data.csv", *fixed, "-o", "r.html", "--save", "fit.nc", *EXACT)[0] == 0
     assert "fixed at 45" in (tmp_path / "r.html").read_text()

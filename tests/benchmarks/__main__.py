@@ -2,7 +2,7 @@
 
 import sys
 
-from tests.benchmarks import censoring, command_line, engine, intervals, node, sampling
+from tests.benchmarks import censoring, command_line, engine, intervals, node, reading, sampling
 
 BENCHMARKS = {
     "sampling": sampling.against_pymc,
@@ -11,6 +11,7 @@ BENCHMARKS = {
     "censoring": censoring.against_uncensored,
     "engine": engine.against_openturns,
     "intervals": intervals.against_scipy,
+    "reading": reading.growth,
     "command-line": command_line.against_importing_pymc,
 }
 

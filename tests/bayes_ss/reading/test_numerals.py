@@ -106,8 +106,8 @@ def test_round_trip(
         cells = [format(s[i], "," * grouped) if i < len(s) else "" for s in (strength, stress)]
         writer.writerow([cell.translate(marks) for cell in cells])
     content = (title + text.getvalue()).encode(encoding)
-    assert values(content, decimal=decimal) == [stress, strength]
+    assert values(content, decimal=decimal, magnitudes=False) == [stress, strength]
     try:
-        assert values(content) == [stress, strength]
+        assert values(content, magnitudes=False) == [stress, strength]
     except InputError as error:
         assert "--decimal" in str(error)

@@ -58,6 +58,9 @@ SAME = {
     "operator Max": "who,a,b\nAnn,1.5,40\nMax,2.25,31.5\nBo,7,52\n",
     "notes": 'a,b,note\n1.5,40,"one, two\nthree"\n2.25,31.5,\n7,52,5" bar\n',
     "statistics": "id,a,b\nA,1.5,40\nB,2.25,31.5\nC,7,52\n\nn,3,3\nMean,3.58,41.2\nSD,3,10\n",
+    "mean and basis": "id,a,b\nA,1.5,40\nB,2.25,31.5\nC,7,52\nMean,3.6,41\nB-basis,1,38\n",
+    "dashes and stars": CLEAN + "-,*\n",
+    "along rows": "stress,1.5,2.25,7\nstrength,40,31.5,52\n",
     "subtotal": "id,a,b\nA,1.5,40\nB,2.25,31.5\nSubtotal,3.75,71.5\nC,7,52\n",
     "total in a sample": CLEAN + "Total,123.5\n",
     "total on the right": "a,b,\n1.5,40,\n2.25,31.5,\n7,52,\n10.75,123.5,total\n",
@@ -84,7 +87,7 @@ def test_reads_as_the_clean_file(values, text):
     ],
 )
 def test_encodings(read, encoding, name):
-    reading = read(CLEAN.replace("strength", name).encode(encoding))
+    reading = read(CLEAN.replace("strength", name).encode(encoding), strength_column=2)
     assert (reading.strength.name, reading.strength.values.tolist()) == (name, EXPECTED[1])
 
 
@@ -94,8 +97,8 @@ def test_whole_numbers_under_a_units_row(values):
 
 def test_encoding_option(read):
     content = CLEAN.replace("strength", "強さ").encode("shift_jis")
-    assert read(content, encoding="shift_jis").strength.name == "強さ"
-    assert read(content).strength.values.tolist() == EXPECTED[1]
+    assert read(content, encoding="shift_jis", strength_column=2).strength.name == "強さ"
+    assert read(content, strength_column=2).strength.values.tolist() == EXPECTED[1]
 
 
 REFUSED = [
@@ -118,18 +121,15 @@ REFUSED = [
     ("a,b\n1,5,40\n2,5,41\n", "line 2: the line has 3 cells"),
     (CLEAN + "10.75,123.5\n", "line 5: .* the sum"),
     ("id,a,b\n1,1.5,40\n2,2,45\n3,4,44\n,2.5,43\n", "line 5: .* the mean"),
-    ("id,a,b\nA,1.5,40\nB,2,45\nMean,1.75,42.5\nB-basis,1,38\n", "line 4: 'Mean'"),
     ("a,b,note\n1.5,40,\n3,44,total failure\n", "line 3: 'total failure'"),
     (CLEAN + "1_0,4\n", "line 5: '1_0'"),
     (CLEAN + "10²,4\n", "line 5: '10²'"),
-    (CLEAN + "-,4\n", "line 5: '-'"),
     (CLEAN + "1,5,40\n", "line 5: the line has 3 cells but the header has 2"),
     ("stress,strength\n1,4\n25\n3,6\n", "line 3: the line has only 1 cell"),
     ("stress strength\n1 4\n  25\n", "line 3: the line has only 1 cell"),
     ('stress,strength\n1,4\n"2,5\n3,6\n', "line 3: a quote"),
     ('a,b,note\n1,4,"5 in\n2,5,\n3,6,bar"\n9,8,\n', "line 2: a quote"),
     ("stress,strength,strength\n1,4,5\n", "--strength-column 2"),
-    ("stress,1,2,3\nstrength,4,5,6\n", "Transpose"),
     ("2023,2024\n" + BODY, "line 1: .* column names or data"),
     ("a,b\n1.5,4\n2,5\nMean,6\n1.75,7\n", "line 4: 'Mean'"),
     ("a,b\n1.5,4\n2,5\n3,7\n2,6\n4,3\n12.5,25\n", "line 7: .* the sum"),

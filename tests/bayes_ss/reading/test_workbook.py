@@ -5,9 +5,12 @@ import re
 import zipfile
 
 import pytest
+import xlwt
+from openpyxl import Workbook
 
-from bayes_ss.reading import grid, read_samples
-from frequentist.errors import InputError
+from bayes_ss.reading import grid, loading, read_samples
+from bayes_ss.reading import workbook as workbooks
+from frequentist.errors import InputError, ReliabilityWarning
 
 ROWS = [["stress", "strength"], [1.234, 40], [987, 31.5]]
 EXPECTED = [[1.234, 987], [40, 31.5]]
@@ -101,8 +104,130 @@ def test_size_limit_comes_before_parsing(workbook, monkeypatch):
         samples(path)
 
 
-def test_opendocument_is_named(tmp_path):
-    with zipfile.ZipFile(tmp_path / "data.ods", "w") as archive:
-        archive.writestr("content.xml", "")
-    with pytest.raises(InputError, match=r"OpenDocument.*CSV or xlsx"):
-        samples(tmp_path / "data.ods")
+def test_refusals_name_their_limit(workbook, monkeypatch):
+    far = workbook(ROWS, lambda sheet: sheet.cell(1_000_000, 16_000, 5))
+    with pytest.raises(InputError, match="limit of 50,000,000 places"):
+        samples(far)
+    monkeypatch.setattr(workbooks, "MAX_UNPACKED_BYTES", 1000)
+    with pytest.raises(InputError, match="unpacks to more than the limit of 1,000 bytes"):
+        samples(far)
+    monkeypatch.setattr(loading, "MAX_BYTES", 1000)
+    with pytest.raises(InputError, match=r"limit of 0.001 MB"):
+        samples(far)
+
+
+def test_a_large_workbook_asks_before_it_is_read(workbook, monkeypatch):
+    monkeypatch.setattr(workbooks, "LARGE_SHEET_BYTES", 8000)
+    rows = [["a", "b", "c"], *([i * i + 0.5, i % 7 + 0.5, 2.5 + i % 11] for i in range(200))]
+    path = workbook(rows)
+    assert len(samples(path, stress_column="a", strength_column="c")[0]) == 200
+    # Reading all of it would end in the refusal of its size.
+    monkeypatch.setattr(grid, "MAX_VALUES", -900)
+    with pytest.raises(InputError, match="--stress-column"):
+        samples(path)
+
+
+def test_the_first_rows_do_not_refuse_a_long_table(workbook, monkeypatch):
+    monkeypatch.setattr(workbooks, "LARGE_SHEET_BYTES", 8000)
+    rows = [[side, i * i + 0.5, i % 7, i % 5] for side in ("stress", "strength") for i in range(99)]
+    assert len(samples(workbook([["side", "value", "t", "u"], *rows]))[1]) == 99
+
+
+def test_a_formula_dragged_across(workbook):
+    path = rewrite(
+        workbook([*ROWS, ["=MAX(A2:A3)", "=MAX(B2:B3)"]]),
+        rb"<f>MAX\(B2:B3\)</f><v ?/>",
+        b'<f t="shared" si="0"/><v>40</v>',
+    )
+    assert samples(rewrite(path, b"<f>", b'<f t="shared" ref="A4:B4" si="0">')) == EXPECTED
+
+
+def test_cells_without_addresses(workbook):
+    with pytest.raises(InputError, match=r"row 4: '#REF!' in column 'strength'"):
+        samples(rewrite(workbook([*ROWS, [5, "#REF!"]]), rb' r="[A-Z]*\d+"', b""))
+
+
+def save_xlsx(path, rows, hidden):
+    book = Workbook()
+    for row in rows:
+        book.active.append([float(c[:-1]) / 100 if str(c).endswith("%") else c for c in row])
+        for cell, typed in zip(book.active[book.active.max_row], row, strict=False):
+            cell.number_format = "0.0%" if str(typed).endswith("%") else "General"
+    book.active.row_dimensions[hidden or 99].hidden = True
+    book.save(path)
+
+
+def save_xls(path, rows, hidden):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Data")
+    for i, row in enumerate(rows):
+        sheet.row(i).hidden = i + 1 == hidden
+        for j, cell in enumerate(row):
+            if str(cell).endswith("%"):
+                sheet.write(i, j, float(cell[:-1]) / 100, xlwt.easyxf(num_format_str="0.0%"))
+            elif cell == "#REF!":
+                sheet.row(i).set_cell_error(j, cell)
+            else:
+                sheet.write(i, j, xlwt.Formula(cell[1:]) if str(cell)[0] == "=" else cell)
+    book.save(path)
+
+
+def save_ods(path, rows, hidden):
+    def cell(value):
+        if str(value).endswith("%"):
+            return f'office:value-type="percentage" office:value="{float(value[:-1]) / 100}">'
+        if not isinstance(value, str):
+            return f'office:value-type="float" office:value="{value}">'
+        if value[0] == "=":
+            return f'table:formula="of:{value}">'
+        error = ' office:string-value="" calcext:value-type="error"' * (value == "#REF!")
+        return f'office:value-type="string"{error}><text:p>{value}</text:p>'
+
+    body = "".join(
+        f'<table:table-row table:visibility="{"filter" if line == hidden else "visible"}">'
+        + "".join(f"<table:table-cell {cell(value)}</table:table-cell>" for value in row)
+        + "</table:table-row>"
+        for line, row in enumerate(rows, 1)
+    )
+    spaces = " ".join(
+        f'xmlns:{name}="urn:{name}"' for name in ("office", "table", "text", "calcext")
+    )
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml",
+            f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+            '<table:table table:name="Data">'
+            f"{body}</table:table></office:spreadsheet></office:body></office:document-content>",
+        )
+
+
+@pytest.fixture(params=[save_xlsx, save_xls, save_ods], ids=["xlsx", "xls", "ods"])
+def saved(request, tmp_path):
+    def saved(rows, hidden=None):
+        request.param(tmp_path / "book", rows, hidden)
+        return tmp_path / "book"
+
+    return saved
+
+
+def test_every_format(saved):
+    assert samples(saved(ROWS)) == EXPECTED
+    with pytest.raises(InputError, match="row 3: this row is hidden"):
+        samples(saved(ROWS, hidden=3))
+    assert samples(saved(ROWS, hidden=3), data_lines="2-3") == EXPECTED
+    for cell, message in (("=20*2", "without a saved result"), ("#REF!", "spreadsheet error")):
+        with pytest.raises(InputError, match=f"row 4: .*{message}"):
+            samples(saved([*ROWS, [5, cell]]))
+
+
+def test_percentages_in_every_format(saved):
+    assert samples(saved([ROWS[0], ["25%", "50%"]])) == [[0.25], [0.5]]
+    assert samples(saved([["stress", "strength (%)"], ["25%", 50]])) == [[25], [50]]
+    mixed = saved([ROWS[0], ["25%", 50]])
+    with pytest.raises(InputError, match=r"shown as percentages.*--strength-unit % or fraction"):
+        samples(mixed)
+    assert samples(mixed, unit={"strength": "%"}) == [[25], [50]]
+    with pytest.warns(ReliabilityWarning, match="read as 0.5"):
+        read_samples(mixed, sides="stress")
