@@ -22,11 +22,12 @@ from bayes_ss.graph.node.variates import (
     Variate,
     complement,
     limits,
+    quick_log1p,
     tighter,
 )
 from bayes_ss.graph.special import flag, floats
 
-_REACH = 8.0  # of the first panels, in spreads
+_REACH = 7.5  # of the first panels, in spreads
 _STRICT = {"fail": (True,), "survive": (False,), "half": (True, False)}
 
 
@@ -150,7 +151,7 @@ def _squeezed(t: Any, centre: Any, spread: Any, low: Any, high: Any) -> tuple[An
     if low is None:
         return centre + spread * bent, log_bend
     short = (low - centre) / spread - t
-    shared = pt.log1p(pt.exp(pt.where(short > 0, -short, short)))
+    shared = quick_log1p(pt.exp(pt.where(short > 0, -short, short)))
     log_bend -= shared + pt.where(short > 0, short, 0.0)
     if high is not None:
         log_bend += pt.log(-pt.expm1((low - high) / spread))

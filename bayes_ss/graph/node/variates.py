@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pytensor.tensor as pt
 from pymc.distributions.dist_math import normal_lcdf
 
@@ -20,6 +21,13 @@ FAR = -NOTHING
 
 def complement(log_p: Any) -> Any:
     return special.tail_or_rest(log_p, False)
+
+
+def quick_log1p(x: Any) -> Any:
+    """log(1 + x) to 1e-12. C's log1p and expm1 are slow, and they would set the node's pace."""
+    series = x * (1 - x * (1 / 2 - x * (1 / 3 - x / 4)))
+    # Doubled, or PyTensor would turn it back into log1p.
+    return pt.where(pt.abs(x) < 1e-3, series, pt.log(2 + 2 * x) - np.log(2))
 
 
 class Variate:
@@ -80,7 +88,7 @@ class LogExponential(Variate):
         hazard = pt.exp(pt.minimum(w, 230.0))
         small = pt.minimum(hazard, 1e-3)
         series = w - small / 2 + small**2 / 24
-        below = pt.where(hazard < 1e-3, series, pt.log1mexp(-pt.clip(hazard, 1e-3, 300.0)))
+        below = pt.where(hazard < 1e-3, series, quick_log1p(-pt.exp(-pt.maximum(hazard, 1e-3))))
         return pt.where(upper, -hazard, below)
 
 
