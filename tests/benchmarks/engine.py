@@ -4,7 +4,7 @@ import numpy as np
 from scipy import stats
 
 import bayes_ss as ss
-from tests.benchmarks.timing import best_of
+from tests.benchmarks.timing import in_turns
 
 SETS, PEER_SETS = 4000, 100
 PAIRS = [
@@ -37,7 +37,7 @@ def against_openturns():
             type(f)(*(x * rng.lognormal(0, 0.03, SETS) for x in f.known.values())) for f in pair
         ]
 
-        def theirs(_, sides=sides):
+        def theirs(sides=sides):
             laws = [
                 [peers[f.name](*row) for row in np.array(list(f.known.values())).T[:PEER_SETS]]
                 for f in sides
@@ -46,10 +46,10 @@ def against_openturns():
                 (strength - stress).computeCDF(0.0) for stress, strength in zip(*laws, strict=True)
             ]
 
-        def ours(_, sides=sides):
+        def ours(sides=sides):
             return ss.failure_probability(*sides)
 
-        np.testing.assert_allclose(ours(0)[:PEER_SETS], theirs(0), atol=1e-4)
-        times.append([best_of(ours), best_of(theirs, 2) * SETS / PEER_SETS])
+        np.testing.assert_allclose(ours()[:PEER_SETS], theirs(), atol=1e-4)
+        times.append(np.multiply(in_turns(ours, theirs, repeats=9), [1, SETS / PEER_SETS]))
         yield f"R for 4,000 sets, {pair[0].name} / {pair[1].name}", *times[-1], "OpenTURNS"
     yield "R for 4,000 sets, geometric mean", *stats.gmean(times), "OpenTURNS"

@@ -3,9 +3,9 @@
 import numpy as np
 
 import bayes_ss as ss
-from tests.benchmarks.timing import best_of
+from tests.benchmarks.timing import in_turns
 
-CALLS = 2000
+CALLS = 200
 
 
 def by_node(shape, scale):
@@ -37,5 +37,6 @@ def against_gauss_hermite():
     points = np.random.default_rng(0).normal([4.05, -2.2, 2.4], [0.05, 0.3, 0.2], (CALLS, 3))
     ours, theirs = gradient(by_node), gradient(by_hand)
     np.testing.assert_allclose(ours(points[0])[1], theirs(points[0])[1], rtol=1e-6)
-    times = [best_of(lambda _, f=f: [f(x) for x in points]) / CALLS for f in (ours, theirs)]
+    runs = [lambda f=f: [f(x) for x in points] for f in (ours, theirs)]
+    times = np.divide(in_turns(*runs, repeats=40), CALLS)
     yield "The node's gradient", *times, "64-point Gauss-Hermite by hand"

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import time
+from itertools import pairwise
 
 
 def best_of(function, repeats=5):
@@ -13,6 +14,18 @@ def best_of(function, repeats=5):
         function(repeat)
         times.append(time.perf_counter() - start)
     return min(times[1:])
+
+
+def in_turns(*functions, repeats=5):
+    """The least CPU time of each. They take turns, so that a busy machine slows them alike."""
+    times = []
+    for _ in range(repeats + 1):
+        marks = [time.process_time()]
+        for function in functions:
+            function()
+            marks.append(time.process_time())
+        times.append([end - start for start, end in pairwise(marks)])
+    return [min(column) for column in zip(*times[1:], strict=True)]
 
 
 def python(*arguments, env=None):

@@ -20,7 +20,7 @@ EVENTS = {
     "survive": "P(stress <= strength)",
     "half": "P(stress < strength) + P(stress = strength)/2",
 }
-_ROWS_AT_ONCE = 512  # keeps the working arrays in the processor's cache
+_ROWS_AT_ONCE = 1024  # keeps the working arrays in the processor's cache
 
 
 def check_ties(ties: object) -> None:

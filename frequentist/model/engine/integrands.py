@@ -94,6 +94,17 @@ class CountIntegrand(Integrand):
         return low[:, None] + np.array(offsets)[which], np.array(weights)[which]
 
 
+def waves(index: Array) -> Array:
+    """Rows that give a lattice's sum, and then its content near the Nyquist frequency."""
+    rows = [wave(np.pi * part * index) for part in (0.9, 0.97) for wave in (np.cos, np.sin)]
+    return np.array([np.ones(index.size), *rows])
+
+
+def resolved(sums: Array, smooth: bool) -> Array:
+    """The trapezoid's error is the content at twice that frequency: about its square if smooth."""
+    return np.abs(sums[:, 1:]).max(axis=1) < (3e-9 if smooth else 1e-11) * sums[:, 0]
+
+
 def _weights(nodes: Array, means: Array) -> Array:
     """Weights for the mean of the interpolating polynomial, then for its last coefficients."""
     coefficients = np.linalg.inv(chebyshev.chebvander(nodes, _NODES - 1))

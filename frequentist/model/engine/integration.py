@@ -10,8 +10,15 @@ from functools import cache, reduce
 import numpy as np
 
 from frequentist.model.arrays import Array
+from frequentist.model.engine import plain
 from frequentist.model.engine.bisection import bisect
-from frequentist.model.engine.integrands import CountIntegrand, Integrand, ScoreIntegrand
+from frequentist.model.engine.integrands import (
+    CountIntegrand,
+    Integrand,
+    ScoreIntegrand,
+    resolved,
+    waves,
+)
 from frequentist.model.laws.base import Law
 from frequentist.model.laws.counts import PoissonLaw
 from frequentist.model.special import log_sum
@@ -31,9 +38,12 @@ def log_less(a: Law, b: Law, strict: bool, size: int) -> Array:
         # The Poisson's light tail ends a sum soonest.
         order = max(orders, key=lambda pair: (pair[0].discrete, isinstance(pair[0], PoissonLaw)))
         return _sum(CountIntegrand(*order, strict), size)
+    result, settled = plain.log_less(a, b, size)
+    if settled.all():
+        return result
     choices = [ScoreIntegrand(*order) for order in orders if order[0].score_limit]
     choices.sort(key=lambda choice: (-choice.outer.score_limit, not choice.smooth))
-    return _integrate(choices, size)
+    return _integrate(choices, result, np.flatnonzero(~settled))
 
 
 def _sum(integrand: CountIntegrand, size: int) -> Array:
@@ -52,8 +62,7 @@ def _sum(integrand: CountIntegrand, size: int) -> Array:
     return result
 
 
-def _integrate(choices: list[ScoreIntegrand], size: int) -> Array:
-    result, rows = np.empty(size), np.arange(size)
+def _integrate(choices: list[ScoreIntegrand], result: Array, rows: Array) -> Array:
     for integrand, step in _lattices(choices):
         result[rows], settled = _on_lattice(integrand.take(rows), step, rows.size)
         rows = rows[~settled]
@@ -79,8 +88,7 @@ def _lattice(step: float) -> tuple[Array, Array]:
     """The nodes, and the rows that give their sum and its content near the Nyquist frequency."""
     half = int(np.ceil(_REACH / step))
     index = np.arange(-half, half + 1)
-    waves = [wave(np.pi * part * index) for part in (0.9, 0.97) for wave in (np.cos, np.sin)]
-    return step * index[None], np.array([np.ones(index.size), *waves]).T
+    return step * index[None], waves(index)
 
 
 def _on_lattice(integrand: Integrand, step: float, size: int) -> tuple[Array, Array]:
@@ -89,9 +97,7 @@ def _on_lattice(integrand: Integrand, step: float, size: int) -> tuple[Array, Ar
     inner = np.broadcast_to(integrand.log_inner(z), (size, z.size))
     terms = integrand.log_outer(z) + inner
     top = terms.max(axis=1)
-    sums = np.einsum("rk,kp->rp", np.exp(terms - top[:, None]), probes)
+    sums = np.einsum("rk,pk->rp", np.exp(terms - top[:, None]), probes)
     total = top + np.log(step * sums[:, 0])
-    # The rule's error is the content at twice that frequency: about its square if analytic.
-    tolerance = 3e-9 if integrand.smooth else 1e-11
-    resolved = np.abs(sums[:, 1:]).max(axis=1) < tolerance * sums[:, 0]
-    return total, resolved & (integrand.log_mass(_REACH, True) < total + np.log(1e-12))
+    covered = integrand.log_mass(_REACH, True) < total + np.log(1e-12)
+    return total, resolved(sums, integrand.smooth) & covered
