@@ -1,4 +1,4 @@
-"""How our own operations reach Numba and JAX. PyTensor's unpublished hooks are used only here."""
+"""How our own operations reach Numba and JAX, through hooks that PyTensor does not publish."""
 
 import sys
 from collections.abc import Callable

@@ -23,9 +23,9 @@ UNRESOLVED = 7.0  # a bound e^7 times the panel's sum means that its nodes may h
 MARGIN = 5.0  # added to the log of such a bound, which unlike the estimate can be attained
 ZERO = -1e80  # any log below this stands for a probability of 0
 REMOTE = -1e4  # a log that is surely below this is let pass, however rough
-NEGLIGIBLE = 1e-14
+NEGLIGIBLE = 1e-13
 
-_FAR_NODES = 11  # an outermost panel's other nodes only repeat its last
+_FAR_NODES = 7  # an outermost panel's other nodes only repeat its last
 _LOW, _WIDTH, _VALUE, _ERROR = range(4)
 _compiled = njit(cache=True, error_model="numpy")
 
@@ -48,13 +48,13 @@ def table(discrete: bool) -> Table:
     if discrete:
         widths = 2.0 ** np.arange(101)
         rules = [[part / width for part in count_rule(width)] for width in widths]
-        far = np.round(np.exp(0.3 * np.arange(_FAR_NODES) ** 2)) + np.arange(_FAR_NODES)
+        far = np.round(np.exp(0.8 * np.arange(_FAR_NODES) ** 2)) + np.arange(_FAR_NODES)
     else:
         nodes = -np.cos(np.linspace(0, np.pi, 33))
         fit = np.linalg.inv(chebyshev.chebvander(nodes, 32))
         means = [0.0 if degree % 2 else 1 / (1 - degree**2) for degree in range(33)]
         rules = [[(nodes + 1) / 2, np.vstack([means @ fit, fit[-3:]])]]
-        far = np.exp(0.1 * np.arange(_FAR_NODES) ** 2)
+        far = np.exp(0.06 * np.arange(_FAR_NODES) ** 3)
     far = np.pad(far, (0, len(rules[0][0]) - far.size), mode="edge")
     offsets, weights = zip(*rules, [far, np.zeros((4, far.size))], strict=True)
     gaps = np.diff(offsets)

@@ -17,7 +17,7 @@ from pytensor.graph import Apply, Constant, Op, graph_replace
 from pytensor.graph.basic import equal_computations
 from pytensor.graph.replace import _vectorize_node
 from pytensor.graph.rewriting.basic import in2out
-from pytensor.graph.traversal import truncated_graph_inputs
+from pytensor.graph.traversal import ancestors, truncated_graph_inputs
 from pytensor.tensor.blockwise import Blockwise
 
 from bayes_ss.graph.backends import for_jax, for_numba, jax_function, numba_function
@@ -95,13 +95,17 @@ def _jax_nodes(op: Nodes) -> Any:
     return chooser(jax_function(op.inputs, op.outputs), op.discrete)
 
 
+def is_constant(value: Any) -> bool:
+    return all(x.owner or isinstance(x, Constant) for x in ancestors([value]))
+
+
 def parameters_of(outputs: list[Any], variables: list[Any]) -> list[Any]:
     """The tensors at which the graph of the outputs stops depending on the variables."""
     found, waiting = {}, truncated_graph_inputs(outputs, variables)
     for x in waiting:
         if x.owner and not isinstance(x, pt.TensorVariable):
             waiting += x.owner.inputs
-        elif x not in variables and not isinstance(x, Constant):
+        elif x not in variables and not is_constant(x):
             found[x] = True
     return list(found)
 

@@ -14,7 +14,7 @@ from pymc.distributions.mixture import _BaseMixtureRV
 from pymc.distributions.shape_utils import rv_size_is_none
 from pymc.distributions.truncated import TruncatedRV
 from pymc.pytensorf import constant_fold
-from pytensor.graph import Constant, ancestors, clone_replace, graph_replace
+from pytensor.graph import ancestors, clone_replace, graph_replace
 from pytensor.tensor.elemwise import DimShuffle
 from pytensor.tensor.random.op import RandomVariable
 from pytensor.tensor.shape import Shape
@@ -24,7 +24,7 @@ from bayes_ss.graph.node import foreign, variates
 from bayes_ss.graph.node.families import PARTS
 from bayes_ss.graph.node.maps import EXP, LOG_SIGMOID, SINH, Affine
 from bayes_ss.graph.node.parts import Part, censored, fixed, truncated
-from bayes_ss.graph.node.quadrature import parameters_of
+from bayes_ss.graph.node.quadrature import is_constant, parameters_of
 from bayes_ss.graph.special import floats
 from frequentist.errors import InputError
 
@@ -75,9 +75,7 @@ _OTHERS: dict[str, tuple[Callable[..., list[Part]], tuple[int, ...]]] = {
 
 def _constant(value: Any) -> Any:
     """The value of an expression of constants, or None."""
-    if all(x.owner or isinstance(x, Constant) for x in ancestors([value])):
-        return value.eval(mode="FAST_COMPILE")
-    return None
+    return value.eval(mode="FAST_COMPILE") if is_constant(value) else None
 
 
 def _limit(value: Any) -> Any:
@@ -282,7 +280,7 @@ class Reader:
         laws = [value] if _is_variable(value) else _laws_in(value)
         given = [x for law in laws for x in law.owner.inputs if isinstance(x, pt.TensorVariable)]
         given += [] if _is_variable(value) else parameters_of([value], laws)
-        slots = {x: x.type() for x in given if x not in laws and _constant(x) is None}
+        slots = {x: x.type() for x in given if x not in laws and not is_constant(x)}
         alone = clone_replace(value, slots)
 
         def formula(function: Any, w: Any) -> Any:

@@ -88,7 +88,7 @@ class LogExponential(Variate):
         hazard = pt.exp(pt.minimum(w, 230.0))
         small = pt.minimum(hazard, 1e-3)
         series = w - small / 2 + small**2 / 24
-        below = pt.where(hazard < 1e-3, series, quick_log1p(-pt.exp(-pt.maximum(hazard, 1e-3))))
+        below = pt.where(hazard < 1e-3, series, quick_log1p(-pt.exp(-pt.clip(hazard, 1e-3, 500.0))))
         return pt.where(upper, -hazard, below)
 
 
