@@ -209,8 +209,10 @@ class Reader:
             op.ndims_params
         ):
             raise InputError(f"List the components of the {self.side}'s mixture one by one.")
-        make = op if isinstance(op, RandomVariable) else op.rv_op
-        return make(*map(pick, op.dist_params(node)), rng=pt.random.shared_rng(seed=0))
+        values, rng = map(pick, op.dist_params(node)), pt.random.shared_rng(seed=0)
+        if isinstance(op, RandomVariable):
+            return op(*values, rng=rng, return_next_rng=True)[1]
+        return op.rv_op(*values, rng=rng)
 
     def _expression(self, value: Any) -> list[Part] | None:
         """A shift, a scaling or an exponential of one distribution."""

@@ -1,5 +1,6 @@
 """R of PyMC distributions, as a node in a model of one's own."""
 
+from collections import defaultdict
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -58,12 +59,19 @@ def test_value_and_gradient(stress, strength):
 
 
 def test_the_reference_pairs():
+    groups = defaultdict(list)
     for case in KNOWN_PAIRS:
-        stress, strength = family(case["stress"]), family(case["strength"])
-        structure = Structure({"stress": stress, "strength": strength}, OneComponent(case["ties"]))
-        odds = pytensor.function([], native_log_odds(structure, {}), mode=PLAIN)()
-        expected = [case["R"], case["failure_probability"]]
-        assert special.expit([odds, -odds]) == pytest.approx(expected, rel=1e-9, abs=0), case
+        groups[case["stress"]["family"], case["strength"]["family"], case["ties"]].append(case)
+    for (*_, ties), cases in groups.items():
+        sides = {}
+        for side in ("stress", "strength"):
+            first = cases[0][side]
+            known = {name: [case[side]["known"][name] for case in cases] for name in first["known"]}
+            sides[side] = family(first | {"known": known})
+        odds = native_log_odds(Structure(sides, OneComponent(ties)), {}).eval(mode=PLAIN)
+        for sign, key in ((1, "R"), (-1, "failure_probability")):
+            expected = [case[key] for case in cases]
+            assert special.expit(sign * odds) == pytest.approx(expected, rel=1e-9, abs=0), sides
 
 
 def test_broadcasting_and_known_sides():

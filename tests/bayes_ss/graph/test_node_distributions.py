@@ -68,6 +68,10 @@ LAWS = {
         lambda x: pm.NormalMixture.dist([0.99, 0.01], mu=pt.stack([x, 7]), sigma=[1, 1e-3]),
         lambda x: {ss.Normal(x, 1): 0.99, ss.Normal(7, 1e-3): 0.01},
     ),
+    "stacked weibulls": (
+        lambda x: pm.Mixture.dist([0.4, 0.6], pm.Weibull.dist([2, 5], x)),
+        lambda x: {ss.Weibull(2, x): 0.4, ss.Weibull(5, x): 0.6},
+    ),
     "listed mixture": (
         lambda x: pm.Mixture.dist(
             [x / 8, 1 - x / 8], [pm.Exponential.dist(1), pm.Logistic.dist(3, 1)]
