@@ -57,7 +57,7 @@ class Nodes(Op):
 
     @cached_property
     def _choose(self) -> Callable[..., Any]:
-        integrand = pytensor.function(self.inputs, self.outputs, mode="FAST_COMPILE")
+        integrand = pytensor.function(self.inputs, self.outputs, mode=pytensor.Mode("py", None))
         return panels.chooser(integrand, self.discrete, self.padded)
 
     def perform(self, node: Apply, inputs: Sequence[Any], outputs: Any) -> None:
