@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from bayes_ss.reading.censoring import EXACT, INTERVAL, LEFT, RIGHT, read_states
 from bayes_ss.reading.extras import Extra
 from bayes_ss.reading.grid import counted, shown
-from bayes_ss.reading.margins import closing_statistics
 from bayes_ss.reading.names import Role, unit_of
 from bayes_ss.reading.notation import is_blank
 from bayes_ss.reading.numerals import Numbers, read_numbers
@@ -16,6 +15,7 @@ from bayes_ss.reading.options import Options, for_side, whole
 from bayes_ss.reading.results import Column
 from bayes_ss.reading.selection import Pick
 from bayes_ss.reading.table import Table
+from bayes_ss.reading.totals import closing_statistics
 
 
 @dataclass

@@ -155,7 +155,7 @@ def check_counts(draft: Draft) -> None:
 def check_survivors(draft: Draft, unused: list[int]) -> None:
     """Tests that were stopped share the highest value, and a label in whatever language."""
     table, top = draft.table, draft.values == draft.values.max()
-    for column in unused if 1 < top.sum() < len(top) and not draft.states.any() else ():
+    for column in unused if 1 < top.sum() < len(top) - 2 and not draft.states.any() else ():
         cells = [table.columns[column][row] for row in draft.rows.tolist()]
         label = cells[np.argmax(top)]
         if label and [cell == label for cell in cells] == top.tolist() and len(set(cells)) == 2:

@@ -13,13 +13,11 @@ _HEADER_ROOM = 1_000
 type Row = tuple[str, ...]
 
 
-class Stored(str):
-    """A number that a workbook stores as one, so that no decimal mark is in doubt."""
-
-    __slots__ = ()
+class Typed(str):
+    """Text in a workbook. Its plain strings are stored numbers, whose decimal mark is a point."""
 
 
-class Percent(Stored):
+class Percent(str):
     """A stored fraction that the workbook shows as a percentage."""
 
 
@@ -81,6 +79,10 @@ class Grid:
     separator: str | None = None  # None in a workbook, empty in a text file of one column
     hidden_columns: frozenset[int] = frozenset()
     hidden_lines: frozenset[int] = frozenset()
+
+    def set_off(self, at: int) -> bool:
+        """Whether an empty line or a comment stands above this row."""
+        return self.lines[at] > self.lines[at - 1] + 1
 
 
 def cell_at(row: Row, column: int) -> str:

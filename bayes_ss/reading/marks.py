@@ -20,6 +20,7 @@ _AGGREGATE = re.compile(
 )
 _ELEMENT = r"<(?:\w+:)?{0}\b([^>]*?)(?:/>|>(.*?)</(?:\w+:)?{0}>)"
 _ROW, _COL, _CELL, _F, _V = (re.compile(_ELEMENT.format(t), re.S) for t in ("row", "col", *"cfv"))
+_NUMBER = re.compile(r"""[^>]*?\br=["'](\d+)""")
 # calamine fills the whole rectangle around the cells, and ends the process if memory runs out.
 _MAX_AREA = 50_000_000
 
@@ -90,21 +91,25 @@ def xlsx_marks(archive: ZipFile, title: str, source: Source) -> Marks:
             xml = block.decode()
             values += xml.count("</v>") + xml.count("</is>") + xml.count(":v>") // 2
             source.check_size(values)
-            wide = set(re.findall(r' r="([A-Z]{2,3})\d[^>/]*>', xml))
+            wide = set(re.findall(r'r="([A-Z][A-Z]+)\d[^>/]*>', xml))
             width = max([width, *map(_position, wide)])
             for at in () if line else (_attributes(found[1]) for found in _COL.finditer(xml)):
                 if at.get("hidden") in ("1", "true"):
                     marks.hidden_columns.update(range(int(at["min"]) - 1, int(at["max"]) % 16385))
             present = [sign for sign in signs if sign in xml]
-            for row in re.split(r"<(?:\w+:)?row\b" if ":row" in xml else "<row", xml)[1:]:
-                number = re.match(r"""[^>]*?\br=["'](\d+)""", row)
+            rows = re.split(r"<(?:\w+:)?row\b", xml) if ":row" in xml else xml.split("<row")
+            # Of numbered rows with nothing to mark, only the last with a value matters.
+            if not present and _NUMBER.match(rows[-1]) and "v>" in rows[-1]:
+                rows = rows[-2:]
+            for row in rows[1:]:
+                number = _NUMBER.match(row)
                 line = int(number[1]) if number else line + 1
-                if line * width > _MAX_AREA and "v>" in row:
+                if line * width > _MAX_AREA and ("v>" in row or "is>" in row):
                     raise source.error(
                         f"the cells are spread over more than the limit of {_MAX_AREA:,} places. "
                         "Delete the stray cells far to the right or below."
                     )
-                if present and any(sign in row for sign in present):
+                if any(sign in row for sign in present):
                     _mark_row(marks, row, line, percent, stale, shared)
             bar.update(len(block) / 2**20)
     return marks

@@ -1,8 +1,9 @@
 """How a number can be written in one cell."""
 
 import re
+from collections.abc import Iterable
 
-from bayes_ss.reading.grid import Aggregate, Stored, Uncomputed
+from bayes_ss.reading.grid import Aggregate, Uncomputed
 from bayes_ss.reading.measures import measure
 
 MISSING = frozenset({"na", "n/a", "n.a.", "nan", "null", "<na>"})
@@ -51,8 +52,6 @@ def split_bound(cell: str) -> tuple[str, int]:
 
 def to_float(text: str, decimal: str) -> float | None:
     """The value of the text under this decimal mark, or None if it has none."""
-    if isinstance(text, Stored):
-        return float(text)
     if len(text) > 400 or not _NUMBER[decimal].fullmatch(text):
         return None
     return float(text.translate(_TO_PYTHON[decimal]))
@@ -67,6 +66,8 @@ def split_unit(text: str) -> tuple[str, str]:
 def is_number(cell: str, *, units: bool = False) -> bool:
     if _SIMPLE.fullmatch(cell):
         return True
+    if not cell or cell[0].isalpha():
+        return False
     text = split_bound(cell)[0]
     text = split_unit(text)[0] if units else text
     return to_float(text, ".") is not None or to_float(text, ",") is not None
@@ -98,6 +99,6 @@ def is_text(cell: str) -> bool:
     return not is_blank(cell) and not is_datum(cell)
 
 
-def all_plain(cells: list[str], marks: str = ".") -> bool:
+def all_plain(cells: Iterable[str], marks: str = ".") -> bool:
     """A quick test that the cells hold only the characters of plain numbers."""
     return not re.search(rf"[^0-9eE+\-{marks}]", "".join(cells))

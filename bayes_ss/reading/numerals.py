@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bayes_ss.reading import notation
-from bayes_ss.reading.grid import Aggregate, Percent, Stored, Uncomputed, counted, shown
+from bayes_ss.reading.grid import Aggregate, Percent, Uncomputed, counted, shown
 from bayes_ss.reading.notation import split_bound, split_unit, to_float
 from bayes_ss.reading.table import Table
 from frequentist.errors import InputError
@@ -49,7 +49,7 @@ def _read(
     cells = table.columns[column]
     if not rows.all():
         cells = [cell if wanted else "" for cell, wanted in zip(cells, rows.tolist(), strict=True)]
-    if table.separator is None and all(type(cell) is Stored for cell in cells if cell):
+    if table.separator is None and set(map(type, cells)) == {str} and "inf" not in cells:
         values = np.array([float(cell or "nan") for cell in cells])
         return Numbers(values, values, np.zeros(len(cells), np.int8))
     if table.separator is not None and (plain := _read_plain(cells, decimal)):
@@ -71,8 +71,10 @@ def _read(
         text, unit = split_unit(text)
         if unit or isinstance(cell, Percent):
             units[row] = unit or "fraction"
-        by_point = to_float(text, ".") if decimal != "," or isinstance(text, Stored) else None
-        by_comma = to_float(text, ",") if decimal != "." or isinstance(text, Stored) else None
+        by_point = to_float(text, ".") if decimal != "," else None
+        by_comma = to_float(text, ",") if decimal != "." else None
+        if table.separator is None and type(cell) in (str, Percent):
+            by_point = by_comma = float(cell)
         value = by_comma if by_point is None else by_point
         if value is None or abs(value) == np.inf:
             raise _not_a_number(table, column, row, decimal)

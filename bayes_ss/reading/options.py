@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from bayes_ss.reading.names import SIDES, Role, key
 from frequentist.errors import InputError, unknown_name
 
+type Sides = tuple[str, ...]
 type BySide = str | int | Mapping[str, str | int | None] | None
 type Where = str | Iterable[str] | Mapping[str, object] | None
 
@@ -35,6 +36,9 @@ class Options:
     keep: tuple[str, ...]
     units: dict[str | None, str]
     sizes: dict[str | None, str]
+    places: dict[str, Place]
+    encoding: str | None
+    separator: str | None
     decimal: str | None
     empty_upper: str | None
     magnitudes: bool | None
@@ -85,7 +89,14 @@ def whole(flag: str, text: str | None) -> int | None:
     return None if text is None else int(text)
 
 
-def line_ranges(text: str | None) -> tuple[range, ...]:
+def places(sides: Sides, sheet: BySide, header: BySide, lines: BySide) -> dict[str, Place]:
+    named = {"sheet": sheet, "header-line": header, "data-lines": lines}
+    chosen = [by_side(flag, value, sides) for flag, value in named.items()]
+    texts = {side: [for_side(value, side) for value in chosen] for side in sides}
+    return {s: Place(t[0], whole("header-line", t[1]), _ranges(t[2])) for s, t in texts.items()}
+
+
+def _ranges(text: str | None) -> tuple[range, ...]:
     found = [re.fullmatch(r" *([1-9]\d*) *(- *(\d*))? *", p) for p in (text or "").split(",")]
     ranges = tuple(range(int(m[1]), int(m[3] or (2**62 if m[2] else m[1])) + 1) for m in found if m)
     if text is not None and not (all(found) and all(ranges)):

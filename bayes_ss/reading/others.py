@@ -85,7 +85,9 @@ class Others(Mapping[str, NDArray[Any]]):
             rows = np.isin(np.arange(len(self.table.lines)), self.rows)
             quiet = replace(self.table, source=Source(self.table.source.name))
             try:
-                found = read_numbers(quiet, {column: rows, self.sample: rows}, self.decimal, set())
+                found = read_numbers(
+                    quiet, {column: rows, self.sample: rows}, self.decimal, {self.sample}
+                )
                 if len(set(found[column].units.values())) < 2 and (filled or not any(cells)):
                     return found[column].values[self.rows]
             except InputError:

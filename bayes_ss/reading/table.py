@@ -88,16 +88,17 @@ def build_table(grid: Grid, options: Options, place: Place) -> Table:
     top = heading.start if heading.header is None else heading.header
     if top:
         source.note(f"skipped {source.places(grid.lines[:top])} (above the table).")
+    if not first:
+        _check_shown(grid, top)
     if turn:
         return build_table(
             _transposed(grid, top, place), replace(options, transpose=False), Place()
         )
-    kept = _as_given(grid, heading, place) if first else data_rows(grid, heading)
+    kept = _as_given(grid, heading.start, place) if first else data_rows(grid, heading)
     if not kept:
         raise source.error("there are no values under the header, or on the --data-lines.")
-    _check_shown(grid, [] if first else kept)
     rows, lines = [grid.rows[i] for i in kept], [grid.lines[i] for i in kept]
-    above = grid.rows[top - 1] if top and grid.lines[top - 1] + 1 == grid.lines[top] else ()
+    above = grid.rows[top - 1] if top and not grid.set_off(top) else ()
     typed, units = _names(grid, heading, comments, above, place.header_line is None)
     # Titles for both sides count even with other lines between them and the header.
     titles = (r for r in grid.rows[max(top - 4, 0) : top] if {*map(side_of, r)} >= {*SIDES})
@@ -118,16 +119,16 @@ def build_table(grid: Grid, options: Options, place: Place) -> Table:
     return Table(source, names, typed, units, *cells, *top_rows, bool(first))
 
 
-def _as_given(grid: Grid, heading: Heading, place: Place) -> list[int]:
-    rest = range(heading.start, len(grid.rows))
+def _as_given(grid: Grid, start: int, place: Place) -> list[int]:
+    rest = range(start, len(grid.rows))
     wanted = {i: any(grid.lines[i] in span for span in place.data_lines) for i in rest}
     if left := [grid.lines[i] for i in rest if not wanted[i]]:
         grid.source.note(f"skipped {grid.source.places(left)} (not among the --data-lines).")
     return [i for i in rest if wanted[i]]
 
 
-def _check_shown(grid: Grid, rows: list[int]) -> None:
-    for i in rows if grid.hidden_lines else ():
+def _check_shown(grid: Grid, top: int) -> None:
+    for i in range(top, len(grid.rows)) if grid.hidden_lines else ():
         if grid.lines[i] in grid.hidden_lines and any(map(is_datum, grid.rows[i])):
             raise grid.source.error(
                 "this row is hidden or filtered out, so it is unclear whether its values count. "
@@ -159,9 +160,8 @@ def _runs_along_rows(grid: Grid, heading: Heading, asked: set[str]) -> bool:
 
 
 def _transposed(grid: Grid, top: int, place: Place) -> Grid:
-    kept = _as_given(grid, Heading(top, []), place) if place.data_lines else None
-    _check_shown(grid, [] if kept else list(range(top, len(grid.rows))))
-    rows = grid.rows[top:] if kept is None else [grid.rows[i] for i in kept]
+    kept = _as_given(grid, top, place) if place.data_lines else range(top, len(grid.rows))
+    rows = [grid.rows[i] for i in kept]
     grid.source.note("the samples run along rows, so each row was read as a column.")
     grid.source.line_word = "column"
     turned = {i: row for i, row in enumerate(zip_longest(*rows, fillvalue=""), 1) if any(row)}

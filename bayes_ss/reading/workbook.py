@@ -2,17 +2,16 @@
 
 import datetime
 import io
-import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from functools import cache
-from typing import Any
+from itertools import groupby
 from zipfile import ZipFile
 
 from bayes_ss.progress import progress_bar
 from bayes_ss.reading import marks
 from bayes_ss.reading.decoding import SAVE_AS
-from bayes_ss.reading.grid import Grid, Percent, Row, Source, Stored, listed, shown
+from bayes_ss.reading.grid import Grid, Percent, Row, Source, Typed, listed, shown
 from bayes_ss.reading.names import SIDES, key
 from bayes_ss.reading.notation import is_datum
 from frequentist.errors import InputError
@@ -114,31 +113,34 @@ class Workbook:
         with self._explained():
             found = self._marks(title)
             values = self._load(title).to_python(skip_empty_area=False)
-        rows: dict[int, Any] = {}
+        rows: dict[int, Row] = {}
         with progress_bar("Reading the rows", len(values)) as bar:
             for line, row in enumerate(values, 1):
-                rows[line] = [Stored(v) if type(v) is float and v % 1 else _text(v) for v in row]
+                texts = [repr(v) if type(v) is float and v % 1 else _text(v) for v in row]
+                rows[line] = tuple(texts)
                 row.clear()
                 bar.update()
-        for (line, column), mark in found.cells.items():
-            row = rows.setdefault(line, [])
-            row += [""] * (column + 1 - len(row))
-            if mark != marks.PERCENT or isinstance(row[column], Stored):
-                row[column] = Percent(row[column]) if mark == marks.PERCENT else mark
+        for line, marked in groupby(found.cells.items(), lambda item: item[0][0]):
+            texts = list(rows.get(line, ()))
+            for (_, column), mark in marked:
+                texts += [""] * (column + 1 - len(texts))
+                if mark != marks.PERCENT:
+                    texts[column] = Typed(mark) if type(mark) is str else mark
+                elif texts[column] and type(texts[column]) is str:
+                    texts[column] = Percent(texts[column])
+            rows[line] = tuple(texts)
         lines = sorted(line for line, row in rows.items() if any(row))
         hidden = frozenset(found.hidden_columns), frozenset(found.hidden_rows)
         return Grid(source, [_trimmed(rows.pop(line)) for line in lines], lines, None, *hidden)
 
 
-def _trimmed(row: list[str]) -> Row:
-    while not row[-1]:
-        row.pop()
-    return tuple(row)
+def _trimmed(row: Row) -> Row:
+    return row if row[-1] else row[: max(i for i, cell in enumerate(row, 1) if cell)]
 
 
 def _text(value: object) -> str:
-    if type(value) in (int, float):
-        return Stored(repr(value).removesuffix(".0"))
+    if type(value) in (int, float) or value == "":
+        return str(value).removesuffix(".0")
     if isinstance(value, datetime.timedelta):
-        return f"{value} (a duration)"
-    return re.sub("[\u200b\ufeff]", "", str(value)).strip()
+        return Typed(f"{value} (a duration)")
+    return Typed(str(value).replace("\u200b", "").replace("\ufeff", "").strip())

@@ -48,7 +48,7 @@ def _workbook(folder, height, width):
     book, rng = openpyxl.Workbook(), np.random.default_rng(1)
     book.active.append([f"gauge {letter}" for letter in letters])
     book.save(folder / "head.xlsx")
-    row = "".join(f'<c r="{c}{{0}}"><v>{{{i}:.2f}}</v></c>' for i, c in enumerate(letters, 1))
+    row = "".join(f'<c r="{c}{{0}}"><v>{{{i}:.4f}}</v></c>' for i, c in enumerate(letters, 1))
     row = f'<row r="{{0}}">{row}</row>'
     path, part = folder / "large.xlsx", "xl/worksheets/sheet1.xml"
     with (

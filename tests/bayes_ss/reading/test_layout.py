@@ -52,7 +52,7 @@ def test_rows_under_the_data(strengths, labels, under):
         (TABLE + "LSL,400\n", "LSL"),
         (f"specimen,strength\n{body('index')}Soll,400\n", "Soll"),
         ("specimen,strength\nUSL,400\n" + body(), "USL"),
-        (TABLE + "\nP5,400\n", "P5"),
+        ("n,id,strength\n" + re.sub(r"A(\d)", r"\1,A\1", body()) + "6,LSL,400\n", "LSL"),
         ("Probe,strength\n" + body().replace("A", "10") + "LSL,400\n", "LSL"),
         ("id,t,strength\n" + body().replace(",", ",23,") + ",LSL,400\n", "LSL"),
         (re.sub(r"A(\d)", lambda m: "name" + "vwxyz"[int(m[1]) - 1], TABLE) + "\nLSL,400\n", "LSL"),
@@ -69,6 +69,8 @@ def test_one_sign_is_a_warning_whose_options_settle_it(strengths, text, label):
 def test_an_odd_label_among_the_data_is_kept_with_a_warning(strengths):
     with pytest.warns(ReliabilityWarning, match="'Control'.*read as data"):
         assert strengths(TABLE.replace("A3", "Control")) == VALUES
+    with pytest.warns(ReliabilityWarning, match="'P5'.*read as data"):
+        assert strengths(TABLE.replace("A5", "\nP5")) == VALUES
 
 
 @pytest.mark.parametrize(
@@ -77,6 +79,10 @@ def test_an_odd_label_among_the_data_is_kept_with_a_warning(strengths):
         TABLE.replace("A4", "\nB1").replace("A5", "B2"),
         TABLE.replace("A5", "A4b"),
         TABLE.replace("A5", "B1"),
+        re.sub(r"A(\d)", lambda m: f"SN 4{m[1]}-{'aaaab'[int(m[1]) - 1]}", TABLE),
+        re.sub(r"A(\d)", lambda m: ["S235", "S355", "S235", "S355", "Alu"][-int(m[1])], TABLE),
+        re.sub(r"A[45]", "Max", re.sub(r"A[123]", "Li", TABLE)),
+        "who,id,strength\n" + re.sub(r"A(\d)", r"Li,A\1", body()).replace("Li,A5", "\nMax,A5"),
         TABLE.replace("A5", ""),
         TABLE.replace("A5", "\nA5"),
         TABLE.replace("\n", "\n\n"),

@@ -75,11 +75,11 @@ def test_the_ends_of_something_else(values):
 
 
 def test_survivors_in_any_language(read):
-    text = "hours,Befund\n410,Bruch\n900,Durchläufer\n780,Bruch\n900,Durchläufer\n"
+    text = "hours,Befund\n410,Bruch\n900,Durchläufer\n780,Bruch\n900,Durchläufer\n520,Bruch\n"
     with pytest.warns(ReliabilityWarning, match="censored-column Befund=Durchläufer"):
         read(text, sides="strength")
     strength = read(text, sides="strength", censored_column="Befund=Durchläufer").strength
-    assert strength.right_censored.tolist() == [False, True, False, True]
+    assert strength.right_censored.tolist() == [False, True, False, True, False]
 
 
 def test_rows_named_for_the_sides_are_not_read_down_the_columns(read, values):
