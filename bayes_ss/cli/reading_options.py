@@ -26,7 +26,7 @@ _PER_SIDE = {
     "sheet": "name or position of the worksheet",
     "header_line": "the line that names the columns, or 0 for none",
     "data_lines": "the lines that are data, such as 2-7,9",
-    "unit": "the unit of the values, in place of what the header says, or none",
+    "unit": "the unit to work in, or none; for one side, its unit in place of what the file says",
     "sample_size": "how many values a mean and standard deviation come from",
 }
 _SWITCHES = {

@@ -244,8 +244,9 @@ def finish(draft: Draft, options: Options, by_order: bool) -> Column:
     where = f"group {shown(draft.name)} of " * bool(pick.group) + table.label(pick.column)
     order = f" (the {'first' if draft.side == 'stress' else 'second'} of two columns of numbers)"
     table.source.note(f"{draft.side} is {where}{order * by_order}: {', '.join(told)}.")
+    renamed = draft.converted_to not in (None, unit_of(draft.name))
     return Column(
-        name=draft.name + f", in {draft.converted_to}" * bool(draft.converted_to),
+        name=draft.name + f", in {draft.converted_to}" * renamed,
         values=draft.values[: len(rows)],
         right_censored=states == RIGHT if RIGHT in states else None,
         left_censored=states == LEFT if LEFT in states else None,

@@ -22,20 +22,29 @@ _NO_VALUE = re.compile(
 _LOADS = {"stress", "load", "force", "tension", "pressure", "torque", "moment"}
 
 
-def check_sides(stress: Draft, strength: Draft, one_unit: bool) -> None:
+def check_sides(
+    stress: Draft, strength: Draft, one_unit: bool, chosen: Collection[str | None]
+) -> None:
     """A column is a side by its place only on evidence that it compares with the other side."""
     table, guessed = stress.table, [d for d in (stress, strength) if d.pick.guessed]
     first, second = (set(words(table.header[d.pick.column])) for d in (stress, strength))
-    alike = one_unit or any(not word.isdigit() for word in first & second)
+    # "mission time" is like "time to failure", but "bar width" is not like "bar strength".
+    shared = {word for word in first & second if not word.isdigit()}
+    alike = one_unit or (
+        shared and not (first ^ second) & {"stress", "strength", "load", "capacity"}
+    )
     low = max(stress.values.min(), strength.values.min())
     high = min(stress.values.max(), strength.values.max())
     # A condition goes on as long as the values do, and is seldom on their scale.
     plausible = low <= high or stress.rows[-1] != strength.rows[-1]
-    for draft in guessed:
-        name, other = table.header[draft.pick.column], stress if draft is strength else strength
-        if alike or _LOADS & set(words(name)) or side_of(name, synonyms=True):
-            continue
+    for draft, other in ((stress, strength), (strength, stress)):
+        name = table.header[draft.pick.column]
+        # The last word says what is measured: a "stress ratio" is no stress.
+        last = [word for word in words(name) if not measure(word)][-1:]
+        named = _LOADS & {*last} or side_of(" ".join(last), synonyms=True) or limit_words(name)
         setting = _is_setting(draft.values, other.values)
+        if draft.side in chosen or alike or named or not (setting or draft.pick.guessed):
+            continue
         nameless = re.fullmatch(r"[abxy]?\d*|values?|\d.*|column \d+", " ".join(words(name)))
         if not setting and (nameless or (plausible and len(guessed) == 2)):
             continue

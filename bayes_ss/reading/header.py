@@ -75,7 +75,9 @@ def find_heading(grid: Grid, asked: Collection[str], header: int | None, first: 
             grid.lines[-1],
         )
     bodies = [rows[block.start : block.stop] for block, _ in found]
-    tables = [is_table(body) and not _is_prose(grid, body) for body in bodies]
+    tables = [
+        is_table(b) and not _is_prose(grid, b, h) for b, (_, h) in zip(bodies, found, strict=True)
+    ]
     best = max(range(len(found)), key=lambda i: 2 * tables[i] + found[i][1].named)
     # Like rows further up belong to the table, and the text between them is a fault in it.
     for i in reversed(range(best)):
@@ -106,9 +108,11 @@ def _has_numbers(rows: list[Row], at: int) -> bool:
     )
 
 
-def _is_prose(grid: Grid, rows: list[Row]) -> bool:
-    words = sum(types(row).count("a") - 2 * types(row).count("9") for row in rows[:50])
-    return grid.separator == " " and words > 0
+def _is_prose(grid: Grid, rows: list[Row], heading: Heading) -> bool:
+    """Sentences split at their spaces have more words than numbers, and no header that fits."""
+    kinds = "".join(map(types, rows[:50]))
+    fits = heading.header is not None and {*map(len, rows)} == {len(grid.rows[heading.header])}
+    return grid.separator == " " and not fits and 2 * kinds.count("9") < len(kinds)
 
 
 def _number_columns(rows: list[Row]) -> list[int]:

@@ -4,7 +4,7 @@ import re
 import string
 from collections import Counter
 from collections.abc import Callable, Collection
-from itertools import islice, takewhile, zip_longest
+from itertools import takewhile
 
 from bayes_ss.reading.grid import Aggregate, Grid, Row, cell_at
 from bayes_ss.reading.header import Heading, types
@@ -25,8 +25,9 @@ def odd_rows(grid: Grid, heading: Heading, kept: list[int]) -> tuple[set[int], s
     header = () if heading.header is None else rows[heading.header]
     suspect = {i for i in kept[-200:] if {type(c) for c in rows[i] if is_datum(c)} == {Aggregate}}
     specimens, unnumbered, unusual, closing = (set[int]() for _ in range(4))
-    columns = zip_longest(*(rows[i] for i in kept), fillvalue="")
-    for column, cells in enumerate(islice(columns, min(len(header) or 40, 40) + 1)):
+    body = [rows[i] for i in kept]
+    for column in range(min(max(map(len, body)), len(header) + 1 if header else 40, 40)):
+        cells = tuple([row[column] if column < len(row) else "" for row in body])
         name, numeric = cell_at(header, column), column in heading.numbers
         index = column < max(heading.numbers, default=0) and _counts_up(cells[:50], name)
         labels = not numeric or index or role_of(name) is Role.INDEX

@@ -10,6 +10,8 @@ from itertools import product
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
+import numpy as np
+
 from bayes_ss.progress import progress_bar
 from bayes_ss.reading.grid import Aggregate, Source, Uncomputed
 
@@ -51,6 +53,11 @@ def _attributes(text: str) -> dict[str, str]:
     return dict(re.findall(r"""(\w+)=["']([^"']*)""", text))
 
 
+def _count(xml: str, text: str) -> int:
+    """Looking for one character is far quicker than for several, and often settles it."""
+    return xml.count(text) if all(character in xml for character in text) else 0
+
+
 def row_blocks(archive: ZipFile, part: str, size: int = 1 << 22) -> Iterator[bytes]:
     """The XML of an xlsx sheet, in pieces that end with a row."""
     rest = b""
@@ -89,18 +96,20 @@ def xlsx_marks(archive: ZipFile, title: str, source: Source) -> Marks:
     with progress_bar("Checking the sheet", archive.getinfo(part).file_size >> 20) as bar:
         for block in row_blocks(archive, part):
             xml = block.decode()
-            values += xml.count("</v>") + xml.count("</is>") + xml.count(":v>") // 2
+            values += _count(xml, "</v>") + _count(xml, "</is>") + _count(xml, ":v>") // 2
             source.check_size(values)
-            wide = set(re.findall(r'r="([A-Z][A-Z]+)\d[^>/]*>', xml))
-            width = max([width, *map(_position, wide)])
+            capitals = np.frombuffer(block, np.uint8) - np.uint8(ord("A")) < 26
+            if (capitals[1:] & capitals[:-1]).any():  # there may be columns past Z
+                wide = set(re.findall(r'r="([A-Z][A-Z]+)\d[^>/]*>', xml))
+                width = max([width, *map(_position, wide)])
             for at in () if line else (_attributes(found[1]) for found in _COL.finditer(xml)):
                 if at.get("hidden") in ("1", "true"):
                     marks.hidden_columns.update(range(int(at["min"]) - 1, int(at["max"]) % 16385))
-            present = [sign for sign in signs if sign in xml]
-            rows = re.split(r"<(?:\w+:)?row\b", xml) if ":row" in xml else xml.split("<row")
-            # Of numbered rows with nothing to mark, only the last with a value matters.
-            if not present and _NUMBER.match(rows[-1]) and "v>" in rows[-1]:
-                rows = rows[-2:]
+            present = [sign for sign in signs if _count(xml, sign)]
+            # Of numbered rows with nothing to mark, only the last matters, if it has a value.
+            last = xml[max(xml.rfind("<row"), 0) :]
+            plain = not present and _NUMBER.match(last) and "v>" in last
+            rows = re.split(r"<(?:\w+:)?row\b", last if plain else xml)
             for row in rows[1:]:
                 number = _NUMBER.match(row)
                 line = int(number[1]) if number else line + 1

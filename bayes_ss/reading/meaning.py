@@ -54,7 +54,7 @@ def interpret(tables: dict[Sides, Table], options: Options) -> Reading:
             raise stress.table.source.error("the same values are given as stress and as strength.")
         side_by_side = stress.table is strength.table and len(places) == 2 and not stress.pick.group
         if side_by_side:
-            doubts.check_sides(stress, strength, one_unit)
+            doubts.check_sides(stress, strength, one_unit, options.columns)
     by_order = side_by_side and all(draft.pick.guessed for draft in drafts.values())
     columns = {side: _column(drafts, side, profiles[side], options, by_order) for side in drafts}
     sources = [table.source for table in tables.values()]

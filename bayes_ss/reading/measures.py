@@ -85,6 +85,9 @@ def conversion(old: str, new: str) -> tuple[float, float] | None:
     (size, unit), (new_size, new_unit) = (measure(text) or (1.0, text) for text in (old, new))
     if unit == new_unit:
         return size / new_size, 0.0
+    # Pint works out whatever arithmetic it is given, so of unknown text it gets only words.
+    if not all(measure(text) or re.fullmatch(r"[^\W\d]+(/[^\W\d]+)?", text) for text in (old, new)):
+        return None
     registry = _registry()
     try:
         zero, one = (registry.convert(x, unit, new_unit) / new_size for x in (0.0, size))

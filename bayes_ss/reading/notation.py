@@ -101,4 +101,5 @@ def is_text(cell: str) -> bool:
 
 def all_plain(cells: Iterable[str], marks: str = ".") -> bool:
     """A quick test that the cells hold only the characters of plain numbers."""
-    return not re.search(rf"[^0-9eE+\-{marks}]", "".join(cells))
+    text = "".join(cells)
+    return text.isascii() and not text.encode().translate(None, f"0123456789eE+-{marks}".encode())

@@ -59,7 +59,7 @@ def find_separator(text: str, decimal: str | None, one_sample: bool, source: Sou
     if best == "," and not header and decimal == ",":
         return ""
     if not is_number(_split(lines[whole[0]], "")[0]):  # "12.5 kN" may well be two cells
-        return best if header and best == " " else ""
+        return best if header else ""
     if not one_sample or (best == "," and header and not with_unit):
         return best
     doubtful = next(i for i in whole if best in lines[i].strip())

@@ -1,6 +1,7 @@
 """The units that a file states for each sample, and bringing all values to one of them."""
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -31,56 +32,63 @@ class Unit(NamedTuple):
 def unify_units(
     drafts: dict[str, Draft], profiles: dict[str, list[Profile]], given: dict[str | None, str]
 ) -> bool:
-    """Convert every value to the first unit of the first side. Whether each side states one."""
-    parts: list[tuple[Draft, Unit | None, NDArray[np.bool_]]] = []
-    wanted = None
-    for side, draft in drafts.items():
-        text = for_side(given, side)
-        stated, by_row = _stated(draft, profiles[side]) if text is None else (Unit(text), {})
-        stated = None if key(text or "") == "none" else stated
-        wanted = wanted or (stated if text else None)
-        by_row |= {row: Unit(text, True, True) for row, text in draft.cell_units.items()}
-        units = [by_row.get(row, stated) for row in draft.rows.tolist()] if by_row else [stated]
-        for unit in dict.fromkeys(units):
-            own = np.broadcast_to([other == unit for other in units], len(draft.rows))
-            parts.append((draft, unit, own))
-    known = [unit for _, unit, _ in parts if unit]
+    """Convert every value to one unit, that of the first side. Whether all were known to fit it."""
+    parts = [(d, *part) for side, d in drafts.items() for part in _parts(d, profiles[side], given)]
     for draft, unit, own in parts:
         # A bare 0.4 beside 52% may be on either scale, and one under "38 kV" is no voltage.
         cells = [u for d, u, _ in parts if u and u.in_cell and (d is draft or _is_scale(u))]
         if cells and not (unit and (unit.sure or measure(unit.text))):
-            how = (
-                "fractions shown as percentages"
-                if cells[0].text == "fraction"
-                else f"in {cells[0].text}"
-            )
+            how = "shown as percentages" if cells[0].text == "fraction" else f"in {cells[0].text}"
             cause = (
                 f"has no unit, while other values are {how}. If it is data, give its unit with "
                 f"--{draft.side}-unit{' % or fraction' * _is_scale(cells[0])}; if the rows are not "
                 "all data, give --data-lines."
             )
             draft.refuse(own, draft.pick.column, cause)
-    shown_as = [unit for unit in known if unit.text != "fraction"]
-    target = wanted or next(iter(shown_as or known), None)
-    if target and target.text == "fraction" and not wanted:
+    wanted = [Unit(text) for s in drafts if (text := for_side(given, s)) and key(text) != "none"]
+    known = sorted((unit for _, unit, _ in parts if unit), key=lambda u: u.text == "fraction")
+    # Several units within one side must meet in one that is beyond doubt.
+    known = [unit for unit in known if unit.sure or len(parts) == len(drafts)]
+    if not known:
+        return False
+    target, fitting = (wanted or known)[0], 0
+    if target.text == "fraction" and not wanted:
         source = parts[0][0].table.source
         tell = source.warn if len(drafts) == 1 else source.note
         tell("cells shown as 50% were read as 0.5. Give --unit % for 50, or --unit fraction.")
     for draft, unit, own in parts:
-        if target and unit and (line := _line(draft, unit, target, own)):
-            scaled = own & (line != (1, 0))
+        line = _line(draft, unit, target, own) if unit else None
+        fitting += line is not None
+        if unit and line and line != (1, 0):
             shift = line[1] * (Role.SPREAD not in draft.extras)
             for values, offset in ((draft.values, line[1]), (draft.ends, shift)):
                 # Rounding takes off the error of the product, which would break ties.
-                values[scaled] = [float(f"{x:.14g}") for x in values[scaled] * line[0] + offset]
-            if scaled.any():
-                draft.converted_to = target.text
-                draft.table.source.note(
-                    f"converted {counted(int(own.sum()), 'value')} of the {draft.side} from "
-                    f"{unit.text} to {target.text}, which is then the unit of priors and results."
-                )
-    texts = [unit.text if unit and measure(unit.text) else None for _, unit, _ in parts]
-    return all(texts) and (texts[0] == texts[-1] or any(unit.sure for unit in known))
+                values[own] = [float(f"{x:.14g}") for x in values[own] * line[0] + offset]
+            draft.converted_to = target.text
+            draft.table.source.note(
+                f"converted {counted(int(own.sum()), 'value')} of the {draft.side} from "
+                f"{unit.text} to {target.text}, which is then the unit of priors and results."
+            )
+    return fitting == len(parts) and any(unit.sure for unit in known)
+
+
+def _parts(
+    draft: Draft, profiles: list[Profile], given: dict[str | None, str]
+) -> Iterator[tuple[Unit | None, NDArray[np.bool_]]]:
+    """Each unit of a sample, with the values that are in it."""
+    text = for_side(given, draft.side)
+    stated, by_row = (None, {}) if key(text or "") == "none" else _stated(draft, profiles)
+    # The option for one side corrects the file. That for both fills in what the file leaves open.
+    if text and key(text) != "none" and (draft.side in given or not (stated and stated.sure)):
+        old = stated.text if stated and stated.sure else text
+        if key(old) != key(text) and conversion(old, text) not in (None, (1, 0)):
+            told = f"the file has the {draft.side} in {old}, but it was read as if in {text}"
+            draft.table.source.warn(f"{told}. To convert it, give --unit {text} instead.")
+        stated = Unit(text)
+    by_row |= {row: Unit(cell, in_cell=True) for row, cell in draft.cell_units.items()}
+    units = [by_row.get(row, stated) for row in draft.rows.tolist()] if by_row else [stated]
+    for unit in dict.fromkeys(units):
+        yield unit, np.broadcast_to([other == unit for other in units], len(draft.rows))
 
 
 def _is_scale(unit: Unit) -> bool:
@@ -88,11 +96,11 @@ def _is_scale(unit: Unit) -> bool:
 
 
 def _line(draft: Draft, old: Unit, new: Unit, own: NDArray[np.bool_]) -> tuple[float, float] | None:
-    """The slope and offset between two units, or None if there is no reason to convert."""
+    """The slope and offset between two units, or None if one of them seems to be no unit."""
     first, second = measure(old.text), measure(new.text)
     spelt = {key(unit.text).removesuffix("s") for unit in (old, new)}
     if first == second and (first or len(spelt) == 1):
-        return None
+        return 1, 0
     found = f"the {draft.side} is in {old.text} and other values in {new.text}"
     if not ((first or old.sure) and (second or new.sure)):
         # Opposite a known unit, a short word in brackets may be a unit that is not known.

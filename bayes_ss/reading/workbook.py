@@ -25,6 +25,14 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"PK\x05\x06", _XLS))
 
 
+class _Numerals(dict[float, str]):
+    """Rounded measurements recur, and sharing their text saves both time and memory."""
+
+    def __missing__(self, value: float) -> str:
+        text = repr(value).removesuffix(".0")
+        return self.setdefault(value, text) if len(text) < 9 and len(self) < 1 << 20 else text
+
+
 class Workbook:
     def __init__(self, data: bytes, name: str) -> None:
         from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -114,9 +122,10 @@ class Workbook:
             found = self._marks(title)
             values = self._load(title).to_python(skip_empty_area=False)
         rows: dict[int, Row] = {}
+        numerals = _Numerals()
         with progress_bar("Reading the rows", len(values)) as bar:
             for line, row in enumerate(values, 1):
-                texts = [repr(v) if type(v) is float and v % 1 else _text(v) for v in row]
+                texts = [numerals[v] if type(v) is float else _text(v) for v in row]
                 rows[line] = tuple(texts)
                 row.clear()
                 bar.update()
@@ -140,7 +149,7 @@ def _trimmed(row: Row) -> Row:
 
 def _text(value: object) -> str:
     if type(value) in (int, float) or value == "":
-        return str(value).removesuffix(".0")
+        return str(value)
     if isinstance(value, datetime.timedelta):
         return Typed(f"{value} (a duration)")
     return Typed(str(value).replace("\u200b", "").replace("\ufeff", "").strip())

@@ -74,6 +74,11 @@ def test_refusals(name, message):
         read(name)
 
 
+def test_prose_is_never_the_table():
+    with pytest.raises(InputError, match="choose from: 'Furnace', 'Y'"):
+        read("long_preamble.dat", sides="strength")
+
+
 def test_empty_first_values():
     assert read("first_value_empty.csv").stress.empty_cells == 1
     reading = read("first_value_dash.csv")

@@ -59,6 +59,7 @@ def test_the_strength_takes_the_unit_of_the_stress(read, header, first):
         ("stress (kN),strength (tons)", "cannot be converted"),
         ("mission (hours),life (cycles)", "cannot be converted"),
         ("a,b\n[bananas],[apples]", "cannot be converted"),
+        ("a,b\n[9**9**9**9],[N]", "cannot be converted"),
         ("stress (mPa),strength (MPa)", "if those are units"),
         ("mission_min,life_h", "if those are units"),
         ("air_C,limit_F", "if those are units"),
@@ -73,6 +74,14 @@ def test_stating_the_units(values):
     text = f"mission_min,life_h\n{BODY}"
     assert values(text, unit={"stress": "min", "strength": "h"})[1] == [2412, 1890, 3138]
     assert values(f"stress_min,strength_h\n{BODY}", unit="none")[1] == [40.2, 31.5, 52.3]
+
+
+def test_one_unit_for_both_sides_converts_what_the_file_states(values):
+    text = "load (kN),strength (N)\n41,52000\n"
+    assert values(text, unit="N") == [[41000], [52000]]
+    assert values(text.replace(" (kN)", ""), unit="kN") == [[41], [52]]
+    with pytest.warns(ReliabilityWarning, match="in kN, but it was read as if in N"):
+        assert values(text, unit={"stress": "N"}) == [[41], [52000]]
 
 
 def test_a_word_that_may_be_a_unit(read):
@@ -149,6 +158,7 @@ def test_a_unit_that_changes_within_a_sample(values):
     [
         "load;capacity\n12,5kN;31,2kN\n14 kN;>29 kN\n",
         "load,capacity\n12.5 kN,31200 N\n14000 N,29 kN\n",
+        "load_min,capacity\n12.5,31.2 kN\n14,29000 N\n",
         "load (kN),capacity (kN)\n12.5,31200 N\n14,29\n",
         "load,capacity\n12.5%,31.2 %\n14%,29%\n",
         "12.5 kN\t31.2 kN\n14 kN\t29 kN\n",
