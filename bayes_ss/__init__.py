@@ -9,8 +9,9 @@ __version__ = "0.1.0"
 _HOMES = {
     "frequentist": """
         Exponential Rayleigh Weibull Gompertz Lomax Gamma Normal LogNormal Gumbel
+        SmallestExtreme Logistic LogLogistic Weibull3 GEV Family
         Poisson Geometric NegativeBinomial Logarithmic
-        Sample Problem Standby SOutOfK Estimate Interval""",
+        Sample Problem Standby SOutOfK Estimate Interval DesignValue""",
     "frequentist.errors": """
         InputError NotApplicableError ReliabilityWarning AccuracyWarning ConvergenceWarning
         ExtrapolationWarning""",
@@ -19,6 +20,7 @@ _HOMES = {
     "bayes_ss.posterior.fitting": "fit",
     "bayes_ss.posterior.result": "Posterior",
     "bayes_ss.posterior.estimate": "bayes_estimate",
+    "bayes_ss.design": "allowable design_factor",
     "bayes_ss.comparison": "compare Comparison",
     "bayes_ss.sensitivity.priors": "prior_sensitivity",
     "bayes_ss.sensitivity.families": "rank_families",

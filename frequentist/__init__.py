@@ -1,34 +1,49 @@
 """Frequentist estimates and confidence intervals for R = P(stress < strength)."""
 
+from frequentist.design import allowable, design_factor
 from frequentist.errors import AccuracyWarning, InputError, NotApplicableError, ReliabilityWarning
 from frequentist.goodness import goodness_of_fit
 from frequentist.intervals import interval
 from frequentist.maximum_likelihood import mle
+from frequentist.model.families.base import Family
 from frequentist.model.families.counts import Geometric, Logarithmic, NegativeBinomial, Poisson
 from frequentist.model.families.gamma import Gamma
 from frequentist.model.families.hazard import Exponential, Gompertz, Lomax, Rayleigh, Weibull
-from frequentist.model.families.location_scale import Gumbel, LogNormal, Normal
+from frequentist.model.families.location_scale import (
+    Gumbel,
+    Logistic,
+    LogLogistic,
+    LogNormal,
+    Normal,
+    SmallestExtreme,
+)
+from frequentist.model.families.threshold import GEV, Weibull3
 from frequentist.model.probability import failure_probability, reliability
 from frequentist.model.problem import Problem
 from frequentist.model.sample import Sample
 from frequentist.model.systems import SOutOfK, Standby
 from frequentist.nonparametric import mann_whitney
-from frequentist.results import Estimate, Interval
+from frequentist.results import DesignValue, Estimate, Interval
 from frequentist.sampling import sampling_distribution
 from frequentist.unbiased import umvue
 
 __all__ = [
+    "GEV",
     "AccuracyWarning",
+    "DesignValue",
     "Estimate",
     "Exponential",
+    "Family",
     "Gamma",
     "Geometric",
     "Gompertz",
     "Gumbel",
     "InputError",
     "Interval",
+    "LogLogistic",
     "LogNormal",
     "Logarithmic",
+    "Logistic",
     "Lomax",
     "NegativeBinomial",
     "Normal",
@@ -39,8 +54,12 @@ __all__ = [
     "ReliabilityWarning",
     "SOutOfK",
     "Sample",
+    "SmallestExtreme",
     "Standby",
     "Weibull",
+    "Weibull3",
+    "allowable",
+    "design_factor",
     "failure_probability",
     "goodness_of_fit",
     "interval",

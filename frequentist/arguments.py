@@ -39,3 +39,9 @@ def whole_number(name: str, value: Any, least: int = 1) -> int:
     if not whole or value < least:
         raise InputError(f"{name} must be a whole number, at least {least}, not {value!r}.")
     return int(value)
+
+
+def finite_number(name: str, value: Any) -> float:
+    if not isinstance(value, Real) or isinstance(value, bool) or not np.isfinite(float(value)):
+        raise InputError(f"{name} must be a finite number, not {value!r}.")
+    return float(value)

@@ -5,6 +5,7 @@ from scipy.special import expit
 
 from frequentist.errors import NotApplicableError
 from frequentist.likelihood.fit import Fit
+from frequentist.model.cautions import warned
 from frequentist.model.problem import Model
 from frequentist.results import Estimate, point
 
@@ -18,11 +19,12 @@ def mle(problem: Model) -> Estimate:
         raise NotApplicableError("R cannot be computed at the fitted parameters.")
     se = float(fit.odds_se[0] * expit(odds) * expit(-odds))
     reasons = fit.edge_notes() or ["R is 0 or 1 to every digit that can be computed"]
+    missing = () if np.isfinite(se) else (f"No standard error: {' and '.join(reasons)}.",)
     return Estimate(
         **point(odds),
         se=se if np.isfinite(se) else None,
         params={name: float(value[0]) for name, value in fit.batch.natural(fit.free).items()},
         method="mle",
         event=problem.event,
-        notes=() if np.isfinite(se) else (f"No standard error: {' and '.join(reasons)}.",),
+        notes=(*missing, *warned(problem)),
     )

@@ -10,7 +10,7 @@ from frequentist.arguments import scores
 from frequentist.errors import InputError, NotApplicableError
 from frequentist.model.arrays import Array
 from frequentist.model.problem import Model, Problem, samples_of
-from frequentist.model.sample import scheme_of
+from frequentist.model.sample import not_plain, scheme_of
 from frequentist.model.special import log1mexp
 from frequentist.results import Estimate, Interval, ends
 
@@ -38,10 +38,14 @@ class Ranking:
                 raise NotApplicableError(
                     f"No {method}: it needs two samples, and the {side} is a known distribution."
                 )
+            if reason := not_plain(samples[side]):
+                raise NotApplicableError(f"No {method}: the {side} sample {reason}.")
             if not scheme_of(samples[side]).exact.all():
                 raise NotApplicableError(
                     f"No {method}: the {side} sample is censored, so some pairs cannot be ordered."
                 )
+        if reason := problem._structure.complication:
+            raise NotApplicableError(f"No {method}: {reason}.")
         pair = samples["stress"], samples["strength"]
         distinct, which = np.unique(np.concatenate([s.values for s in pair]), return_inverse=True)
         stress, strength = (

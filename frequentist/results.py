@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from scipy.special import expit
+from scipy.special import expit, ndtri
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +31,11 @@ class Estimate:
     def __float__(self) -> float:
         return self.value
 
+    @property
+    def reliability_index(self) -> float:
+        """β, the normal score whose upper tail is the failure probability."""
+        return index(self.value, self.failure_probability)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Interval:
@@ -51,6 +56,46 @@ class Interval:
 
     def __iter__(self) -> Iterator[float]:
         return iter((self.low, self.high))
+
+    @property
+    def index_low(self) -> float:
+        """The lower limit of the reliability index β."""
+        return index(self.low, self.failure_high)
+
+    @property
+    def index_high(self) -> float:
+        """The upper limit of the reliability index β."""
+        return index(self.high, self.failure_low)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DesignValue:
+    """An allowable load or a design factor.
+
+    Attributes:
+        value: The load or the factor.
+        method: What was really used.
+        reliability, level: At `value`, the lower bound on R at this level is this reliability.
+        notes: What was assumed, and any caution.
+
+    >>> import frequentist as fq
+    >>> fq.allowable(fq.Sample.from_summary(mean=100, sd=5, n=10)).method
+    'exact'
+    """
+
+    value: float
+    method: str
+    reliability: float
+    level: float
+    notes: tuple[str, ...] = ()
+
+    def __float__(self) -> float:
+        return self.value
+
+
+def index(value: float, failure: float) -> float:
+    """From whichever of R and 1 - R has the digits."""
+    return float(ndtri(value) if value < 0.5 else -ndtri(failure)) + 0.0
 
 
 def point(odds: float) -> dict[str, Any]:

@@ -59,7 +59,7 @@ def add_commands(commands: Any) -> None:
         action="extend",
         nargs="+",
         metavar="NAME",
-        help="the intervals to show, or all: auto, exact, rstar, profile, wald, logit, arcsine, "
+        help="the intervals to show, or all: auto, exact, fiducial, rstar, profile, wald, logit, arcsine, "
         "estimated-cdf, bootstrap-basic, bootstrap-t, bootstrap-percentile, reiser-guttman, "
         "guo-krishnamoorthy, profile-corrected, mann-whitney, bayesian-bootstrap",
     )

@@ -92,7 +92,7 @@ def compact_model(target: Target) -> pm.Model:
         scalars = [name for name in values if name not in data]
         data |= {name: data["scalars"][i] for i, name in enumerate(scalars)}
         free, density = free_coordinates(target, data, pm.Flat("z", shape=len(target.names)))
-        unshifted = {n: x + data["origin"] if n.endswith("_mu") else x for n, x in free.items()}
+        unshifted = {n: x + data["origin"] if n in structure.shifts else x for n, x in free.items()}
         for term in target.terms:
             swappable = term.with_values({n: data[f"{term.key}.{n}"] for n in vars(term.prior)})
             density += replace(swappable, power=data[f"{term.key}.power"]).log_density(

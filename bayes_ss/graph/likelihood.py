@@ -116,6 +116,8 @@ def _standard_density(variate: Any, w: Any) -> Any:
         stirling = (pt.log(a) - LOG_2PI) / 2 - 1 / (12 * a) + 1 / (360 * pt.maximum(a, 1) ** 3)
         norm = pt.where(a > 200, stirling, a * pt.log(a) - a - pt.gammaln(a))
         return norm - a * (pt.expm1(gap) - gap)
+    if isinstance(variate, standard.Sigmoid):
+        return -pt.softplus(w) - pt.softplus(-w)
     w = -w if isinstance(variate, standard.LargestExtreme) else w
     return w - pt.exp(w)
 
@@ -123,6 +125,8 @@ def _standard_density(variate: Any, w: Any) -> Any:
 def _log_tail(variate: Any, w: Any, upper: bool) -> Any:
     if isinstance(variate, standard.Gaussian):
         return _log_normal_cdf(-w if upper else w)
+    if isinstance(variate, standard.Sigmoid):
+        return -pt.softplus(w if upper else -w)
     if isinstance(variate, standard.LargestExtreme):
         w, upper = -w, not upper
     if upper:

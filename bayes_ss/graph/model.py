@@ -11,10 +11,12 @@ from pymc.logprob.transforms import Transform
 from bayes_ss.graph.likelihood import KINDS, PYTENSOR, log_terms
 from bayes_ss.graph.node import native_log_odds
 from bayes_ss.graph.ops import LogOdds, apply
+from bayes_ss.posterior.fitting import _compiles
 from bayes_ss.posterior.target import Target, proper_target
 from bayes_ss.priors import proper
 from bayes_ss.priors.base import log_stretch
 from bayes_ss.priors.term import Term
+from frequentist.errors import NotApplicableError
 from frequentist.likelihood.differences import norm
 from frequentist.model.families.base import POSITIVE, PROBABILITY, REAL, Domain
 from frequentist.model.problem import Model, samples_of, structure_of
@@ -42,6 +44,8 @@ def build_model(problem: Model, prior: Any = "jeffreys") -> pm.Model:
     log-prior and log-likelihood groups hold every term, censored ones too.
     """
     target, structure = proper_target(problem, prior), structure_of(problem)
+    if not _compiles(target):
+        raise NotApplicableError("build_model takes plain samples of built-in families. Use fit.")
     with pm.Model() as model:
         free: dict[str, Any] = {}
         for term in target.terms:

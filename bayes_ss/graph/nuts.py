@@ -12,6 +12,7 @@ from pytensor.graph.replace import graph_replace
 
 from bayes_ss.graph import private
 from bayes_ss.graph.compact import compact_model, free_coordinates, inputs, packed
+from bayes_ss.graph.running import run, start
 from bayes_ss.posterior.target import Target
 from bayes_ss.progress import progress_bar
 from frequentist.model.arrays import Array
@@ -23,14 +24,10 @@ _compiled: dict[Any, Any] = {}
 _compiling = Lock()  # PyTensor cannot compile in two threads at once
 
 
-def _start(size: int, seed: int) -> Array:
-    return np.random.default_rng(seed).uniform(-1, 1, size)
-
-
 def _native(target: Target) -> Any:
     """The quickest to run, but nutpie spends seconds on its own wrapper in every process."""
     compiled = nutpie.compile_pymc_model(compact_model(target), freeze_model=False)
-    return private.starting_at(compiled, partial(_start, len(target.names)))
+    return private.starting_at(compiled, partial(start, len(target.names)))
 
 
 def _through_python(target: Target) -> Any:
@@ -41,7 +38,7 @@ def _through_python(target: Target) -> Any:
     outputs = [density, pytensor.grad(density, z)]
     function = pm.compile([z, *slots.values()], outputs, mode="NUMBA")
     values = {data.name: data.get_value() for data in slots}
-    return private.from_function(function, size, values, partial(_start, size)) or _native(target)
+    return private.from_function(function, size, values, partial(start, size)) or _native(target)
 
 
 def sample(
@@ -66,33 +63,8 @@ def sample(
         if key not in _compiled:
             with progress_bar("Compiling the model", None, delay=0):
                 _compiled[key] = build(target)
-    with progress_bar("Sampling", steps) as bar:
-
-        def report(states: Any) -> None:
-            bar.update(sum(state.finished_draws for state in states) - bar.n)
-
-        # Left to wait by itself, nutpie takes Ctrl-C as a request for the draws so far.
-        running = nutpie.sample(
-            _compiled[key].with_data(
-                **{n: np.ascontiguousarray(x) for n, x in packed(data).items()}
-            ),
-            draws=draws,
-            tune=tune,
-            chains=chains,
-            cores=None if build is _native else 1,
-            seed=int(rng.integers(2**31)),
-            target_accept=target_accept,
-            save_warmup=False,
-            progress_bar=False,
-            progress_callback=None if bar.disable else report,
-            blocking=False,
-        )
-        try:
-            trace = running.wait()
-        except KeyboardInterrupt:
-            running.cancel()
-            raise
-    free, _ = free_coordinates(target, data, trace["posterior"]["z"].values)
-    return free, trace["sample_stats"].to_dataset().assign_attrs(
-        tune=tune, target_accept=target_accept
+    model = _compiled[key].with_data(
+        **{n: np.ascontiguousarray(x) for n, x in packed(data).items()}
     )
+    z, statistics = run(model, rng, shape, tune, target_accept, None if build is _native else 1)
+    return free_coordinates(target, data, z)[0], statistics

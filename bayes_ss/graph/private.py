@@ -27,13 +27,21 @@ def from_function(function: Any, size: int, data: dict[str, Array], start: Start
     None if this release of nutpie or PyTensor cannot make one.
     """
     try:
-        from nutpie.compiled_pyfunc import from_pyfunc
-
         bare = function.vm.jit_fn
+    except _MOVED:
+        return None
 
-        def logp(point: Array, **data: Array) -> tuple[float, Array]:
-            value, gradient = bare(point, *data.values())
-            return value.item(), gradient
+    def logp(point: Array, **data: Array) -> tuple[float, Array]:
+        value, gradient = bare(point, *data.values())
+        return value.item(), gradient
+
+    return from_callable(logp, size, data, start)
+
+
+def from_callable(logp: Any, size: int, data: dict[str, Array], start: Start) -> Any | None:
+    """The same from a Python function, which takes the data by name."""
+    try:
+        from nutpie.compiled_pyfunc import from_pyfunc
 
         return from_pyfunc(
             size,

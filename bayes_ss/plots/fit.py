@@ -36,7 +36,7 @@ def plot_fit(problem: Model, *, labels: Mapping[str, str] | None = None) -> Figu
 @np.errstate(all="ignore")
 def fitted_laws(problem: Model) -> dict[str, Law]:
     structure, fit = structure_of(problem), Fit.of(problem)
-    free = {n: x[0] + fit.batch.origin * n.endswith("_mu") for n, x in fit.free.items()}
+    free = {name: x[0] for name, x in fit.batch.unshifted(fit.free).items()}
     return structure.laws(free)
 
 

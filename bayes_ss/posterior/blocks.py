@@ -152,7 +152,7 @@ def _narrowed(family: Family, data: Summary) -> Summary:
     """The statistic that is sufficient once the spread parameter is given."""
     if isinstance(data, GammaMeans):
         return RateTotal(data.n, data.log_mean + np.log(data.n))
-    if isinstance(data, Raw) and family.statistic is RateTotal:
+    if isinstance(data, Raw) and data.plain and family.statistic is RateTotal:
         scheme = data.scheme
         right_only = not (scheme.left | scheme.between).any()
         if scheme.exact.all() or (right_only and family.has_rate_under_censoring):
@@ -164,8 +164,9 @@ def _narrowed(family: Family, data: Summary) -> Summary:
 def blocks(target: Target, for_mean: bool = False) -> list[Block]:
     """Raises `NotApplicableError` if the posterior needs MCMC."""
     structure = target.structure
-    groups = [structure.sampled] if structure.shared else [[side] for side in structure.sampled]
-    return [_block(target, sides, for_mean) for sides in groups]
+    if structure.paired or target.ceilings:
+        raise NotApplicableError("a correlation or a threshold has no conjugate posterior")
+    return [_block(target, sides, for_mean) for sides in structure.groups]
 
 
 def _block(target: Target, sides: list[str], for_mean: bool) -> Block:
@@ -175,9 +176,10 @@ def _block(target: Target, sides: list[str], for_mean: bool) -> Block:
         (whole,) = Block(target, sides).given(anywhere).values()
         if whole and (not for_mean or whole.predictive()):
             return Block(target, sides)
-        if len(family.unknown) == 1:
+        if len(structure.unknown(sides[0])) == 1:
             return Block(target, sides, structure.name(sides[0], family.unknown[0]))
-    if structure.shared in ((), (family.spread,)):
+    plain = all(target.summaries[side].plain for side in sides)
+    if plain and family.spread in family.unknown and structure.shared in ((), (family.spread,)):
         block = Block(target, sides, structure.name(sides[0], str(family.spread)))
         if all(isinstance(rest, GammaRate | NormalMean) for rest in block.given(anywhere).values()):
             return block

@@ -9,6 +9,7 @@ from bayes_ss.posterior.target import Target
 from bayes_ss.priors import proper
 from bayes_ss.priors.base import NUMPY
 from bayes_ss.priors.term import Term
+from frequentist.likelihood.regression import LeastSquares, normal_regression
 from frequentist.model.arrays import Array
 from frequentist.model.families.base import Family
 from frequentist.model.laws.base import Law
@@ -119,9 +120,34 @@ class NormalBoth(Conjugate):
         return Continuous(StudentT(2 * self.shape), self.mean, scale, template(self.family).warp)
 
 
+@dataclass(frozen=True)
+class NormalRegression(Conjugate):
+    """Under Jeffreys's prior. `names` are the intercept's and the slopes'."""
+
+    line: LeastSquares
+    names: tuple[str, ...]
+
+    def draw(self, rng: np.random.Generator, size: tuple[int, ...]) -> dict[str, Array]:
+        half = self.line.freedom / 2
+        log_sigma = np.log(self.line.sd) + (np.log(half) - LogGamma(half).sample(rng, size)) / 2
+        noise = rng.standard_normal((*size, len(self.names))) @ self.line.root.T
+        drawn = np.moveaxis(self.line.coefficients + np.exp(log_sigma)[..., None] * noise, -1, 0)
+        return dict(zip(self.names, drawn, strict=True)) | {"sigma": log_sigma}
+
+    def predictive(self) -> Law:
+        mean, sd, size, freedom = self.line.at_service()
+        return Continuous(
+            StudentT(freedom), mean, sd * np.sqrt(1 + 1 / size), template(self.family).warp
+        )
+
+
 def conjugate(target: Target, side: str, family: Family, data: Summary) -> Conjugate | None:
     """The posterior of the unknowns that `family` has left, or None if it is not conjugate."""
     terms = {name: target.term(target.structure.name(side, name)) for name in family.unknown}
+    if (line := normal_regression(family, data)) and not family.known:
+        own = [target.structure.name(side, name) for name in target.structure.unknown(side)]
+        if not any(target.term(name).prior.proper for name in own):
+            return NormalRegression(family, line, ("mu", *target.structure.design(side).slopes))
     if isinstance(data, NormalMoments):
         return _normal(family, data, terms, target.origin)
     if family.unknown != (family.location,):

@@ -15,6 +15,7 @@ from frequentist.errors import AccuracyWarning, NotApplicableError
 from frequentist.model.arrays import Array
 from frequentist.model.laws.standard import LogGamma
 from frequentist.model.problem import Model
+from frequentist.model.service import served
 from frequentist.model.special import log_sum, softplus
 from frequentist.model.structure import OneComponent
 from frequentist.results import Estimate, point
@@ -41,6 +42,9 @@ def mean_odds(target: Target) -> tuple[float, str]:
     """The log-odds of the posterior mean for a batch of one, and how it was found."""
     if not isinstance(target.structure.rule, OneComponent):
         raise NotApplicableError("components that share a sample are not independent")
+    for side, design in target.structure.designs.items():
+        for step in (step for step in design.steps if step.kind != "times"):
+            raise NotApplicableError(f"the {side}{step} is not linear in the law of one value")
     if (odds := _paper_form(target)) is not None:
         return odds, "closed form"
     parts = blocks(target, for_mean=True)
@@ -91,7 +95,10 @@ def _terms(target: Target, parts: list[Block], nodes: int, drop: float) -> Array
         def pick(array: Array) -> Array:
             return np.broadcast_to(array, weights.shape)[cells]
 
-        odds = structure.rule.log_odds({side: law.map(pick) for side, law in laws.items()})
+        in_service = {
+            s: served(law.map(pick), structure.design(s).steps) for s, law in laws.items()
+        }
+        odds = structure.rule.log_odds(in_service)
         return weights[cells] - softplus(np.array([-odds, odds]).reshape(2, -1))
 
     terms, heavy = np.full((2, *weights.shape), -np.inf), weights > np.log(1e-7)
@@ -110,7 +117,11 @@ def _paper_form(target: Target) -> float | None:
     """Geometric stress against Poisson strength, ties surviving, has a formula of its own."""
     structure = target.structure
     names = [structure.families[side].name for side in structure.sampled]
-    if names != ["geometric", "poisson"] or structure.rule != OneComponent("survive"):
+    if (
+        not target.plain
+        or names != ["geometric", "poisson"]
+        or structure.rule != OneComponent("survive")
+    ):
         return None
     chance, rate = (Block(target, [side]).given(None)[side] for side in structure.sampled)
     if not isinstance(chance, BetaChance) or not isinstance(rate, PoissonRate):

@@ -10,6 +10,8 @@ import xarray as xr
 from bayes_ss.posterior import groups
 from bayes_ss.posterior.blocks import blocks, independent_draws
 from bayes_ss.posterior.diagnostics import Diagnostics, of_chains
+from bayes_ss.posterior.effects import batch_effects
+from bayes_ss.posterior.resampling import resampled_draws
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.posterior.target import Target, proper_target
 from bayes_ss.priors.terms import as_given, doubts, notes
@@ -22,6 +24,8 @@ from frequentist.errors import (
     NotApplicableError,
     unknown_name,
 )
+from frequentist.model.arrays import Array
+from frequentist.model.cautions import warned
 from frequentist.model.problem import Model, structure_of
 
 SAMPLERS = ("nuts", "exact")
@@ -65,17 +69,18 @@ def fit(
     random, found = np.random.default_rng(seed), {}
     with np.errstate(all="ignore"):
         sampler = _choose(target, sampler)
+        size, divergences = shape[0] * shape[1], 0
+        if sampler == "importance":
+            drawn, (worth,) = resampled_draws(target, random, size, 2 ** (2 * size).bit_length())
+            sampler = sampler if worth > size / 4 else "nuts"
+        elif sampler != "nuts":
+            drawn, worth = independent_draws(target, random, size), size
         if sampler == "nuts":
-            from bayes_ss.graph.nuts import sample
-
             for rate in rates:
-                free, found["sample_stats"] = sample(
-                    target, random, shape, tune, rate, ONLY_FIT.get()
-                )
+                free, found["sample_stats"] = _nuts(target, random, shape, tune, rate)
                 if not (divergences := int(found["sample_stats"]["diverging"].sum())):
                     break
         else:
-            drawn = independent_draws(target, random, shape[0] * shape[1])
             free = {name: values.reshape(shape) for name, values in drawn.items()}
         try:
             target.structure.check_representable(free)
@@ -91,14 +96,16 @@ def fit(
             diagnostics = of_chains(free | {"R": odds}, divergences)
         else:
             diagnostics = Diagnostics(
-                rhat=None, ess_bulk=odds.size, ess_tail=odds.size, divergences=0
+                rhat=None, ess_bulk=int(worth), ess_tail=int(worth), divergences=0
             )
 
+        effects = batch_effects(target, free, random)
         free, structure = target.unshifted(free), structure_of(problem)
-        found = {"posterior": groups.posterior(structure, target.terms, free, odds), **found}
+        drawn_groups = groups.posterior(structure, target.terms, free, odds)
+        found = {"posterior": drawn_groups.assign(groups.effects(problem, effects)), **found}
         found |= groups.observations(problem)
         if log_likelihood:
-            found["log_likelihood"] = groups.log_likelihood(problem, free)
+            found["log_likelihood"] = groups.log_likelihood(problem, free, effects)
         if log_prior:
             found["log_prior"] = groups.log_prior(structure, target.terms, free)
         if posterior_predictive:
@@ -115,8 +122,25 @@ def fit(
         sampler=sampler,
         seed=seed,
         diagnostics=diagnostics,
-        notes=tuple(notes(target.terms)),
+        notes=(*notes(target.terms), *warned(problem)),
     )
+
+
+def _nuts(target: Target, *settings: Any) -> tuple[dict[str, Array], Any]:
+    if not _compiles(target):
+        from bayes_ss.graph.running import sample_mapped
+
+        return sample_mapped(target, *settings)
+    from bayes_ss.graph.nuts import sample
+
+    return sample(target, *settings, ONLY_FIT.get())  # type: ignore[call-arg]
+
+
+def _compiles(target: Target) -> bool:
+    """Whether the posterior has a compact form, which is worth compiling once."""
+    families = [target.structure.families[side] for side in target.summaries]
+    built_in = all(family.location and len(family.domains) < 3 for family in families)
+    return built_in and all(data.plain for data in target.summaries.values())
 
 
 def seed_of(rng: Any) -> int:
@@ -126,7 +150,7 @@ def seed_of(rng: Any) -> int:
 
 
 def _choose(target: Target, sampler: Any) -> str:
-    """The sampler to use: nuts, exact, or grid for independent draws that are not conjugate."""
+    """The sampler to use: nuts or exact; or grid or importance, where it is not conjugate."""
     if sampler == "nuts":
         return sampler
     try:
@@ -135,7 +159,7 @@ def _choose(target: Target, sampler: Any) -> str:
         ]
     except NotApplicableError:
         if sampler is QUICKEST:
-            return "nuts"
+            return "nuts" if _compiles(target) else "importance"
         others = target.structure.sampled
     if others and sampler is not QUICKEST:
         raise NotApplicableError(

@@ -1,6 +1,8 @@
 """The groups of the DataTree, with the names that `build_model` gives its variables."""
 
 from collections.abc import Iterator, Mapping
+from itertools import permutations
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -8,14 +10,15 @@ from scipy.special import expit
 
 from bayes_ss.priors import proper
 from bayes_ss.priors.base import NUMPY, log_stretch
-from bayes_ss.priors.pass_fail import PassFailTerm
 from bayes_ss.priors.term import Term
-from frequentist.errors import InputError
+from frequentist.errors import InputError, NotApplicableError
 from frequentist.model.arrays import Array
+from frequentist.model.copula import log_dependence
 from frequentist.model.families.base import Family
+from frequentist.model.pairs import partners
 from frequentist.model.problem import Model, samples_of, structure_of
-from frequentist.model.sample import units
-from frequentist.model.structure import Structure
+from frequentist.model.sample import Sample, scheme_of, summarise, units
+from frequentist.model.structure import DEPENDENCE, Structure
 
 type Free = Mapping[str, Array]
 
@@ -50,14 +53,14 @@ def _stated(term: Term, free: Free) -> Iterator[tuple[str, tuple[proper.Prior, A
         yield f"{term.key}_variance", (proper.InverseGamma(prior.shape, prior.scale), 2 * log_sigma)
         sigma = np.exp(log_sigma) / np.sqrt(prior.n)
         yield term.names[0], (proper.Normal._unchecked(mu=prior.mu, sigma=sigma), first)
-    elif not isinstance(term, PassFailTerm):
+    elif type(term) is Term:
         yield term.key, (prior, term.power * first)
 
 
 def log_prior(structure: Structure, terms: tuple[Term, ...], free: Free) -> xr.Dataset:
     densities: dict[str, Array] = {}
     for term in terms:
-        if isinstance(term, PassFailTerm):  # the last unknown carries the joint density
+        if type(term) is not Term:  # the last unknown carries the joint density
             densities |= {n: -log_stretch(NUMPY, structure.domains[n], free[n]) for n in term.names}
             densities[term.names[-1]] += term.log_density(NUMPY, free)
         for key, (prior, coordinate) in _stated(term, free):
@@ -71,6 +74,8 @@ def observations(model: Model) -> dict[str, xr.Dataset]:
     """`observed_data`, and in `constant_data` how each value was observed."""
     observed, constant, coords = {}, {}, {}
     for side in structure_of(model).sampled:
+        if samples_of(model)[side]._summary:
+            continue
         (values, scheme), dim = units(samples_of(model)[side]), f"{side}_unit"
         observed[side] = dim, _typed(structure_of(model).families[side], values)
         coords[dim] = np.arange(len(values))
@@ -86,6 +91,11 @@ def observations(model: Model) -> dict[str, xr.Dataset]:
         ):
             if needed.any():
                 constant[f"{side}_{name}"] = (dim, column)
+        if scheme.batch is not None:
+            constant[f"{side}_batch_label"] = (
+                dim,
+                np.unique(samples_of(model)[side].batch)[scheme.batch],
+            )
     groups = {"observed_data": xr.Dataset(observed, coords)}
     return groups | {"constant_data": xr.Dataset(constant, coords)}
 
@@ -95,25 +105,85 @@ def _typed(family: Family, values: Array) -> Array:
     return values.astype(np.int64) if family.discrete and np.all(values < 2.0**63) else values
 
 
-def log_likelihood(model: Model, free: Free) -> xr.Dataset:
-    structure, terms = structure_of(model), {}
+def effects(model: Model, drawn: Mapping[str, Array]) -> dict[str, xr.DataArray]:
+    return {
+        f"{side}_batch_effect": xr.DataArray(
+            values,
+            dims=("chain", "draw", f"{side}_batch"),
+            coords={f"{side}_batch": np.unique(samples_of(model)[side].batch)},
+        )
+        for side, values in drawn.items()
+    }
+
+
+def _require_values(model: Model, group: str) -> None:
+    for side, sample in samples_of(model).items():
+        if sample._summary:
+            raise NotApplicableError(f"No {group}: the {side} is known only by its mean and sd.")
+
+
+def log_likelihood(
+    model: Model, free: Free, effects: Mapping[str, Array] | None = None
+) -> xr.Dataset:
+    """Given each batch's effect. Pairs have one variable, "pair", as they are left out together."""
+    _require_values(model, "log_likelihood")
+    structure, samples = structure_of(model), samples_of(model)
+    terms, laws = {}, {}
     for side in structure.sampled:
-        values, scheme = units(samples_of(model)[side])
+        sample = samples[side]
+        values, scheme = (sample.values, scheme_of(sample)) if structure.paired else units(sample)
         law = structure.law(side, free).column()
         check_size("log_likelihood", side, (*law.batch_shape[:-1], len(values)))
-        terms[side] = scheme.log_terms(law, values) * scheme.weights
-    return by_draw(terms)
+        effect = effects[side][..., scheme.batch] if effects and side in effects else None
+        terms[side] = scheme.log_terms(law, values, effect) * scheme.weights
+        laws[side] = scheme.unscreened(law, effect)
+    if not structure.paired:
+        return by_draw(terms)
+    stress, strength = samples["stress"], samples["strength"]
+    data: Any = (
+        summarise(stress, partner=partners(stress, strength)),
+        summarise(strength, partner=partners(strength, stress)),
+    )
+    joined = log_dependence(
+        data[0], laws["stress"], data[1], laws["strength"], free[DEPENDENCE][..., None]
+    )
+    partner = data[1].scheme.partner
+    first = terms["stress"] + joined * data[0].scheme.weights
+    first[..., partner[partner >= 0]] += terms["strength"][..., partner >= 0]
+    return by_draw({"pair": np.concatenate([first, terms["strength"][..., partner < 0]], axis=-1)})
 
 
 def posterior_predictive(model: Model, free: Free, rng: np.random.Generator) -> xr.Dataset:
-    """New samples of the same sizes, not censored."""
-    structure, drawn = structure_of(model), {}
+    """New samples like the observed ones, from new batches, screened alike but not censored."""
+    _require_values(model, "posterior_predictive")
+    structure, samples, drawn, scores = structure_of(model), samples_of(model), {}, None
+    if structure.paired and any(sample.truncated for sample in samples.values()):
+        raise NotApplicableError("No posterior_predictive for pairs that were screened.")
     for side in structure.sampled:
-        law = structure.law(side, free).column()
-        shape = (*law.batch_shape[:-1], len(units(samples_of(model)[side])[0]))
+        law: Any = structure.law(side, free).column()
+        scheme, effect = units(samples[side])[1], None
+        shape = (*law.batch_shape[:-1], len(scheme.weights))
         check_size("posterior_predictive", side, shape)
-        drawn[side] = _typed(structure.families[side], law.sample(rng, shape))
+        if scheme.batch is not None:
+            effect = law.batch_sd * rng.standard_normal((*shape[:-1], scheme.batch.max() + 1))
+            effect = effect[..., scheme.batch]
+        law = scheme.seen(law, effect)
+        if not structure.paired:
+            drawn[side] = _typed(structure.families[side], law.sample(rng, shape))
+            continue
+        z = rng.standard_normal(shape)
+        if scores is not None:
+            own, other = (_unit_pairs(samples[a], samples[b]) for a, b in permutations(samples))
+            angle = free[DEPENDENCE][..., None]
+            z[..., other] = np.tanh(angle) * scores[..., own] + z[..., other] / np.cosh(angle)
+        drawn[side], scores = law.quantile(z), z
     return by_draw(drawn)
+
+
+def _unit_pairs(sample: Sample, other: Sample) -> Array:
+    """For each of the sample's `units`, whether it has the other side too."""
+    paired, counts = partners(sample, other) >= 0, scheme_of(sample).weights.astype(int)
+    return paired if len(units(sample)[0]) == len(paired) else np.repeat(paired, counts)
 
 
 def check_size(group: str, side: str, shape: tuple[int, ...]) -> None:

@@ -14,7 +14,7 @@ from frequentist.doubts import warn
 from frequentist.errors import AccuracyWarning, InputError, unknown_name
 from frequentist.model.arrays import Array
 from frequentist.model.problem import Model
-from frequentist.results import Interval, ends
+from frequentist.results import Interval, ends, index
 
 _FEWEST_IN_TAIL = 5
 FEW_DRAWS = 50
@@ -78,6 +78,11 @@ class Posterior:
         log_failure = np.maximum(-np.logaddexp(0, self._odds), -1e300)
         weights = np.exp(log_failure - log_failure.max())
         return float(weights.sum() ** 2 / (weights**2).sum())
+
+    @property
+    def reliability_index(self) -> float:
+        """β for the posterior mean. `interval` gives its limits."""
+        return index(self.mean, self.failure_probability)
 
     @property
     def sd(self) -> float:

@@ -1,8 +1,7 @@
 """The posterior density of a batch of data sets, and its mode."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -14,71 +13,55 @@ from bayes_ss.priors.term import Term
 from bayes_ss.priors.terms import resolve
 from frequentist.errors import NoPosteriorError
 from frequentist.likelihood.batch import Batch
-from frequentist.likelihood.newton import climb
+from frequentist.likelihood.density import Density
 from frequentist.model.arrays import Array
-from frequentist.model.families.base import PROBABILITY, REAL, Edge
+from frequentist.model.families.base import PROBABILITY, REAL
 from frequentist.model.identification import Gap, gaps
 from frequentist.model.problem import Model
 
 
 @dataclass(frozen=True, eq=False)
-class Target(Batch):
-    """A batch whose `log_likelihood` includes the prior, so that the same search finds its mode."""
-
+class Target(Density):
     terms: tuple[Term, ...] = ()
 
     @classmethod
     def under(cls, batch: Batch, prior: Any) -> Self:
         return cls(batch.structure, batch.summaries, batch.origin, resolve(batch, prior))
 
-    @cached_property
-    def edges(self) -> dict[str, tuple[str, Edge]]:
-        return {}  # in free coordinates a proper posterior always falls away
-
     def take(self, rows: Array) -> Self:
         taken = super().take(rows)
         vars(taken)["terms"] = tuple(term.take(rows) for term in self.terms)
         return taken
 
+    def part(self, sides: list[str]) -> Self:
+        part = super().part(sides)
+        return replace(part, terms=tuple(t for t in self.terms if t.names[0] in part.names))
+
     def term(self, name: str) -> Term:
         return next(term for term in self.terms if name in term.names)
 
-    def unshifted(self, free: Mapping[str, Array]) -> dict[str, Array]:
-        """Free coordinates measured from the data's own origin, as the priors are."""
-        return {n: v + self.origin if n.endswith("_mu") else v for n, v in free.items()}
-
     def log_density(self, free: Mapping[str, Array], sides: list[str]) -> Array:
-        """The part of the log posterior that concerns these sides."""
-        unshifted, structure = self.unshifted(free), self.structure
+        """The part of the log posterior that concerns these sides, in free coordinates."""
+        unshifted = self.unshifted(free)
         terms = [term for term in self.terms if term.names[0] in free]
-        return sum(term.log_density(NUMPY, unshifted) for term in terms) + sum(
-            self.summaries[side].log_likelihood(structure.law(side, free)) for side in sides
-        )
+        log_prior = sum(term.log_density(NUMPY, unshifted) for term in terms)
+        return log_prior + self.log_likelihood_at(free, sides)
 
-    def log_likelihood(self, points: Array) -> Array:
-        return self.log_density(self.free(points), list(self.summaries))
+    def height(self, points: Array) -> Array:
+        stretch = sum(points[..., self.names.index(name)] for name in self.ceilings)
+        return self.log_density(self.free(points), list(self.summaries)) + stretch
 
-    @cached_property
-    def mode(self) -> tuple[Array, Array]:
-        """The mode in search coordinates, and a basis of about one posterior sd each way."""
-        start = self.points(self._finite_start())
-        peak = climb(self, start)
-        lost = np.isnan(peak.point).any(axis=1)
-        rough = self.units(start)[:, None, :] * np.eye(len(self.names))
-        return np.where(lost[:, None], start, peak.point), np.where(
-            lost[:, None, None], rough, peak.basis
-        )
-
-    def _finite_start(self) -> dict[str, Array]:
+    def finite_start(self) -> dict[str, Array]:
         """The data's own estimates; where they have none, the priors' medians."""
         start = self.start()
         for term in self.terms:
-            drawn = term.chosen and term.draw(np.random.default_rng(0), 101)
+            drawn = term.chosen and self.unshifted(term.draw(np.random.default_rng(0), 101), -1)
             for name in term.names:
-                shift = self.origin if name.endswith("_mu") else 0.0
-                typical = np.median(drawn[name]) - shift if drawn else 0.0
-                fallback = typical if abs(typical) < 200 or name.endswith("_mu") else 0.0
-                start[name] = np.where(np.isfinite(start[name]), start[name], fallback)
+                typical = np.median(drawn[name]) if drawn else 0.0
+                usable = abs(typical) < 200 or self.structure.domains[name] is REAL
+                start[name] = np.where(
+                    np.isfinite(start[name]), start[name], typical if usable else 0.0
+                )
         return start
 
 

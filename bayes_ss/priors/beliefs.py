@@ -102,11 +102,15 @@ def settle(belief: Any, family: Family, quantity: str, domain: Domain) -> tuple[
 
 def _worth(mean: float, size: float, family: Family, quantity: str) -> Prior:
     law = template(family)
+    if quantity != family.location:
+        raise InputError(
+            f"a sample size has no one meaning for the {quantity} of {family!r}; use from_range"
+        )
     if family.name == "poisson":
         return Gamma(mean * size, size)
     if family.unknown == ("p",) and hasattr(law, "size"):
         return Beta(size * law.size, size * law.size * (1 - mean) / mean)
-    if family.unknown == ("mu",):
+    if family.unknown == ("mu",) and hasattr(law, "scale"):
         return Normal(mean, law.scale / np.sqrt(size))
     if family.statistic is RateTotal:
         return Gamma(size * law.standard.shape, size * law.standard.shape / mean)

@@ -91,8 +91,8 @@ _NOT_FLAT: dict[tuple[str, str], type[Jeffreys]] = {
 
 
 def jeffreys(family: Family, parameter: str) -> Jeffreys | None:
-    """None for a spread parameter whose likelihood levels off, where no improper prior is safe."""
-    if parameter == family.spread and not family.spread_power:
+    """None where the likelihood may level off, so that no improper prior is known to be safe."""
+    if parameter != family.location and not (parameter == family.spread and family.spread_power):
         return None
     if family.name == "gamma" and "rate" in family.known:
         return KnownRateJeffreys()

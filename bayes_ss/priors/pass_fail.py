@@ -80,6 +80,8 @@ def pass_fail_term(batch: Batch, side: str) -> PassFailTerm | None:
     """None unless the side has only passes and failures, at enough levels to show its spread."""
     structure, data = batch.structure, batch.summaries[side]
     family = structure.families[side]
+    if not data.plain or len(family.domains) > 2:
+        return None
     if structure.shared or family.spread not in family.unknown or not isinstance(data, Raw):
         return None
     scheme, values = data.scheme, data.values[0]

@@ -7,17 +7,17 @@ import numpy as np
 
 from bayes_ss.priors.base import Prior
 from bayes_ss.priors.beliefs import MeanBelief, RangeBelief, rate_power, settle
+from bayes_ss.priors.defaults import Dependent, default_terms
 from bayes_ss.priors.foreign import as_prior
-from bayes_ss.priors.jeffreys import GammaShapeJeffreys, JointJeffreys, jeffreys
+from bayes_ss.priors.jeffreys import GammaShapeJeffreys, Jeffreys, JointJeffreys, jeffreys
 from bayes_ss.priors.pass_fail import PassFailTerm, pass_fail_term
-from bayes_ss.priors.proper import LogNormal, NormalInverseGamma
+from bayes_ss.priors.proper import Beta, NormalInverseGamma
 from bayes_ss.priors.term import Term
 from frequentist.errors import InputError, unknown_name
 from frequentist.likelihood.batch import Batch
-from frequentist.model.families.base import POSITIVE, PROBABILITY, REAL, Family
-from frequentist.model.structure import Structure
+from frequentist.model.families.base import POSITIVE, PROBABILITY, REAL
+from frequentist.model.structure import DEPENDENCE, Structure
 
-_WEAK_SIGMA = 1.5  # 95% within a factor of 19 either way
 _SUITABLE = {REAL: "Normal", POSITIVE: "Gamma or LogNormal", PROBABILITY: "Beta"}
 
 
@@ -43,33 +43,22 @@ def resolve(batch: Batch, prior: Any) -> tuple[Term, ...]:
     for side in structure.sampled:
         if (joint := pass_fail_term(batch, side)) and terms.keys().isdisjoint(joint.names):
             terms |= dict.fromkeys(joint.names, joint)
-        for parameter in structure.families[side].unknown:
-            if (name := structure.name(side, parameter)) not in terms:
-                terms[name] = Term(name, (name,), _default(batch, side, parameter), chosen=False)
+        wanted = [n for n in structure.unknown(side) if structure.name(side, n) not in terms]
+        terms |= {term.key: term for term in default_terms(batch, side, wanted)}
+    if structure.paired:
+        terms.setdefault(DEPENDENCE, Term(DEPENDENCE, (DEPENDENCE,), Jeffreys(), chosen=False))
     return tuple({terms[name].names: terms[name] for name in batch.names}.values())
 
 
-def _default(batch: Batch, side: str, parameter: str) -> Prior:
-    structure = batch.structure
-    if prior := jeffreys(structure.families[side], parameter):
-        return prior
-    guesses = []
-    for one in structure.sampled if parameter in structure.shared else [side]:
-        data: Any = batch.summaries[one]
-        family = structure.families[one]
-        guesses.append(np.log(family.guess_spread(data.points(family), data.scheme.weights)))
-    centre = np.mean(guesses, axis=0)
-    return LogNormal._unchecked(
-        mu=centre if batch.size > 1 else float(centre[0]), sigma=_WEAK_SIGMA
-    )
-
-
-def _quantities(family: Family) -> dict[str, tuple[str, float]]:
+def _quantities(structure: Structure, side: str) -> dict[str, tuple[str, float]]:
     """What a prior can be stated on: each quantity is an unknown raised to a power."""
-    found = {name: (name, 1.0) for name in family.unknown}
+    family, found = (
+        structure.families[side],
+        {name: (name, 1.0) for name in structure.unknown(side)},
+    )
     if power := rate_power(family):
         found["rate"] = ("scale", power)
-    if "sigma" in family.unknown:
+    if "sigma" in family.unknown and "variance" not in found:
         found["variance"] = ("sigma", 2.0)
     return found
 
@@ -80,10 +69,16 @@ def _chosen(structure: Structure, key: Any, given: Any) -> Term | None:
     given = as_prior(key, given)
     if isinstance(given, NormalInverseGamma):
         return _joint(structure, key, given)
+    if key == DEPENDENCE and structure.paired:
+        if given is not None and not isinstance(given, Beta):
+            raise InputError(
+                "The correlation takes a Beta prior, which is for (1 + correlation) / 2."
+            )
+        return Term(key, (key,), given, 2.0) if given else None
     keys = {
         f"{side}_{quantity}": (side, quantity)
-        for side, family in structure.families.items()
-        for quantity in _quantities(family)
+        for side in structure.families
+        for quantity in _quantities(structure, side)
     }
     if key not in keys:
         known = [f"{s}_{name}" for s, family in structure.families.items() for name in family.known]
@@ -101,7 +96,7 @@ def _chosen(structure: Structure, key: Any, given: Any) -> Term | None:
             )
         name = structure.name(side, quantity)
         return Term(name, (name,), given, chosen=False)
-    domain = family.domains.get(quantity, POSITIVE)
+    domain = structure.unknown(side).get(quantity, POSITIVE)
     stated = ""
     if isinstance(given, MeanBelief | RangeBelief):
         stated = f"{key} = {given!r}"
@@ -114,7 +109,7 @@ def _chosen(structure: Structure, key: Any, given: Any) -> Term | None:
         raise InputError(
             f"{key} is {domain.wording}, which {given!r} does not fit. Use {_SUITABLE[domain]}."
         )
-    parameter, power = _quantities(family)[quantity]
+    parameter, power = _quantities(structure, side)[quantity]
     name = structure.name(side, parameter)
     return Term(name.removesuffix(parameter) + quantity, (name,), given, power, stated=stated)
 
@@ -143,6 +138,7 @@ def as_given(terms: tuple[Term, ...]) -> dict[str, Prior]:
 
 def notes(terms: tuple[Term, ...]) -> list[str]:
     beliefs = [f"The prior {t.stated} is {t.key} ~ {t.prior!r}." for t in terms if t.stated]
+    beliefs += [f"The prior for {t.key} is {t.prior!r}." for t in terms if isinstance(t, Dependent)]
     designs = [
         f"The {term.key} has only passes and failures, so its prior is Jeffreys's for that design: "
         "it depends on the levels tested."

@@ -71,13 +71,12 @@ def power_scaling(posterior: Posterior, alone: Posterior | None = None) -> tuple
     from arviz_stats import psense
 
     target, free = proper_target(posterior.problem, posterior.prior), free_draws(posterior)
-    shifted = {n: x - target.origin if n.endswith("_mu") else x for n, x in free.items()}
+    shifted = target.unshifted(free, -1)
     proper = tuple(term for term in target.terms if term.prior.proper)
     odds = np.clip(posterior._odds, -1e6, 1e6)
     if not np.ptp(odds):
         return 0.0, 0.0, "R does not depend on the parameters"
-    laws = target.structure.laws({name: x.reshape(-1, 1) for name, x in shifted.items()})
-    log_likelihood = sum(data.log_likelihood(laws[side]) for side, data in target.summaries.items())
+    log_likelihood = target.log_likelihood_at({n: x.reshape(-1, 1) for n, x in shifted.items()})
     log_priors = groups.log_prior(target.structure, proper, free).data_vars.values()
 
     def sensitivity(group: str, log_density: Array) -> float:

@@ -123,8 +123,8 @@ def _by_likelihood(problem: Problem, side: str) -> dict[str, Any]:
         fitted, estimate = Fit.of(problem), mle(problem)
     except InputError as error:
         return {"note": str(error)}
-    sample, origin = getattr(problem, side), fitted.batch.origin
-    free = {n: x[0] + origin * n.endswith("_mu") for n, x in fitted.free.items()}
+    sample = getattr(problem, side)
+    free = {name: x[0] for name, x in fitted.batch.unshifted(fitted.free).items()}
     scheme, law = scheme_of(sample), structure_of(problem).law(side, free)
     log_likelihood = scheme.log_terms(law, sample.values) @ scheme.weights
     aic = 2 * (len(sample.family.unknown) - log_likelihood)

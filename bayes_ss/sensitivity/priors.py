@@ -24,6 +24,7 @@ from bayes_ss.sensitivity.conflict import (
 )
 from frequentist.arguments import probability, scores
 from frequentist.errors import InputError
+from frequentist.model.parameters import REAL
 from frequentist.model.problem import Model
 
 
@@ -187,7 +188,8 @@ def _implied(posterior: Posterior, level: float) -> dict[str, float]:
         rng = np.random.default_rng(posterior.seed)
         free = {name: values for term in terms for name, values in term.draw(rng, 2000).items()}
         # A vague prior can reach past the largest float.
-        if all(np.abs(x).max() < 300 for name, x in free.items() if not name.endswith("_mu")):
+        domains = posterior.problem._structure.domains
+        if all(np.abs(x).max() < 300 for name, x in free.items() if domains[name] is not REAL):
             odds = posterior.problem._structure.log_odds(free)
     low, median, high = equal_tailed(odds, np.insert(scores(level, "two-sided"), 1, 0.0))
     return {

@@ -6,7 +6,7 @@ from hashlib import sha256
 import numpy as np
 
 from frequentist.errors import InputError
-from frequentist.likelihood.batch import Batch
+from frequentist.likelihood.batch import Batch, centred
 from frequentist.model.engine import Ties
 from frequentist.model.families.base import Family
 from frequentist.model.problem import Problem
@@ -42,11 +42,7 @@ class Setting:
         return np.random.default_rng(int.from_bytes(digest))
 
     def draw(self, rng: np.random.Generator, rows: int) -> Batch:
-        true, origin = self.true, 0.0
-        if all(family.lowest == -np.inf for family in true.values()):
-            # A large common offset would otherwise cost digits in every difference.
-            origin = true["stress"].known["mu"]
-            true = {side: one.given(mu=one.known["mu"] - origin) for side, one in true.items()}
+        true, origin = centred(self.true)
         structure = Structure(self._models(true), OneComponent(self.ties), self.shared)
         laws = {side: true[side].law() for side in self.sizes}
         try:

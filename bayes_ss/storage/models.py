@@ -5,10 +5,11 @@ from typing import Any
 import xarray as xr
 
 from bayes_ss.storage.distributions import describe_distribution, rebuild_distribution
+from frequentist.errors import InputError
 from frequentist.model.families import FAMILIES
 from frequentist.model.families.foreign import SciPyFamily
 from frequentist.model.problem import Model, Problem, samples_of, structure_of
-from frequentist.model.sample import Sample
+from frequentist.model.sample import Sample, not_plain
 from frequentist.model.systems import SOutOfK, Standby
 
 _COLUMNS = ("values", "right_censored", "left_censored", "interval_upper", "counts")
@@ -16,6 +17,8 @@ _COLUMNS = ("values", "right_censored", "left_censored", "interval_upper", "coun
 
 def describe_model(model: Model) -> tuple[dict[str, Any], xr.Dataset]:
     structure = structure_of(model)
+    if structure.complication or any(map(not_plain, samples_of(model).values())):
+        raise InputError("This format holds only plain samples.")
     sides = {
         side: {"scipy": describe_distribution(side, family.distribution)}
         if isinstance(family, SciPyFamily)
@@ -55,7 +58,7 @@ def _side(side: str, entry: dict[str, Any], columns: xr.Dataset) -> Any:
     if "scipy" in entry:
         return rebuild_distribution(entry["scipy"])
     family = FAMILIES[entry["family"]](**entry["known"])
-    own = {
+    own: dict[str, Any] = {
         name: columns[f"{side}_{name}"].values for name in _COLUMNS if f"{side}_{name}" in columns
     }
     return Sample(family=family, **own) if own else family

@@ -7,7 +7,7 @@ import numpy as np
 
 from frequentist.errors import NotApplicableError
 from frequentist.model.arrays import Array, Record
-from frequentist.model.sample import Sample, scheme_of
+from frequentist.model.sample import Sample, not_plain, scheme_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +24,8 @@ class Units(Record):
     @classmethod
     def of(cls, sample: Sample, origin: float = 0.0) -> Self:
         scheme = scheme_of(sample)
+        if reason := not_plain(sample):
+            raise NotApplicableError(f"the sample {reason}")
         if (scheme.left | scheme.between).any():
             raise NotApplicableError(
                 "left- or interval-censored values have no Kaplan-Meier estimate"

@@ -6,21 +6,25 @@ import numpy as np
 
 from frequentist.arguments import generator, scores, whole_number
 from frequentist.errors import NotApplicableError, unknown_name
+from frequentist.intervals.auto import candidates, weaknesses
 from frequentist.intervals.bootstrap import basic, percentile, studentised
 from frequentist.intervals.delta import arcsine, logit, wald
 from frequentist.intervals.estimated_cdf import estimated_cdf
 from frequentist.intervals.exact import exact
+from frequentist.intervals.fiducial import fiducial
 from frequentist.intervals.normal import guo_krishnamoorthy, reiser_guttman
-from frequentist.intervals.options import Method, Options
-from frequentist.intervals.profile import corrected_profile, has_few_counts, profile
-from frequentist.intervals.rstar import rstar
+from frequentist.intervals.options import POINTS_FOR_ONE, Method, Options
+from frequentist.intervals.profile import corrected_profile, profile
+from frequentist.intervals.rstar import rstar, spreads_compete
 from frequentist.likelihood.fit import Fit
 from frequentist.model.arrays import Array
+from frequentist.model.cautions import warned
 from frequentist.model.problem import Model
 from frequentist.results import Interval, ends
 
 METHODS: dict[str, Method] = {
     "exact": exact,
+    "fiducial": fiducial,
     "rstar": rstar,
     "profile": profile,
     "profile-corrected": corrected_profile,
@@ -34,7 +38,6 @@ METHODS: dict[str, Method] = {
     "reiser-guttman": reiser_guttman,
     "guo-krishnamoorthy": guo_krishnamoorthy,
 }
-AUTO = ("exact", "rstar", "profile-corrected", "profile")
 NAMES = ("auto", *METHODS)
 LOWER_ONLY = ("guo-krishnamoorthy",)
 
@@ -59,18 +62,28 @@ def interval(
 ) -> Interval:
     """A confidence interval for R, or with `side="lower"` or `"upper"` a one-sided bound.
 
-    "auto" is "exact" where that exists, else "rstar", else "profile" ("profile-corrected" for a
-    very small total of counts); the result's `method` names the one used. `resamples` and `rng` are
-    for the bootstraps. A method that cannot give a valid interval raises `NotApplicableError` with
-    the reason.
+    Args:
+        method: "auto" is "exact" where that exists, and else chiefly "fiducial". The result's
+            `method` names the one used. The manual describes the others.
+        resamples, rng: For the bootstraps.
+
+    Returns:
+        An `Interval`. A note that starts with "Caution" says that these data may leave a limit
+        optimistic. A method that cannot give a valid interval raises `NotApplicableError`.
+
+    >>> import frequentist as fq
+    >>> tests = fq.Sample([96.0, 103.5, 99.2, 107.1, 94.4], fq.Normal())
+    >>> bound = fq.interval(fq.Problem(80, tests), side="lower")
+    >>> bound.method, round(bound.failure_high, 4)
+    ('exact', 0.0712)
     """
     if method not in NAMES:
         raise unknown_name("interval method", method, NAMES)
     z = scores(level, side)
     _check_side(method, z)
-    options = Options(generator(rng), whole_number("resamples", resamples))
+    options = Options(generator(rng), whole_number("resamples", resamples), POINTS_FOR_ONE)
     with np.errstate(all="ignore"):
-        fit = Fit.of(problem)
+        fit = fit_for(problem, method)
         try:
             odds, used = limits(fit, method, z, options)
             if np.isnan(odds).any():
@@ -78,7 +91,7 @@ def interval(
         except NotApplicableError as error:
             remedy = "" if method == "auto" else ' Use "auto".'
             raise NotApplicableError(f"No {method} interval: {error}.{remedy}") from None
-        notes = _notes(fit, used[0])
+        notes = (*notes_on(problem, fit, used[0]), *warned(problem))
     return Interval(
         **ends(*odds[:, 0]),
         method=used[0],
@@ -89,22 +102,25 @@ def interval(
     )
 
 
+def fit_for(problem: Model, method: str) -> Fit:
+    return Fit.of(problem, needs_peak=method not in ("auto", "fiducial"))
+
+
 def limits(fit: Fit, method: str, z: Array, options: Options) -> tuple[Array, Array]:
     """The log-odds of each row's two ends, NaN where there are none, and the method it used."""
     _check_side(method, z)
     odds, used = np.repeat(z[:, None], fit.size, axis=1), np.full(fit.size, method, dtype=object)
     closed, waiting = np.isfinite(z), np.ones(fit.size, dtype=bool)
-    candidates = AUTO if method == "auto" else (method,)
-    for name in candidates:
-        sparing = method == "auto" and name == "profile-corrected"
-        rows = np.flatnonzero(waiting & has_few_counts(fit) if sparing else waiting)
+    tried = candidates(fit) if method == "auto" else [(method, True)]
+    for name, suits in tried:
+        rows = np.flatnonzero(waiting & suits)
         if not rows.size:
             continue
         try:
             part = fit if rows.size == fit.size else fit.take(rows)
             odds[np.ix_(closed, rows)], used[rows] = METHODS[name](part, z[closed], options), name
         except NotApplicableError:
-            if name == candidates[-1]:
+            if name == tried[-1][0]:
                 raise
             continue
         ordered = np.less if name in _FROM_QUANTILES else np.less_equal
@@ -119,6 +135,8 @@ def _check_side(method: str, z: Array) -> None:
 
 
 def _why_not(fit: Fit, method: str) -> str:
+    if np.isnan(fit.point).any():
+        return "the likelihood has no peak, and is too irregular to be integrated"
     if fit.on_edge[0]:
         return " and ".join(fit.edge_notes())
     if np.isinf(fit.odds[0]):
@@ -127,13 +145,17 @@ def _why_not(fit: Fit, method: str) -> str:
     return _FROM_QUANTILES.get(method, usual)
 
 
-def _notes(fit: Fit, method: str) -> tuple[str, ...]:
+def notes_on(problem: Model, fit: Fit, method: str) -> tuple[str, ...]:
     notes = [f"{note[0].upper()}{note[1:]}." for note in fit.edge_notes()]
     for side, data in fit.batch.summaries.items():
         if data.censoring == "failure" and method in ("exact", "rstar"):
             notes.append(f"Units left the {side} test only at failures, so it is taken as Type II.")
         if fit.structure.families[side].discrete and method == "exact":
             notes.append("For counts the exact interval covers at least its level, often more.")
+    if method == "rstar" and spreads_compete(fit, 0.0):
+        notes.append("With two spreads from few values, r* is kept outside the fiducial limits.")
     if method == "bootstrap-basic":
         notes.append("Its failure probability cannot exceed twice the MLE's: do not sign on it.")
-    return tuple(notes)
+    for name in fit.batch.ceilings:
+        notes.append(f"The answer rests on {name}, below which the family allows no value at all.")
+    return (*notes, *weaknesses(problem, fit, method))

@@ -62,6 +62,8 @@ def _t(resamples: Fit, truth: float) -> Array:
 
 def _quantiles(fit: Fit, z: Array, options: Options, statistic: Statistic) -> Array:
     """For each score and row, the statistic's order statistic at Φ(z)."""
+    if fit.structure.paired or not all(data.plain for data in fit.batch.summaries.values()):
+        fit.batch.require_plain()
     if any(data.censoring for data in fit.batch.summaries.values()):
         raise NotApplicableError(
             "it needs complete samples, as the data do not say how a resample would be censored"

@@ -7,12 +7,16 @@ import numpy as np
 
 from frequentist.errors import NotApplicableError
 from frequentist.intervals.options import Options
+from frequentist.likelihood.batch import Batch
 from frequentist.likelihood.fit import Fit
+from frequentist.likelihood.regression import LeastSquares, normal_regression
 from frequentist.model.arrays import Array
 from frequentist.model.engine import log_odds
 from frequentist.model.families.base import Family
+from frequentist.model.families.location_scale import LogNormal, Normal
 from frequentist.model.laws.continuous import Continuous, Warp
-from frequentist.model.laws.standard import Gaussian, LogGamma, LogitBeta, Mirrored
+from frequentist.model.laws.standard import Gaussian, LogGamma, LogitBeta, Mirrored, Sigmoid
+from frequentist.model.service import factor_of
 from frequentist.model.special import log_gamma_tail, score_odds
 from frequentist.model.structure import OneComponent
 from frequentist.model.summaries.base import Summary
@@ -35,25 +39,72 @@ def exact(fit: Fit, z: Array, options: Options) -> Array:
         raise NotApplicableError("it needs complete or failure-censored (Type II) samples")
     if not isinstance(structure.rule, OneComponent):
         raise NotApplicableError(_NO_PIVOT)
-    if structure.shared:
-        return _common_sigma(fit, z[:, None])
+    if structure.paired:
+        return against_fixed(*paired_differences(fit.batch), z[:, None])
     if len(summaries) == 2:
-        return _location_difference(fit, z)
+        fit.batch.require_plain()
+        return _common_sigma(fit, z[:, None]) if structure.shared else _location_difference(fit, z)
     ((side, data),) = summaries.items()
     family, way = structure.families[side], 1 if side == "strength" else -1
     other = structure.families["stress" if side == "strength" else "strength"].law()
-    if isinstance(data, NormalMoments) and not family.known and len(other.atoms) == 1:
-        # Against a fixed value, the one-sample t statistic is noncentral t.
-        gap = way * (data.mean - template(family).warped(other.atoms[0][0]))
-        if np.isinf(gap).any():
-            raise NotApplicableError(_NO_PIVOT)
-        t = gap / data.deviation * np.sqrt(data.n - 1)
-        return score_odds(noncentrality(t, data.n - 1, z[:, None]) / np.sqrt(data.n))
+    if family.unknown == ("mu", "sigma") and len(other.atoms) == 1:
+        return _normal_against_fixed(fit, side, other.atoms[0][0], z[:, None])
     if isinstance(data, NormalMoments) and family.unknown == ("sigma",):
+        structure.require_plain()
         free = _sigma_limit(fit, family, data, z[:, None])
     else:
         free = _limit(family, data, way * z[:, None])
     return structure.log_odds({fit.batch.names[0]: free})
+
+
+def _normal_against_fixed(fit: Fit, side: str, value: float, z: Array) -> Array:
+    structure, data = fit.structure, fit.batch.summaries[side]
+    family, steps = structure.families[side], structure.design(side).steps
+    if isinstance(data, NormalMoments):
+        sd = data.deviation * np.sqrt(data.n / (data.n - 1))
+        mean, size, freedom = data.mean, data.n, data.n - 1
+    elif line := normal_regression(family, data):
+        mean, sd, size, freedom = line.at_service()
+    else:
+        raise NotApplicableError(_NO_PIVOT)
+    level = template(family).warped(value / factor_of(steps))
+    if np.isinf(level) or any(step.kind == "within" for step in steps):
+        raise NotApplicableError(_NO_PIVOT)
+    way = 1 if side == "strength" else -1
+    odds = against_fixed(way * (mean - level), sd, size, freedom, z)
+    for step in steps:  # each is monotone in one value's chance, whatever its law
+        if step.kind != "times":
+            law = step.apply(Continuous(Sigmoid(), way * odds))
+            odds = way * (law.log_tail(0.0, True) - law.log_tail(0.0, False))
+    return odds
+
+
+def against_fixed(margin: Array, sd: Array, size: float, freedom: float, z: Array) -> Array:
+    """Limits on P(X > 0) from a normal mean and sd, whose ratio is noncentral t."""
+    return score_odds(noncentrality(margin / sd * np.sqrt(size), freedom, z) / np.sqrt(size))
+
+
+def paired_differences(batch: Batch) -> tuple[Array, Array, float, float]:
+    """For two normals or two lognormals, each unit's margin is itself normal."""
+    structure, data = batch.structure, batch.summaries
+    stress: Any = data["stress"]
+    strength: Any = data["strength"]
+    families = list(structure.families.values())
+    if {type(f) for f in families} not in ({Normal}, {LogNormal}) or structure.shared:
+        raise NotApplicableError("for pairs it needs two normals or two lognormals")
+    for family, one in zip(families, (stress, strength), strict=True):
+        whole = (one.scheme.partner >= 0).all() and not one.censoring
+        if family.known or not whole or not one.scheme.changed(partner=None, covariates=None).plain:
+            raise NotApplicableError(
+                "for pairs it needs complete rows, and every parameter unknown"
+            )
+    if not np.array_equal(stress.scheme.covariates, strength.scheme.covariates):
+        raise NotApplicableError("for pairs it needs the same covariates on both sides")
+    x, y = (
+        template(families[0]).warped(one.values * factor_of(structure.design(side).steps))  # type: ignore[attr-defined]
+        for side, one in data.items()
+    )
+    return LeastSquares.of(y - x, stress.scheme.weights, stress.scheme.covariates).at_service()
 
 
 def _pivot(family: Family, data: Summary) -> tuple[Array, Continuous]:

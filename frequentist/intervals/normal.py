@@ -40,6 +40,7 @@ def guo_krishnamoorthy(fit: Fit, z: Array, options: Options) -> Array:
 def _statistics(fit: Fit) -> tuple[Array, Array, float, float]:
     """The estimate of d, the stress's variance over the strength's, and the two sample sizes."""
     structure = fit.structure
+    fit.batch.require_plain()
     kinds = {type(family) for family in structure.families.values()}
     if not isinstance(structure.rule, OneComponent) or kinds not in ({Normal}, {LogNormal}):
         raise NotApplicableError("it needs one component with both sides normal or both lognormal")

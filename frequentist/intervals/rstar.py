@@ -8,7 +8,8 @@ respect to the data, in the directions in which the data move with the parameter
 import numpy as np
 
 from frequentist.errors import NotApplicableError
-from frequentist.intervals.options import Options
+from frequentist.intervals.fiducial import fiducial
+from frequentist.intervals.options import Options, outer
 from frequentist.intervals.profile import per_score
 from frequentist.likelihood.contour import curvature, extreme
 from frequentist.likelihood.differences import gradient, norm
@@ -24,6 +25,24 @@ def rstar(fit: Fit, z: Array, options: Options) -> Array:
         raise NotApplicableError("it needs complete or failure-censored (Type II) samples")
     if any(fit.structure.families[side].discrete for side in fit.batch.summaries):
         raise NotApplicableError("it needs continuous data")
+    if fit.structure.paired or not all(data.plain for data in fit.batch.summaries.values()):
+        fit.batch.require_plain()
+    found = _uncapped(fit, z)
+    if not spreads_compete(fit, z):
+        return found
+    # There the contour's extreme can split in two, and as it does r*'s correction runs away.
+    return np.where(np.isnan(found), np.nan, outer(z, found, fiducial(fit, z, options)))
+
+
+def spreads_compete(fit: Fit, z: Array) -> bool:
+    """Whether two sides each have their own spread to estimate, and a sample is small for z."""
+    structure, summaries = fit.structure, fit.batch.summaries
+    own = [set(structure.families[side].unknown) - set(structure.shared) for side in summaries]
+    small = any(data.size < max(10, 2.5 * np.max(np.square(z))) for data in summaries.values())
+    return small and sum(len(names) > 1 for names in own) > 1
+
+
+def _uncapped(fit: Fit, z: Array) -> Array:
     fit, target = per_score(fit, z)
     near, last_root = np.full(fit.point.shape, np.nan), np.zeros(fit.size)
     odds = np.full(fit.size, np.nan)

@@ -110,7 +110,7 @@ def _directions(fit: Fit, sign: Array) -> Iterator[Array]:
 
 def _depth(fit: Fit, points: Array) -> Array:
     """The unsigned root at each point."""
-    drop = fit.peak.height - fit.batch.log_likelihood(points)
+    drop = fit.peak.height - fit.batch.height(points)
     return np.where(np.isnan(drop), np.inf, np.sqrt(2 * np.maximum(drop, 0)))
 
 
@@ -164,7 +164,7 @@ def curvature(fit: Fit, points: Array, sign: Array) -> tuple[Array, Array, Array
     """
     pinned = _pinned(fit, sign)
     basis, step = _without(fit.peak.basis, pinned), fit.peak.step
-    _, fall, bend = derivatives(fit.batch.log_likelihood, points, basis, step)
+    _, fall, bend = derivatives(fit.batch.height, points, basis, step)
     _, rise, odds_bend = derivatives(fit.batch.log_odds, points, basis, step)
     steepness = norm(fall)
     normal, multiplier = -fall / steepness[:, None], sign * steepness / norm(rise)

@@ -1,7 +1,8 @@
 """The maximum likelihood fit of a batch. Each part is computed when first needed."""
 
+from dataclasses import replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -12,8 +13,11 @@ from frequentist.likelihood.newton import Peak, climb
 from frequentist.model.arrays import Array, Record
 from frequentist.model.identification import gaps
 from frequentist.model.problem import Model
+from frequentist.model.structure import Structure
+from frequentist.model.summaries.raw import Raw
 
 _AT_EDGE = 1e-4
+_FAR_BELOW = 8.0  # a threshold this many e-folds further down stands for its limit
 
 
 class Fit:
@@ -21,23 +25,50 @@ class Fit:
 
     def __init__(self, batch: Batch) -> None:
         self.batch, self.structure, self.size = batch, batch.structure, batch.size
+        self.clouds: dict[Any, list[Any]] = {}  # the fiducial method's points
 
     @classmethod
-    def of(cls, model: Model) -> Self:
+    def of(cls, model: Model, needs_peak: bool = True) -> Self:
         """The fit of the model's own data, or an error that says why there is none."""
-        for gap in gaps(model)[:1]:
+        found = gaps(model)
+        if not needs_peak and not gaps(model, for_posterior=True):
+            found = []
+        for gap in found[:1]:
             raise InputError(
                 f"{gap.reason}. Add measurements, give {' or '.join(gap.parameters)} a known "
                 "value, or use a Bayesian fit with a proper prior."
             )
         fit = cls(Batch.of(model))
-        if np.isnan(fit.point).any():
-            raise NotApplicableError(
-                "The maximum likelihood fit did not converge: the data say too little about "
-                f"{', '.join(fit.batch.names)}. Give one a known value, or try another family."
-            )
+        if needs_peak and np.isnan(fit.point).any():
+            raise NotApplicableError(fit._why_no_peak())
         fit.structure.check_representable(fit.free)
         return fit
+
+    def _why_no_peak(self) -> str:
+        remedy = "The default interval and the posterior need no MLE."
+        for name in self.batch.ceilings:
+            return (
+                f"There is no MLE: the likelihood has no local maximum in {name}. It grows "
+                "without bound as the threshold nears the least value, as it does for shapes "
+                f"under 1, or goes on rising as the threshold falls. Give it a value. {remedy}"
+            )
+        for side, data in self.batch.summaries.items():
+            if isinstance(data, Raw) and data.scheme.screen:
+                return (
+                    f"There is no MLE: the {side} values could be the far tail of a population "
+                    "that was nearly all screened out. Give a parameter a known value."
+                )
+        return (
+            "The maximum likelihood fit did not converge: the data say too little about "
+            f"{', '.join(self.batch.names)}. Give one a known value, or try another family."
+        )
+
+    def serving(self, structure: Structure) -> Self:
+        """The same data and unknowns, with another known side or other steps into service."""
+        other = type(self)(replace(self.batch, structure=structure))
+        kept = vars(self).keys() & {"point", "peak", "clouds"}
+        vars(other).update({name: vars(self)[name] for name in kept})
+        return other
 
     def take(self, rows: Array) -> Self:
         taken = type(self)(self.batch.take(rows))
@@ -73,6 +104,15 @@ class Fit:
                     other: Array = np.where(np.isnan(best.point), start, best.point)
                     other[:, column] = restart
                     best = _higher(best, climb(batch, other))
+        for column in map(batch.names.index, batch.ceilings):
+            # The search can run past a regular peak, towards either end of the threshold's range.
+            for move in (-1.5, 1.5):
+                if np.isnan(best.height).any():
+                    best = _higher(
+                        best, climb(batch, start + move * np.eye(start.shape[1])[column])
+                    )
+            lost = best.point[:, column] > start[:, column] + _FAR_BELOW
+            best.point[lost], best.height[lost] = np.nan, np.nan
         for column in map(batch.names.index, batch.edges):
             t = np.abs(best.point[:, column])
             at_edge = t < _AT_EDGE * np.minimum(1, norm(best.basis[:, column]))

@@ -40,9 +40,7 @@ def climb(batch: Batch, start: Array, at_peak: bool = False) -> Peak:
         resolution = np.max(np.abs(here) / norm(basis[rows]), axis=1)
         noise = 1e-15 * (counts.max() + resolution + np.nan_to_num(np.abs(height[rows])))
         step[rows] = np.clip(noise**0.25, 1e-3, 0.1)
-        height[rows], slope, hessian = derivatives(
-            part.log_likelihood, here, basis[rows], step[rows]
-        )
+        height[rows], slope, hessian = derivatives(part.height, here, basis[rows], step[rows])
 
         bends, axes = eigen(-hessian)
         whitening = (axes / np.sqrt(np.clip(np.abs(bends), 1e-2, 1e6))[:, None]) @ axes.mT
@@ -65,7 +63,7 @@ def _line_search(batch: Batch, points: Array, moves: Array, floor: Array) -> Arr
     result, rows = points.copy(), np.arange(batch.size)
     for halvings in range(25):
         trial = points[rows] + moves[rows] / 2**halvings
-        better = batch.take(rows).log_likelihood(trial) >= floor[rows]
+        better = batch.take(rows).height(trial) >= floor[rows]
         result[rows[better]] = trial[better]
         rows = rows[~better]
         if not rows.size:

@@ -3,27 +3,30 @@
 Where they do not, the likelihood has no peak and the Jeffreys posterior is improper.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from frequentist.model.arrays import Array
+from frequentist.model.conditions import rank
 from frequentist.model.problem import Model, samples_of, structure_of
 from frequentist.model.sample import Sample, scheme_of
+from frequentist.model.structure import BATCH_SD
 
 _NO_SPREAD = "has no spread"
 
 
 @dataclass(frozen=True)
 class Gap:
-    """A reason, and the parameters that it leaves undetermined."""
+    """A reason, and the parameters that it leaves undetermined.
+
+    It `collapses` if the likelihood grows without bound as the distribution shrinks to a point.
+    """
 
     parameters: tuple[str, ...]
     reason: str
-
-    @property
-    def collapses(self) -> bool:
-        """Whether the likelihood grows without bound as the distribution shrinks to a point."""
-        return _NO_SPREAD in self.reason
+    collapses: bool = False
 
 
 @dataclass(frozen=True)
@@ -39,10 +42,9 @@ def evidence(sample: Sample) -> Evidence:
     scheme, family = scheme_of(sample), sample.family
     if scheme.exact.all():
         return Evidence(sample.values.max(), sample.values.min(), sample.size)
-    low = np.where(scheme.left, -np.inf, sample.values)
+    low, high = scheme.ends(sample.values)
     floor = family.lowest - family.discrete
     low = np.where(~scheme.exact & (low <= floor), -np.inf, low)
-    high = np.where(scheme.right, np.inf, np.fmax(sample.values, scheme.upper))
     return Evidence(low.max(), high.min(), scheme.weights[np.isfinite(high - low)].sum())
 
 
@@ -61,10 +63,18 @@ def gaps(model: Model, for_posterior: bool = False) -> list[Gap]:
             members = [samples[s] for s in group], [seen[s] for s in group]
             few, flat = _too_few(*members), _spread_gap(*members)
             peaked = not (flat or family.edge or family.discrete)
+            if for_posterior and all(map(_straddles, *members)):
+                flat = None
             if (reason := few or flat) and (for_posterior or not peaked):
-                found.append(
-                    Gap((structure.name(side, family.spread),), f"The {side} sample {reason}")
-                )
+                spread = (structure.name(side, family.spread),)
+                collapses = not few and not (family.edge and family.edge.sign < 0)
+                found.append(Gap(spread, f"The {side} sample {reason}", collapses))
+        elif len(names) > 1 and (reason := _spread_gap([samples[side]], [seen[side]])):
+            found.append(Gap(names, f"The {side} sample {reason}"))
+        if structure.design(side).domains:
+            for own, reason, collapses in _design_gaps(samples[side]):
+                names = tuple(structure.name(side, name) for name in own)
+                found.append(Gap(names, f"The {side} sample {reason}", collapses))
     return list(dict.fromkeys(found))
 
 
@@ -80,6 +90,14 @@ def _location_gap(sample: Sample, seen: Evidence) -> str | None:
         if len(family.unknown) > 1:
             return "has no count above 0, so it cannot fit two parameters"
     return None
+
+
+def _straddles(sample: Sample, seen: Evidence) -> bool:
+    """Whether the values fill two bins that touch. A narrow law fits only at that one point."""
+    scheme = scheme_of(sample)
+    if scheme.exact.any() or not scheme.between.any() or sample.family.pinned_at is not None:
+        return False
+    return seen.lowest_high - seen.highest_low <= 1e-9 * np.nanmin(scheme.upper - sample.values)
 
 
 def _too_few(samples: list[Sample], seen: list[Evidence]) -> str | None:
@@ -112,3 +130,39 @@ def _spread_gap(samples: list[Sample], seen: list[Evidence]) -> str | None:
         if low - high > 4 * np.spacing(abs(high)):
             return None
     return f"{_NO_SPREAD}: every value is consistent with {seen[0].lowest_high:.15g}"
+
+
+def _measured(sample: Sample) -> tuple[Array, Array, Array]:
+    """The rows bounded on both sides, with their covariates and batches."""
+    scheme = scheme_of(sample)
+    rows = scheme.exact | scheme.between
+    matrix = np.empty((len(rows), 0)) if scheme.covariates is None else scheme.covariates
+    return rows, matrix[rows], None if scheme.batch is None else scheme.batch[rows]
+
+
+def batch_freedom(sample: Sample) -> int:
+    """How many differences between batches are left once the covariates have explained theirs."""
+    _, matrix, batch = _measured(sample)
+    return len(np.unique(batch)) - 1 + rank(matrix, batch) - rank(matrix)
+
+
+@np.errstate(all="ignore")
+def _design_gaps(sample: Sample) -> Iterator[tuple[tuple[str, ...], str, bool]]:
+    family, scheme = sample.family, scheme_of(sample)
+    rows, matrix, batch = _measured(sample)
+    if not rows.any() or rank(matrix) < matrix.shape[1]:
+        reason = "has too few conditions or batches with a measured value, and not only limits"
+        yield (*sample._matrix, *[BATCH_SD] * (batch is not None)), reason, False
+        return
+    if batch is not None and batch_freedom(sample) < 1:
+        reason = "has no two batches with measured values that differ other than in a covariate"
+        yield (BATCH_SD,), reason, False
+    if family.spread not in family.unknown or family.discrete:
+        return
+    levels, spread = 1 if batch is None else len(np.unique(batch)), (str(family.spread),)
+    if scheme.weights[rows].sum() <= levels + rank(matrix, batch):
+        yield spread, "has too few measured values: its batches and covariates fit them all", False
+    elif scheme.exact.all():
+        ruled = sample.values if family.lowest < 0 else np.log(np.maximum(sample.values, 1e-300))
+        if rank(np.column_stack([matrix, ruled]), batch, 1e-12) == rank(matrix, batch, 1e-12):
+            yield spread, f"{_NO_SPREAD} once its batches and covariates are allowed for", True

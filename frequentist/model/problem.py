@@ -8,8 +8,9 @@ from frequentist.errors import InputError
 from frequentist.model.engine import Ties, check_ties
 from frequentist.model.families.base import Family
 from frequentist.model.families.foreign import known_family
-from frequentist.model.sample import Sample
-from frequentist.model.structure import OneComponent, Rule, Structure
+from frequentist.model.pairs import check_pairs
+from frequentist.model.sample import Sample, design_of
+from frequentist.model.structure import Design, OneComponent, Rule, Structure
 
 
 class Model:
@@ -18,10 +19,16 @@ class Model:
     _structure: Structure
     _samples: dict[str, Sample]
 
-    def _assemble(self, sides: dict[str, Any], rule: Rule, shared: tuple[str, ...] = ()) -> None:
-        families = {side: _family(side, given) for side, given in sides.items()}
+    def _assemble(
+        self, sides: dict[str, Any], rule: Rule, shared: tuple[str, ...] = (), paired: bool = False
+    ) -> None:
+        families = {side: _family(side, given, paired) for side, given in sides.items()}
         samples = {side: given for side, given in sides.items() if isinstance(given, Sample)}
-        vars(self).update(_structure=Structure(families, rule, shared), _samples=samples)
+        designs = {s: found for s in samples if (found := design_of(samples[s], s)) != Design()}
+        if paired:
+            check_pairs(samples)
+        structure = Structure(families, rule, shared, designs, paired)
+        vars(self).update(_structure=structure, _samples=samples)
 
     @property
     def event(self) -> str:
@@ -38,24 +45,34 @@ class Problem(Model):
         ties: "fail" is P(stress < strength), "survive" is P(stress <= strength), and "half"
             splits ties. They differ only when both sides are counts.
         shared: Parameters with one value for both sides, such as ("shape",) or ("sigma",).
+        paired: Whether row i of each sample is the same unit. A Gaussian copula then joins the
+            sides. NaN marks a unit that lacks one of them.
+
+    >>> import frequentist as fq
+    >>> problem = fq.Problem(40, fq.Sample([52.3, 47.8, 55.6, 44.9, 58.1], fq.Normal()))
+    >>> round(fq.mle(problem).value, 4)
+    0.9922
     """
 
     stress: Any
     strength: Any
     ties: Ties = "fail"
     shared: Iterable[str] = ()
+    paired: bool = False
 
     def __post_init__(self) -> None:
         check_ties(self.ties)
+        if self.paired not in (True, False):
+            raise InputError(f"paired is True or False, not {self.paired!r}.")
         shared = [self.shared] if isinstance(self.shared, str) else self.shared or ()
         names = vars(self)["shared"] = tuple(dict.fromkeys(shared))
         sides = {"stress": self.stress, "strength": self.strength}
-        self._assemble(sides, OneComponent(self.ties), names)
+        self._assemble(sides, OneComponent(self.ties), names, self.paired)
 
 
-def _family(side: str, given: Any) -> Family:
+def _family(side: str, given: Any, paired: bool) -> Family:
     if isinstance(given, Sample):
-        given._check(side)
+        given._check(side, paired)
         return given.family
     family = known_family(side, given)
     if family.law().batch_shape:

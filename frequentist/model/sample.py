@@ -1,32 +1,48 @@
 """One side's measurements, and the family they are taken to follow."""
 
-from dataclasses import KW_ONLY, dataclass, field
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
+from frequentist.arguments import finite_number, whole_number
 from frequentist.errors import InputError
 from frequentist.model.arrays import Array
+from frequentist.model.conditions import checked_condition, design_matrix
 from frequentist.model.families import parse_family
 from frequentist.model.families.base import Family
-from frequentist.model.sample_checks import check_support, clean_columns
+from frequentist.model.families.location_scale import Normal
+from frequentist.model.sample_checks import Rows, check_design, check_support, clean_columns
+from frequentist.model.scheme import Scheme
+from frequentist.model.service import Serviceable, Step
+from frequentist.model.structure import Design
 from frequentist.model.summaries.base import Summary
-from frequentist.model.summaries.continuous import RateTotal
-from frequentist.model.summaries.raw import Raw, Scheme
+from frequentist.model.summaries.reduction import reduced
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sample:
+class Sample(Serviceable):
     """Measurements and their family. The `Problem` they go into reports any fault in them.
 
     Args:
-        values: A list, or a NumPy, pandas, Polars or xarray column.
+        values: A list; a NumPy, pandas, Polars or xarray column; or `scipy.stats.CensoredData`.
         family: Parameters given to it are known; the others are estimated.
         right_censored: True where the real value is above the one given (the unit survived).
         left_censored: True where the real value is at or below the one given.
         interval_upper: Where not NaN, the real value is above the one given, and at most this.
         counts: How many units each row stands for.
+        truncated: (low, high), if only units in that range could be seen. Each is None, a
+            number, or one number for each row. R is for the population before that screening.
+        batch: Each row's batch. Batches differ by a normal effect on the location, and R is
+            for a unit from a new one.
+        covariates: A dict or DataFrame of conditions. The location is linear in numbers, and
+            has a step for each category of text. `at` says which condition is in service.
+
+    >>> import frequentist as fq
+    >>> fq.Sample([48.0, 57.5, 60.0], fq.Weibull(), right_censored=[0, 0, 1], counts=[1, 1, 6])
+    Sample(8 values, 6 censored, Weibull())
     """
 
     values: Any
@@ -36,6 +52,14 @@ class Sample:
     left_censored: Any = None
     interval_upper: Any = None
     counts: Any = None
+    truncated: Any = None
+    batch: Any = None
+    covariates: Any = None
+    # These are arguments so that `dataclasses.replace` keeps them.
+    _at: Mapping[str, Any] = field(default_factory=dict)
+    _steps: tuple[Step, ...] = ()
+    _summary: tuple[float, float, int] | None = None
+    _rows: Rows | None = None
     _fault: str | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
@@ -47,18 +71,57 @@ class Sample:
         if not isinstance(family, Family):
             raise InputError(
                 f"A Sample takes its values and then a family such as Normal(), not a "
-                f"{type(family).__name__}. A SciPy distribution can only be a fully known side."
+                f"{type(family).__name__}. A frozen SciPy distribution can only be a fully known "
+                "side; to estimate one, use Family.from_scipy."
             )
         vars(self)["family"] = family
         try:
             vars(self).update(clean_columns(self))
+            vars(self)["_at"] = checked_condition(self.covariates or {}, self._at)
             check_support(self)
+            check_design(self)
         except InputError as error:
             vars(self)["_fault"] = str(error)
 
-    def _check(self, side: str) -> None:
-        if self._fault:
-            raise InputError(f"The {side} sample {self._fault}")
+    @classmethod
+    def from_summary(cls, mean: float, sd: float, n: int) -> Self:
+        """A normal sample of which only the mean, the standard deviation and the size are known.
+
+        `sd` is the usual one, with n - 1 as its divisor. Results equal those from any raw data
+        with this summary. Checks that need the values are not made, and say so.
+
+        >>> import frequentist as fq
+        >>> problem = fq.Problem(80, fq.Sample.from_summary(mean=100, sd=5, n=7))
+        >>> round(fq.interval(problem, side="lower").failure_high, 5)
+        0.02404
+        """
+        mean, sd, n = finite_number("mean", mean), finite_number("sd", sd), whole_number("n", n, 2)
+        if sd <= 0:
+            raise InputError(f"sd must be above 0, not {sd:g}.")
+        reach = sd * np.sqrt((n - 1) / (n - n % 2))
+        values, counts = [mean - reach, mean + reach, mean], [n // 2, n // 2, n % 2]
+        return cls(values, Normal(), counts=counts, _summary=(mean, sd, n))
+
+    def at(self, condition: Mapping[str, Any] | None = None, /, **named: Any) -> Self:
+        """The side at the condition in service: a value for each covariate, by name or as a dict.
+
+        >>> import frequentist as fq
+        >>> heat = {"temperature": [20, 20, 60, 60, 100, 100]}
+        >>> tests = fq.Sample([98, 102, 91, 89, 83, 77], fq.Normal(), covariates=heat)
+        >>> round(fq.mle(fq.Problem(85, tests.at(temperature=80))).value, 4)
+        0.5
+        """
+        if not isinstance(condition, Mapping | None):
+            raise InputError("Name the condition, as in .at(temperature=80).")
+        return replace(self, _at={**self._at, **(condition or {}), **named})
+
+    def _then(self, step: Step) -> Self:
+        return replace(self, _steps=(*self._steps, step))
+
+    def _check(self, side: str, paired: bool = False) -> None:
+        fault = self._fault or (not paired and self._rows and self._rows.missing)
+        if fault:
+            raise InputError(f"The {side} sample {fault}")
 
     @property
     def size(self) -> int:
@@ -66,20 +129,77 @@ class Sample:
         return len(self.values) if self.counts is None else int(self.counts.sum())
 
     @cached_property
+    def _matrix(self) -> dict[str, Array]:
+        return design_matrix(self.covariates, self._at) if self.covariates else {}
+
+    @cached_property
     def _scheme(self) -> Scheme:
-        weights = np.ones(len(self.values)) if self.counts is None else self.counts
-        return Scheme(weights, self.right_censored, self.left_censored, self.interval_upper)
+        screen = None
+        if self.truncated:
+            low, high = self.truncated
+            low = -np.inf if low is None else np.ceil(low) - 1 if self.family.discrete else low
+            screen = low, np.inf if high is None else high
+        return Scheme(
+            np.ones(len(self.values)) if self.counts is None else self.counts,
+            *(self.right_censored, self.left_censored, self.interval_upper),
+            screen=screen,
+            covariates=np.column_stack([*self._matrix.values()]) if self._matrix else None,
+            batch=None if self.batch is None else np.unique(self.batch, return_inverse=True)[1],
+        )
 
     def __repr__(self) -> str:
         if self._fault:
             return f"Sample(faulty, {self.family!r})"
-        censored = int(self._scheme.weights[~self._scheme.exact].sum())
-        detail = f", {censored} censored" if censored else ""
-        return f"Sample({self.size} values{detail}, {self.family!r})"
+        parts, scheme = [f"{self.size} values"], self._scheme
+        if self._summary:
+            parts = ["{2} values with mean {0:.15g} and sd {1:.15g}".format(*self._summary)]
+        if censored := int(scheme.weights[~scheme.exact].sum()):
+            parts.append(f"{censored} censored")
+        if self.truncated:
+            parts.append("screened")
+        if scheme.batch is not None:
+            parts.append(f"{scheme.batch.max() + 1} batches")
+        if self.covariates:
+            parts.append(f"by {' and '.join(self.covariates)}")
+        return f"Sample({', '.join(parts)}, {self.family!r}){in_service_text(self)}"
+
+
+def in_service_text(sample: Sample) -> str:
+    """The calls that lead to what is in service, such as ".at(heat=80).times(1.2)"."""
+    at = ", ".join(f"{n}={x!r}".removesuffix(".0") for n, x in sample._at.items())
+    return f".at({at})" * bool(at) + "".join(map(str, sample._steps))
 
 
 def scheme_of(sample: Sample) -> Scheme:
     return sample._scheme
+
+
+def summarise(
+    sample: Sample, family: Family | None = None, origin: float = 0.0, partner: Array = None
+) -> Summary:
+    scheme = scheme_of(sample).shifted(origin).changed(partner=partner)
+    return reduced(sample.values - origin, scheme, family or sample.family)
+
+
+def design_of(sample: Sample, side: str) -> Design:
+    if lacking := [name for name in sample.covariates or () if name not in sample._at]:
+        example = ", ".join(f"{name}={sample.covariates[name][0].item()!r}" for name in lacking)
+        raise InputError(
+            f"The {side} sample has covariates, so R depends on the condition in service. Give "
+            f"it, as in .at({example})."
+        )
+    return Design(tuple(sample._matrix), sample.batch is not None, sample._steps)
+
+
+def not_plain(sample: Sample) -> str | None:
+    """Why the values are not independent draws from one law, if so. It follows "The sample"."""
+    reasons = {
+        "is known only by its mean and sd": sample._summary,
+        "comes in batches": sample.batch is not None,
+        "was tested under several conditions": sample.covariates,
+        "was screened": sample.truncated,
+    }
+    return next((reason for reason, holds in reasons.items() if holds), None)
 
 
 def units(sample: Sample) -> tuple[Array, Scheme]:
@@ -88,29 +208,4 @@ def units(sample: Sample) -> tuple[Array, Scheme]:
     if sample.counts is None or sample.size > 1e6:
         return sample.values, scheme
     rows = np.repeat(np.arange(len(sample.values)), sample.counts.astype(int))
-    each = Scheme(np.ones(rows.size), scheme.right[rows], scheme.left[rows], scheme.upper[rows])
-    return sample.values[rows], each
-
-
-@np.errstate(all="ignore")
-def summarise(sample: Sample, family: Family | None = None, origin: float = 0.0) -> Summary:
-    """The sample as a batch of one row, reduced as far as its family and censoring allow."""
-    family, scheme = family or sample.family, scheme_of(sample)
-    values, statistic = sample.values[None] - origin, family.statistic
-    if scheme.exact.all():
-        if statistic:
-            return statistic.of(family, values, scheme.weights)
-        return _grouped(values[0], scheme.weights)
-    right_only = not (scheme.left | scheme.between).any()
-    at_failures = np.isin(sample.values[scheme.right], sample.values[scheme.exact]).all()
-    censoring = "failure" if right_only and at_failures else "other"
-    if right_only and family.has_rate_under_censoring:
-        level = RateTotal.of(family, values, scheme.weights).level
-        return RateTotal(float(scheme.weights[scheme.exact].sum()), level, censoring)
-    shifted = Scheme(scheme.weights, scheme.right, scheme.left, scheme.upper - origin)
-    return Raw(values, shifted, censoring)
-
-
-def _grouped(values: Array, weights: Array) -> Raw:
-    distinct, which = np.unique(values, return_inverse=True)
-    return Raw(distinct[None], Scheme(np.bincount(which, weights)))
+    return sample.values[rows], scheme.select(rows).changed(weights=np.ones(rows.size))

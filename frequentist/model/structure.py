@@ -1,7 +1,7 @@
 """A model without its data: the families, which parameters they share, and how they give R."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Protocol
 
@@ -9,9 +9,16 @@ import numpy as np
 
 from frequentist.errors import InputError, NotApplicableError
 from frequentist.model.arrays import Array
+from frequentist.model.copula import paired_odds
 from frequentist.model.engine import EVENTS, log_odds
-from frequentist.model.families.base import POSITIVE, Domain, Family
+from frequentist.model.families.base import Family
 from frequentist.model.laws.base import Law
+from frequentist.model.laws.located import Located
+from frequentist.model.parameters import CORRELATION, POSITIVE, REAL, SHIFTS, Domain
+from frequentist.model.service import Step, served
+
+BATCH_SD = "batch_sd"
+DEPENDENCE = "correlation"
 
 
 class Rule(Protocol):
@@ -45,13 +52,32 @@ class OneComponent:
         return log_odds(laws["stress"], laws["strength"], self.ties)
 
 
+@dataclass(frozen=True)
+class Design:
+    """What a side has besides its family: named slopes, a batch effect, and steps into service."""
+
+    slopes: tuple[str, ...] = ()
+    batched: bool = False
+    steps: tuple[Step, ...] = ()
+
+    @property
+    def domains(self) -> dict[str, Domain]:
+        return dict.fromkeys(self.slopes, REAL) | ({BATCH_SD: POSITIVE} if self.batched else {})
+
+
 @dataclass(frozen=True, eq=False)
 class Structure:
-    """`shared` names parameters that the sides "stress" and "strength" have in common."""
+    """A side has one law for its data, and one in service. Only the second gives R.
+
+    `shared` names parameters that the sides "stress" and "strength" have in common. `designs`
+    holds only the sides that have more than a family.
+    """
 
     families: dict[str, Family]
     rule: Rule
     shared: tuple[str, ...] = ()
+    designs: dict[str, Design] = field(default_factory=dict)
+    paired: bool = False
 
     def __post_init__(self) -> None:
         if not self.shared:
@@ -76,30 +102,81 @@ class Structure:
         """The one name under which an unknown is estimated. A shared one takes the stress's."""
         return f"{'stress' if parameter in self.shared else side}_{parameter}"
 
+    def design(self, side: str) -> Design:
+        return self.designs.get(side, _NO_DESIGN)
+
+    def unknown(self, side: str) -> dict[str, Domain]:
+        """A side's unknowns under their short names: its family's, then its design's."""
+        family = self.families[side]
+        return {name: family.domains[name] for name in family.unknown} | self.design(side).domains
+
     @cached_property
     def domains(self) -> dict[str, Domain]:
         """The unknowns, in order."""
-        return {
-            self.name(side, parameter): family.domains[parameter]
-            for side, family in self.families.items()
-            for parameter in family.unknown
-        }
+        own = {self.name(s, n): d for s in self.families for n, d in self.unknown(s).items()}
+        return own | ({DEPENDENCE: CORRELATION} if self.paired else {})
+
+    @cached_property
+    def shifts(self) -> tuple[str, ...]:
+        """The unknowns that move with the data's origin."""
+        found = ((side, family.with_role(*SHIFTS)) for side, family in self.families.items())
+        return tuple(self.name(s, str(n)) for s, n in found if n in self.families[s].unknown)
 
     @property
     def sampled(self) -> list[str]:
         """The sides that have something to estimate."""
         return [side for side, family in self.families.items() if family.unknown]
 
+    @property
+    def groups(self) -> list[list[str]]:
+        """The sampled sides, in sets whose likelihoods have no unknown in common."""
+        return [self.sampled] if self.shared or self.paired else [[s] for s in self.sampled]
+
+    @property
+    def complication(self) -> str | None:
+        """Why R is not simply the rule applied to the families' laws, as a clause; or None."""
+        if self.paired:
+            return "stress and strength are paired"
+        for side, design in self.designs.items():
+            if design.steps:
+                return f"the {side} in service is not the one measured ({design.steps[0]})"
+            return f"the {side} has {'batches' if design.batched else 'covariates'}"
+        return None
+
+    def require_plain(self) -> None:
+        """For a shortcut that knows nothing of batches, covariates, pairs or service laws."""
+        if self.complication:
+            raise NotApplicableError(f"it does not apply where {self.complication}")
+
     def law(self, side: str, free: Mapping[str, Array]) -> Law:
-        family = self.families[side]
-        return family.law({name: free[self.name(side, name)] for name in family.unknown})
+        """The law of a side's data."""
+        family, design = self.families[side], self.design(side)
+        own = {name: free[self.name(side, name)] for name in family.unknown}
+        if not design.slopes and not design.batched:
+            return family.law(own)
+        slopes = tuple(free[self.name(side, name)] for name in design.slopes)
+        batch_sd = np.exp(free[self.name(side, BATCH_SD)]) if design.batched else None
+        return Located(family, tuple(own.values()), slopes, batch_sd)
 
     def laws(self, free: Mapping[str, Array]) -> dict[str, Law]:
         return {side: self.law(side, free) for side in self.families}
 
+    def service_law(self, side: str, free: Mapping[str, Array]) -> Law:
+        law = self.law(side, free)
+        return served(
+            law.in_new_batch() if isinstance(law, Located) else law, self.design(side).steps
+        )
+
+    def service_laws(self, free: Mapping[str, Array]) -> dict[str, Law]:
+        return {side: self.service_law(side, free) for side in self.families}
+
     def log_odds(self, free: Mapping[str, Array]) -> Array:
         """R's log-odds with the unknowns at these free coordinates."""
-        return self.rule.log_odds(self.laws(free))
+        if self.paired:
+            with np.errstate(all="ignore"):
+                steps = [self.design(side).steps for side in self.families]
+                return paired_odds(list(self.laws(free).values()), steps, free[DEPENDENCE])
+        return self.rule.log_odds(self.service_laws(free))
 
     def check_representable(self, free: Mapping[str, Array]) -> None:
         """Refuses typical values that a float cannot hold, as a Gompertz rate of exp(-1000)."""
@@ -113,8 +190,12 @@ class Structure:
 
     def natural(self, free: Mapping[str, Array]) -> dict[str, Array]:
         """The unknowns as users know them. A shared one appears under both its names."""
-        return {
-            f"{side}_{name}": family.domains[name].from_free(free[self.name(side, name)])
-            for side, family in self.families.items()
-            for name in family.unknown
+        values = {
+            f"{side}_{name}": domain.from_free(free[self.name(side, name)])
+            for side in self.families
+            for name, domain in self.unknown(side).items()
         }
+        return values | ({DEPENDENCE: np.tanh(free[DEPENDENCE])} if self.paired else {})
+
+
+_NO_DESIGN = Design()

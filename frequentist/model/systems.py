@@ -82,15 +82,16 @@ class System(Model):
             return expit(-self._structure.rule.log_odds(self._laws(params)))
 
     def _laws(self, params: Mapping[str, Any] | None) -> dict[str, Law]:
-        structure, laws = self._structure, {}
+        structure, free = self._structure, {}
         if missing := [name for name in structure.domains if params is None or name not in params]:
             raise InputError(f"Give params with {', '.join(missing)}, such as mle(system).params.")
-        for side, family in structure.families.items():
-            for name in family.unknown:
-                value = np.asarray(params[structure.name(side, name)])  # type: ignore[index]
-                family = family.given(**{name: family._checked(name, value)})
-            laws[side] = family.law()
-        return laws
+        with np.errstate(all="ignore"):
+            for side, family in structure.families.items():
+                for name, domain in structure.unknown(side).items():
+                    value = np.asarray(params[structure.name(side, name)])  # type: ignore[index]
+                    value = family._checked(name, value) if name in family.domains else value
+                    free[structure.name(side, name)] = domain.to_free(value)
+            return structure.service_laws(free)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +110,8 @@ class Standby(System):
         parts = vars(self)["components"] = tuple(given) if isinstance(given, Iterable) else ()
         if not parts or not all(isinstance(part, Problem) for part in parts):
             raise InputError("A Standby takes a list of one or more Problems, one per component.")
+        if any(part.paired for part in parts):
+            raise InputError("A Standby cannot hold a paired Problem.")
         sides: dict[str, Any] = {}
         stresses = _named("stress", [part.stress for part in parts], sides)
         strengths = _named("strength", [part.strength for part in parts], sides)
@@ -154,7 +157,7 @@ class SOutOfK(System):
         sides = {"stress": self.stress}
         names = _named("strength", parts, sides)
         self._assemble(sides, OutOfRule(int(self.s), tuple(names), self.ties))
-        laws = self._structure.laws(dict.fromkeys(self._structure.domains, 0.0))
+        laws = self._structure.service_laws(dict.fromkeys(self._structure.domains, 0.0))
         if len({laws[name].discrete for name in names}) > 1 or any(laws[n].atoms for n in names):
             raise InputError("The strengths must be all continuous, or all counts.")
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from frequentist.arguments import whole_number
 from frequentist.errors import InputError, NotApplicableError, unknown_name
+from frequentist.likelihood.batch import centred
 from frequentist.likelihood.fit import Fit
 from frequentist.model.engine import Ties
-from frequentist.model.families.base import Family
 from frequentist.model.families.foreign import known_family
 from frequentist.model.problem import Model, Problem
 from frequentist.model.structure import OneComponent, Structure
@@ -65,7 +65,7 @@ def _planned(
     Problem(
         true["stress"], true["strength"], ties
     )  # checks the ties rule, and that parameters are scalars
-    true = _centred(true)
+    true = centred(true)[0]
     values = {f"{s}_{name}": value for s in true for name, value in true[s].known.items()}
     for name in known:
         if name not in list(values):
@@ -81,14 +81,6 @@ def _planned(
     sizes = {side: float(whole_number(*given[side])) for side in structure.sampled}
     free = {name: domain.to_free(values[name]) for name, domain in structure.domains.items()}
     return _varying(Experiment.of(structure, sizes, free))
-
-
-def _centred(families: dict[str, Family]) -> dict[str, Family]:
-    """A large common offset would otherwise cost digits in every difference."""
-    if any(family.lowest > -np.inf for family in families.values()):
-        return families
-    origin = families["stress"].known["mu"]
-    return {side: one.given(mu=one.known["mu"] - origin) for side, one in families.items()}
 
 
 def _varying(experiment: Experiment) -> Experiment:

@@ -45,6 +45,7 @@ class Experiment:
     @classmethod
     def at_fit(cls, fit: Fit) -> Self:
         summaries = fit.batch.summaries
+        fit.batch.require_plain()
         if any(data.censoring for data in summaries.values()):
             raise NotApplicableError("it needs complete samples")
         sizes = {side: data.size for side, data in summaries.items()}

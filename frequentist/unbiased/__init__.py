@@ -30,6 +30,7 @@ def umvue(problem: Model) -> Estimate:
     """
     batch = Fit.of(problem).batch
     try:
+        batch.require_plain()
         laws = conditional_laws(batch)
         odds = float((batch.structure.rule.log_odds(laws) if laws else umvue_odds(batch))[0])
         if np.isnan(odds):

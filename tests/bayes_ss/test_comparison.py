@@ -28,9 +28,10 @@ def test_the_default_table():
         "closed-form",
         "mle",
         "umvue",
-        "profile",
+        "fiducial",
         "wald",
         "logit",
+        "profile",
         "mann-whitney",
         "bayesian-bootstrap",
     ]
@@ -41,7 +42,7 @@ def test_the_default_table():
         assert table.loc[method, ["low", "high"]].tolist() == pytest.approx(
             expected[method], abs=1e-5
         )
-    assert table.index[table["recommended"]].tolist() == ["profile"]
+    assert table.index[table["recommended"]].tolist() == ["fiducial"]
     draws = result.posterior.idata.posterior["R"].values
     assert result.check.gap == pytest.approx(
         (draws.mean() - expected["posterior_mean"]) / stats.sem(draws, axis=None), abs=0.01

@@ -25,7 +25,7 @@ _OUT_OF_RANGE = (
     "A stress or strength parameter is out of range, or a factor on a distribution is not positive"
 )
 _KNOWN_FIELDS = {
-    Structure: ["families", "rule", "shared"],
+    Structure: ["families", "rule", "shared", "designs", "paired"],
     OneComponent: ["ties"],
     StandbyRule: ["components"],
 }
@@ -51,6 +51,8 @@ def native_log_odds(structure: Structure, free: Mapping[str, Any]) -> Any | None
         known = _KNOWN_FIELDS.get(type(record))
         if known is None or known != [field.name for field in fields(record)]:
             return None
+    if structure.complication:
+        return None
     sides = {}
     for side, family in structure.families.items():
         own = {name: free[structure.name(side, name)] for name in getattr(family, "unknown", ())}

@@ -7,15 +7,30 @@ from frequentist.model.families.base import Family
 from frequentist.model.families.counts import Geometric, Logarithmic, NegativeBinomial, Poisson
 from frequentist.model.families.gamma import Gamma
 from frequentist.model.families.hazard import Exponential, Gompertz, Lomax, Rayleigh, Weibull
-from frequentist.model.families.location_scale import Gumbel, LogNormal, Normal
+from frequentist.model.families.location_scale import (
+    Gumbel,
+    Logistic,
+    LogLogistic,
+    LogNormal,
+    Normal,
+    SmallestExtreme,
+)
+from frequentist.model.families.threshold import GEV, Weibull3
 
-_CONTINUOUS = (Exponential, Rayleigh, Weibull, Gompertz, Lomax, Gamma, Normal, LogNormal, Gumbel)
+_CONTINUOUS = (
+    *(Exponential, Rayleigh, Weibull, Gompertz, Lomax, Gamma, Normal, LogNormal, Gumbel),
+    *(SmallestExtreme, Logistic, LogLogistic, Weibull3, GEV),
+)
 _COUNTS = (Poisson, Geometric, NegativeBinomial, Logarithmic)
 FAMILIES: dict[str, type[Family]] = {family.name: family for family in _CONTINUOUS + _COUNTS}
 
 
 def parse_family(text: str) -> Family:
     name, positional, named = parse_call(text)
+    if scipy := re.fullmatch(r"scipy\.(?:stats\.)?(\w+)", name, re.IGNORECASE):
+        if positional:
+            raise InputError(f"Name the parameters in {text!r}, as in 'scipy.gamma(a=3, loc=0)'.")
+        return Family.from_scipy(scipy[1].lower(), **named)
     family = FAMILIES[match_name("family", name, list(FAMILIES))]
     if positional:
         example = f"{family.name}({next(iter(family.domains))}={positional[0]:g})"

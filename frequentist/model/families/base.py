@@ -1,73 +1,113 @@
 """What a family tells the estimators about itself."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from copy import copy
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from scipy import special
 
 from frequentist.errors import InputError, unknown_name
 from frequentist.model.arrays import Array
+from frequentist.model.families.distribution import Distribution
+from frequentist.model.families.formula_checks import FORMULAS, check_declaration, check_formulas
+from frequentist.model.families.starts import searched_start
 from frequentist.model.laws.base import Law
+from frequentist.model.laws.derived import Within
+from frequentist.model.laws.formula import Formula
+from frequentist.model.parameters import POSITIVE, PROBABILITY, REAL, ROLES, SHIFTS, Domain, Edge
+from frequentist.model.service import Serviceable, Step, served
 from frequentist.model.summaries.base import Sufficient
 
+__all__ = ["POSITIVE", "PROBABILITY", "REAL", "Domain", "Edge", "Family", "InService", "deviation"]
 
-@dataclass(frozen=True)
-class Domain:
-    """A parameter's range, and its map onto the whole line: the parameter's free coordinate."""
-
-    wording: str
-    low: float
-    high: float
-    to_free: Callable[[Array], Array]
-    from_free: Callable[[Array], Array]
-
-
-def _same(value: Array) -> Array:
-    return value
-
-
-REAL = Domain("a finite number", -np.inf, np.inf, _same, _same)
-POSITIVE = Domain("a finite number above 0", 0.0, np.inf, np.log, np.exp)
-PROBABILITY = Domain("between 0 and 1, exclusive", 0.0, 1.0, special.logit, special.expit)
-
-
-@dataclass(frozen=True)
-class Edge:
-    """An end of a parameter's range where the family is still a distribution.
-
-    `sign` is +1 if that is where the free coordinate goes to -inf, and -1 for +inf.
-    """
-
-    parameter: str
-    sign: int
-    meaning: str
+_SHOWN = "cdf sf ppf mean rvs largest_of smallest_of within times from_scipy known unknown name"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Family:
-    """A parameter that is given is known; one that is left out is estimated."""
+class Family(Distribution, Serviceable):
+    """A family of distributions. A parameter that is given is known; one left out is estimated.
+
+    With every parameter known it has `pdf` or `pmf`, `cdf`, `sf`, `ppf`, `mean` and `rvs`.
+
+    For a family of your own, subclass it. `parameters` gives each name a role: "location",
+    "threshold", "scale", "rate", "shape" (any other positive number), "real" or "probability".
+    Define one of `logsf`, `logcdf`, `sf` and `cdf` with NumPy; `logpdf` is optional. Values are
+    above the threshold, any number if there is a location, and else above 0, unless you set
+    `support = (low, high)`.
+
+    >>> import numpy as np
+    >>> import frequentist as fq
+    >>> class Burr(fq.Family):
+    ...     parameters = {"c": "shape", "k": "shape", "scale": "scale"}
+    ...     def logsf(self, x):
+    ...         return -self.k * np.log1p((x / self.scale) ** self.c)
+    >>> round(fq.reliability(10, Burr(c=2, k=3, scale=10)), 6)
+    0.125
+    """
 
     name: ClassVar[str]
+    parameters: ClassVar[dict[str, str]]  # each one's role
     domains: ClassVar[dict[str, Domain]]
-    location: ClassVar[str]  # the parameter that moves the distribution
+    formulas: ClassVar[tuple[str, ...]] = ()  # those that a user's subclass defines
+    support: ClassVar[tuple[float, float] | None] = None
+    location: ClassVar[str] = ""  # the parameter that is the `loc` of a built-in family's law
     location_sign: ClassVar[int] = 1  # whether raising it moves the distribution up or down
-    spread: ClassVar[str | None] = None  # the other parameter, if there are two
+    spread: ClassVar[str | None] = None  # the parameter that widens it
     spread_power: ClassVar[float] = 0.0  # a location is known to within spread^this
+    usual: ClassVar[dict[str, tuple[float, float]]] = {}  # a free coordinate's mean and sd
     discrete: ClassVar[bool] = False
     lowest: ClassVar[float] = 0.0
     takes_lowest: ClassVar[bool] = True
+    _sound: ClassVar[bool] = False
+
+    def __init_subclass__(cls) -> None:
+        if cls._law is Family._law and not cls.__module__.startswith("frequentist."):
+            check_declaration(cls, {*dir(Family), *Family.__annotations__, *FORMULAS})
+            cls.name = vars(cls).get("name", cls.__name__.lower())
+            cls.formulas = tuple(n for n in FORMULAS if getattr(cls, n, 0) != getattr(Family, n, 0))
+            cls._sound = False
+        if "parameters" not in vars(cls):
+            return
+        cls.domains = {name: ROLES[role] for name, role in cls.parameters.items()}
+        if cls.parameters and not cls.location:
+            shifts = set(SHIFTS) & set(cls.parameters.values())
+            cls.lowest = cls.support[0] if cls.support else -np.inf if shifts else 0.0
+            cls.takes_lowest = False
+            cls.__annotations__ = dict.fromkeys(cls.parameters, Array)
+            for name in cls.parameters:
+                setattr(cls, name, None)
+            dataclass(frozen=True, eq=False, repr=False)(cls)
 
     def __new__(cls, *_: Any, **named: Any) -> Self:
+        if cls is Family:
+            raise InputError("Family is a base class. Subclass it, or use Family.from_scipy.")
         for name in named.keys() - cls.__dataclass_fields__.keys():
             raise unknown_name(f"{cls.name} parameter", name, cls.domains)
         return super().__new__(cls)
 
+    @staticmethod
+    def from_scipy(distribution: Any, /, **known: Any) -> "Family":
+        """A SciPy distribution as a family. Its `loc` and `scale` are estimated unless given.
+
+        Args:
+            distribution: Such as `scipy.stats.invgauss`, or its name.
+            known: The known parameters, under SciPy's names.
+
+        >>> import frequentist as fq
+        >>> fq.Family.from_scipy("invgauss", loc=0).unknown
+        ('mu', 'scale')
+        """
+        from frequentist.model.families.from_scipy import from_scipy
+
+        return from_scipy(distribution, known)
+
     def __post_init__(self) -> None:
         for name, value in self.known.items():
             object.__setattr__(self, name, self._checked(name, value))
+        if type(self)._law is Family._law and not self._sound:
+            check_formulas(self)
+            type(self)._sound = True
 
     def _checked(self, name: str, value: Any) -> Array:
         domain, label = self.domains[name], f"{type(self).__name__}'s {name}"
@@ -117,7 +157,85 @@ class Family:
 
     def _law(self, *arguments: Any, **_: Any) -> Law:
         """From the parameters in order. The location comes in its free coordinate, unrounded."""
-        raise NotImplementedError
+        return Formula(self, arguments)
+
+    def _known_law(self) -> Law:
+        if self.unknown:
+            raise InputError(f"{self!r} has no value for {' or '.join(self.unknown)}. Give it.")
+        return self.law()
+
+    def _then(self, step: Step) -> "InService":
+        if self.unknown:
+            raise InputError(
+                f"{self!r} has parameters to estimate, so {step} goes on its Sample, as in "
+                f"Sample(values, {self!r}){step}."
+            )
+        return InService(self, (step,))
+
+    def with_role(self, *roles: str) -> str | None:
+        """The first parameter that has one of these roles."""
+        return next((name for name, role in self.parameters.items() if role in roles), None)
+
+    def ends(self) -> tuple[Array, Array]:
+        """The least and greatest values, as far as the known parameters tell."""
+        threshold = self.known.get(self.with_role("threshold") or "")
+        return self.support or (self.lowest if threshold is None else threshold, np.inf)
+
+    @property
+    def stretch(self) -> Array:
+        """The known scale, or the inverse of the rate; else 1."""
+        scale, rate = (self.known.get(self.with_role(role) or "") for role in ("scale", "rate"))
+        return scale if scale is not None else 1.0 if rate is None else 1 / rate
+
+    @property
+    def mover(self) -> str:
+        """The parameter whose free coordinate a batch or a condition adds to; "" with none."""
+        if self.location:
+            return self.location
+        roles = {self.parameters[name]: name for name in reversed(self.unknown)}
+        return roles.get("location") or roles.get("scale") or roles.get("rate") or ""
+
+    @property
+    def mover_sign(self) -> int:
+        """Whether raising it moves the distribution up or down."""
+        if self.mover == self.location:
+            return self.location_sign
+        return -1 if self.parameters[self.mover] == "rate" else 1
+
+    def ruler(self, law: Law, x: Array) -> Array:
+        """x on a scale along which the mover shifts the law."""
+        if self.discrete:
+            return np.log(np.abs(x) + 0.5)
+        if self.mover == self.location:
+            return law.ruler(x)
+        return x if self.parameters[self.mover] == "location" else np.log(np.abs(x))
+
+    def width(self, free: Mapping[str, Array]) -> Array:
+        """About the standard deviation of one value on that scale."""
+        law = self.law(free)
+        if self.mover == self.location:
+            return law.width
+        if self.parameters.get(self.mover) == "location":
+            return self.given(**{n: self.domains[n].from_free(x) for n, x in free.items()}).stretch
+        return 1.0
+
+    @property
+    def is_group(self) -> bool:
+        """Whether the unknowns only shift and stretch the values along `ruler`."""
+        stretching = [self.spread] if abs(self.spread_power) == 1 else []
+        return not self.discrete and set(self.unknown) <= {self.location, *stretching}
+
+    def start(self, values: Array, weights: Array) -> dict[str, Array]:
+        """Free coordinates of the unknowns near the peak, for one complete data set per row."""
+        if self.statistic:
+            return self.statistic.of(self, values, weights).start(self)
+        if self.spread not in self.unknown or type(self).guess_spread is Family.guess_spread:
+            return searched_start(self, values, weights)
+        guess = self.guess_spread(values, weights)
+        rest = self.given(**{str(self.spread): guess})
+        return {str(self.spread): np.log(guess)} | (
+            rest.start(values, weights) if rest.unknown else {}
+        )
 
     @property
     def statistic(self) -> type[Sufficient] | None:
@@ -135,9 +253,19 @@ class Family:
         return None
 
     @property
+    def wider(self) -> "Family | None":
+        """A family that holds this one and goes on past its limiting case, if there is one."""
+        return None
+
+    @property
     def pinned_at(self) -> float | None:
         """The point on which a known location makes the family collapse as its spread shrinks."""
-        return None
+        if self.location not in self.known or abs(self.spread_power) != 1:
+            return None
+        if self.parameters[self.location] == "scale":
+            return float(self.known[self.location] + self.ends()[0])
+        value = self.known[self.location]
+        return float(value if self.lowest == -np.inf else np.exp(value))
 
     def guess_spread(self, values: Array, weights: Array) -> Array:
         """A rough value of the spread parameter, along the last axis."""
@@ -154,6 +282,9 @@ class Family:
         shown = (f"{name}={_short(value)}" for name, value in self.known.items())
         return f"{type(self).__name__}({', '.join(shown)})"
 
+    def __dir__(self) -> list[str]:
+        return sorted([*self.parameters, *_SHOWN.split(), "pmf" if self.discrete else "pdf"])
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Family) or type(other) is not type(self):
             return NotImplemented
@@ -161,6 +292,37 @@ class Family:
 
     def __hash__(self) -> int:
         return hash((type(self), self.unknown))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class InService(Family):
+    """A fully known family, and the steps that lead from it to what is in service."""
+
+    name = "in service"
+    parameters: ClassVar = {}
+    family: Family
+    steps: tuple[Step, ...]
+
+    @property
+    def discrete(self) -> bool:  # type: ignore[override]
+        return self.family.law().discrete
+
+    def _law(self) -> Law:
+        return served(self.family.law(), self.steps)
+
+    def _then(self, step: Step) -> "InService":
+        return InService(self.family, (*self.steps, step))
+
+    @np.errstate(all="ignore")
+    def __post_init__(self) -> None:
+        law = self.family.law()
+        for step in self.steps:
+            before, law = law, step.apply(law)
+            if isinstance(law, Within) and np.any(before.log_between(law.low, law.high) == -np.inf):
+                raise InputError(f"{self!r} is impossible: no value lies in that range.")
+
+    def __repr__(self) -> str:
+        return repr(self.family) + "".join(map(str, self.steps))
 
 
 def _short(value: Array) -> str:

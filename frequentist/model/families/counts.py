@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from frequentist.model.arrays import Array
-from frequentist.model.families.base import POSITIVE, PROBABILITY, Edge, Family
+from frequentist.model.families.base import Edge, Family
 from frequentist.model.laws.base import Law
 from frequentist.model.laws.counts import LogarithmicLaw, NegativeBinomialLaw, PoissonLaw
 from frequentist.model.summaries.base import Sufficient
@@ -22,7 +22,7 @@ class Poisson(Family):
     """Mass exp(-rate) rate^x / x!, for x = 0, 1, ..."""
 
     name = "poisson"
-    domains: ClassVar = {"rate": POSITIVE}
+    parameters: ClassVar = {"rate": "shape"}
     location = "rate"
     discrete = True
     rate: Array = None
@@ -44,7 +44,7 @@ class Geometric(Family):
     """Mass p (1 - p)^(x - 1), for x = 1, 2, ..."""
 
     name = "geometric"
-    domains: ClassVar = {"p": PROBABILITY}
+    parameters: ClassVar = {"p": "probability"}
     location, location_sign = "p", -1
     discrete, lowest = True, 1.0
     p: Array = None
@@ -66,7 +66,7 @@ class NegativeBinomial(Family):
     """Failures before `size` successes of probability p, for x = 0, 1, ..., as in SciPy."""
 
     name = "negative_binomial"
-    domains: ClassVar = {"size": POSITIVE, "p": PROBABILITY}
+    parameters: ClassVar = {"size": "shape", "p": "probability"}
     location, location_sign, spread = "p", -1, "size"
     discrete = True
     size: Array = None
@@ -104,7 +104,7 @@ class Logarithmic(Family):
     """Mass -p^x / (x log(1 - p)), for x = 1, 2, ..."""
 
     name = "logarithmic"
-    domains: ClassVar = {"p": PROBABILITY}
+    parameters: ClassVar = {"p": "probability"}
     location = "p"
     discrete, lowest = True, 1.0
     p: Array = None

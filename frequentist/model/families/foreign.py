@@ -16,7 +16,7 @@ from frequentist.model.laws.foreign import Foreign, ForeignCount, Source
 @dataclass(frozen=True, eq=False, repr=False)
 class SciPyFamily(Family):
     name = "scipy"
-    domains: ClassVar = {}
+    parameters: ClassVar = {}
     distribution: Any
 
     @cached_property

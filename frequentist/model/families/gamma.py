@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from frequentist.model.arrays import Array
-from frequentist.model.families.base import POSITIVE, Family
+from frequentist.model.families.base import Family
 from frequentist.model.laws.base import Law
 from frequentist.model.laws.continuous import Continuous, Warp
 from frequentist.model.laws.standard import LogGamma
@@ -17,7 +17,7 @@ class Gamma(Family):
     """Density proportional to x^(shape - 1) exp(-rate x), for x > 0."""
 
     name = "gamma"
-    domains: ClassVar = {"shape": POSITIVE, "rate": POSITIVE}
+    parameters: ClassVar = {"shape": "shape", "rate": "rate"}
     location, location_sign, spread = "rate", -1, "shape"
     spread_power = -0.5
     takes_lowest = False

@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from frequentist.model.arrays import Array
-from frequentist.model.families.base import POSITIVE, Edge, Family, deviation
+from frequentist.model.families.base import Edge, Family, deviation
 from frequentist.model.laws.base import Law
 from frequentist.model.laws.continuous import Continuous, GompertzWarp, LomaxWarp, Warp
 from frequentist.model.laws.standard import LogExponential
@@ -32,7 +32,7 @@ class Exponential(ProportionalHazards):
     """Survival exp(-rate x), for x >= 0."""
 
     name = "exponential"
-    domains: ClassVar = {"rate": POSITIVE}
+    parameters: ClassVar = {"rate": "rate"}
     location, location_sign = "rate", -1
     rate: Array = None
 
@@ -45,7 +45,7 @@ class Rayleigh(ProportionalHazards):
     """Survival exp(-x² / (2 scale²)), for x > 0."""
 
     name = "rayleigh"
-    domains: ClassVar = {"scale": POSITIVE}
+    parameters: ClassVar = {"scale": "scale"}
     location = "scale"
     takes_lowest = False
     scale: Array = None
@@ -59,7 +59,7 @@ class Weibull(ProportionalHazards):
     """Survival exp(-(x / scale)^shape), for x > 0."""
 
     name = "weibull"
-    domains: ClassVar = {"shape": POSITIVE, "scale": POSITIVE}
+    parameters: ClassVar = {"shape": "shape", "scale": "scale"}
     location, spread, spread_power = "scale", "shape", -1.0
     takes_lowest = False
     shape: Array = None
@@ -67,10 +67,6 @@ class Weibull(ProportionalHazards):
 
     def _law(self, shape: Array, log_scale: Array) -> Law:
         return Continuous(LogExponential(), log_scale, 1 / shape, Warp())
-
-    @property
-    def pinned_at(self) -> float | None:
-        return self.scale
 
     def guess_spread(self, values: Array, weights: Array) -> Array:
         centre = None if self.scale is None else np.log(self.scale)
@@ -82,7 +78,7 @@ class Gompertz(ProportionalHazards):
     """Hazard rate exp(shape x), for x >= 0."""
 
     name = "gompertz"
-    domains: ClassVar = {"shape": POSITIVE, "rate": POSITIVE}
+    parameters: ClassVar = {"shape": "rate", "rate": "rate"}
     location, location_sign, spread = "rate", -1, "shape"
     shape: Array = None
     rate: Array = None
@@ -110,13 +106,17 @@ class Lomax(ProportionalHazards):
     """Survival (1 + x / scale)^-shape, for x >= 0: the generalized Pareto with a heavy tail."""
 
     name = "lomax"
-    domains: ClassVar = {"shape": POSITIVE, "scale": POSITIVE}
+    parameters: ClassVar = {"shape": "shape", "scale": "scale"}
     location, location_sign, spread = "shape", -1, "scale"
     shape: Array = None
     scale: Array = None
 
     def _law(self, log_shape: Array, scale: Array) -> Law:
         return Continuous(LogExponential(), -log_shape, 1.0, LomaxWarp(scale))
+
+    @property
+    def mover(self) -> str:
+        return "scale" if self.scale is None else "shape"
 
     @property
     def edge(self) -> Edge | None:

@@ -6,10 +6,10 @@ from typing import ClassVar
 import numpy as np
 
 from frequentist.model.arrays import Array
-from frequentist.model.families.base import POSITIVE, REAL, Family, deviation
+from frequentist.model.families.base import Family, deviation
 from frequentist.model.laws.base import Law
 from frequentist.model.laws.continuous import Continuous, Warp
-from frequentist.model.laws.standard import Gaussian, LargestExtreme
+from frequentist.model.laws.standard import Gaussian, LargestExtreme, LogExponential, Sigmoid
 from frequentist.model.summaries.base import Sufficient
 from frequentist.model.summaries.continuous import NormalMoments, RateTotal
 
@@ -19,7 +19,7 @@ class Normal(Family):
     """Mean mu and standard deviation sigma."""
 
     name = "normal"
-    domains: ClassVar = {"mu": REAL, "sigma": POSITIVE}
+    parameters: ClassVar = {"mu": "location", "sigma": "scale"}
     location, spread, spread_power = "mu", "sigma", 1.0
     lowest = -np.inf
     mu: Array = None
@@ -32,17 +32,13 @@ class Normal(Family):
     def statistic(self) -> type[Sufficient] | None:
         return NormalMoments
 
-    @property
-    def pinned_at(self) -> float | None:
-        return self.mu
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LogNormal(Family):
     """log x is normal with mean mu and standard deviation sigma, for x > 0."""
 
     name = "lognormal"
-    domains: ClassVar = {"mu": REAL, "sigma": POSITIVE}
+    parameters: ClassVar = {"mu": "real", "sigma": "shape"}
     location, spread, spread_power = "mu", "sigma", 1.0
     takes_lowest = False
     mu: Array = None
@@ -55,17 +51,13 @@ class LogNormal(Family):
     def statistic(self) -> type[Sufficient] | None:
         return NormalMoments
 
-    @property
-    def pinned_at(self) -> float | None:
-        return None if self.mu is None else float(np.exp(self.mu))
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Gumbel(Family):
     """The law of maxima, with cdf exp(-exp(-(x - mu) / scale))."""
 
     name = "gumbel"
-    domains: ClassVar = {"mu": REAL, "scale": POSITIVE}
+    parameters: ClassVar = {"mu": "location", "scale": "scale"}
     location, spread, spread_power = "mu", "scale", 1.0
     lowest = -np.inf
     mu: Array = None
@@ -78,9 +70,58 @@ class Gumbel(Family):
     def statistic(self) -> type[Sufficient] | None:
         return None if self.scale is None else RateTotal
 
-    @property
-    def pinned_at(self) -> float | None:
-        return self.mu
-
     def guess_spread(self, values: Array, weights: Array) -> Array:
         return deviation(values, weights, self.mu) * np.sqrt(6) / np.pi
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SmallestExtreme(Family):
+    """The law of minima, with survival exp(-exp((x - mu) / scale)): the log of a Weibull."""
+
+    name = "smallest_extreme"
+    parameters: ClassVar = {"mu": "location", "scale": "scale"}
+    location, spread, spread_power = "mu", "scale", 1.0
+    lowest = -np.inf
+    mu: Array = None
+    scale: Array = None
+
+    def _law(self, mu: Array, scale: Array) -> Law:
+        return Continuous(LogExponential(), mu, scale)
+
+    @property
+    def statistic(self) -> type[Sufficient] | None:
+        return None if self.scale is None else RateTotal
+
+    @property
+    def has_rate_under_censoring(self) -> bool:
+        return self.scale is not None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Logistic(Family):
+    """The cdf is 1 / (1 + exp(-(x - mu) / scale))."""
+
+    name = "logistic"
+    parameters: ClassVar = {"mu": "location", "scale": "scale"}
+    location, spread, spread_power = "mu", "scale", 1.0
+    lowest = -np.inf
+    mu: Array = None
+    scale: Array = None
+
+    def _law(self, mu: Array, scale: Array) -> Law:
+        return Continuous(Sigmoid(), mu, scale)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LogLogistic(Family):
+    """Survival 1 / (1 + (x / scale)^shape), for x > 0."""
+
+    name = "loglogistic"
+    parameters: ClassVar = {"shape": "shape", "scale": "scale"}
+    location, spread, spread_power = "scale", "shape", -1.0
+    takes_lowest = False
+    shape: Array = None
+    scale: Array = None
+
+    def _law(self, shape: Array, log_scale: Array) -> Law:
+        return Continuous(Sigmoid(), log_scale, 1 / shape, Warp())

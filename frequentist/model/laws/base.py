@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
+from scipy import special
 
 from frequentist.model.arrays import Array, Record
 from frequentist.model.special import log1mexp
@@ -37,8 +38,53 @@ class Law(Record):
         return np.where(np.minimum(above, below) == -np.inf, -np.inf, mass)
 
     def quantile(self, z: Array) -> Array:
-        """The quantile at the normal score z, which keeps both tails precise."""
+        """The quantile at the normal score z, which keeps both tails precise.
+
+        With no formula, it is found by bisecting the floats' bits, which rise with their values.
+        """
+
+        def value(bits: Array) -> Array:
+            return np.sign(bits) * np.abs(bits).view(float)
+
+        shape = np.broadcast_shapes(self.batch_shape, np.shape(z))
+        flat = self.map(lambda array: np.broadcast_to(array, shape).ravel())
+        z = np.broadcast_to(z, shape).ravel()
+        result = np.empty(z.size)
+        for upper, rows in ((True, z > 0), (False, ~(z > 0))):
+            law, target = flat.take(rows), special.log_ndtr(-np.abs(z[rows]))
+            high = np.full(target.shape, 1e300).view(np.int64)
+            low = -high
+            for _ in range(64 if target.size else 0):
+                middle = low // 2 + high // 2 + (low & high & 1)
+                tail = law.log_tail(value(middle), upper)
+                reached = tail <= target if upper else (tail >= target) & (tail > -np.inf)
+                reached = np.where(np.isnan(tail), middle > 0, reached)
+                low, high = np.where(reached, low, middle), np.where(reached, middle, high)
+            result[rows] = value(high)
+        return result.reshape(shape)
+
+    def score(self, x: Array) -> Array:
+        """The normal score of x: the inverse of `quantile`."""
+        below, above = self.log_tail(x, False), self.log_tail(x, True)
+        return np.where(below < above, 1, -1) * special.ndtri_exp(np.minimum(below, above))
+
+    def ruler(self, x: Array) -> Array:
+        """x on the scale along which the law's `loc` shifts it."""
         raise NotImplementedError
+
+    @property
+    def width(self) -> Array:
+        """About the standard deviation on that scale."""
+        return 1.0
+
+    def blurred(self, sd: Array) -> "Law | None":
+        """With a normal variate added to its `loc`; None if it has none."""
+        return None
+
+    def times(self, factor: Array) -> "Law":
+        from frequentist.model.laws.derived import Affine
+
+        return Affine(self, 0.0, factor)
 
     def sample(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
         return self.quantile(rng.standard_normal(size))

@@ -1,12 +1,13 @@
 """Continuous laws: warp(X) = loc + scale * W, for a standard variate W."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from frequentist.model.arrays import Array, Record
 from frequentist.model.laws.base import Law
-from frequentist.model.laws.standard import Standard
+from frequentist.model.laws.blurred import Blurred
+from frequentist.model.laws.standard import Gaussian, Standard
 from frequentist.model.special import softplus
 
 
@@ -104,6 +105,31 @@ class Continuous(Law):
 
     def sample(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
         return self.unwarped(self.loc + self.scale * self.standard.sample(rng, size))
+
+    def centre(self) -> Array:
+        return self.unwarped(self.loc + self.scale * self.standard.middle())
+
+    def score(self, x: Array) -> Array:
+        return self.standardised(x) if isinstance(self.standard, Gaussian) else super().score(x)
+
+    def ruler(self, x: Array) -> Array:
+        return self.warped(x)
+
+    @property
+    def width(self) -> Array:
+        return self.scale * self.standard.width
+
+    def blurred(self, sd: Array) -> Law:
+        if isinstance(self.standard, Gaussian):
+            return replace(self, scale=np.hypot(self.scale, sd))
+        return replace(self, standard=Blurred(self.standard, sd / self.scale))
+
+    def times(self, factor: Array) -> Law:
+        if self.warp is None:
+            return replace(self, loc=self.loc * factor, scale=self.scale * factor)
+        if type(self.warp) is Warp:
+            return replace(self, loc=self.loc + np.log(factor))
+        return super().times(factor)
 
     def same_warp(self, other: "Continuous") -> bool:
         if type(self.warp) is not type(other.warp):

@@ -14,6 +14,7 @@ from frequentist.model.special import (
     log_beta_cdf,
     log_gamma_density,
     log_gamma_tail,
+    score_odds,
     softplus,
 )
 
@@ -35,6 +36,14 @@ class Standard(Record):
     def sample(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
         return self.quantile(rng.standard_normal(size))
 
+    def middle(self) -> Array:
+        return self.quantile(np.float64(0.0))
+
+    @property
+    def width(self) -> Array:
+        """About the standard deviation."""
+        return 1.25
+
 
 @dataclass(frozen=True, eq=False)
 class Gaussian(Standard):
@@ -48,6 +57,30 @@ class Gaussian(Standard):
 
     def quantile(self, z: Array) -> Array:
         return z
+
+    @property
+    def width(self) -> Array:
+        return 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Sigmoid(Standard):
+    """The standard logistic variate."""
+
+    score_limit = np.inf
+
+    def log_tail(self, w: Array, upper: bool) -> Array:
+        return -softplus(w if upper else -w)
+
+    def log_density(self, w: Array) -> Array:
+        return -softplus(w) - softplus(-w)
+
+    def quantile(self, z: Array) -> Array:
+        return score_odds(z)
+
+    @property
+    def width(self) -> Array:
+        return 1.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,10 +128,39 @@ class LargestExtreme(Mirrored):
 
 
 @dataclass(frozen=True, eq=False)
+class GeneralExtreme(Standard):
+    """expm1(shape G) / shape, where G has the Gumbel law for maxima."""
+
+    analytic, score_limit = False, np.inf
+    shape: Array
+
+    def _gumbel(self, w: Array) -> Array:
+        product = np.maximum(self.shape * w, -1.0)
+        small = np.abs(product) < 1e-8
+        exact = np.log1p(product) / np.where(small, 1.0, self.shape)
+        return np.where(small, w * (1 - product / 2), np.where(np.isinf(w), w, exact))
+
+    def log_tail(self, w: Array, upper: bool) -> Array:
+        return LargestExtreme().log_tail(self._gumbel(w), upper)
+
+    def log_density(self, w: Array) -> Array:
+        g = self._gumbel(w)
+        return np.where(np.isinf(g), -np.inf, -(1 + self.shape) * g - np.exp(-g))
+
+    def quantile(self, z: Array) -> Array:
+        g = LargestExtreme().quantile(z)
+        return np.where(self.shape == 0, g, np.expm1(self.shape * g) / self.shape)
+
+
+@dataclass(frozen=True, eq=False)
 class LogGamma(Standard):
     """The log of a Gamma(shape, 1) variate."""
 
     shape: Array
+
+    @property
+    def width(self) -> Array:
+        return np.sqrt(1 + self.shape) / self.shape
 
     def log_tail(self, w: Array, upper: bool) -> Array:
         return log_gamma_tail(self.shape, w, upper)

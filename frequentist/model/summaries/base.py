@@ -45,6 +45,16 @@ class Summary(Record):
         return False
 
     @property
+    def plain(self) -> bool:
+        """Whether the values, censored or not, are independent draws from the family itself."""
+        return True
+
+    @property
+    def cost(self) -> int:
+        """About how many densities one evaluation of the likelihood takes."""
+        return 1
+
+    @property
     def censoring(self) -> str | None:
         """None, "failure" if units left the test only at failures (Type II), or "other"."""
         return None

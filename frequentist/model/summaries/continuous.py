@@ -43,10 +43,12 @@ class RateTotal(Sufficient):
     """The total of g(x) with n failures, where theta g(X) is a gamma variate of known shape.
 
     The total is held as `level`, the warped value y with g(y) equal to it, so it cannot overflow.
+    `pending` is the share of one more failure that a test stopped after its last has used up.
     """
 
     level: Array
     censored: str | None = None
+    pending: Array = 0.0
 
     @classmethod
     def of(cls, family: Family, values: Array, weights: Array) -> Self:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
@@ -10,42 +11,22 @@ import numpy as np
 from frequentist.errors import NotApplicableError
 from frequentist.model.arrays import Array
 from frequentist.model.laws.base import Law
-from frequentist.model.laws.standard import LogGamma
+from frequentist.model.laws.continuous import Continuous
+from frequentist.model.laws.standard import Gaussian
+from frequentist.model.normal_mean import centred
+from frequentist.model.scheme import Scheme
 from frequentist.model.summaries.base import Summary
 
 if TYPE_CHECKING:
     from frequentist.model.families.base import Family
 
+__all__ = ["Coupling", "Raw", "Scheme"]
+
 _CELLS_AT_ONCE = 2**20
+_BATCH_NODES = 15
 
-
-class Scheme:
-    """How each column was observed, the same in every row: its repeat count and its censoring."""
-
-    def __init__(
-        self, weights: Array, right: Array = None, left: Array = None, upper: Array = None
-    ) -> None:
-        none = np.zeros(len(weights), dtype=bool)
-        self.weights = weights
-        self.right = none if right is None else right
-        self.left = none if left is None else left
-        self.upper = np.full(len(weights), np.nan) if upper is None else upper
-        self.between = ~np.isnan(self.upper)
-        self.exact = ~(self.right | self.left | self.between)
-
-    def log_terms(self, law: Law, values: Array) -> Array:
-        """Each column's log-likelihood, without its repeat count."""
-        if self.exact.all():
-            return law.log_density(values)
-        terms = np.empty(np.broadcast_shapes(law.batch_shape, values.shape))
-        terms[..., self.exact] = law.log_density(values[..., self.exact])
-        for columns, upper in ((self.right, True), (self.left, False)):
-            if columns.any():
-                terms[..., columns] = law.log_tail(values[..., columns], upper)
-        if self.between.any():
-            low, high = values[..., self.between], self.upper[self.between]
-            terms[..., self.between] = law.log_between(low, high)
-        return terms
+# From each column's unscreened law, a term to add to that column's.
+type Coupling = Callable[[Law], Array]
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,49 +35,90 @@ class Raw(Summary):
     scheme: Scheme
     censored: str | None = None
 
-    def log_likelihood(self, law: Law) -> Array:
+    def take(self, rows: Array) -> Self:
+        return replace(self, values=self.values[rows], scheme=self.scheme.take(rows))
+
+    def log_likelihood(self, law: Law, coupling: Coupling | None = None) -> Array:
         shape = np.broadcast_shapes(law.batch_shape, self.values.shape[:-1])
-        if len(shape) > 1 and np.prod(shape) * self.values.shape[-1] > _CELLS_AT_ONCE:
+        if len(shape) > 1 and np.prod(shape) * self.cost > _CELLS_AT_ONCE and not coupling:
             whole = law.map(lambda array: np.broadcast_to(array, shape))
-            return np.array([self.log_likelihood(whole.take(i)) for i in range(shape[0])])
-        return self.scheme.log_terms(law.column(), self.values) @ self.scheme.weights
+            step = max(1, int(_CELLS_AT_ONCE // (np.prod(shape[1:]) * self.cost)))
+            parts = [slice(i, i + step) if step > 1 else i for i in range(0, shape[0], step)]
+            found = [self.log_likelihood(whole.take(part)) for part in parts]
+            return np.concatenate(found) if step > 1 else np.array(found)
+        law, scheme = law.column(), self.scheme
+        if scheme.batch is None:
+            return self._terms(law, coupling) @ scheme.weights
+        total, (peak, width) = self.by_batch(law, coupling), self.effect_scores(law)
+        gaussian = isinstance(getattr(law.moved(), "standard", None), Gaussian)  # type: ignore[attr-defined]
+        if gaussian and scheme.exact.all() and not scheme.screen and not coupling:
+            return np.sum(total(peak) - peak**2 / 2 + np.log(width), axis=-1)
+        return centred(total, peak, width, _BATCH_NODES).sum(axis=-1)
+
+    def _terms(self, law: Law, coupling: Coupling | None, effect: Array = None) -> Array:
+        own = self.scheme.log_terms(law, self.values, effect)
+        return own + coupling(self.scheme.unscreened(law, effect)) if coupling else own
+
+    def by_batch(self, law: Any, coupling: Coupling | None) -> Callable[[Array], Array]:
+        """Each batch's log-likelihood, as a function of its effect over `batch_sd`."""
+
+        def total(z: Array) -> Array:
+            terms = self._terms(law, coupling, law.batch_sd * z[..., self.scheme.batch])
+            return np.fmax(self.scheme.batch_totals(terms), -np.inf)
+
+        return total
+
+    def effect_scores(self, law: Any) -> tuple[Array, Array]:
+        """The mean and sd of each batch's effect over `batch_sd`, were the values normal."""
+        scheme, family, middle = self.scheme, law.family, law.moved()
+        ruled = family.ruler(middle, self.points(family)) - family.ruler(middle, middle.centre())
+        gaps = np.nan_to_num(family.mover_sign * ruled - law.shift(scheme.covariates), neginf=0)
+        variance = law.width**2 + scheme.batch_totals(1.0) * law.batch_sd**2
+        peak = law.batch_sd * scheme.batch_totals(gaps) / variance
+        return peak, np.broadcast_to(law.width / np.sqrt(variance), peak.shape)
 
     def points(self, family: Family) -> Array:
         """A stand-in for each value, as if none were censored."""
         points = np.where(self.scheme.between, (self.values + self.scheme.upper) / 2, self.values)
-        if family.takes_lowest:
+        if family.takes_lowest or family.lowest:
             return np.maximum(points, family.lowest)
         return np.where(points > 0, points, points.max(axis=-1, keepdims=True) / 10)
 
     def start(self, family: Family) -> dict[str, Array]:
-        points, weights, free = self.points(family), self.scheme.weights, {}
+        points = self.points(family)
         if family.discrete and self.censored:
             points = points + 0.5 * self.scheme.right  # keeps the start off the edge
-        if family.statistic is None and family.spread:
-            guess = family.guess_spread(points, weights)
-            free[family.spread] = np.log(guess)
-            family = family.given(**{family.spread: guess})
-        if family.unknown and family.statistic:
-            free |= family.statistic.of(family, points, weights).start(family)
-        return free
+        return family.start(points, self.scheme.weights)
 
     @property
     def size(self) -> float:
         return float(self.scheme.weights.sum())
+
+    @property
+    def cost(self) -> int:
+        return self.values.shape[-1] * (1 if self.scheme.batch is None else _BATCH_NODES)
+
+    @property
+    def plain(self) -> bool:
+        return self.scheme.plain
 
     def anchor(self) -> Array:
         mean = np.average(self.values, axis=-1, weights=self.scheme.weights)
         return np.where(mean > 0, mean, 1.0)
 
     def moved(self, old: Any, new: Any) -> Self:
+        if not self.plain:
+            raise NotApplicableError(
+                "it needs plain samples, with no screening, batch or covariate"
+            )
         if old.discrete:
             return super().moved(old, new)
-        if isinstance(old.standard, LogGamma):
-            raise NotApplicableError("it is not available for a censored gamma sample")
         old, new = old.column(), new.column()
-        return replace(
-            self, values=new.unwarped(new.loc + new.scale * old.standardised(self.values))
-        )
+        if isinstance(old, Continuous) and not list(old.standard.arrays()):
+            values = new.unwarped(new.loc + new.scale * old.standardised(self.values))
+        else:
+            values = new.quantile(old.score(self.values))
+        return replace(self, values=values)
 
     @property
     def censoring(self) -> str | None:

@@ -75,7 +75,8 @@ def test_ranking_lists_what_cannot_fit_and_warns_of_extrapolation():
     problem = ss.Problem(ss.Sample([-1, *LOADS], ss.Normal()), ss.Normal(150, 1))
     with pytest.warns(ss.ExtrapolationWarning):
         table = ss.rank_families(problem, rng=1).loc["stress"]
-    assert table.dropna().index.sort_values().tolist() == ["Gumbel()", "Normal()"]
+    signed = {"Gumbel()", "Normal()", "Logistic()", "SmallestExtreme()"}
+    assert signed <= set(table.dropna().index) <= signed | {"GEV()", "Weibull3()"}
     assert "outside the support" in table.loc["Gamma()", "note"]
     with pytest.raises(ss.InputError, match="all continuous or all counts"):
         ss.rank_families(problem, ["normal", "poisson"])

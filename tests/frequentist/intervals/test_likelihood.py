@@ -37,8 +37,14 @@ def failures(interval):
             (),
             "exact",
         ),
-        ((fq.Normal(0, 1), fq.Normal(5, 2)), (fq.Normal(), fq.Normal()), (), "rstar"),
-        ((fq.Weibull(2, 1), fq.Weibull(2, 9)), (fq.Weibull(), fq.Weibull()), ("shape",), "rstar"),
+        ((fq.Normal(0, 1), fq.Normal(5, 2)), (fq.Normal(), fq.Normal()), (), "fiducial"),
+        (
+            (fq.Weibull(2, 1), fq.Weibull(2, 9)),
+            (fq.Weibull(), fq.Weibull()),
+            ("shape",),
+            "fiducial",
+        ),
+        ((fq.Normal(0, 1), fq.Weibull(2, 9)), (fq.Normal(sigma=1), fq.Weibull(2)), (), "rstar"),
     ],
 )
 def test_each_tail_holds_its_level(truths, families, shared, method):

@@ -1,0 +1,70 @@
+"""Which method "auto" takes, and when even that may be optimistic."""
+
+from collections.abc import Iterator
+
+from frequentist.intervals.profile import has_few_counts
+from frequentist.likelihood.fit import Fit
+from frequentist.model.arrays import Array
+from frequentist.model.identification import evidence
+from frequentist.model.problem import Model, samples_of, structure_of
+
+_LARGE = 100  # from here on, r* and the fiducial limits agree to their own accuracy
+_FEW_FOR_PROFILE = 50
+_RULED_OUT = 4.0  # in log-likelihood
+
+
+def candidates(fit: Fit) -> list[tuple[str, Array]]:
+    """The methods to try in turn, each with the rows that it suits."""
+    structure, summaries = fit.structure, fit.batch.summaries
+    families = [structure.families[side] for side in summaries]
+    # r* is far quicker, and sound where no two spreads compete and nothing is counted.
+    regular = fit.batch.plain and len(set(structure.rule.pairs)) == 1
+    for family, data in zip(families, summaries.values(), strict=True):
+        smooth = 0 < len(family.domains) < 3 and bool(family.location) and not family.edge
+        regular &= family.unknown == (family.location,) or (smooth and data.size >= _LARGE)
+        regular &= not data.censoring
+    return [
+        ("exact", True),
+        ("rstar", regular),
+        ("fiducial", True),
+        ("rstar", not regular),
+        ("profile-corrected", has_few_counts(fit)),
+        ("profile", True),
+    ]
+
+
+def weaknesses(model: Model, fit: Fit, method: str) -> Iterator[str]:
+    """Notes on designs for which the method is not known to hold its level."""
+    structure, samples = structure_of(model), samples_of(model)
+    for side in structure.sampled:
+        family, measured = structure.families[side], evidence(samples[side]).measured
+        if method == "fiducial" and measured < len(family.unknown) > 1:
+            yield (
+                f"Caution: the {side} has {measured:.0f} measured values for "
+                f"{len(family.unknown)} unknowns, so its spread is barely known and a limit far "
+                "from the tested levels may be optimistic."
+            )
+        if family.edge and family.edge.sign > 0 and _near_edge(fit, side, family.edge.parameter):
+            yield (
+                f"Caution: the data do not rule out a {side} {family.edge.parameter} of "
+                f"{family.edge.meaning}. Near it a limit may be optimistic: compare that family."
+            )
+        if method == "fiducial" and family.wider and structure.design(side).domains:
+            yield (
+                f"Caution: with batches or covariates, the {side}'s limits may be optimistic if "
+                "its shape is above about 3. Compare those of a two-parameter Weibull."
+            )
+        if method.startswith("profile") and measured < _FEW_FOR_PROFILE and len(family.unknown) > 1:
+            yield (
+                f"Caution: this method has no correction for a small sample, and the {side} has "
+                f"{measured:.0f} measured values. Its limits may be optimistic."
+            )
+
+
+def _near_edge(fit: Fit, side: str, parameter: str) -> bool:
+    family = fit.structure.families[side]
+    if family.discrete or parameter != family.spread:
+        return False
+    point = fit.point.copy()
+    point[:, fit.batch.names.index(fit.structure.name(side, parameter))] = 0.0
+    return not fit.peak.height[0] - fit.batch.height(point)[0] > _RULED_OUT

@@ -1,0 +1,72 @@
+"""A likelihood times a weight, as a density over the unknowns: a posterior, or a fiducial one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from frequentist.likelihood.batch import Batch
+from frequentist.likelihood.newton import climb
+from frequentist.model.arrays import Array
+from frequentist.model.conditions import rank
+from frequentist.model.parameters import Edge
+from frequentist.model.structure import BATCH_SD
+
+
+@dataclass(frozen=True, eq=False)
+class Density(Batch):
+    """Its `height` is the log density of the search coordinates, up to a constant."""
+
+    @cached_property
+    def edges(self) -> dict[str, tuple[str, Edge]]:
+        return {}  # in free coordinates a proper density always falls away
+
+    def finite_start(self) -> dict[str, Array]:
+        return {n: np.nan_to_num(x, posinf=3.0, neginf=-3.0) for n, x in self.start().items()}
+
+    @cached_property
+    def mode(self) -> tuple[Array, Array]:
+        """The mode in search coordinates, and a basis of about one sd each way."""
+        start = self.points(self.finite_start())
+        peak = climb(self, start)
+        lost = np.isnan(peak.point).any(axis=1)
+        rough = self.units(start)[:, None, :] * np.eye(len(self.names))
+        point = np.where(lost[:, None], start, peak.point)
+        return point, np.where(lost[:, None, None], rough, peak.basis)
+
+    def log_widths(self, points: Array) -> dict[int, Array]:
+        """By column, up to a constant: the uncertainty of each location, given the spreads."""
+        structure, free, found = self.structure, self.free(points), {}
+        for side, data in self.summaries.items():
+            family, design = structure.families[side], structure.design(side)
+            if family.mover not in set(family.unknown) - set(structure.shared):
+                continue
+            within = between = family.width(
+                {n: free[structure.name(side, n)] for n in family.unknown}
+            )
+            scheme: Any = getattr(data, "scheme", None)
+            if design.batched:
+                batch_sd = np.exp(free[structure.name(side, BATCH_SD)])
+                between = np.hypot(batch_sd, within / np.sqrt(scheme.batch_size))
+            widths = {family.mover: between}
+            for j, name in enumerate(design.slopes):
+                varies = not design.batched or rank(scheme.covariates[:, j : j + 1], scheme.batch)
+                widths[name] = within if varies else between
+            for name, width in widths.items():
+                column = self.names.index(structure.name(side, name))
+                found[column] = np.broadcast_to(np.log(width), points.shape[:-1])
+        return found
+
+
+def log_batch_weight(density: Batch, side: str, free: Mapping[str, Array]) -> Array:
+    """For log batch_sd: flat in batch_sd where batches cannot be told apart, and in its log beyond.
+
+    It is proper with two batches, and as they grow apart it gives the exact bound from their means.
+    """
+    structure, family = density.structure, density.structure.families[side]
+    within = family.width({name: free[structure.name(side, name)] for name in family.unknown})
+    size = density.summaries[side].scheme.batch_size  # type: ignore[attr-defined]
+    ratio = np.log(within) - free[structure.name(side, BATCH_SD)] - np.log(size) / 2
+    return -np.logaddexp(0.0, 2 * ratio) / 2

@@ -1,0 +1,88 @@
+"""Least squares: exact for normal and lognormal regressions, and a start for any other."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from frequentist.model.arrays import Array
+from frequentist.model.families.base import Family
+from frequentist.model.scheme import Scheme
+from frequentist.model.summaries.base import Summary
+from frequentist.model.summaries.continuous import NormalMoments, template
+from frequentist.model.summaries.raw import Raw
+
+
+@dataclass(frozen=True, eq=False)
+class LeastSquares:
+    """For each data set: the `coefficients`, intercept first, and the `residuals`.
+
+    Their covariance is sigma² `root` @ `root`.T.
+    """
+
+    coefficients: Array
+    residuals: Array
+    weights: Array
+    root: Array
+
+    @classmethod
+    def of(cls, values: Array, weights: Array, covariates: Array = None) -> "LeastSquares":
+        columns = np.empty((len(weights), 0)) if covariates is None else covariates
+        means = weights @ columns / weights.sum()
+        sizes = columns.std(axis=0)
+        matrix = np.column_stack([np.ones(len(weights)), (columns - means) / sizes])
+        q, r = np.linalg.qr(np.sqrt(weights)[:, None] * matrix)
+        back = np.diag(np.append(1.0, 1 / sizes))  # to the columns as given
+        back[0, 1:] = -means / sizes
+        first = values[..., :1]
+        scores = (np.sqrt(weights) * (values - first)) @ q
+        root = back @ np.linalg.inv(r)
+        coefficients = scores @ root.T
+        coefficients[..., :1] += first
+        return cls(coefficients, values - first - scores @ q.T / np.sqrt(weights), weights, root)
+
+    @property
+    def freedom(self) -> float:
+        return float(self.weights.sum() - len(self.root))
+
+    @property
+    def sd(self) -> Array:
+        return np.sqrt(self.residuals**2 @ self.weights / self.freedom)
+
+    def at_service(self) -> tuple[Array, Array, float, float]:
+        """The mean and sd there, the size of a plain sample with as good a mean, and `freedom`."""
+        return self.coefficients[..., 0], self.sd, 1 / np.sum(self.root[0] ** 2), self.freedom
+
+
+def normal_regression(family: Family, data: Summary) -> LeastSquares | None:
+    """If the side is a complete normal or lognormal sample, with covariates and nothing else."""
+    if not isinstance(data, Raw) or family.statistic is not NormalMoments:
+        return None
+    scheme = data.scheme
+    if scheme.covariates is None or data.censoring or not scheme.changed(covariates=None).plain:
+        return None
+    return LeastSquares.of(template(family).warped(data.values), scheme.weights, scheme.covariates)
+
+
+def rough_design(family: Family, data: Raw) -> tuple[Raw, list[Array]]:
+    """The values as if at one condition and in one batch, and the design's free coordinates."""
+    scheme, points = data.scheme, data.points(family)
+    in_logs, floor = family.parameters[family.mover] != "location", 0.5 * family.discrete
+    if family.with_role("threshold"):  # a start must not put it above any value
+        span = np.ptp(points, axis=-1, keepdims=True)
+        least = points.min(axis=-1, keepdims=True)
+        floor = -family.known.get(
+            str(family.with_role("threshold")), least - np.maximum(span, least)
+        )
+    above = points + floor
+    ruled = np.log(np.maximum(above, 1e-6 * above.mean(-1, keepdims=True))) if in_logs else points
+    fit = LeastSquares.of(ruled, scheme.weights, scheme.covariates)
+    extras, residuals = list(family.mover_sign * fit.coefficients.T[1:]), fit.residuals
+    if scheme.batch is not None:
+        means = scheme.batch_totals(residuals) / scheme.batch_totals(1.0)
+        extras.append(np.log(np.mean(means**2, axis=-1) + fit.sd**2 / scheme.batch_size / 4) / 2)
+        residuals = residuals - 0.8 * means[..., scheme.batch]
+    level = fit.coefficients[..., :1] + residuals
+    level = np.exp(level) - floor if in_logs else level
+    if family.discrete:
+        level = np.maximum(level, family.lowest + 0.1)
+    return replace(data, values=level, scheme=Scheme(scheme.weights), censored=None), extras

@@ -1,0 +1,61 @@
+"""The volume that the data sweep out as the parameters move and each value keeps its quantile.
+
+It is the weight of Hannig's fiducial density, and Fraser's default prior. For a location and a
+scale it is constant in their free coordinates.
+"""
+
+import numpy as np
+
+from frequentist.likelihood.batch import Batch
+from frequentist.model.arrays import Array
+from frequentist.model.families.base import Family
+from frequentist.model.families.starts import quantiles
+from frequentist.model.scheme import Scheme
+from frequentist.model.summaries.raw import Raw
+
+_STEP = 1e-5
+_MOST_COLUMNS = 24
+
+type Probes = tuple[Array, Scheme]
+
+
+def probes(family: Family, data: Raw) -> Probes:
+    """A few values that stand for all."""
+    scheme, values = data.scheme, data.points(family)
+    if scheme.covariates is None and not any(map(np.ndim, scheme.screen or ())):
+        return quantiles(values, scheme.weights), scheme
+    places = np.linspace(0, values.shape[1] - 1, min(values.shape[1], _MOST_COLUMNS))
+    columns = np.argsort(values[0])[places.round().astype(int)]
+    return values[:, columns], scheme.select(columns)
+
+
+def log_volume(batch: Batch, sides: dict[str, Probes], names: list[str], points: Array) -> Array:
+    """In the search coordinates of the unknowns that are named."""
+    structure, columns = batch.structure, [batch.names.index(name) for name in names]
+    moved = np.repeat(points[None], 1 + len(columns), axis=0)
+    steps = np.moveaxis(_STEP * batch.units(points)[..., columns], -1, 0)
+    for j, column in enumerate(columns):
+        moved[1 + j, ..., column] += steps[j]
+    here, around, slopes, log_stretch = batch.free(points), batch.free(moved), [], []
+    for side, (values, scheme) in sides.items():
+        law = scheme.seen(structure.law(side, around).column(), 0.0)
+        below, above = law.log_tail(values, False), law.log_tail(values, True)
+        slopes.append(((below - above)[1:] - (below - above)[0]) / steps[..., None])
+        density = scheme.seen(structure.law(side, here).column(), 0.0).log_density(values)
+        log_stretch.append(below[0] + above[0] - density)
+    stretch = np.nan_to_num(np.concatenate(log_stretch, -1), nan=-np.inf, posinf=-np.inf)
+    top = stretch.max(axis=-1)
+    moves = np.concatenate(slopes, axis=-1) * np.exp(stretch - top[..., None])
+    return _log_spanned(np.where(np.isfinite(moves), moves, 0.0)) + len(columns) * top
+
+
+def _log_spanned(vectors: Array) -> Array:
+    """The log volume that the vectors along the first axis span, by Gram and Schmidt's method."""
+    total = 0.0
+    while len(vectors):
+        square = np.vecdot(vectors[0], vectors[0])
+        total = total + np.log(square) / 2
+        vectors = (
+            vectors[1:] - (np.vecdot(vectors[1:], vectors[0]) / square)[..., None] * vectors[0]
+        )
+    return total

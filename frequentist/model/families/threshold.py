@@ -1,0 +1,64 @@
+"""The families whose support ends at a point that the parameters set."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from frequentist.model.arrays import Array
+from frequentist.model.families.base import Family
+from frequentist.model.laws.base import Law
+from frequentist.model.laws.continuous import Continuous, Warp
+from frequentist.model.laws.derived import Affine
+from frequentist.model.laws.standard import GeneralExtreme, LogExponential, Mirrored
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Weibull3(Family):
+    """Survival exp(-((x - threshold) / scale)^shape), for x > threshold."""
+
+    name = "weibull3"
+    parameters: ClassVar = {"shape": "shape", "scale": "scale", "threshold": "threshold"}
+    location, spread, spread_power = "scale", "shape", -1.0
+    lowest = -np.inf
+    shape: Array = None
+    scale: Array = None
+    threshold: Array = None
+
+    def _law(self, shape: Array, log_scale: Array, threshold: Array) -> Law:
+        return Affine(Continuous(LogExponential(), log_scale, 1 / shape, Warp()), threshold)
+
+    @property
+    def wider(self) -> Family | None:
+        return None if self.known else _MinimaGEV()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GEV(Family):
+    """The generalised extreme value law, with cdf exp(-(1 + shape (x - mu) / scale)^(-1 / shape)).
+
+    A shape above 0 is a heavy upper tail, and one below 0 an upper limit. SciPy's c is -shape.
+    """
+
+    name = "gev"
+    parameters: ClassVar = {"mu": "location", "scale": "scale", "shape": "real"}
+    location, spread, spread_power = "mu", "scale", 1.0
+    usual: ClassVar = {"shape": (0.0, 0.4)}
+    lowest = -np.inf
+    mu: Array = None
+    scale: Array = None
+    shape: Array = None
+
+    def _law(self, mu: Array, scale: Array, shape: Array) -> Law:
+        return Continuous(GeneralExtreme(shape), mu, scale)
+
+
+class _MinimaGEV(GEV):
+    """A shape below 0 is a three-parameter Weibull, and 0 is its limit as the threshold falls."""
+
+    def _law(self, mu: Array, scale: Array, shape: Array) -> Law:
+        return Continuous(_MirroredExtreme(GeneralExtreme(shape)), mu, scale)
+
+
+class _MirroredExtreme(Mirrored):
+    score_limit = np.inf

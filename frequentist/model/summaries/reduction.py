@@ -1,0 +1,81 @@
+"""From a sample to the least that its likelihood needs."""
+
+import numpy as np
+from scipy import special
+
+from frequentist.model.arrays import Array
+from frequentist.model.families.base import Family
+from frequentist.model.scheme import Scheme
+from frequentist.model.summaries.base import Summary
+from frequentist.model.summaries.continuous import RateTotal, signed_scale, template
+from frequentist.model.summaries.raw import Raw
+
+_MANY = 5000
+_RANK_CUTS, _VALUE_CUTS = 384, 96
+
+
+@np.errstate(all="ignore")
+def reduced(values: Array, scheme: Scheme, family: Family) -> Summary:
+    """One data set as a batch of one row, reduced as far as its family and scheme allow."""
+    complete, right_only = scheme.exact.all(), not (scheme.left | scheme.between).any()
+    censoring = None
+    if not complete:
+        at_failures = np.isin(values[scheme.right], values[scheme.exact]).all()
+        censoring = "failure" if right_only and at_failures else "other"
+    if scheme.plain and complete and family.statistic:
+        return family.statistic.of(family, values[None], scheme.weights)
+    if scheme.plain and right_only and family.has_rate_under_censoring:
+        return _rate_total(values, scheme, family, censoring)
+    alike = scheme.changed(screen=None).plain and not any(map(np.ndim, scheme.screen or ()))
+    if alike and (complete or len(values) > _MANY):
+        values, scheme = _merged(values, scheme, family.discrete)
+    return Raw(values[None], scheme, censoring)
+
+
+def _rate_total(values: Array, scheme: Scheme, family: Family, censoring: str | None) -> RateTotal:
+    failures = float(scheme.weights[scheme.exact].sum())
+    last = values[scheme.exact].max(initial=-np.inf)
+    level, earlier = (
+        RateTotal.of(family, x[None], scheme.weights).level
+        for x in (values, np.minimum(values, last))
+    )
+    pending = -np.expm1(failures * (earlier - level) / signed_scale(template(family)))
+    return RateTotal(failures, level, censoring, pending)
+
+
+def _merged(values: Array, scheme: Scheme, discrete: bool) -> tuple[Array, Scheme]:
+    """Equal rows as one. A long run of one kind becomes a few hundred weighted points."""
+    parts = []
+    for kind, mask in enumerate((scheme.exact, scheme.right, scheme.left)):
+        x, which = np.unique(values[mask], return_inverse=True)
+        weights = np.bincount(which, scheme.weights[mask], len(x))
+        if len(x) > _MANY and not discrete:
+            x, weights = _thinned(x, weights)
+        parts.append((x, weights, np.full(len(x), kind), np.full(len(x), np.nan)))
+    ranges, which = np.unique((values + 1j * scheme.upper)[scheme.between], return_inverse=True)
+    weights = np.bincount(which, scheme.weights[scheme.between], len(ranges))
+    parts.append((ranges.real, weights, np.full(len(ranges), 3), ranges.imag))
+    x, weights, kinds, upper = map(np.concatenate, zip(*parts, strict=True))
+    return x, Scheme(weights, kinds == 1, kinds == 2, upper, screen=scheme.screen)
+
+
+def _thinned(x: Array, weights: Array) -> tuple[Array, Array]:
+    """Each short run of sorted values as Gauss's two points, which keep its first four moments.
+
+    The runs narrow to single values at the ends. Estimates move by about 1e-8 of the spread.
+    """
+    ranks = len(x) * special.expit(np.log(2 * len(x)) * np.linspace(-1, 1, _RANK_CUTS))
+    gaps = np.searchsorted(x, np.linspace(x[0], x[-1], _VALUE_CUTS))
+    firsts = np.unique(np.concatenate([[0, 1, len(x) - 1], ranks.astype(int), gaps]))
+    total = np.add.reduceat(weights, firsts)
+    lengths = np.diff(firsts, append=len(x))
+    offsets = x - np.repeat(x[firsts], lengths)
+    shift = np.add.reduceat(weights * offsets, firsts) / total
+    offsets -= np.repeat(shift, lengths)
+    second, third = (np.add.reduceat(weights * offsets**k, firsts) / total for k in (2, 3))
+    half = np.where(second > 0, third / second / 2, 0.0)
+    reach = np.sqrt(half**2 + second)
+    upper_share = np.where(second > 0, (1 - half / reach) / 2, 0.0)
+    points = (x[firsts] + shift + half + reach * np.array([[-1], [1]])).T.ravel()
+    shares = (total * np.array([1 - upper_share, upper_share])).T.ravel()
+    return points[shares > 0], shares[shares > 0]
