@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from frequentist.doubts import warn
 from frequentist.errors import InputError, ReliabilityWarning
+from frequentist.model.families import Normal
 from frequentist.model.families.base import Family
 from frequentist.model.sample import Sample
 
@@ -60,7 +61,13 @@ class Column:
                 "without the number of values n. Add a column n, or give --sample-size "
                 "(--stress-sample-size and --strength-sample-size if they differ)."
             )
-        raise InputError("A sample cannot be made from summary statistics.")
+        given = Sample([mean], family).family  # type: ignore[arg-type]
+        if not isinstance(given, Normal):
+            raise InputError(
+                f"{self.name!r} is given by its mean and standard deviation, which suffice only "
+                f"for a normal sample, not for {given!r}. Choose normal, or give the single values."
+            )
+        return replace(Sample.from_summary(mean=mean, sd=sd, n=n), family=given)
 
     def _line_of(self, index: re.Match[str]) -> str:
         place = "in column" if self._line_word == "column" else "on line"

@@ -3,9 +3,7 @@
 import io
 from pathlib import Path
 
-import numpy as np
 import pytest
-from scipy import optimize, stats
 
 import frequentist as fq
 from bayes_ss.cli import main
@@ -105,13 +103,10 @@ def test_open_ended_intervals():
 def test_pass_fail():
     tests = read("pass_fail.csv", sides="strength").strength
     assert (tests.left_censored != tests.right_censored).all()
-    signs = np.where(tests.left_censored, 1, -1)
-
-    def cost(p):
-        return -tests.counts @ stats.norm.logcdf(signs * (tests.values - p[0]) / p[1])
-
-    mu, sigma = optimize.fmin(cost, [50, 10], xtol=1e-9, ftol=1e-12, disp=False)
-    assert stats.norm.cdf(30, mu, sigma) == pytest.approx(0.0079361, abs=1e-7)
+    problem = fq.Problem(30, tests.sample("normal"))
+    assert fq.mle(problem).failure_probability == pytest.approx(0.0079361, rel=1e-4)
+    interval = fq.interval(problem, method="profile")
+    assert (1 - interval.high, 1 - interval.low) == pytest.approx((0.00043248, 0.049143), rel=1e-4)
 
 
 def test_summary_asks_for_n():
@@ -119,6 +114,16 @@ def test_summary_asks_for_n():
     assert (reading.stress.summary, reading.strength.summary) == ((41, 3.5, None), (52, 4.6, None))
     with pytest.raises(InputError, match=r"number of values n.*--sample-size"):
         reading.stress.sample("normal")
+
+
+def test_a_summary_gives_what_its_values_would():
+    strength = read("summary_mean_sd.csv", sample_size=3).strength
+    for family in ("normal", "normal(sigma=4)"):
+        samples = strength.sample(family), fq.Sample([47.4, 52, 56.6], family)
+        ours, raw = (fq.interval(fq.Problem(45, sample)) for sample in samples)
+        assert (ours.low, ours.high) == pytest.approx((raw.low, raw.high), rel=1e-9)
+    with pytest.raises(InputError, match="only for a normal sample"):
+        strength.sample("weibull")
 
 
 def test_rows_at_one_temperature():
