@@ -59,9 +59,9 @@ def add_commands(commands: Any) -> None:
         action="extend",
         nargs="+",
         metavar="NAME",
-        help="the intervals to show, or all: auto, exact, fiducial, rstar, profile, wald, logit, arcsine, "
-        "estimated-cdf, bootstrap-basic, bootstrap-t, bootstrap-percentile, reiser-guttman, "
-        "guo-krishnamoorthy, profile-corrected, mann-whitney, bayesian-bootstrap",
+        help="the intervals to show, or all: auto, exact, fiducial, rstar, profile, wald, logit, "
+        "arcsine, estimated-cdf, bootstrap-basic, bootstrap-t, bootstrap-percentile, "
+        "reiser-guttman, guo-krishnamoorthy, profile-corrected, mann-whitney, bayesian-bootstrap",
     )
     add("--rank-families", action="store_true", help="also rank other families for each side")
     add("--sampler", default="nuts", help="nuts (default), or exact for a conjugate posterior")
