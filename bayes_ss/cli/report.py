@@ -17,7 +17,7 @@ def add_commands(commands: Any) -> None:
     parser = commands.add_parser(
         "report",
         help="estimate R from a file, Bayesian and frequentist side by side",
-        description="Estimate R from a CSV, TSV or xlsx file, or from two.",
+        description="Estimate R from a text file or a workbook, or from two.",
     )
     parser.set_defaults(run=_run)
     add = parser.add_argument

@@ -20,8 +20,7 @@ from frequentist.model.families.base import Family
 from frequentist.model.laws import counts, standard
 from frequentist.model.laws.continuous import GompertzWarp, LomaxWarp
 from frequentist.model.special import LOG_2PI
-from frequentist.model.summaries import continuous
-from frequentist.model.summaries import counts as totals
+from frequentist.model.summaries import continuous, counts as totals
 
 PYTENSOR = SimpleNamespace(
     exp=pt.exp,

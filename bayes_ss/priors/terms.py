@@ -56,7 +56,7 @@ def _quantities(structure: Structure, side: str) -> dict[str, tuple[str, float]]
         structure.families[side],
         {name: (name, 1.0) for name in structure.unknown(side)},
     )
-    if power := rate_power(family):
+    if (power := rate_power(family)) and "rate" not in found:
         found["rate"] = ("scale", power)
     if "sigma" in family.unknown and "variance" not in found:
         found["variance"] = ("sigma", 2.0)

@@ -3,6 +3,7 @@
 import io
 import json
 import os
+from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -16,12 +17,13 @@ from bayes_ss.posterior.result import Posterior
 from bayes_ss.posterior.target import proper_target
 from bayes_ss.priors.foreign import KINDS
 from bayes_ss.priors.jeffreys import GammaShapeJeffreys, JointJeffreys
+from bayes_ss.storage.families import OwnFamilyError
 from bayes_ss.storage.models import describe_model, rebuild_model
 from frequentist.doubts import warn
 from frequentist.errors import InputError, ReliabilityWarning
 from frequentist.model.problem import Model
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # each earlier format is this one with fewer keys
 _GROUP = "bayes_ss_samples"
 _GAMMA_KEY = "default_gamma_prior"
 
@@ -51,8 +53,23 @@ def save(posterior: Posterior, path: str | os.PathLike[str]) -> None:
         temporary.write_bytes(content.getvalue())
 
 
-def load(path: str | os.PathLike[str]) -> Posterior:
-    """A posterior that `Posterior.save` wrote, with its problem, priors and draws."""
+def load(path: str | os.PathLike[str], families: Iterable[Any] = ()) -> Posterior:
+    """A posterior that `Posterior.save` wrote, with its problem, priors and draws.
+
+    Args:
+        path: The netCDF file, from this or any earlier release.
+        families: Any of your own `Family` subclasses that it uses, since a file holds no formula.
+
+    Returns:
+        The `Posterior`, as it was saved.
+
+    >>> import bayes_ss as ss
+    >>> ss.fit(ss.example("wind-speed"), sampler="exact", rng=1).save("fit.nc")
+    >>> ss.load("fit.nc").seed
+    1
+    """
+    given = families if isinstance(families, Iterable) else [families]
+    own = [family if isinstance(family, type) else type(family) for family in given]
     file = Path(path).expanduser()
     if not file.is_file():
         raise InputError(f"Cannot load {path}: there is no such file.")
@@ -64,11 +81,11 @@ def load(path: str | os.PathLike[str]) -> Posterior:
     version = tree.attrs.pop("bayes_ss_format", None)
     if version is None:
         raise InputError(f"{path} was not written by Posterior.save. Try arviz.from_netcdf.")
-    if str(version) != str(FORMAT_VERSION):
+    if str(version) not in map(str, range(1, FORMAT_VERSION + 1)):
         raise InputError(f"{path} has format {version}, which needs a later bayes-ss. Upgrade.")
     try:
         record = json.loads(tree.attrs.pop("bayes_ss"))
-        problem = rebuild_model(record["model"], tree[_GROUP].to_dataset())
+        problem = rebuild_model(record["model"], tree[_GROUP].to_dataset(), own)
         tree["posterior"]["R_log_odds"]
         prior = {key: KINDS[p.pop("kind")](**p) for key, p in record["prior"].items()}
         earlier = [] if _GAMMA_KEY in record else _default_gamma_shapes(problem, prior)
@@ -86,6 +103,8 @@ def load(path: str | os.PathLike[str]) -> Posterior:
             diagnostics=Diagnostics(**record["diagnostics"]),
             notes=(*record["notes"], *notes),
         )
+    except OwnFamilyError as error:
+        raise InputError(f"Cannot load {path}: {error}.") from None
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise InputError(f"Cannot load {path}: its record is damaged ({error!r}).") from error
     for note in notes:

@@ -1,5 +1,6 @@
 """Covariates and batch labels: from a user's columns to numbers. Faults read "The sample ..."."""
 
+import re
 from collections.abc import Mapping
 from numbers import Real
 from typing import Any
@@ -88,17 +89,21 @@ def checked_condition(covariates: Mapping[str, Array], at: Mapping[str, Any]) ->
 
 def design_matrix(covariates: Mapping[str, Array], at: Mapping[str, Any]) -> dict[str, Array]:
     """One column for each coefficient, all 0 at the condition in service."""
-    columns = {}
+    columns: dict[str, Array] = {}
     for name, column in covariates.items():
         if np.all(column == column[0]):
             raise InputError(
                 f"has the same {name} in every row, so its effect is unknown. Leave it out."
             )
         if column.dtype.kind == "f":
-            columns[name] = column - at.get(name, column[0])
+            own = {name: column - at.get(name, column[0])}
         else:
             others = [x for x in np.unique(column) if x != at.get(name, column[0])]
-            columns |= {f"{name}[{level}]": 1.0 * (column == level) for level in others}
+            own = {f"{name}[{level}]": 1.0 * (column == level) for level in others}
+        for key, values in own.items():
+            if (key := re.sub(r"[/:]", "_", key)) in columns:  # xarray and PyMC reserve those two
+                raise InputError(f"has two covariates or categories that read {key}. Rename one.")
+            columns[key] = values
     matrix = np.column_stack([*columns.values()])
     for count, name in enumerate(columns, 1):
         if rank(matrix[:, :count]) < count:

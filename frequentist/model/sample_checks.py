@@ -11,6 +11,7 @@ from frequentist.model.conditions import covariate_columns, labels_or_numbers
 
 _LARGEST_COUNT = 2.0**53
 _NUMERIC = ("right_censored", "left_censored", "interval_upper", "counts")
+_RESERVED = ("batch_sd", "batch_effect", "variance", "unit")  # names in the posterior
 _LIMITS = ("the low limit of truncated", "the high limit of truncated")
 
 
@@ -225,7 +226,7 @@ def check_design(sample: Any) -> None:
             "or scale left to estimate."
         )
     for name in sample._matrix:
-        if name in (*family.domains, "batch_sd", "rate", "variance", "unit"):
+        if name in (*family.domains, *_RESERVED, *["batch"] * (scheme.batch is not None)):
             raise InputError(f"has a covariate named {name!r}, like a parameter. Rename it.")
     if scheme.batch is None:
         return

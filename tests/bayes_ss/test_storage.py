@@ -14,7 +14,26 @@ from tests.cases import DATA, LOADS, STRENGTHS, censored_sample
 STRENGTH = ss.Sample(STRENGTHS, ss.Weibull(8.5))
 NORMALS = ss.Sample(LOADS, ss.Normal()), ss.Sample(STRENGTHS, ss.Normal())
 LOAD = stats.Normal(mu=40, sigma=4)
+LOTS = ["A/1", "β", "3"] * 4
+CONDITIONS = {"rate (1/s)": np.arange(12.0) // 2, "state": ["wet", "dry"] * 6}
+STRUCTURED = ss.Problem(
+    ss.Sample([np.nan, *LOADS, np.nan], ss.Normal(), truncated=(30, None)).times(1.1),
+    ss.Sample(STRENGTHS, ss.Normal(), batch=LOTS, covariates=CONDITIONS).at(
+        {"rate (1/s)": 2}, state="wet"
+    ),
+    paired=True,
+)
 PROBLEMS = {
+    "structured": STRUCTURED,
+    "limits by row": ss.Problem(
+        40, ss.Sample(STRENGTHS, "weibull", truncated=([40, np.nan] * 6, 70))
+    ),
+    "in service": ss.Problem(
+        ss.Gumbel(30, 2).largest_of(1e6), STRENGTH.within(low=42).smallest_of(3)
+    ),
+    "summary": ss.Problem(80, ss.Sample.from_summary(100, 5, 7)),
+    "from SciPy": ss.Problem(40, ss.Sample(STRENGTHS, ss.Family.from_scipy(stats.fisk, loc=0))),
+    "threshold": ss.Problem(40, ss.Sample(STRENGTHS, ss.Weibull3())),
     "censored": ss.Problem(censored_sample("poisson"), censored_sample("geometric"), "half"),
     "shared": ss.Problem(*NORMALS, shared=["sigma"]),
     "known": ss.Problem(ss.Gumbel(40, 2), STRENGTH),
@@ -35,7 +54,7 @@ def quick_fit(problem, prior="jeffreys", **options):
 
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_everything_comes_back(name, tmp_path):
-    saved = quick_fit(PROBLEMS[name], log_likelihood=True)
+    saved = quick_fit(PROBLEMS[name], log_likelihood=name != "summary")
     saved.save(tmp_path / "fit.nc")
     loaded = ss.load(tmp_path / "fit.nc")
     assert loaded.idata.equals(saved.idata)
@@ -65,6 +84,35 @@ def test_a_format_1_file_opens_whole():
         abs(loaded.mean - ss.bayes_estimate(loaded.problem, loaded.prior).value) < 4 * loaded.mcse
     )
     assert fq.mle(loaded.problem).params["stress_mu"] == pytest.approx(np.mean(LOADS))
+
+
+def test_a_format_2_file_opens_whole():
+    loaded = ss.load(DATA / "format_2.nc")
+    problem = loaded.problem
+    assert repr(problem) == repr(STRUCTURED)
+    assert (problem.stress.truncated, problem.strength.batch.tolist()) == ((30, None), LOTS)
+    assert fq.mle(problem).params == pytest.approx(fq.mle(STRUCTURED).params)
+    assert loaded.prior == {"correlation": ss.priors.Beta(2, 2)}
+    assert loaded.idata.posterior["strength_batch_effect"].shape == (4, 50, 3)
+
+
+def test_a_users_family_is_passed_to_load(tmp_path):
+    def family(power):
+        class Own(ss.Family):
+            parameters = {"scale": "scale"}
+
+            def logsf(self, x):
+                return -((x / self.scale) ** power)
+
+        return Own
+
+    saved, file = quick_fit(ss.Problem(40, ss.Sample(STRENGTHS, family(8)))), tmp_path / "fit.nc"
+    saved.save(file)
+    assert quick_fit(ss.load(file, families=[family(8)]).problem).mean == saved.mean
+    with pytest.raises(ss.InputError, match=r"families=\[Own\]"):
+        ss.load(file)
+    with pytest.raises(ss.InputError, match="not the one"):
+        ss.load(file, families=[family(9)])
 
 
 def test_a_failed_save_leaves_the_old_file(tmp_path):

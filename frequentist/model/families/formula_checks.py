@@ -36,15 +36,19 @@ def check_declaration(kind: type[Family], taken: set[str]) -> None:
         raise InputError(f"{kind.__name__} can have only one location or threshold.")
 
 
+def typical_values(kind: type[Family]) -> dict[str, float]:
+    """Saved files hold quantiles at these values, so they must never change."""
+    roles = enumerate(kind.parameters.items())
+    return {name: _TYPICAL.get(role, 1.3 + i / 5) for i, (name, role) in roles}
+
+
 @np.errstate(all="ignore")
 def check_formulas(family: Family) -> None:
     """At typical parameters. Raises an `InputError` that names the fault."""
     name = type(family).__name__
     if not set(TAILS) & set(family.formulas):
         raise InputError(f"{name} has no formula. Define one of {', '.join(TAILS)}, as f(self, x).")
-    values = {
-        n: _TYPICAL.get(role, 1.3 + i / 5) for i, (n, role) in enumerate(family.parameters.items())
-    }
+    values = typical_values(type(family))
     where = f"{name}, at {', '.join(f'{n}={x:g}' for n, x in values.items())}"
     try:
         fault = _fault(family, values)

@@ -4,8 +4,7 @@ import csv
 import io
 
 import pytest
-from hypothesis import HealthCheck, given, seed, settings
-from hypothesis import strategies as st
+from hypothesis import HealthCheck, given, seed, settings, strategies as st
 
 from frequentist.errors import InputError
 

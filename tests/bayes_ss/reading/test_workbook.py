@@ -8,8 +8,7 @@ import pytest
 import xlwt
 from openpyxl import Workbook
 
-from bayes_ss.reading import grid, loading, read_samples
-from bayes_ss.reading import workbook as workbooks
+from bayes_ss.reading import grid, loading, read_samples, workbook as workbooks
 from frequentist.errors import InputError, ReliabilityWarning
 
 ROWS = [["stress", "strength"], [1.234, 40], [987, 31.5]]

@@ -1,0 +1,51 @@
+from . import priors as priors
+from .common import (
+    GEV as GEV,
+    AccuracyWarning as AccuracyWarning,
+    ConvergenceWarning as ConvergenceWarning,
+    DesignValue as DesignValue,
+    Estimate as Estimate,
+    Exponential as Exponential,
+    ExtrapolationWarning as ExtrapolationWarning,
+    Family as Family,
+    Gamma as Gamma,
+    Geometric as Geometric,
+    Gompertz as Gompertz,
+    Gumbel as Gumbel,
+    InputError as InputError,
+    Interval as Interval,
+    Logarithmic as Logarithmic,
+    Logistic as Logistic,
+    LogLogistic as LogLogistic,
+    LogNormal as LogNormal,
+    Lomax as Lomax,
+    NegativeBinomial as NegativeBinomial,
+    Normal as Normal,
+    NotApplicableError as NotApplicableError,
+    Poisson as Poisson,
+    Problem as Problem,
+    Rayleigh as Rayleigh,
+    ReliabilityWarning as ReliabilityWarning,
+    Sample as Sample,
+    SmallestExtreme as SmallestExtreme,
+    SOutOfK as SOutOfK,
+    Standby as Standby,
+    Weibull as Weibull,
+    Weibull3 as Weibull3,
+)
+from .comparison import Comparison as Comparison, compare as compare
+from .design import allowable as allowable, design_factor as design_factor
+from .examples import example as example
+from .graph.model import build_model as build_model
+from .plots import plot_fit as plot_fit, plot_interference as plot_interference
+from .posterior.estimate import bayes_estimate as bayes_estimate
+from .posterior.fitting import fit as fit
+from .posterior.result import Posterior as Posterior
+from .probability import failure_probability as failure_probability, reliability as reliability
+from .reading import read_samples as read_samples
+from .sensitivity.families import rank_families as rank_families
+from .sensitivity.priors import prior_sensitivity as prior_sensitivity
+from .simulation import plan as plan, plot_simulation as plot_simulation, simulate as simulate
+from .storage import load as load
+
+__version__: str
