@@ -17,6 +17,13 @@ def reliability(stress: Any, strength: Any, ties: Ties = "fail", *, log: bool = 
     such as `pm.Weibull.dist(shape, scale)`. With a PyMC distribution or a tensor, the result is a
     PyTensor expression that can be differentiated. `ties="survive"` gives P(stress <= strength),
     and `"half"` splits ties. `log=True` gives log R, which keeps its digits where R rounds to 1.
+
+    Returns:
+        A float; an array if a parameter is one; or a tensor.
+
+    >>> import bayes_ss as ss
+    >>> round(ss.reliability(ss.Exponential(rate=9), ss.Exponential(rate=1)), 6)
+    0.9
     """
     return _probability(stress, strength, ties, failure=False, log=log)
 
@@ -24,7 +31,12 @@ def reliability(stress: Any, strength: Any, ties: Ties = "fail", *, log: bool = 
 def failure_probability(
     stress: Any, strength: Any, ties: Ties = "fail", *, log: bool = False
 ) -> Any:
-    """1 - R, computed directly, so that 1e-30 is as precise as 0.1. See `reliability`."""
+    """1 - R, computed directly, so that 1e-30 is as precise as 0.1. See `reliability`.
+
+    >>> import bayes_ss as ss
+    >>> f"{ss.failure_probability(0, ss.Normal(mu=10, sigma=1)):.4g}"
+    '7.62e-24'
+    """
     return _probability(stress, strength, ties, failure=True, log=log)
 
 

@@ -12,7 +12,19 @@ from frequentist.results import Estimate, point
 
 @np.errstate(all="ignore")
 def mle(problem: Model) -> Estimate:
-    """R at the fitted parameters. `se` is the delta method's, from the observed information."""
+    """R at the fitted parameters. `se` is the delta method's, from the observed information.
+
+    Args:
+        problem: A `Problem` or a system.
+
+    Returns:
+        An `Estimate`, with the fitted parameters in `params`.
+
+    >>> import frequentist as fq
+    >>> problem = fq.Problem(fq.Sample([1, 2, 3], "exponential"), fq.Sample([9, 27], "exponential"))
+    >>> round(fq.mle(problem).value, 6)
+    0.9
+    """
     fit = Fit.of(problem)
     odds = float(fit.odds[0])
     if np.isnan(odds):

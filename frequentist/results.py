@@ -18,6 +18,11 @@ class Estimate:
             None, and `notes` says why.
         params: The estimated parameters, named `stress_<name>` and `strength_<name>`.
         event: The probability that R stands for.
+
+    >>> import frequentist as fq
+    >>> estimate = fq.mle(fq.Problem(90, fq.Sample([95, 105], fq.Normal())))
+    >>> round(estimate.failure_probability, 5), round(estimate.reliability_index, 5)
+    (0.02275, 2.0)
     """
 
     value: float
@@ -42,6 +47,13 @@ class Interval:
     """R lies in [low, high], and the failure probability in [failure_low, failure_high].
 
     `method` names what was really used. A one-sided interval ends at 0 or 1.
+
+    It unpacks as (low, high). `index_low` and `index_high` are the limits of β.
+
+    >>> import frequentist as fq
+    >>> low, high = fq.interval(fq.Problem(80, fq.Sample.from_summary(100, 5, 7)), side="lower")
+    >>> round(low, 4), high
+    (0.976, 1.0)
     """
 
     low: float

@@ -54,6 +54,27 @@ SCIPY = {
 }
 
 
+ADDED = {
+    "smallest_extreme": (stats.gumbel_l, [6, 1]),
+    "logistic": (stats.logistic, [4, 0.8]),
+    "loglogistic": (lambda shape, scale: stats.fisk(shape, scale=scale), [4, 3]),
+    "weibull3": (
+        lambda shape, scale, threshold: stats.weibull_min(shape, threshold, scale),
+        [2.5, 4, 1],
+    ),
+    "gev": (lambda mu, scale, shape: stats.genextreme(-shape, mu, scale), [4, 1.5, 0.15]),
+}
+
+
+class Burr(fq.Family):
+    """A family from outside the package: SciPy's burr12."""
+
+    parameters = {"c": "shape", "k": "shape", "scale": "scale"}
+
+    def logsf(self, x):
+        return -self.k * np.log1p((x / self.scale) ** self.c)
+
+
 def censored_sample(name, seed=0):
     """24 rows with repeat counts: three each are right-, left- and interval-censored."""
     make, truth = SCIPY[name]

@@ -27,6 +27,17 @@ def bayes_estimate(problem: Model, prior: Any = "jeffreys") -> Estimate:
 
     It serves every conjugate pair, and by quadrature most pairs with an unknown shape. Where it
     cannot, it raises `NotApplicableError`; `fit` then gives the mean. `se` is None.
+
+    Args:
+        problem: A `Problem`.
+        prior: As in `fit`.
+
+    Returns:
+        An `Estimate`, whose `method` is "closed form" or "quadrature".
+
+    >>> import bayes_ss as ss
+    >>> round(ss.bayes_estimate(ss.example("insulating-fluid")).value, 4)
+    0.8982
     """
     target = proper_target(problem, prior)
     try:

@@ -159,7 +159,7 @@ def _choose(target: Target, sampler: Any) -> str:
         ]
     except NotApplicableError:
         if sampler is QUICKEST:
-            return "nuts" if _compiles(target) else "importance"
+            return "importance"
         others = target.structure.sampled
     if others and sampler is not QUICKEST:
         raise NotApplicableError(

@@ -39,7 +39,14 @@ class RangeBelief:
 
 
 def from_mean(mean: float, sample_size: float) -> MeanBelief:
-    """The conjugate prior with this mean that weighs as much as `sample_size` observations."""
+    """The conjugate prior with this mean that weighs as much as `sample_size` observations.
+
+    >>> import bayes_ss as ss
+    >>> problem = ss.Problem(1, ss.Sample([9, 27], "exponential"))
+    >>> prior = {"strength_rate": ss.priors.from_mean(0.05, sample_size=2)}
+    >>> round(ss.bayes_estimate(problem, prior).value, 3)
+    0.949
+    """
     _check_numbers(mean, sample_size)
     if sample_size <= 0:
         raise InputError(f"A prior's sample size must be above 0, not {sample_size:g}.")
@@ -50,6 +57,12 @@ def from_range(low: float, high: float, probability: float = 0.9) -> RangeBelief
     """A prior with this probability between `low` and `high`, and equal tails outside.
 
     It is the conjugate prior where there is one; otherwise normal or lognormal.
+
+    >>> import bayes_ss as ss
+    >>> problem = ss.Problem(1, ss.Sample([9, 27], "exponential"))
+    >>> prior = {"strength_rate": ss.priors.from_range(0.02, 0.1, probability=0.9)}
+    >>> round(ss.bayes_estimate(problem, prior).value, 3)
+    0.948
     """
     _check_numbers(low, high)
     if low >= high:

@@ -15,7 +15,14 @@ from frequentist.model.special import LOG_2PI
 
 @dataclass(frozen=True, repr=False)
 class Gamma(Prior):
-    """Density proportional to x^(shape - 1) exp(-rate x). Conjugate for a rate."""
+    """Density proportional to x^(shape - 1) exp(-rate x). Conjugate for a rate.
+
+    >>> import bayes_ss as ss
+    >>> problem = ss.Problem(1, ss.Sample([9, 27], "exponential"))
+    >>> prior = {"strength_rate": ss.priors.Gamma(shape=2, rate=14)}
+    >>> round(ss.bayes_estimate(problem, prior).value, 3)
+    0.924
+    """
 
     domain = POSITIVE
     shape: float
@@ -31,7 +38,14 @@ class Gamma(Prior):
 
 @dataclass(frozen=True, repr=False)
 class InverseGamma(Prior):
-    """Density proportional to x^(-shape - 1) exp(-scale / x). Conjugate for a variance."""
+    """Density proportional to x^(-shape - 1) exp(-scale / x). Conjugate for a variance.
+
+    >>> import bayes_ss as ss
+    >>> problem = ss.Problem(90, ss.Sample([95, 101, 105], ss.Normal()))
+    >>> prior = {"strength_variance": ss.priors.InverseGamma(shape=3, scale=50)}
+    >>> round(ss.bayes_estimate(problem, prior).value, 3)
+    0.963
+    """
 
     domain = POSITIVE
     shape: float
@@ -49,6 +63,12 @@ class Beta(Prior):
     """Density proportional to p^(a - 1) (1 - p)^(b - 1).
 
     Conjugate for the geometric and negative binomial p.
+
+    >>> import bayes_ss as ss
+    >>> problem = ss.Problem(ss.Sample([1, 3, 2], ss.Geometric()), 6)
+    >>> prior = {"stress_p": ss.priors.Beta(a=2, b=3)}
+    >>> round(ss.bayes_estimate(problem, prior).value, 3)
+    0.916
     """
 
     domain = PROBABILITY
@@ -65,7 +85,14 @@ class Beta(Prior):
 
 @dataclass(frozen=True, repr=False)
 class Normal(Prior):
-    """Mean mu and standard deviation sigma. Conjugate for a mu whose sigma is known."""
+    """Mean mu and standard deviation sigma. Conjugate for a mu whose sigma is known.
+
+    >>> import bayes_ss as ss
+    >>> problem = ss.Problem(90, ss.Sample([95, 101, 105], ss.Normal(sigma=5)))
+    >>> prior = {"strength_mu": ss.priors.Normal(mu=100, sigma=3)}
+    >>> round(ss.bayes_estimate(problem, prior).value, 3)
+    0.97
+    """
 
     domain = REAL
     mu: float
@@ -80,7 +107,14 @@ class Normal(Prior):
 
 @dataclass(frozen=True, repr=False)
 class LogNormal(Prior):
-    """log x is normal with mean mu and standard deviation sigma."""
+    """log x is normal with mean mu and standard deviation sigma.
+
+    >>> import bayes_ss as ss
+    >>> problem = ss.Problem(1, ss.Sample([9, 27], "exponential"))
+    >>> prior = {"strength_rate": ss.priors.LogNormal(mu=-3, sigma=0.5)}
+    >>> round(ss.bayes_estimate(problem, prior).value, 3)
+    0.947
+    """
 
     domain = POSITIVE
     mu: float
@@ -95,7 +129,14 @@ class LogNormal(Prior):
 
 @dataclass(frozen=True, repr=False)
 class HalfNormal(Prior):
-    """The size of a normal variate with mean 0 and standard deviation sigma."""
+    """The size of a normal variate with mean 0 and standard deviation sigma.
+
+    >>> import bayes_ss as ss
+    >>> problem = ss.Problem(90, ss.Sample([95, 101, 105], ss.Normal()))
+    >>> prior = {"strength_sigma": ss.priors.HalfNormal(sigma=10)}
+    >>> round(ss.bayes_estimate(problem, prior).value, 3)
+    0.894
+    """
 
     domain = POSITIVE
     sigma: float
@@ -113,6 +154,12 @@ class NormalInverseGamma(Prior):
     """sigma² ~ InverseGamma(shape, scale), and mu given sigma ~ Normal(mu, sigma / sqrt(n)).
 
     Conjugate for a normal or lognormal side. Its key is the side: "stress" or "strength".
+
+    >>> import bayes_ss as ss
+    >>> problem = ss.Problem(90, ss.Sample([95, 101, 105], ss.Normal()))
+    >>> prior = {"strength": ss.priors.NormalInverseGamma(mu=100, n=2, shape=3, scale=50)}
+    >>> round(ss.bayes_estimate(problem, prior).value, 3)
+    0.976
     """
 
     domain = REAL
@@ -137,6 +184,12 @@ class LogarithmicConjugate(Prior):
     """Density proportional to p^a (-log(1 - p))^-b: b earlier counts that added up to a.
 
     Conjugate for the logarithmic p. It is proper when a > b - 1.
+
+    >>> import bayes_ss as ss
+    >>> problem = ss.Problem(ss.Sample([1, 3, 2, 1, 1], ss.Logarithmic()), 6)
+    >>> prior = {"stress_p": ss.priors.LogarithmicConjugate(a=4, b=2)}
+    >>> round(ss.bayes_estimate(problem, prior).value, 3)
+    0.961
     """
 
     domain = PROBABILITY

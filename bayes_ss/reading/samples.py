@@ -55,6 +55,15 @@ def read_samples(
     never taken as samples, flags or counts, and are in `Column.others`. Raises `InputError` for
     anything that could be read in two ways, and issues each of `Reading.warnings` as a
     `ReliabilityWarning`. docs/files.md describes the rules and every option.
+
+    Returns:
+        A `Reading`, with a `Column` as `stress` and as `strength`, and `notes` and `warnings`.
+
+    >>> from pathlib import Path
+    >>> import bayes_ss as ss
+    >>> _ = Path("tests.csv").write_text("load,capacity\\n41.2,52.3\\n38.7,47.8\\n45.1,55.6\\n")
+    >>> ss.read_samples("tests.csv").strength.sample(ss.Weibull())
+    Sample(3 values, Weibull())
     """
     sides = given.checked_sides(sides)
     extras = {Role.CENSORING: censored_column, Role.COUNT: count_column, Role.UPPER: upper_column}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from frequentist.intervals.fiducial import is_rough
 from frequentist.intervals.profile import has_few_counts
 from frequentist.likelihood.fit import Fit
 from frequentist.model.arrays import Array
@@ -36,6 +37,11 @@ def candidates(fit: Fit) -> list[tuple[str, Array]]:
 def weaknesses(model: Model, fit: Fit, method: str) -> Iterator[str]:
     """Notes on designs for which the method is not known to hold its level."""
     structure, samples = structure_of(model), samples_of(model)
+    if method == "fiducial" and is_rough(fit):
+        yield (
+            "Caution: the data leave this model so loose that the limits could be computed only "
+            "roughly. Give a parameter a known value, or use a simpler family."
+        )
     for side in structure.sampled:
         family, measured = structure.families[side], evidence(samples[side]).measured
         if method == "fiducial" and measured < len(family.unknown) > 1:

@@ -14,7 +14,7 @@ from scipy.special import ndtr
 
 from frequentist.errors import NotApplicableError
 from frequentist.intervals.leans import log_coarseness, log_count_step, log_leans
-from frequentist.intervals.options import Options, outer
+from frequentist.intervals.options import POINTS_FOR_ONE, Options, outer
 from frequentist.intervals.profile import profile
 from frequentist.intervals.weighted import median_bias, quantile, weighted_odds
 from frequentist.likelihood.batch import Batch
@@ -27,7 +27,8 @@ from frequentist.model.special import log_sum
 from frequentist.model.summaries.continuous import GammaMeans
 from frequentist.model.summaries.raw import Raw
 
-_LEAST_EFFECTIVE = 25
+_LEAST_EFFECTIVE, _ENOUGH = 25, 400
+_MOST_DENSITIES = 2**26
 _MOST_POINTS = 2**17
 _POINTS_AT_ONCE = 2**15
 
@@ -84,7 +85,9 @@ def fiducial(fit: Fit, z: Array, options: Options) -> Array:
         if family.discrete and family.unknown != (family.location,):
             raise NotApplicableError("for counts it needs a built-in family with one unknown")
     tail = float(ndtr(-np.abs(z)).min())
-    points = max(options.points, 2 ** int(np.ceil(np.log2(10 / max(tail, 1e-9)))))
+    cost = sum(data.cost for data in fit.batch.summaries.values())
+    affordable = max(2 ** (_MOST_DENSITIES // cost).bit_length(), 1024)  # long samples need few
+    points = max(min(options.points, affordable), 2 ** int(np.ceil(np.log2(10 / max(tail, 1e-9)))))
     if points > _MOST_POINTS:
         raise NotApplicableError("this level is too near 1 for its integration")
     parts = np.array_split(
@@ -92,6 +95,12 @@ def fiducial(fit: Fit, z: Array, options: Options) -> Array:
     )
     fits = [fit] if len(parts) == 1 else map(fit.take, parts)
     return np.hstack([_outer_limits(one, z, points) for one in fits])
+
+
+def is_rough(fit: Fit) -> bool:
+    """Whether too few of the points that were used for one data set carry its weight."""
+    own = [kept[1] for (kind, _), kept in fit.clouds.items() if kind == "own" and kept]
+    return any(effective_size(weights)[0] < _ENOUGH for weights in own)
 
 
 def _outer_limits(fit: Fit, z: Array, points: int) -> Array:
@@ -116,7 +125,10 @@ def _limits(batch: Batch, kept: list[Any], z: Array, points: int) -> Array:
     """`kept` holds the points, which do not depend on what is in service, for the next call."""
     structure = batch.structure
     if not kept:
-        free, weights = cloud(Fiducial(structure, batch.summaries, batch.origin), points)
+        density = Fiducial(structure, batch.summaries, batch.origin)
+        free, weights = cloud(density, points)
+        if points >= POINTS_FOR_ONE and effective_size(weights).min() < _ENOUGH:
+            free, weights = cloud(density, 4 * points)
         leans = {s: log_leans(structure, s, data, free) for s, data in batch.summaries.items()}
         kept += free, weights, leans
     free, weights, leans = kept

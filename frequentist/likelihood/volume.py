@@ -4,17 +4,21 @@ It is the weight of Hannig's fiducial density, and Fraser's default prior. For a
 scale it is constant in their free coordinates.
 """
 
+from typing import Any
+
 import numpy as np
 
 from frequentist.likelihood.batch import Batch
 from frequentist.model.arrays import Array
 from frequentist.model.families.base import Family
 from frequentist.model.families.starts import quantiles
+from frequentist.model.normal_mean import peak_of
 from frequentist.model.scheme import Scheme
 from frequentist.model.summaries.raw import Raw
 
 _STEP = 1e-5
 _MOST_COLUMNS = 24
+_ONLY_ROUNDING = -1e6  # is left of the difference between logs this large
 
 type Probes = tuple[Array, Scheme]
 
@@ -22,7 +26,9 @@ type Probes = tuple[Array, Scheme]
 def probes(family: Family, data: Raw) -> Probes:
     """A few values that stand for all."""
     scheme, values = data.scheme, data.points(family)
-    if scheme.covariates is None and not any(map(np.ndim, scheme.screen or ())):
+    if scheme.changed(screen=None, partner=None).plain and not any(
+        map(np.ndim, scheme.screen or ())
+    ):
         return quantiles(values, scheme.weights), scheme
     places = np.linspace(0, values.shape[1] - 1, min(values.shape[1], _MOST_COLUMNS))
     columns = np.argsort(values[0])[places.round().astype(int)]
@@ -38,11 +44,19 @@ def log_volume(batch: Batch, sides: dict[str, Probes], names: list[str], points:
         moved[1 + j, ..., column] += steps[j]
     here, around, slopes, log_stretch = batch.free(points), batch.free(moved), [], []
     for side, (values, scheme) in sides.items():
-        law = scheme.seen(structure.law(side, around).column(), 0.0)
+        own: Any = structure.law(side, here).column()
+        effect = None
+        if scheme.batch is not None:  # each value is judged within its batch
+            data: Any = batch.summaries[side]
+            scores, widths = data.effect_scores(own)
+            if scheme.screen:
+                scores, _ = peak_of(data.by_batch(own, None), scores, widths)
+            effect = own.batch_sd * scores[..., scheme.batch]
+        law = scheme.seen(structure.law(side, around).column(), effect)
         below, above = law.log_tail(values, False), law.log_tail(values, True)
         slopes.append(((below - above)[1:] - (below - above)[0]) / steps[..., None])
-        density = scheme.seen(structure.law(side, here).column(), 0.0).log_density(values)
-        log_stretch.append(below[0] + above[0] - density)
+        tails, density = below[0] + above[0], scheme.seen(own, effect).log_density(values)
+        log_stretch.append(np.where(tails > _ONLY_ROUNDING, tails - density, -np.inf))
     stretch = np.nan_to_num(np.concatenate(log_stretch, -1), nan=-np.inf, posinf=-np.inf)
     top = stretch.max(axis=-1)
     moves = np.concatenate(slopes, axis=-1) * np.exp(stretch - top[..., None])

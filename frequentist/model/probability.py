@@ -16,12 +16,26 @@ def reliability(stress: Any, strength: Any, ties: Ties = "fail") -> Array:
 
     Each side is a fully known family or a SciPy distribution. `ties="survive"` gives
     P(stress <= strength), and `"half"` splits ties.
+
+    Returns:
+        A float, or an array if a parameter is one.
+
+    >>> import frequentist as fq
+    >>> round(fq.reliability(fq.Exponential(rate=9), fq.Exponential(rate=1)), 6)
+    0.9
     """
     return _probability(known_log_odds(stress, strength, ties))
 
 
 def failure_probability(stress: Any, strength: Any, ties: Ties = "fail") -> Array:
-    """1 - R, computed directly, so that 1e-30 is as precise as 0.1."""
+    """1 - R, computed directly, so that 1e-30 is as precise as 0.1.
+
+    The arguments and the result are as for `reliability`.
+
+    >>> import frequentist as fq
+    >>> f"{fq.failure_probability(0, fq.Normal(mu=10, sigma=1)):.4g}"
+    '7.62e-24'
+    """
     return _probability(-known_log_odds(stress, strength, ties))
 
 

@@ -101,6 +101,11 @@ class Standby(System):
     Components are `Problem`s. Those that hold the same `Sample` object share its parameters, and
     so its uncertainty. Distinct sides are named `stress_1`, `stress_2` and so on, in order of
     appearance, or just `stress` if there is one.
+
+    >>> import frequentist as fq
+    >>> part = fq.Problem(fq.Exponential(rate=9), fq.Exponential(rate=1))
+    >>> print(round(fq.Standby([part, part]).reliability(), 6))
+    0.99
     """
 
     components: Iterable[Problem]
@@ -139,6 +144,11 @@ class SOutOfK(System):
 
     s = k is a series system and s = 1 a parallel one. `strengths` lists one side per component;
     `[sample] * 4` is four components whose parameters all come from one sample.
+
+    >>> import frequentist as fq
+    >>> series = fq.SOutOfK(3, fq.Normal(0, 1), [fq.Normal(0, 1)] * 3)
+    >>> print(round(series.reliability(), 6))
+    0.25
     """
 
     s: int

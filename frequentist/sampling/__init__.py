@@ -37,6 +37,14 @@ def sampling_distribution(
 
     Each side may have one unknown, estimated from a gamma total, a normal mean or variance, or a
     total of counts. Any other model raises `NotApplicableError` with the reason.
+
+    Returns:
+        An object with `mean`, `bias`, `sd`, `cdf`, `quantile` and their `failure_` twins.
+
+    >>> import frequentist as fq
+    >>> law = fq.sampling_distribution(fq.Poisson(rate=1), fq.Exponential(rate=0.125), 10, 10)
+    >>> round(law.mean, 4), round(law.sd, 4)
+    (0.8808, 0.0504)
     """
     names = (known,) if isinstance(known, str) else tuple(known or ())
     try:

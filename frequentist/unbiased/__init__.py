@@ -27,6 +27,17 @@ def umvue(problem: Model) -> Estimate:
     available, `se` is None and `notes` says why.
 
     Raises `NotApplicableError`, with the reason, where there is no UMVUE.
+
+    Args:
+        problem: A `Problem` of plain samples.
+
+    Returns:
+        An `Estimate`.
+
+    >>> import frequentist as fq
+    >>> problem = fq.Problem(fq.Sample([1, 2, 3], "exponential"), fq.Sample([9, 27], "exponential"))
+    >>> round(fq.umvue(problem).value, 4)
+    0.9444
     """
     batch = Fit.of(problem).batch
     try:

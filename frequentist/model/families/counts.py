@@ -19,7 +19,16 @@ from frequentist.model.summaries.counts import (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Poisson(Family):
-    """Mass exp(-rate) rate^x / x!, for x = 0, 1, ..."""
+    """Mass exp(-rate) rate^x / x!, for x = 0, 1, ...
+
+    Args:
+        rate: The mean.
+            Give a value if known, or leave it out to estimate it.
+
+    >>> import frequentist as fq
+    >>> print(round(fq.Poisson(rate=2).pmf(0), 4))
+    0.1353
+    """
 
     name = "poisson"
     parameters: ClassVar = {"rate": "shape"}
@@ -41,7 +50,16 @@ class Poisson(Family):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Geometric(Family):
-    """Mass p (1 - p)^(x - 1), for x = 1, 2, ..."""
+    """Mass p (1 - p)^(x - 1), for x = 1, 2, ...
+
+    Args:
+        p: 1 over the mean.
+            Give a value if known, or leave it out to estimate it.
+
+    >>> import frequentist as fq
+    >>> print(round(fq.Geometric(p=0.25).mean(), 4))
+    4.0
+    """
 
     name = "geometric"
     parameters: ClassVar = {"p": "probability"}
@@ -63,7 +81,16 @@ class Geometric(Family):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class NegativeBinomial(Family):
-    """Failures before `size` successes of probability p, for x = 0, 1, ..., as in SciPy."""
+    """Failures before `size` successes of probability p, for x = 0, 1, ..., as in SciPy.
+
+    Args:
+        size, p: The mean is size (1 - p) / p.
+            Give a value if known, or leave it out to estimate it.
+
+    >>> import frequentist as fq
+    >>> print(round(fq.NegativeBinomial(size=2, p=0.25).mean(), 4))
+    6.0
+    """
 
     name = "negative_binomial"
     parameters: ClassVar = {"size": "shape", "p": "probability"}
@@ -101,7 +128,16 @@ class NegativeBinomial(Family):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Logarithmic(Family):
-    """Mass -p^x / (x log(1 - p)), for x = 1, 2, ..."""
+    """Mass -p^x / (x log(1 - p)), for x = 1, 2, ...
+
+    Args:
+        p: Between 0 and 1.
+            Give a value if known, or leave it out to estimate it.
+
+    >>> import frequentist as fq
+    >>> print(round(fq.Logarithmic(p=0.5).pmf(1), 4))
+    0.7213
+    """
 
     name = "logarithmic"
     parameters: ClassVar = {"p": "probability"}

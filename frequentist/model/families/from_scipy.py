@@ -30,6 +30,14 @@ class FromSciPy(Family):
         if not self.unknown and np.isnan(self.distribution.support(**self.known)[0]).any():
             raise InputError(f"SciPy does not accept the parameters of {self!r}.")
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Its class has no name to be imported by, but SciPy's own distributions have."""
+        from scipy import stats
+
+        name = self.distribution.name
+        given = name if vars(stats).get(name) is self.distribution else self.distribution
+        return from_scipy, (given, self.known)
+
     def __repr__(self) -> str:
         return f"{self.name}({super().__repr__().partition('(')[2]}"
 

@@ -14,7 +14,16 @@ from frequentist.model.summaries.continuous import GammaMeans, RateTotal
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Gamma(Family):
-    """Density proportional to x^(shape - 1) exp(-rate x), for x > 0."""
+    """Density proportional to x^(shape - 1) exp(-rate x), for x > 0.
+
+    Args:
+        shape, rate: The mean is shape / rate.
+            Give a value if known, or leave it out to estimate it.
+
+    >>> import frequentist as fq
+    >>> print(round(fq.Gamma(shape=3, rate=2).mean(), 4))
+    1.5
+    """
 
     name = "gamma"
     parameters: ClassVar = {"shape": "shape", "rate": "rate"}

@@ -29,7 +29,16 @@ class ProportionalHazards(Family):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Exponential(ProportionalHazards):
-    """Survival exp(-rate x), for x >= 0."""
+    """Survival exp(-rate x), for x >= 0.
+
+    Args:
+        rate: 1 over the mean.
+            Give a value if known, or leave it out to estimate it.
+
+    >>> import frequentist as fq
+    >>> print(round(fq.Exponential(rate=0.5).sf(2), 4))
+    0.3679
+    """
 
     name = "exponential"
     parameters: ClassVar = {"rate": "rate"}
@@ -42,7 +51,16 @@ class Exponential(ProportionalHazards):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Rayleigh(ProportionalHazards):
-    """Survival exp(-x² / (2 scale²)), for x > 0."""
+    """Survival exp(-x² / (2 scale²)), for x > 0.
+
+    Args:
+        scale: The mode.
+            Give a value if known, or leave it out to estimate it.
+
+    >>> import frequentist as fq
+    >>> print(round(fq.Rayleigh(scale=2).sf(2), 4))
+    0.6065
+    """
 
     name = "rayleigh"
     parameters: ClassVar = {"scale": "scale"}
@@ -56,7 +74,16 @@ class Rayleigh(ProportionalHazards):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Weibull(ProportionalHazards):
-    """Survival exp(-(x / scale)^shape), for x > 0."""
+    """Survival exp(-(x / scale)^shape), for x > 0.
+
+    Args:
+        shape, scale: The modulus, and the value that 63% are below.
+            Give a value if known, or leave it out to estimate it.
+
+    >>> import frequentist as fq
+    >>> print(round(fq.Weibull(shape=12, scale=55).cdf(55), 4))
+    0.6321
+    """
 
     name = "weibull"
     parameters: ClassVar = {"shape": "shape", "scale": "scale"}
@@ -75,7 +102,16 @@ class Weibull(ProportionalHazards):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Gompertz(ProportionalHazards):
-    """Hazard rate exp(shape x), for x >= 0."""
+    """Hazard rate exp(shape x), for x >= 0.
+
+    Args:
+        shape, rate: The hazard's rate of growth, and its value at 0.
+            Give a value if known, or leave it out to estimate it.
+
+    >>> import frequentist as fq
+    >>> print(round(fq.Gompertz(shape=1, rate=1).sf(1), 4))
+    0.1794
+    """
 
     name = "gompertz"
     parameters: ClassVar = {"shape": "rate", "rate": "rate"}
@@ -103,7 +139,16 @@ class Gompertz(ProportionalHazards):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Lomax(ProportionalHazards):
-    """Survival (1 + x / scale)^-shape, for x >= 0: the generalized Pareto with a heavy tail."""
+    """Survival (1 + x / scale)^-shape, for x >= 0: the generalized Pareto with a heavy tail.
+
+    Args:
+        shape, scale: The power of the tail, and the unit of x.
+            Give a value if known, or leave it out to estimate it.
+
+    >>> import frequentist as fq
+    >>> print(round(fq.Lomax(shape=3, scale=10).mean(), 4))
+    5.0
+    """
 
     name = "lomax"
     parameters: ClassVar = {"shape": "shape", "scale": "scale"}

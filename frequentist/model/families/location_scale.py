@@ -16,7 +16,16 @@ from frequentist.model.summaries.continuous import NormalMoments, RateTotal
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Normal(Family):
-    """Mean mu and standard deviation sigma."""
+    """Mean mu and standard deviation sigma.
+
+    Args:
+        mu, sigma: In the units of the data.
+            Give a value if known, or leave it out to estimate it.
+
+    >>> import frequentist as fq
+    >>> print(round(fq.Normal(mu=100, sigma=5).ppf(0.1), 4))
+    93.5922
+    """
 
     name = "normal"
     parameters: ClassVar = {"mu": "location", "sigma": "scale"}
@@ -35,7 +44,16 @@ class Normal(Family):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LogNormal(Family):
-    """log x is normal with mean mu and standard deviation sigma, for x > 0."""
+    """log x is normal with mean mu and standard deviation sigma, for x > 0.
+
+    Args:
+        mu, sigma: Those of the natural log.
+            Give a value if known, or leave it out to estimate it.
+
+    >>> import frequentist as fq
+    >>> print(round(fq.LogNormal(mu=1, sigma=0.5).ppf(0.5), 4))
+    2.7183
+    """
 
     name = "lognormal"
     parameters: ClassVar = {"mu": "real", "sigma": "shape"}
@@ -54,7 +72,16 @@ class LogNormal(Family):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Gumbel(Family):
-    """The law of maxima, with cdf exp(-exp(-(x - mu) / scale))."""
+    """The law of maxima, with cdf exp(-exp(-(x - mu) / scale)).
+
+    Args:
+        mu, scale: The mode, and 0.78 standard deviations.
+            Give a value if known, or leave it out to estimate it.
+
+    >>> import frequentist as fq
+    >>> print(round(fq.Gumbel(mu=300, scale=20).cdf(300), 4))
+    0.3679
+    """
 
     name = "gumbel"
     parameters: ClassVar = {"mu": "location", "scale": "scale"}
@@ -76,7 +103,16 @@ class Gumbel(Family):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SmallestExtreme(Family):
-    """The law of minima, with survival exp(-exp((x - mu) / scale)): the log of a Weibull."""
+    """The law of minima, with survival exp(-exp((x - mu) / scale)): the log of a Weibull.
+
+    Args:
+        mu, scale: The mode, and 0.78 standard deviations.
+            Give a value if known, or leave it out to estimate it.
+
+    >>> import frequentist as fq
+    >>> print(round(fq.SmallestExtreme(mu=500, scale=20).cdf(500), 4))
+    0.6321
+    """
 
     name = "smallest_extreme"
     parameters: ClassVar = {"mu": "location", "scale": "scale"}
@@ -99,7 +135,16 @@ class SmallestExtreme(Family):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Logistic(Family):
-    """The cdf is 1 / (1 + exp(-(x - mu) / scale))."""
+    """The cdf is 1 / (1 + exp(-(x - mu) / scale)).
+
+    Args:
+        mu, scale: The mean, and 0.55 standard deviations.
+            Give a value if known, or leave it out to estimate it.
+
+    >>> import frequentist as fq
+    >>> print(round(fq.Logistic(mu=500, scale=20).cdf(520), 4))
+    0.7311
+    """
 
     name = "logistic"
     parameters: ClassVar = {"mu": "location", "scale": "scale"}
@@ -114,7 +159,16 @@ class Logistic(Family):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LogLogistic(Family):
-    """Survival 1 / (1 + (x / scale)^shape), for x > 0."""
+    """Survival 1 / (1 + (x / scale)^shape), for x > 0.
+
+    Args:
+        shape, scale: The power of both tails, and the median.
+            Give a value if known, or leave it out to estimate it.
+
+    >>> import frequentist as fq
+    >>> print(round(fq.LogLogistic(shape=2, scale=10).sf(30), 4))
+    0.1
+    """
 
     name = "loglogistic"
     parameters: ClassVar = {"shape": "shape", "scale": "scale"}

@@ -15,7 +15,16 @@ from frequentist.model.laws.standard import GeneralExtreme, LogExponential, Mirr
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Weibull3(Family):
-    """Survival exp(-((x - threshold) / scale)^shape), for x > threshold."""
+    """Survival exp(-((x - threshold) / scale)^shape), for x > threshold.
+
+    Args:
+        shape, scale, threshold: A Weibull's two, and the least possible value.
+            Give a value if known, or leave it out to estimate it.
+
+    >>> import frequentist as fq
+    >>> print(round(fq.Weibull3(shape=2, scale=50, threshold=100).cdf(150), 4))
+    0.6321
+    """
 
     name = "weibull3"
     parameters: ClassVar = {"shape": "shape", "scale": "scale", "threshold": "threshold"}
@@ -38,6 +47,14 @@ class GEV(Family):
     """The generalised extreme value law, with cdf exp(-(1 + shape (x - mu) / scale)^(-1 / shape)).
 
     A shape above 0 is a heavy upper tail, and one below 0 an upper limit. SciPy's c is -shape.
+
+    Args:
+        mu, scale, shape: At shape 0 the first two are the Gumbel's.
+            Give a value if known, or leave it out to estimate it.
+
+    >>> import frequentist as fq
+    >>> print(round(fq.GEV(mu=300, scale=20, shape=-0.25).ppf(1), 4))
+    380.0
     """
 
     name = "gev"
