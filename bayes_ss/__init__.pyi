@@ -2,6 +2,7 @@ from . import priors as priors
 from .common import (
     GEV as GEV,
     AccuracyWarning as AccuracyWarning,
+    AnyOf as AnyOf,
     ConvergenceWarning as ConvergenceWarning,
     DesignValue as DesignValue,
     Estimate as Estimate,

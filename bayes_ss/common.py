@@ -2,6 +2,7 @@
 
 from frequentist import (
     GEV,
+    AnyOf,
     DesignValue,
     Estimate,
     Exponential,
@@ -41,6 +42,7 @@ __all__ = [
     "GEV",
     "AccuracyWarning",
     "ConvergenceWarning",
+    "AnyOf",
     "DesignValue",
     "Estimate",
     "Exponential",

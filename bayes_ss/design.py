@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 
+from bayes_ss.posterior.averaged import Averaged
 from bayes_ss.posterior.fitting import fit
 from bayes_ss.posterior.result import Posterior, equal_tailed
 from bayes_ss.sensitivity.conflict import free_draws
 from frequentist.arguments import probability, scores
 from frequentist.design.search import Bound, largest_load, least_factor, under_a_load
 from frequentist.errors import InputError
-from frequentist.model.problem import Model, Problem, structure_of
+from frequentist.model.problem import Model, Problem
 from frequentist.model.sample import Sample
 from frequentist.results import DesignValue
 
@@ -77,13 +78,16 @@ def design_factor(
     reliability, level = probability("reliability", reliability, 0.999), probability("level", level)
     given = isinstance(problem, Posterior)
     posterior: Any = problem if given else fit(problem, prior, rng=rng, **fit_options)  # type: ignore[arg-type]
-    value = least_factor(structure_of(posterior.problem), _bound(posterior, level), reliability)
+    value = least_factor(posterior.problem._structure, _bound(posterior, level), reliability)
     return _result(value, posterior, reliability, level)
 
 
 def _bound(posterior: Posterior, level: float) -> Bound:
     posterior.interval(level, side="lower")  # warns if too few draws lie beyond this level
-    free, z = free_draws(posterior), scores(level, "lower")
+    z = scores(level, "lower")
+    if isinstance(posterior, Averaged):
+        return lambda structure: float(equal_tailed(posterior._odds_under(structure).ravel(), z)[0])
+    free = free_draws(posterior)
     return lambda structure: float(equal_tailed(structure.log_odds(free).ravel(), z)[0])
 
 

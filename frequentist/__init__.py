@@ -5,6 +5,7 @@ from frequentist.errors import AccuracyWarning, InputError, NotApplicableError, 
 from frequentist.goodness import goodness_of_fit
 from frequentist.intervals import interval
 from frequentist.maximum_likelihood import mle
+from frequentist.model.families.any_of import AnyOf
 from frequentist.model.families.base import Family
 from frequentist.model.families.counts import Geometric, Logarithmic, NegativeBinomial, Poisson
 from frequentist.model.families.gamma import Gamma
@@ -30,6 +31,7 @@ from frequentist.unbiased import umvue
 __all__ = [
     "GEV",
     "AccuracyWarning",
+    "AnyOf",
     "DesignValue",
     "Estimate",
     "Exponential",

@@ -18,6 +18,7 @@ class Estimate:
             None, and `notes` says why.
         params: The estimated parameters, named `stress_<name>` and `strength_<name>`.
         event: The probability that R stands for.
+        families: With `AnyOf`, the family that was used for each such side.
 
     >>> import frequentist as fq
     >>> estimate = fq.mle(fq.Problem(90, fq.Sample([95, 105], fq.Normal())))
@@ -32,6 +33,7 @@ class Estimate:
     method: str
     event: str
     notes: tuple[str, ...] = ()
+    families: dict[str, Any] = field(default_factory=dict, hash=False, repr=False)
 
     def __float__(self) -> float:
         return self.value
@@ -46,7 +48,8 @@ class Estimate:
 class Interval:
     """R lies in [low, high], and the failure probability in [failure_low, failure_high].
 
-    `method` names what was really used. A one-sided interval ends at 0 or 1.
+    `method` names what was really used. A one-sided interval ends at 0 or 1. With `AnyOf`,
+    `families` has the family of each such side that decides the lower limit, or the only one.
 
     It unpacks as (low, high). `index_low` and `index_high` are the limits of β.
 
@@ -65,6 +68,7 @@ class Interval:
     side: str
     event: str
     notes: tuple[str, ...] = ()
+    families: dict[str, Any] = field(default_factory=dict, hash=False, repr=False)
 
     def __iter__(self) -> Iterator[float]:
         return iter((self.low, self.high))
@@ -89,6 +93,7 @@ class DesignValue:
         method: What was really used.
         reliability, level: At `value`, the lower bound on R at this level is this reliability.
         notes: What was assumed, and any caution.
+        families: With `AnyOf`, the family of each such side that decides the value.
 
     >>> import frequentist as fq
     >>> fq.allowable(fq.Sample.from_summary(mean=100, sd=5, n=10)).method
@@ -100,6 +105,7 @@ class DesignValue:
     reliability: float
     level: float
     notes: tuple[str, ...] = ()
+    families: dict[str, Any] = field(default_factory=dict, hash=False, repr=False)
 
     def __float__(self) -> float:
         return self.value

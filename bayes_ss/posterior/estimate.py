@@ -9,7 +9,9 @@ from bayes_ss.posterior.blocks import Block, blocks
 from bayes_ss.posterior.conjugate import BetaChance, PoissonRate
 from bayes_ss.posterior.geometric_poisson import hypergeometric_odds
 from bayes_ss.posterior.target import Target, proper_target
+from bayes_ss.priors.sharing import checked_priors, prior_for
 from bayes_ss.priors.terms import notes
+from frequentist.choice import announcements, combinations, has_choice, naming
 from frequentist.doubts import collected
 from frequentist.errors import AccuracyWarning, NotApplicableError
 from frequentist.model.arrays import Array
@@ -39,6 +41,8 @@ def bayes_estimate(problem: Model, prior: Any = "jeffreys") -> Estimate:
     >>> round(ss.bayes_estimate(ss.example("insulating-fluid")).value, 4)
     0.8982
     """
+    if has_choice(problem):
+        return _averaged(problem, checked_priors(problem, prior))
     target = proper_target(problem, prior)
     try:
         odds, method = mean_odds(target)
@@ -46,6 +50,23 @@ def bayes_estimate(problem: Model, prior: Any = "jeffreys") -> Estimate:
         raise NotApplicableError(f"No Bayes estimate without sampling: {error}. Use fit.") from None
     return Estimate(
         **point(odds), method=method, event=problem.event, notes=tuple(notes(target.terms))
+    )
+
+
+def _averaged(problem: Model, prior: dict[Any, Any]) -> Estimate:
+    totals, found = np.zeros(2), ["This is the average over the families, with Schwarz's weights."]
+    for one in combinations(problem, plausible=False):
+        if one.weight < 1e-10 * totals.min():
+            break
+        with naming(one.families):
+            part = bayes_estimate(one.model, prior_for(one.model, prior))
+        totals += one.weight * np.array([part.value, part.failure_probability])
+        found += part.notes
+    return Estimate(
+        **point(np.log(totals[0]) - np.log(totals[1])),
+        method="averaged",
+        event=problem.event,
+        notes=tuple(dict.fromkeys([*found, *announcements(problem)])),
     )
 
 

@@ -16,6 +16,7 @@ from bayes_ss.posterior.result import Posterior
 from bayes_ss.posterior.target import Target, proper_target
 from bayes_ss.priors.terms import as_given, doubts, notes
 from frequentist.arguments import generator, probability, whole_number
+from frequentist.choice import has_choice
 from frequentist.doubts import warn
 from frequentist.errors import (
     AccuracyWarning,
@@ -59,12 +60,21 @@ def fit(
         log_likelihood, log_prior, posterior_predictive: Add that group to `idata`.
 
     A poor R-hat or effective sample size, or a divergence, raises a `ConvergenceWarning`.
+    With `AnyOf` the posterior is an average over the families, drawn without NUTS where possible.
     """
     if sampler is not QUICKEST and sampler not in SAMPLERS:
         raise unknown_name("sampler", sampler, SAMPLERS)
     shape = whole_number("chains", chains), whole_number("draws", draws, 10)
     tune = whole_number("tune", tune)
     rates = (0.9, 0.99) if target_accept is None else (probability("target_accept", target_accept),)
+    if has_choice(problem):
+        from bayes_ss.posterior.averaged import averaged_fit
+
+        wanted = {"log_likelihood": log_likelihood, "posterior_predictive": posterior_predictive}
+        tuning = {"tune": tune, "target_accept": target_accept}
+        return averaged_fit(
+            problem, prior, sampler, shape, rng, log_prior=log_prior, **wanted, **tuning
+        )
     target, seed = proper_target(problem, prior), seed_of(rng)
     random, found = np.random.default_rng(seed), {}
     with np.errstate(all="ignore"):

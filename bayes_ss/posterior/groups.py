@@ -45,6 +45,15 @@ def posterior(structure: Structure, terms: tuple[Term, ...], free: Free, odds: A
     )
 
 
+@np.errstate(all="ignore")
+def to_free(structure: Structure, values: Mapping[str, Array]) -> dict[str, Array]:
+    """Draws in free coordinates. A p that rounds to 1 would have an infinite logit."""
+    return {
+        name: np.nan_to_num(domain.to_free(values[name]), posinf=37.0, neginf=-745.0)
+        for name, domain in structure.domains.items()
+    }
+
+
 def _stated(term: Term, free: Free) -> Iterator[tuple[str, tuple[proper.Prior, Array]]]:
     """The quantities that have a prior of their own, each with it and its free coordinate."""
     prior, first = term.prior, free[term.names[0]]

@@ -13,6 +13,7 @@ from frequentist.arguments import probability, scores
 from frequentist.doubts import warn
 from frequentist.errors import AccuracyWarning, InputError, unknown_name
 from frequentist.model.arrays import Array
+from frequentist.model.families.base import Family
 from frequentist.model.problem import Model
 from frequentist.results import Interval, ends, index
 
@@ -47,6 +48,11 @@ class Posterior:
     @property
     def event(self) -> str:
         return self.problem.event
+
+    @property
+    def weights(self) -> dict[str, dict[Family, float]]:
+        """For each side with an `AnyOf`, its families' weights."""
+        return {}
 
     @property
     def _odds(self) -> Array:

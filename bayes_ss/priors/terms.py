@@ -50,7 +50,7 @@ def resolve(batch: Batch, prior: Any) -> tuple[Term, ...]:
     return tuple({terms[name].names: terms[name] for name in batch.names}.values())
 
 
-def _quantities(structure: Structure, side: str) -> dict[str, tuple[str, float]]:
+def quantities(structure: Structure, side: str) -> dict[str, tuple[str, float]]:
     """What a prior can be stated on: each quantity is an unknown raised to a power."""
     family, found = (
         structure.families[side],
@@ -78,7 +78,7 @@ def _chosen(structure: Structure, key: Any, given: Any) -> Term | None:
     keys = {
         f"{side}_{quantity}": (side, quantity)
         for side in structure.families
-        for quantity in _quantities(structure, side)
+        for quantity in quantities(structure, side)
     }
     if key not in keys:
         known = [f"{s}_{name}" for s, family in structure.families.items() for name in family.known]
@@ -109,7 +109,7 @@ def _chosen(structure: Structure, key: Any, given: Any) -> Term | None:
         raise InputError(
             f"{key} is {domain.wording}, which {given!r} does not fit. Use {_SUITABLE[domain]}."
         )
-    parameter, power = _quantities(structure, side)[quantity]
+    parameter, power = quantities(structure, side)[quantity]
     name = structure.name(side, parameter)
     return Term(name.removesuffix(parameter) + quantity, (name,), given, power, stated=stated)
 

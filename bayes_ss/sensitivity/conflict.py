@@ -18,14 +18,9 @@ _CONFLICT = 0.01
 _INFLUENTIAL = 0.05  # the threshold of Kallioinen et al. (2024)
 
 
-@np.errstate(all="ignore")
 def free_draws(posterior: Posterior) -> dict[str, Array]:
-    draws, domains = posterior.idata["posterior"], structure_of(posterior.problem).domains
-    free = {name: domain.to_free(draws[name].values) for name, domain in domains.items()}
-    # A p that rounds to 1 has an infinite logit.
-    return {
-        name: np.nan_to_num(values, posinf=37.0, neginf=-745.0) for name, values in free.items()
-    }
+    draws, structure = posterior.idata["posterior"], structure_of(posterior.problem)
+    return groups.to_free(structure, {name: draws[name].values for name in structure.domains})
 
 
 def data_alone(posterior: Posterior) -> Posterior | None:

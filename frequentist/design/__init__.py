@@ -1,16 +1,27 @@
 """Design values: the load that is allowed, and the factor that a strength needs."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy.special import logit
 
 from frequentist.arguments import generator, probability, scores
+from frequentist.choice import (
+    announcements,
+    combinations,
+    decided,
+    has_choice,
+    naming,
+    warning_once,
+)
 from frequentist.design.handbook import by_anova, by_ranks
 from frequentist.design.search import (
     Bound,
     largest_load,
     least_factor,
+    loaded,
     strengthened,
     under_a_load,
     with_structure,
@@ -18,6 +29,7 @@ from frequentist.design.search import (
 from frequentist.errors import NotApplicableError, unknown_name
 from frequentist.intervals import NAMES, fit_for, limits, notes_on
 from frequentist.intervals.options import POINTS_FOR_ONE, Options
+from frequentist.model.arrays import Array
 from frequentist.model.cautions import warned
 from frequentist.model.problem import Model, structure_of
 from frequentist.model.sample import Sample
@@ -25,6 +37,23 @@ from frequentist.model.structure import Structure
 from frequentist.results import DesignValue
 
 _HANDBOOK = {"anova": by_anova, "nonparametric": by_ranks}
+
+
+@dataclass(frozen=True)
+class _Sought:
+    """A kind of design value: the model to fit, its structure at a value, and the search."""
+
+    fitted: Callable[[Model], Model]
+    at: Callable[[Model, float], Structure]
+    search: Callable[[Any, Bound, float], float]
+
+
+_LOAD = _Sought(lambda m: m, lambda m, load: loaded(m._structure, load), largest_load)
+_FACTOR = _Sought(
+    lambda m: with_structure(m, strengthened(structure_of(m), 1.0)),
+    lambda m, factor: strengthened(m._structure, factor),
+    lambda m, bound, reliability: least_factor(m._structure, bound, reliability),
+)
 
 
 @np.errstate(all="ignore")
@@ -57,14 +86,7 @@ def allowable(
         raise unknown_name("method", method, (*NAMES, *_HANDBOOK))
     problem = under_a_load(strength)
     if method not in _HANDBOOK:
-        return _searched(
-            problem,
-            lambda b: largest_load(problem, b, reliability),
-            reliability,
-            level,
-            method,
-            rng,
-        )
+        return _searched(problem, _LOAD, reliability, level, method, rng)
     try:
         value, note = _HANDBOOK[method](strength, reliability, level)
     except NotApplicableError as error:
@@ -102,34 +124,46 @@ def design_factor(
     reliability, level = probability("reliability", reliability, 0.999), probability("level", level)
     if method not in NAMES:
         raise unknown_name("method", method, NAMES)
-    structure = structure_of(problem)
-    scalable = with_structure(problem, strengthened(structure, 1.0))
-    return _searched(
-        scalable, lambda b: least_factor(structure, b, reliability), reliability, level, method, rng
-    )
+    if not has_choice(problem):
+        structure_of(problem)  # refuses what is no model
+    return _searched(problem, _FACTOR, reliability, level, method, rng)
 
 
 def _searched(
-    problem: Model,
-    search: Callable[[Bound], float],
-    reliability: float,
-    level: float,
-    method: str,
-    rng: Any,
+    problem: Model, sought: _Sought, reliability: float, level: float, method: str, rng: Any
 ) -> DesignValue:
-    fit, z, used = fit_for(problem, method), scores(level, "lower"), [method]
-    seed = generator(rng).integers(2**31)  # the same resamples at every step
+    """Under the worst plausible families. Those that a value already satisfies need no search."""
+    seed, z = generator(rng).integers(2**31), scores(level, "lower")  # the same resamples each step
+    worst: Any = None
+    with warning_once():
+        for one in combinations(problem):
+            with naming(one.families):
+                bound = _LowerBound(sought.fitted(one.model), method, z, seed)
+                if worst and bound(sought.at(one.model, worst.value)) >= logit(reliability):
+                    continue
+                worst = DesignValue(
+                    value=sought.search(one.model, bound, reliability),
+                    method=bound.used,
+                    reliability=reliability,
+                    level=level,
+                    notes=(*notes_on(bound.model, bound.fit, bound.used), *warned(one.model)),
+                    families=one.families,
+                )
+    chosen = (decided(problem, worst.families), *announcements(problem)) if worst.families else ()
+    return replace(worst, notes=(*chosen, *worst.notes))
 
-    def bound(structure: Structure) -> float:
-        options = Options(np.random.default_rng(seed), points=POINTS_FOR_ONE)
+
+class _LowerBound:
+    """A `Bound` that remembers which method it last used."""
+
+    def __init__(self, model: Model, method: str, z: Array, seed: Any) -> None:
+        self.model, self.fit, self.z, self.seed = model, fit_for(model, method), z, seed
+        self.method = self.used = method
+
+    def __call__(self, structure: Structure) -> float:
+        options = Options(np.random.default_rng(self.seed), points=POINTS_FOR_ONE)
         try:
-            odds, used[:] = limits(fit.serving(structure), method, z, options)
+            odds, (self.used,) = limits(self.fit.serving(structure), self.method, self.z, options)
         except NotApplicableError as error:
-            raise NotApplicableError(f"No {method} bound: {error}.") from None
+            raise NotApplicableError(f"No {self.method} bound: {error}.") from None
         return float(odds[0, 0])
-
-    value = search(bound)
-    notes = (*notes_on(problem, fit, used[0]), *warned(problem))
-    return DesignValue(
-        value=value, method=used[0], reliability=reliability, level=level, notes=notes
-    )

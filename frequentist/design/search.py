@@ -35,6 +35,11 @@ def under_a_load(strength: Any) -> Problem:
     return Problem(float(np.median(strength.values)) * factor_of(strength._steps), strength)
 
 
+def loaded(structure: Structure, load: float) -> Structure:
+    fixed = known_family("stress", load)
+    return replace(structure, families=structure.families | {"stress": fixed})
+
+
 def largest_load(problem: Problem, bound: Bound, reliability: float) -> float:
     structure, sample = problem._structure, problem.strength
     factor = factor_of(sample._steps)
@@ -51,8 +56,7 @@ def largest_load(problem: Problem, bound: Bound, reliability: float) -> float:
         return float(middle - spread * np.sinh(t))
 
     def at(t: float) -> float:
-        fixed = known_family("stress", load(t))
-        return bound(replace(structure, families=structure.families | {"stress": fixed}))
+        return bound(loaded(structure, load(t)))
 
     reach = _FARTHEST / max(np.log1p(spread / middle), 1e-300) if positive else _FARTHEST
     found = load(_crossing(at, reliability, 1.0, reach, "load"))

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from frequentist.arguments import generator, scores, whole_number
+from frequentist.choice import bounds, envelope, has_choice
 from frequentist.errors import NotApplicableError, unknown_name
 from frequentist.intervals.auto import candidates, weaknesses
 from frequentist.intervals.bootstrap import basic, percentile, studentised
@@ -70,6 +71,7 @@ def interval(
     Returns:
         An `Interval`. A note that starts with "Caution" says that these data may leave a limit
         optimistic. A method that cannot give a valid interval raises `NotApplicableError`.
+        With `AnyOf`, each limit is the worst among the families that the data do not rule out.
 
     >>> import frequentist as fq
     >>> tests = fq.Sample([96.0, 103.5, 99.2, 107.1, 94.4], fq.Normal())
@@ -82,6 +84,8 @@ def interval(
     z = scores(level, side)
     _check_side(method, z)
     options = Options(generator(rng), whole_number("resamples", resamples), POINTS_FOR_ONE)
+    if has_choice(problem):
+        return envelope(problem, bounds(problem, level, side, method, resamples=resamples, rng=rng))
     with np.errstate(all="ignore"):
         fit = fit_for(problem, method)
         try:

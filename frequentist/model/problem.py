@@ -1,11 +1,12 @@
 """A stress, a strength, and what is known of each."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 from frequentist.errors import InputError
 from frequentist.model.engine import Ties, check_ties
+from frequentist.model.families.any_of import AnyOf
 from frequentist.model.families.base import Family
 from frequentist.model.families.foreign import known_family
 from frequentist.model.pairs import check_pairs
@@ -27,8 +28,14 @@ class Model:
         designs = {s: found for s in samples if (found := design_of(samples[s], s)) != Design()}
         if paired:
             check_pairs(samples)
+        if shared and any(isinstance(family, AnyOf) for family in families.values()):
+            raise InputError("Sides that share a parameter need one named family, not AnyOf.")
         structure = Structure(families, rule, shared, designs, paired)
         vars(self).update(_structure=structure, _samples=samples)
+
+    def _with_samples(self, samples: dict[str, Any]) -> Self:
+        """The same model, with these sides' samples replaced."""
+        raise NotImplementedError
 
     @property
     def event(self) -> str:
@@ -69,6 +76,9 @@ class Problem(Model):
         sides = {"stress": self.stress, "strength": self.strength}
         self._assemble(sides, OneComponent(self.ties), names, self.paired)
 
+    def _with_samples(self, samples: dict[str, Any]) -> Self:
+        return replace(self, **samples)
+
 
 def _family(side: str, given: Any, paired: bool) -> Family:
     if isinstance(given, Sample):
@@ -84,12 +94,19 @@ def structure_of(model: Model) -> Structure:
     """The structure of a model that has something to estimate."""
     if not isinstance(model, Model):
         raise InputError(f"Expected a Problem or a system, not a {type(model).__name__}.")
+    for side, choice in choices_of(model).items():
+        raise choice.refusal(side)
     if not model._structure.domains:
         raise InputError(
             "Every parameter is known, so there is nothing to estimate. Use reliability(), or "
             "leave a parameter out of a Sample's family."
         )
     return model._structure
+
+
+def choices_of(model: Model) -> dict[str, AnyOf]:
+    """The sides whose family is not known."""
+    return {s: one for s, one in model._structure.families.items() if isinstance(one, AnyOf)}
 
 
 def samples_of(model: Model) -> dict[str, Sample]:

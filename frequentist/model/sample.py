@@ -11,10 +11,17 @@ from frequentist.arguments import finite_number, whole_number
 from frequentist.errors import InputError
 from frequentist.model.arrays import Array
 from frequentist.model.conditions import checked_condition, design_matrix
-from frequentist.model.families import parse_family
+from frequentist.model.families import as_family
+from frequentist.model.families.any_of import AnyOf
 from frequentist.model.families.base import Family
 from frequentist.model.families.location_scale import Normal
-from frequentist.model.sample_checks import Rows, check_design, check_support, clean_columns
+from frequentist.model.sample_checks import (
+    Rows,
+    check_design,
+    check_support,
+    clean_columns,
+    outside_support,
+)
 from frequentist.model.scheme import Scheme
 from frequentist.model.service import Serviceable, Step
 from frequentist.model.structure import Design
@@ -28,7 +35,7 @@ class Sample(Serviceable):
 
     Args:
         values: A list; a NumPy, pandas, Polars or xarray column; or `scipy.stats.CensoredData`.
-        family: Parameters given to it are known; the others are estimated.
+        family: Parameters given to it are known; the others are estimated. Or an `AnyOf`.
         right_censored: True where the real value is above the one given (the unit survived).
         left_censored: True where the real value is at or below the one given.
         interval_upper: Where not NaN, the real value is above the one given, and at most this.
@@ -63,11 +70,7 @@ class Sample(Serviceable):
     _fault: str | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
-        family: Any = self.family
-        if isinstance(family, str):
-            family = parse_family(family)
-        elif isinstance(family, type) and issubclass(family, Family):
-            family = family()
+        family = as_family(self.family)
         if not isinstance(family, Family):
             raise InputError(
                 f"A Sample takes its values and then a family such as Normal(), not a "
@@ -78,8 +81,9 @@ class Sample(Serviceable):
         try:
             vars(self).update(clean_columns(self))
             vars(self)["_at"] = checked_condition(self.covariates or {}, self._at)
-            check_support(self)
-            check_design(self)
+            for one in _possible(self):
+                check_support(self, one)
+                check_design(self, one)
         except InputError as error:
             vars(self)["_fault"] = str(error)
 
@@ -162,6 +166,23 @@ class Sample(Serviceable):
         if self.covariates:
             parts.append(f"by {' and '.join(self.covariates)}")
         return f"Sample({', '.join(parts)}, {self.family!r}){in_service_text(self)}"
+
+
+def _possible(sample: Sample) -> list[Family]:
+    """The candidates that can hold the values; or all, if none can or the values are not known."""
+    if not isinstance(sample.family, AnyOf):
+        return [sample.family]
+    every = list(sample.family.families)
+    possible = [family for family in every if not outside_support(sample, family)]
+    return every if sample._summary or not possible else possible
+
+
+def following(sample: Sample, family: Family) -> Sample:
+    """The same sample with another family. Each is made once."""
+    made = vars(sample).setdefault("_following", {})
+    if family not in made:
+        made[family] = replace(sample, family=family)
+    return made[family]
 
 
 def in_service_text(sample: Sample) -> str:

@@ -172,8 +172,17 @@ def _numbers(name: str, given: Any) -> Array:
         raise
 
 
-def check_support(sample: Any) -> None:
-    family, values, scheme = sample.family, sample.values, sample._scheme
+def outside_support(sample: Any, family: Any) -> str | None:
+    """Why the values cannot come from this family, if they cannot."""
+    try:
+        check_support(sample, family)
+    except InputError as error:
+        return str(error)
+    return None
+
+
+def check_support(sample: Any, family: Any) -> None:
+    values, scheme = sample.values, sample._scheme
     if any(np.ndim(value) for value in family.known.values()):
         raise InputError(f"has array parameters in {family!r}. Give one number for each.")
     if sample._summary and family.name != "normal":
@@ -209,8 +218,8 @@ def check_support(sample: Any) -> None:
     _refuse(impossible, values, f"is outside the support of {name}", remedy)
 
 
-def check_design(sample: Any) -> None:
-    family, values, scheme = sample.family, sample.values, sample._scheme
+def check_design(sample: Any, family: Any) -> None:
+    values, scheme = sample.values, sample._scheme
     if scheme.screen:
         (low, high), (first, last) = scheme.screen, scheme.ends(values)
         if np.any(low >= high):

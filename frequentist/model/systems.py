@@ -2,8 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 from scipy.special import expit
@@ -14,7 +14,8 @@ from frequentist.model.arrays import Array
 from frequentist.model.engine import Ties, check_ties, log_odds
 from frequentist.model.laws.base import Law
 from frequentist.model.laws.ranked import Ranked, RankedCount
-from frequentist.model.problem import Model, Problem
+from frequentist.model.problem import Model, Problem, choices_of
+from frequentist.model.sample import Sample
 from frequentist.model.special import log1mexp, softplus
 
 _SIGNS = {"fail": "<", "survive": "<=", "half": "< (ties split)"}
@@ -81,7 +82,12 @@ class System(Model):
         with np.errstate(all="ignore"):
             return expit(-self._structure.rule.log_odds(self._laws(params)))
 
+    def _exchanged(self, side: Any, samples: dict[str, Sample]) -> Any:
+        return next((new for name, new in samples.items() if self._samples[name] is side), side)
+
     def _laws(self, params: Mapping[str, Any] | None) -> dict[str, Law]:
+        for side, choice in choices_of(self).items():
+            raise choice.refusal(side)
         structure, free = self._structure, {}
         if missing := [name for name in structure.domains if params is None or name not in params]:
             raise InputError(f"Give params with {', '.join(missing)}, such as mle(system).params.")
@@ -129,6 +135,13 @@ class Standby(System):
         rule = StandbyRule(tuple(zip(stresses, strengths, ties, strict=True)))
         self._assemble(sides, rule, shared.pop())
 
+    def _with_samples(self, samples: dict[str, Any]) -> Self:
+        def changed(part: Problem) -> Problem:
+            stress, strength = (self._exchanged(s, samples) for s in (part.stress, part.strength))
+            return replace(part, stress=stress, strength=strength)
+
+        return replace(self, components=map(changed, self.components))
+
     def contributions(self, params: Mapping[str, Any] | None = None) -> Array:
         """The probability that each component is the one that holds. They add up to R."""
         rule: Any = self._structure.rule
@@ -167,9 +180,15 @@ class SOutOfK(System):
         sides = {"stress": self.stress}
         names = _named("strength", parts, sides)
         self._assemble(sides, OutOfRule(int(self.s), tuple(names), self.ties))
-        laws = self._structure.service_laws(dict.fromkeys(self._structure.domains, 0.0))
+        structure, first = self._structure, {s: c.families[0] for s, c in choices_of(self).items()}
+        structure = replace(structure, families=structure.families | first)
+        laws = structure.service_laws(dict.fromkeys(structure.domains, 0.0))
         if len({laws[name].discrete for name in names}) > 1 or any(laws[n].atoms for n in names):
             raise InputError("The strengths must be all continuous, or all counts.")
+
+    def _with_samples(self, samples: dict[str, Any]) -> Self:
+        stress, *strengths = (self._exchanged(s, samples) for s in (self.stress, *self.strengths))
+        return replace(self, stress=stress, strengths=strengths)
 
 
 def _named(role: str, given: Iterable[Any], sides: dict[str, Any]) -> list[str]:

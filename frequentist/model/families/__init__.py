@@ -1,8 +1,10 @@
 """The families by name, and as text such as "weibull(shape=2.6)"."""
 
 import re
+from typing import Any
 
 from frequentist.errors import InputError, unknown_name
+from frequentist.model.families.any_of import AnyOf
 from frequentist.model.families.base import Family
 from frequentist.model.families.counts import Geometric, Logarithmic, NegativeBinomial, Poisson
 from frequentist.model.families.gamma import Gamma
@@ -25,7 +27,19 @@ _COUNTS = (Poisson, Geometric, NegativeBinomial, Logarithmic)
 FAMILIES: dict[str, type[Family]] = {family.name: family for family in _CONTINUOUS + _COUNTS}
 
 
+def as_family(given: Any) -> Any:
+    """A family from its text or its class. Anything else comes back as it is."""
+    if isinstance(given, str):
+        return parse_family(given)
+    return given() if isinstance(given, type) and issubclass(given, Family) else given
+
+
 def parse_family(text: str) -> Family:
+    """One family; or several, as "normal or weibull" or "anyof(normal, weibull)"."""
+    if listed := re.fullmatch(r"\s*any[-_]?of\s*\((.*)\)\s*", text, re.IGNORECASE):
+        return AnyOf(*filter(str.strip, re.split(r",(?![^()]*\))", listed[1])))
+    if len(several := re.split(r"\sor\s", text, flags=re.IGNORECASE)) > 1:
+        return AnyOf(*several)
     name, positional, named = parse_call(text)
     if scipy := re.fullmatch(r"scipy\.(?:stats\.)?(\w+)", name, re.IGNORECASE):
         if positional:

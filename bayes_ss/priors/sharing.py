@@ -1,0 +1,95 @@
+"""Which candidates of an `AnyOf` get each prior: those that have a parameter of that name.
+
+A name with the family in it, as "strength_lognormal_mu", is for that family alone.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from bayes_ss.priors.foreign import as_prior
+from bayes_ss.priors.terms import quantities
+from frequentist.errors import InputError, unknown_name
+from frequentist.model.families.base import Family
+from frequentist.model.problem import Model, choices_of
+from frequentist.model.structure import DEPENDENCE, Structure
+
+_NEVER_ON_LOGS = ("scale", "rate", "shape", "threshold", "size", "p")
+
+
+def _names(structure: Structure, side: str) -> dict[Any, Any]:
+    """Each name that a side's family answers to, and the plain name that it stands for."""
+    own, family = list(quantities(structure, side)), structure.families[side]
+    joint = family.unknown == ("mu", "sigma")
+    names: dict[Any, Any] = {}
+    for name in own + ["mu_sigma"] * joint:
+        names[f"{side}_{name}"] = names[f"{side}_{family.name}_{name}"] = f"{side}_{name}"
+    return names | dict.fromkeys([side, (f"{side}_mu", f"{side}_sigma")] * joint, side)
+
+
+def _takers(model: Model) -> dict[Any, list[Family]]:
+    """For each name that can have a prior, the families that would get it."""
+    structure, choices = model._structure, choices_of(model)
+    found: dict[Any, list[Family]] = {DEPENDENCE: []} if structure.paired else {}
+    for side in structure.sampled:
+        for family in choices[side].families if side in choices else [structure.families[side]]:
+            one = replace(structure, families=structure.families | {side: family})
+            for key in _names(one, side):
+                found.setdefault(key, []).append(family)
+    return found
+
+
+def checked_priors(model: Model, prior: Any) -> dict[Any, Any]:
+    if isinstance(prior, str) and prior.lower() != "jeffreys":
+        raise unknown_name("prior", prior, ["jeffreys"])
+    if not isinstance(prior, str | Mapping):
+        raise InputError(f'The prior must be "jeffreys" or a dict by parameter, not {prior!r}.')
+    takers, found = _takers(model), {}
+    for key, given in ({} if isinstance(prior, str) else prior).items():
+        if key not in takers:
+            raise unknown_name("parameter for a prior", key, filter(_is_text, takers))
+        if (chosen := as_prior(key, given)) is None:
+            continue
+        _check_units(model, key, takers[key])
+        found[key] = chosen
+    return found
+
+
+def _is_text(key: Any) -> bool:
+    return isinstance(key, str)
+
+
+def _check_units(model: Model, key: Any, families: list[Family]) -> None:
+    on_logs = {family.lowest == 0: family for family in reversed(families)}
+    if len(on_logs) < 2:
+        return
+    side = next(
+        s for s in choices_of(model) if f"{key if _is_text(key) else key[0]}_".startswith(f"{s}_")
+    )
+    name = key[len(side) + 1 :] if _is_text(key) else ""
+    if name not in _NEVER_ON_LOGS:
+        examples = (f"{side}_{family.name}_{name or 'mu_sigma'}" for family in on_logs.values())
+        raise InputError(
+            f"One prior cannot serve {key} under both {on_logs[False]!r}, where it is in the "
+            f"data's units, and {on_logs[True]!r}, where it is on the log scale. Name the family, "
+            f"as in {' or '.join(examples)}."
+        )
+
+
+def prior_for(model: Model, prior: Mapping[Any, Any]) -> dict[Any, Any]:
+    """The part of the priors that one combination of families takes, under its own names."""
+    structure = model._structure
+    names = {key: name for s in structure.sampled for key, name in _names(structure, s).items()}
+    names[DEPENDENCE] = DEPENDENCE
+    # A prior for one family comes last, and so replaces one for all.
+    keys = sorted(filter(names.__contains__, prior), key=lambda key: names[key] != key)
+    return {names[key]: prior[key] for key in keys}
+
+
+def sharing_notes(model: Model, prior: Mapping[Any, Any]) -> list[str]:
+    takers = _takers(model)
+    return [
+        f"The prior for {key} goes to {' and '.join(map(repr, takers[key]))}."
+        for key in prior
+        if takers[key]
+    ]

@@ -1,0 +1,220 @@
+"""Models whose family is not known: which candidates the data allow, and the worst of them."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from itertools import product
+from math import prod
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from frequentist.doubts import listening, warn
+from frequentist.errors import InputError
+from frequentist.likelihood.weighing import RULED_OUT, greatest_log_likelihood, weigh
+from frequentist.model.families.any_of import AnyOf
+from frequentist.model.families.base import Family
+from frequentist.model.families.counts import Geometric, NegativeBinomial, Poisson
+from frequentist.model.families.hazard import Weibull
+from frequentist.model.families.location_scale import Gumbel, LogNormal, Normal, SmallestExtreme
+from frequentist.model.problem import Model, choices_of, samples_of
+from frequentist.model.sample import Sample, following
+from frequentist.model.sample_checks import outside_support
+from frequentist.results import Interval
+
+type Families = dict[str, Family]
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """One family of an `AnyOf`. A side's weights add up to 1.
+
+    `note` is "" or a sentence. It starts with "Caution" if the family is left out although the
+    data do not speak against it.
+    """
+
+    family: Family
+    weight: float
+    plausible: bool
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Combination:
+    """A family for each side that has a choice, and the ordinary model that they make."""
+
+    families: Families
+    weight: float
+    model: Model
+
+
+@dataclass(frozen=True)
+class CombinationBound(Combination):
+    interval: Interval
+
+
+_WEIGHED: WeakKeyDictionary[Sample, list[Candidate]] = WeakKeyDictionary()
+
+
+def has_choice(model: Any) -> bool:
+    return isinstance(model, Model) and bool(choices_of(model))
+
+
+def candidates(model: Model) -> dict[str, list[Candidate]]:
+    """For each side with an `AnyOf`, all its families, in the order given."""
+    found = {}
+    for side, choice in choices_of(model).items():
+        if (sample := samples_of(model)[side]) not in _WEIGHED:
+            _WEIGHED[sample] = _weighed(sample, choice.families)
+        found[side] = list(_WEIGHED[sample])
+    return found
+
+
+def _weighed(sample: Sample, families: tuple[Family, ...]) -> list[Candidate]:
+    heights, notes, unfitted = np.full(len(families), -np.inf), [""] * len(families), []
+    for i, family in enumerate(families):
+        if fault := outside_support(sample, family):
+            notes[i] = f"{family!r} is ruled out: the sample {fault.partition('. ')[0]}."
+            continue
+        try:
+            heights[i], peaked = greatest_log_likelihood(following(sample, family))
+        except InputError as error:
+            reason = str(error).replace("The strength sample", "The sample").partition(". ")[0]
+            notes[i] = f"Caution: {family!r} has no fit, and is left out. {reason.rstrip('.')}."
+            unfitted.append(i)
+        else:
+            notes[i] = "" if peaked else f"{family!r} has no MLE, so its weight is approximate."
+    unknowns = np.array([len(family.unknown) for family in families])
+    if np.isinf(heights).all():  # a proper prior may still give each a posterior
+        heights[unfitted], unknowns[:] = 0.0, 0
+        for i in unfitted:
+            notes[i] = f"The data cannot weigh {families[i]!r}, so it has an equal share."
+    weights, plausible = weigh(heights, unknowns, sample.size)
+    for i in np.flatnonzero(~plausible & np.isfinite(heights)).tolist():
+        notes[i] = f"{families[i]!r} is ruled out: another is over {RULED_OUT:g} times as likely."
+    return list(map(Candidate, families, weights.tolist(), plausible.tolist(), notes))
+
+
+def with_families[Kind: Model](model: Kind, families: Mapping[str, Family]) -> Kind:
+    """The same model, with these families for these sides' samples."""
+    samples = samples_of(model)
+    changed = {side: following(samples[side], family) for side, family in families.items()}
+    return model._with_samples(changed) if changed else model
+
+
+def combinations(model: Model, plausible: bool = True) -> list[Combination]:
+    """The plausible ones, or else all that have any weight; the likeliest first.
+
+    A model with no choice is its own only combination.
+    """
+    by_side = {
+        side: [one for one in found if (one.plausible if plausible else one.weight)]
+        for side, found in candidates(model).items()
+    }
+    found = []
+    for picked in product(*by_side.values()):
+        families = {side: one.family for side, one in zip(by_side, picked, strict=True)}
+        weight = prod(one.weight for one in picked)
+        found.append(Combination(families, weight, with_families(model, families)))
+    return sorted(found, key=lambda one: -one.weight)
+
+
+def bounds(
+    model: Model, level: float = 0.95, side: str = "lower", method: str = "auto", **options: Any
+) -> list[CombinationBound]:
+    """Each plausible combination with its interval, the worst first.
+
+    The worst has the least lower limit; for `side="upper"`, the greatest upper one.
+    """
+    from frequentist.intervals import interval
+
+    found = []
+    with warning_once():
+        for one in combinations(model):
+            with naming(one.families):
+                limits = interval(one.model, method, level, side, **options)
+            limits = replace(limits, families=one.families)
+            found.append(CombinationBound(one.families, one.weight, one.model, limits))
+    if side == "upper":
+        return sorted(found, key=lambda one: -one.interval.index_high)
+    return sorted(found, key=lambda one: one.interval.index_low)
+
+
+def envelope(model: Model, found: list[CombinationBound]) -> Interval:
+    """The interval that holds all of these, named for the first."""
+    worst, highest = found[0].interval, max(found, key=lambda one: one.interval.index_high)
+    notes = [decided(model, worst.families)]
+    if worst.side == "two-sided" and highest is not found[0]:
+        notes.append(f"The upper limit is that of {in_words(highest.families)}.")
+    cautions = (n for one in found for n in one.interval.notes if n.startswith("Caution"))
+    return replace(
+        worst,
+        high=highest.interval.high,
+        failure_low=highest.interval.failure_low,
+        notes=tuple(dict.fromkeys([*notes, *announcements(model), *worst.notes, *cautions])),
+    )
+
+
+def usual(role: str, sample: Sample) -> AnyOf:
+    """The sensible candidates for a side: "stress" or "strength", or a system's "stress_2".
+
+    A load's danger is its upper tail, and a strength's its lower one.
+    """
+    if sample._summary:
+        return AnyOf(Normal())
+    families: list[Family] = [Normal(), LogNormal(), Weibull()]
+    if sample.family.discrete:
+        families = [Poisson(), NegativeBinomial(), Geometric()]
+    elif not role.startswith("strength"):
+        families.insert(2, Gumbel())
+    elif outside_support(sample, Weibull()):
+        families.append(SmallestExtreme())
+    return AnyOf(*(family for family in families if not outside_support(sample, family)))
+
+
+def in_words(families: Families) -> str:
+    return " and ".join(f"{family!r} for the {side}" for side, family in families.items())
+
+
+def decided(model: Model, families: Families) -> str:
+    """Which families a cautious result is the worst of, and which of them decide it."""
+    allowed = "; ".join(
+        f"{side}: {', '.join(repr(one.family) for one in found if one.plausible)}"
+        for side, found in candidates(model).items()
+    )
+    return (
+        f"This is the worst among the families that the data do not rule out ({allowed}). It is "
+        f"decided by {in_words(families)}."
+    )
+
+
+def announcements(model: Model) -> list[str]:
+    """The candidates' notes, each with its side."""
+    return [
+        f"{one.note.removesuffix('.')} ({side})."
+        for side, found in candidates(model).items()
+        for one in found
+        if one.note
+    ]
+
+
+@contextmanager
+def naming(families: Families) -> Iterator[None]:
+    """An error says under which families it arose. To skip them could leave a bound optimistic."""
+    try:
+        yield
+    except InputError as error:
+        if not families:
+            raise
+        raise type(error)(f"With {in_words(families)}: {error}") from None
+
+
+@contextmanager
+def warning_once() -> Iterator[None]:
+    """Every combination has the same doubts about the design."""
+    doubts: dict[str, type[Warning]] = {}
+    with listening(doubts.setdefault):
+        yield
+    for message, category in doubts.items():
+        warn(message, category, stacklevel=5)

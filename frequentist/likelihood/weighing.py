@@ -1,0 +1,62 @@
+"""How well the data support each of several families. Nothing here depends on the units."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import softmax
+
+from frequentist.errors import NotApplicableError
+from frequentist.likelihood.cloud import cloud, effective_size
+from frequentist.likelihood.fit import Fit
+from frequentist.model.arrays import Array
+from frequentist.model.problem import Problem, structure_of
+from frequentist.model.sample import Sample, scheme_of
+from frequentist.model.summaries.raw import Raw
+
+RULED_OUT = 20.0  # a likelihood ratio, chosen by tests/calibration/families.py
+_POINTS = 512
+
+
+def weigh(
+    heights: Array, unknowns: Array, size: float, ruled_out: float = RULED_OUT
+) -> tuple[Array, Array]:
+    """Schwarz's weights, and which families are plausible, from their greatest log-likelihoods.
+
+    The families are on the last axis. A rival pays for its extra parameters, but no family is
+    ruled out for having more: that it does not need them is no evidence against it.
+    """
+    price = np.log(size) / 2 * np.asarray(unknowns)
+    extra = np.maximum(price - price[:, None], 0.0)
+    behind = np.max(heights[..., None, :] - extra, axis=-1) - heights
+    return softmax(heights - price, axis=-1), behind < np.log(ruled_out)
+
+
+@np.errstate(all="ignore")
+def greatest_log_likelihood(sample: Sample) -> tuple[float, bool]:
+    """With every constant, so that families compare; and whether there is an MLE."""
+    alone = Problem(0.0, replace(sample, _steps=(), _rows=None))
+    fit, data = Fit.of(alone, needs_peak=False), Raw(sample.values[None], scheme_of(sample))
+    peaked = bool(np.isfinite(fit.point).all())
+    free, gain = (fit.free, 0.0) if peaked else _near_the_top(fit)
+    law = structure_of(alone).law("strength", fit.batch.unshifted(free))
+    height = float(data.log_likelihood(law)[0] + gain)
+    if not np.isfinite(height):
+        raise NotApplicableError("Its likelihood has no finite peak.")
+    return height, peaked
+
+
+def _near_the_top(fit: Fit) -> tuple[dict[str, Array], float]:
+    """With no peak: a likely point, and how far below a regular peak it would lie.
+
+    Over a posterior the log-likelihood averages half a unit per unknown under its peak.
+    """
+    from frequentist.intervals.fiducial import Fiducial
+
+    batch = fit.batch
+    free, log_weights = cloud(Fiducial(batch.structure, batch.summaries, batch.origin), _POINTS)
+    if not effective_size(log_weights)[0] > 5:
+        raise NotApplicableError("Its likelihood has no peak, and is too irregular to integrate.")
+    heights, weights = batch.log_likelihood_at(free)[:, 0], np.exp(log_weights[:, 0])
+    likeliest, used = np.argmax(weights), weights > 0
+    gain = weights[used] @ heights[used] + len(free) / 2 - heights[likeliest]
+    return {name: x[likeliest] for name, x in free.items()}, float(gain)
