@@ -41,8 +41,8 @@ from frequentist.errors import (
 __all__ = [
     "GEV",
     "AccuracyWarning",
-    "ConvergenceWarning",
     "AnyOf",
+    "ConvergenceWarning",
     "DesignValue",
     "Estimate",
     "Exponential",
