@@ -37,9 +37,6 @@ def run(options: Namespace) -> None:
         problem, labels = _problem(options, notes)
 
     from bayes_ss.comparison import compare
-    from bayes_ss.posterior.fitting import ONLY_FIT
-
-    ONLY_FIT.set(True)
 
     settings = ("sampler", "draws", "chains", "level", "side", "target", "tune", "target_accept")
     methods = options.methods and _split(options.methods)

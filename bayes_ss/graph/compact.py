@@ -1,4 +1,4 @@
-"""The model that `fit` samples: the posterior of `build_model`, in a form made for speed.
+"""The coordinates and numbers of the model that `fit` compiles, which need no PyMC.
 
 It sees sufficient statistics where they exist, so its cost does not grow with the sample. Every
 number in it is swappable data, so each structure is compiled once. Its coordinates are whitened at
@@ -6,16 +6,15 @@ the mode, with each location measured in units of its spread, so that small samp
 """
 
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
-import pymc as pm
 
-from bayes_ss.graph.likelihood import KINDS, PYTENSOR, log_likelihood, log_terms
 from bayes_ss.posterior.target import Target
 from bayes_ss.priors.proper import NormalInverseGamma
 from frequentist.model.arrays import Array
+from frequentist.model.scheme import TERMS
 from frequentist.model.summaries.raw import Raw
 
 
@@ -35,11 +34,11 @@ def inputs(target: Target) -> dict[str, Array]:
         if isinstance(summary, Raw):
             scheme = summary.scheme
             table = np.array([summary.values[0], np.nan_to_num(scheme.upper), scheme.weights])
-            masks = {kind: getattr(scheme, kind) for kind in KINDS}
+            masks = {kind: getattr(scheme, kind) for kind in TERMS}
             data |= {f"{side}.{k}": table[:, mask] for k, mask in masks.items() if mask.any()}
         else:
             data |= {
-                f"{side}.data.{n}": np.ravel(getattr(summary, n))[0] for n in _numbers(summary)
+                f"{side}.data.{n}": np.ravel(getattr(summary, n))[0] for n in numbers_of(summary)
             }
     for term in target.terms:
         data |= {
@@ -48,13 +47,29 @@ def inputs(target: Target) -> dict[str, Array]:
     return {name: np.asarray(value, dtype=float) for name, value in data.items()}
 
 
-def packed(data: Mapping[str, Array]) -> dict[str, Array]:
-    """The scalars as one vector, because compile time grows with each separate input."""
-    tables = {name: value for name, value in data.items() if value.ndim}
-    return tables | {"scalars": np.array([value for value in data.values() if not value.ndim])}
+def packed(data: Mapping[str, Array]) -> Array:
+    """As one vector: its length, then each scalar or each table's width, then the tables."""
+    head = [value.shape[-1] if value.ndim else value for value in data.values()]
+    numbers = np.concatenate([[0], head, *(x.ravel() for x in data.values() if x.ndim)])
+    numbers[0] = numbers.size
+    return numbers
 
 
-def _numbers(summary: Any) -> list[str]:
+def unpacked(numbers: Any, like: Mapping[str, Array]) -> dict[str, Any]:
+    """From a tensor of what `packed` gives. A table comes as a list of its rows."""
+    data, start = {}, 1 + len(like)
+    for place, (name, value) in enumerate(like.items(), 1):
+        data[name] = numbers[place]
+        if value.ndim:
+            width, rows = numbers[place].astype("int64"), []
+            for _ in np.atleast_2d(value):
+                rows.append(numbers[start : start + width])
+                start = start + width
+            data[name] = rows if value.ndim > 1 else rows[0]
+    return data
+
+
+def numbers_of(summary: Any) -> list[str]:
     return [field.name for field in fields(summary) if field.name != "censored"]
 
 
@@ -82,35 +97,3 @@ def free_coordinates(target: Target, data: Mapping[str, Any], z: Any) -> tuple[d
             log_jacobian += log_width
         free[location] -= family.location_offset(free[spread], data[f"{side}.anchor"])
     return free, log_jacobian
-
-
-def compact_model(target: Target) -> pm.Model:
-    structure = target.structure
-    with pm.Model(model=None) as model:  # no part of any model that the caller has open
-        values = inputs(target)
-        data = {name: pm.Data(name, value) for name, value in packed(values).items()}
-        scalars = [name for name in values if name not in data]
-        data |= {name: data["scalars"][i] for i, name in enumerate(scalars)}
-        free, density = free_coordinates(target, data, pm.Flat("z", shape=len(target.names)))
-        unshifted = {n: x + data["origin"] if n in structure.shifts else x for n, x in free.items()}
-        for term in target.terms:
-            swappable = term.with_values({n: data[f"{term.key}.{n}"] for n in vars(term.prior)})
-            density += replace(swappable, power=data[f"{term.key}.power"]).log_density(
-                PYTENSOR, unshifted
-            )
-        for side, summary in target.summaries.items():
-            family = structure.families[side]
-            own = {n: data[f"{side}.{n}"] for n in family.known}
-            own |= {n: free[structure.name(side, n)] for n in family.unknown}
-            if not isinstance(summary, Raw):
-                statistic = replace(
-                    summary, **{n: data[f"{side}.data.{n}"] for n in _numbers(summary)}
-                )
-                density += log_likelihood(type(family), own, statistic)
-            for kind in KINDS:
-                if (table := data.get(f"{side}.{kind}")) is not None:
-                    density += (
-                        table[2] * log_terms(type(family), own, kind, table[0], table[1])
-                    ).sum()
-        pm.Potential("density", density)
-    return model

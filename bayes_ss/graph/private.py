@@ -1,57 +1,36 @@
 """Every use of nutpie's and PyTensor's internals by the sampler, none of which it depends on."""
 
-from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from frequentist.model.arrays import Array
 
-type Start = Callable[[int], Array]
-
-_MOVED = (ImportError, AttributeError, TypeError)
+MOVED = (ImportError, AttributeError, TypeError)
 
 
-def starting_at(compiled: Any, start: Start) -> Any:
-    """Spares compiling PyMC's own start, which has the same law and serves if this fails."""
-    try:
-        return replace(compiled, initial_point_func=start)
-    except _MOVED:
-        return compiled
+def numba_function(function: Any) -> Any:
+    """What a PyTensor function runs, for other Numba code to call."""
+    return function.vm.jit_fn
 
 
-def from_function(function: Any, size: int, data: dict[str, Array], start: Start) -> Any | None:
-    """A nutpie model of a function from z and the data to the log density and its gradient.
+def nutpie_model(density: Any, copy: Any, size: int, numbers: Array) -> Any:
+    """From two C functions. nutpie's own wrapper takes seconds to compile in every process."""
+    from nutpie.compile_pymc import CompiledPyMCModel
 
-    None if this release of nutpie or PyTensor cannot make one.
-    """
-    try:
-        bare = function.vm.jit_fn
-    except _MOVED:
-        return None
-
-    def logp(point: Array, **data: Array) -> tuple[float, Array]:
-        value, gradient = bare(point, *data.values())
-        return value.item(), gradient
-
-    return from_callable(logp, size, data, start)
-
-
-def from_callable(logp: Any, size: int, data: dict[str, Array], start: Start) -> Any | None:
-    """The same from a Python function, which takes the data by name."""
-    try:
-        from nutpie.compiled_pyfunc import from_pyfunc
-
-        return from_pyfunc(
-            size,
-            lambda: logp,
-            lambda *_: lambda point, **_: {"z": point},
-            [np.dtype(float)],
-            [(size,)],
-            ["z"],
-            shared_data=data,
-            make_initial_point_fn=start,
-        )
-    except _MOVED:
-        return None
+    return CompiledPyMCModel(
+        dims={},
+        compiled_logp_func=density,
+        compiled_expand_func=copy,
+        initial_point_func=lambda seed: np.random.default_rng(seed).uniform(-1, 1, size),
+        shared_data={},
+        shared_var_keys={},
+        user_data=numbers,
+        n_expanded=size,
+        shape_info=(["z"], [slice(size)], [(size,)]),
+        logp_func=None,
+        expand_func=None,
+        _n_dim=size,
+        _shapes={"z": (size,)},
+        _coords={},
+    )

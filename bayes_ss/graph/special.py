@@ -135,6 +135,32 @@ def tail_or_rest(log_tail: Any, wanted: Any) -> Any:
     return pt.where(wanted, log_tail, pt.where(log_tail >= 0, NOTHING, rest))
 
 
+def log1mexp(x: Any) -> Any:
+    return pt.where(x >= 0, -np.inf, tail_or_rest(pt.where(x < -800, -800.0, x), False))
+
+
+def log_ndtr(w: Any) -> Any:
+    far, beyond = w < -1, pt.abs(w) > 1e150
+    low = pt.where(far & ~beyond, w, -1.0) * 0.5**0.5
+    high = pt.where(far | beyond, -1.0, w) * 0.5**0.5
+    found = pt.where(far, pt.log(pt.erfcx(-low) / 2) - low * low, pt.log1p(-pt.erfc(high) / 2))
+    return pt.where(beyond, pt.where(far, -np.inf, 0.0), found)
+
+
+def ndtri_exp(log_p: Any) -> Any:
+    far = log_p < -600
+    near = -(2**0.5) * pt.erfcinv(2 * pt.exp(pt.where(far, -1.0, log_p)))
+    square = leading = -2 * pt.where(far & (log_p > NOTHING), log_p, NOTHING) - LOG_2PI
+    for _ in range(3):
+        square = leading - pt.log(square) - (2 - 5 / square) / square
+    return pt.where(far, -pt.sqrt(square), near)
+
+
+def log_binomial(wins: Any, losses: Any, logit: Any) -> Any:
+    ways = pt.gammaln(wins + losses + 1) - pt.gammaln(wins + 1) - pt.gammaln(losses + 1)
+    return ways - wins * pt.softplus(-logit) - losses * pt.softplus(logit)
+
+
 def log_gamma_tail(a: Any, log_x: Any, upper: Any) -> Any:
     """A log tail of Gamma(a, 1) at exp(log_x)."""
     a, log_x = floats(a, log_x)

@@ -1,13 +1,12 @@
 """Draws from the posterior."""
 
-from contextvars import ContextVar
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from bayes_ss.posterior import groups
+from bayes_ss.posterior import groups, mapped
 from bayes_ss.posterior.blocks import blocks, independent_draws
 from bayes_ss.posterior.diagnostics import Diagnostics, of_chains
 from bayes_ss.posterior.effects import batch_effects
@@ -27,12 +26,11 @@ from frequentist.errors import (
 )
 from frequentist.model.arrays import Array
 from frequentist.model.cautions import warned
+from frequentist.model.families import FAMILIES
 from frequentist.model.problem import Model, structure_of
 
 SAMPLERS = ("nuts", "exact")
 QUICKEST = object()  # as a sampler: independent draws wherever they can be had, else NUTS
-# True where a process makes one fit and ends, so that starting quickly matters most.
-ONLY_FIT = ContextVar("only_fit", default=False)
 
 
 def fit(
@@ -138,18 +136,16 @@ def fit(
 
 def _nuts(target: Target, *settings: Any) -> tuple[dict[str, Array], Any]:
     if not _compiles(target):
-        from bayes_ss.graph.running import sample_mapped
-
-        return sample_mapped(target, *settings)
+        return mapped.sample(target, *settings)
     from bayes_ss.graph.nuts import sample
 
-    return sample(target, *settings, ONLY_FIT.get())  # type: ignore[call-arg]
+    return sample(target, *settings)
 
 
 def _compiles(target: Target) -> bool:
     """Whether the posterior has a compact form, which is worth compiling once."""
     families = [target.structure.families[side] for side in target.summaries]
-    built_in = all(family.location and len(family.domains) < 3 for family in families)
+    built_in = all(type(one) in FAMILIES.values() and len(one.domains) < 3 for one in families)
     return built_in and all(data.plain for data in target.summaries.values())
 
 

@@ -75,6 +75,8 @@ def log_prior(structure: Structure, terms: tuple[Term, ...], free: Free) -> xr.D
         for key, (prior, coordinate) in _stated(term, free):
             domain = structure.domains.get(key) or prior.domain
             stretch = log_stretch(NUMPY, domain, coordinate)
+            if key == DEPENDENCE:  # its prior is stated on a multiple of its free coordinate
+                stretch = log_stretch(NUMPY, domain, free[key]) - np.log(term.power)
             densities[key] = prior._log_density(NUMPY, coordinate) - stretch
     return by_draw(densities)
 

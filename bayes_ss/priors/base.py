@@ -20,7 +20,7 @@ NUMPY = SimpleNamespace(
     maximum=np.maximum,
     softplus=softplus,
     gammaln=special.gammaln,
-    array=np.asarray,
+    array=np.positive,
     log_tail=lambda family, free, x, upper: family().law(free).log_tail(x, upper),
 )
 
@@ -68,6 +68,8 @@ class Prior:
 
 def log_stretch(math: Any, domain: Domain, free: Any) -> Array:
     """The log derivative of a parameter with respect to its free coordinate."""
+    if domain.low == -1:
+        return np.log(4) - math.softplus(2 * free) - math.softplus(-2 * free)
     if domain.high == 1:
         return -math.softplus(free) - math.softplus(-free)
     return free if domain.low == 0 else 0.0 * free

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from bayes_ss.priors.base import NUMPY, Prior
+from bayes_ss.priors.base import Prior
 from bayes_ss.priors.jeffreys import Jeffreys, jeffreys
 from bayes_ss.priors.proper import Beta, LogNormal, Normal
 from bayes_ss.priors.term import Term
@@ -56,7 +56,7 @@ class ScreenedReference(Jeffreys):
 
 @dataclass(frozen=True)
 class Dependent(Term):
-    """A prior on one unknown that also reads the others in `batch.names`. NumPy arrays only."""
+    """A prior on one unknown that also reads the others in `batch.names`."""
 
     batch: Batch = field(kw_only=True)
     weight: Callable[[Batch, Mapping[str, Array]], Array] = field(kw_only=True)
@@ -65,7 +65,6 @@ class Dependent(Term):
         return replace(self, batch=self.batch.take(rows))
 
     def log_density(self, math: Any, free: Mapping[str, Array]) -> Array:
-        assert math is NUMPY
         return self.weight(self.batch, self.batch.unshifted(free, -1))
 
 

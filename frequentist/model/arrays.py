@@ -2,12 +2,26 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields
+from functools import wraps
 from typing import Any, Self
 
 import numpy as np
 
 # A NumPy array, or a number that stands for the same value in every row.
 type Array = Any
+
+
+def overridable(function: Callable[..., Array]) -> Callable[..., Array]:
+    """Lets an argument that only stands for an array supply its own form of the function."""
+
+    @wraps(function)
+    def call(*arguments: Any) -> Array:
+        for argument in arguments:
+            if hasattr(argument, "override"):
+                return argument.override(call, arguments)
+        return function(*arguments)
+
+    return call
 
 
 @dataclass(frozen=True, eq=False)

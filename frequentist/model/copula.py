@@ -148,6 +148,8 @@ def log_dependence(first: Raw, first_law: Law, second: Raw, second_law: Law, fre
         ratio = np.where(neither, _log_ratio(a, b, free), ratio)
     if a_screen and b_screen:
         ratio = ratio - _log_ratio(a_screen, b_screen, free)
+    if len(own) == len(first.scheme.partner):
+        return ratio
     terms = np.zeros((*ratio.shape[:-1], len(first.scheme.partner)))
     terms[..., own] = ratio
     return terms

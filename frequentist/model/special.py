@@ -6,19 +6,21 @@ The densities use the saddle-point form of Loader (2000), which keeps its digits
 import numpy as np
 from scipy import special
 
-from frequentist.model.arrays import Array
+from frequentist.model.arrays import Array, overridable
 
 LOG_2PI = float(np.log(2 * np.pi))
 _UNDERFLOW = 1e-280
 _FRACTION_TERMS = 80
 
 
+@overridable
 def log1mexp(x: Array) -> Array:
     """log(1 - exp(x)) for x <= 0."""
     x = np.minimum(x, 0.0)
     return np.where(x > -0.693, np.log(-np.expm1(x)), np.log1p(-np.exp(x)))
 
 
+@overridable
 def softplus(x: Array) -> Array:
     """log(1 + exp(x))."""
     return np.maximum(x, 0.0) + np.log1p(np.exp(-np.abs(x)))
@@ -44,7 +46,7 @@ def exp_excess(d: Array) -> Array:
 
 def stirling_error(a: Array) -> Array:
     """log(a!) less Stirling's approximation to it."""
-    a = np.asarray(a, dtype=float)
+    a = np.add(a, 0.0)
     inverse = 1 / (a * a)
     tail = 1 / 1260 - inverse * (1 / 1680 - inverse / 1188)
     series = (1 / 12 - inverse * (1 / 360 - inverse * tail)) / a
@@ -54,7 +56,7 @@ def stirling_error(a: Array) -> Array:
 
 def deviance(count: Array, mean: Array) -> Array:
     """count log(count / mean) + mean - count."""
-    gap = (mean - count) / np.asarray(count, dtype=float)
+    gap = np.divide(mean - count, count)
     log_ratio = np.where(np.abs(gap) < 0.5, np.log1p(gap), np.log(mean) - np.log(count))
     return np.where(count == 0, mean, count * exp_excess(log_ratio))
 
@@ -64,6 +66,7 @@ def log_poisson(k: Array, mean: Array) -> Array:
     return -deviance(k, mean) - np.where(k == 0, 0.0, norm)
 
 
+@overridable
 def log_binomial(wins: Array, losses: Array, logit: Array) -> Array:
     """The binomial log mass, for real wins and losses too."""
     n = wins + losses
@@ -82,6 +85,7 @@ def log_gamma_density(a: Array, log_x: Array) -> Array:
     return -a * exp_excess(log_x - np.log(a)) - stirling_error(a) + (np.log(a) - LOG_2PI) / 2
 
 
+@overridable
 def log_gamma_tail(a: Array, log_x: Array, upper: bool) -> Array:
     """A log tail of Gamma(a, 1) at exp(log_x)."""
     a, log_x = np.broadcast_arrays(a, log_x)
@@ -103,6 +107,7 @@ def log_gamma_tail(a: Array, log_x: Array, upper: bool) -> Array:
     return result
 
 
+@overridable
 def log_beta_cdf(a: Array, b: Array, logit: Array) -> Array:
     """log P(Beta(a, b) <= expit(logit))."""
     a, b, logit = np.broadcast_arrays(a, b, logit)
@@ -134,6 +139,7 @@ def _far_beta_cdf(a: Array, b: Array, logit: Array) -> Array:
     return log_binomial(a, b, logit) + np.log(b / (a + b)) - np.log1p(rest)
 
 
+@overridable
 def log_series_remainder(first: Array, logit: Array) -> Array:
     """log of the sum of p^j / j over j >= first: 16 terms, then the Euler-Maclaurin formula."""
     decay, p, n = softplus(-logit), special.expit(logit), first + 16

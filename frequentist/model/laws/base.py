@@ -29,6 +29,10 @@ class Law(Record):
 
     def log_between(self, low: Array, high: Array) -> Array:
         """log P(low < X <= high), as a difference in whichever tail is the smaller."""
+        if isinstance(high, float) and high == np.inf:
+            return self.log_tail(low, True)
+        if isinstance(low, float) and low == -np.inf:
+            return self.log_tail(high, False)
         above, below = self.log_tail(low, True), self.log_tail(high, False)
         mass = np.where(
             above < below,

@@ -35,7 +35,7 @@ class Count(Law):
         raise NotImplementedError
 
     def log_density(self, x: Array) -> Array:
-        k = np.asarray(x, dtype=float) - self.first
+        k = np.subtract(x, float(self.first))
         return np.where((k >= 0) & (k == np.floor(k)), self._log_mass(np.maximum(k, 0)), -np.inf)
 
     def log_tail(self, x: Array, upper: bool) -> Array:
@@ -93,7 +93,7 @@ class NegativeBinomialLaw(Count):
 
     @property
     def is_geometric(self) -> bool:
-        return bool(np.ndim(self.size) == 0 and self.size == 1)
+        return isinstance(self.size, float | int) and bool(self.size == 1)
 
     def _log_mass(self, k: Array) -> Array:
         if self.is_geometric:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import special
 
-from frequentist.model.arrays import Array
+from frequentist.model.arrays import Array, overridable
 from frequentist.model.laws.base import Law
 from frequentist.model.special import log1mexp
 
@@ -49,6 +49,7 @@ class Formula(Law):
             density = self._differenced(x, np.minimum(x - low, high - x))
         return np.where((x < low) | (x > high), -np.inf, density)
 
+    @overridable
     def _differenced(self, x: Array, room: Array) -> Array:
         """From the slope of the cdf's log-odds, which is nearly straight in both tails."""
 

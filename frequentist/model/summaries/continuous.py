@@ -66,7 +66,10 @@ class RateTotal(Sufficient):
 
     def log_likelihood(self, law: Any) -> Array:
         log_total, shape = (self.level - law.loc) / signed_scale(law), self.n * law.standard.shape
-        return -shape * exp_excess(log_total - np.log(shape)) if self.n else -np.exp(log_total)
+        some = np.where(self.n > 0, shape, 1.0)
+        return np.where(
+            self.n > 0, -some * exp_excess(log_total - np.log(some)), -np.exp(log_total)
+        )
 
     def start(self, family: Family) -> dict[str, Array]:
         law = template(family)

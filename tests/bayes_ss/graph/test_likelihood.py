@@ -7,6 +7,7 @@ from scipy import special, stats
 
 import bayes_ss as ss
 from bayes_ss.graph import compact
+from bayes_ss.graph.compact_model import compact_model
 from bayes_ss.posterior.target import proper_target
 from tests.cases import ESTIMATES, SCIPY, censored_sample, pass_fail, problem, scipy_log_likelihood
 
@@ -102,7 +103,7 @@ def problems():
 def test_fit_samples_the_posterior_of_build_model(task, prior):
     """The two models' log densities differ by a constant, Jacobians included."""
     target, model = proper_target(task, prior), ss.build_model(task, prior)
-    quick = compact.compact_model(target).compile_logp(mode=UNCOMPILED)
+    quick = compact_model(target).compile_logp(mode=UNCOMPILED)
     plain = pm.model.transform.conditioning.remove_value_transforms(model).compile_logp(
         mode=UNCOMPILED
     )

@@ -1,14 +1,17 @@
 """The sampler among a user's own models, threads and key presses."""
 
 import signal
-from types import SimpleNamespace
+import subprocess
+import sys
 
+import numpy as np
 import nutpie
 import pymc as pm
 import pytest
 
 import bayes_ss as ss
-from bayes_ss.graph import compact, nuts
+from bayes_ss.graph import nuts, private
+from bayes_ss.graph.compact_model import compact_model
 from bayes_ss.posterior.target import proper_target
 from tests.cases import problem
 
@@ -36,7 +39,7 @@ def test_ctrl_c_stops_the_fit(monkeypatch):
 @pytest.mark.parametrize("name", ["", "mine"])
 def test_a_fit_leaves_an_open_model_alone(name):
     with pm.Model(name) as model:
-        own = compact.compact_model(proper_target(FLUID, "jeffreys"))
+        own = compact_model(proper_target(FLUID, "jeffreys"))
         inside = ss.fit(FLUID, rng=1)
     assert not model.named_vars
     assert "z" in own.named_vars
@@ -51,6 +54,18 @@ def test_build_model_nests_as_any_pymc_model_does():
 
 
 def test_the_public_route_serves_if_an_internal_has_moved(monkeypatch):
-    monkeypatch.setattr(pm, "compile", lambda *_, **__: SimpleNamespace())
-    monkeypatch.setattr(nuts, "_native", lambda target: "native")
-    assert nuts._through_python(proper_target(FLUID, "jeffreys")) == "native"
+    usual = ss.fit(FLUID, rng=1)
+    monkeypatch.setattr(private, "nutpie_model", None)
+    monkeypatch.setattr(nuts, "_compiled", {})
+    public = ss.fit(FLUID, rng=1)
+    assert abs(public.mean - usual.mean) < 4 * np.hypot(public.mcse, usual.mcse)
+
+
+def test_a_later_process_repeats_the_fit_without_pymc():
+    here = ss.fit(FLUID, rng=1).mean
+    code = (
+        "import sys, bayes_ss as ss; from tests.cases import problem;"
+        "print(ss.fit(problem('insulating_fluid'), rng=1).mean, 'pymc' in sys.modules)"
+    )
+    mean, imported = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert (float(mean), imported) == (pytest.approx(here, rel=1e-12), "False")
