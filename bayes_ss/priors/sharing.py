@@ -51,7 +51,7 @@ def checked_priors(model: Model, prior: Any) -> dict[Any, Any]:
         if (chosen := as_prior(key, given)) is None:
             continue
         _check_units(model, key, takers[key])
-        found[key] = chosen
+        found[key if _is_text(key) else f"{key[0]}_sigma"] = chosen  # a file holds only text
     return found
 
 

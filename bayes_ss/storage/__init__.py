@@ -12,13 +12,16 @@ import xarray as xr
 
 from bayes_ss import __version__
 from bayes_ss.atomic import replacing
+from bayes_ss.posterior.averaged import Averaged
 from bayes_ss.posterior.diagnostics import Diagnostics
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.posterior.target import proper_target
+from bayes_ss.priors.beliefs import MeanBelief, RangeBelief
 from bayes_ss.priors.foreign import KINDS
 from bayes_ss.priors.jeffreys import GammaShapeJeffreys, JointJeffreys
 from bayes_ss.storage.families import OwnFamilyError
 from bayes_ss.storage.models import describe_model, rebuild_model
+from frequentist.choice import has_choice
 from frequentist.doubts import warn
 from frequentist.errors import InputError, ReliabilityWarning
 from frequentist.model.problem import Model
@@ -26,6 +29,8 @@ from frequentist.model.problem import Model
 FORMAT_VERSION = 2  # each earlier format is this one with fewer keys
 _GROUP = "bayes_ss_samples"
 _GAMMA_KEY = "default_gamma_prior"
+# With AnyOf a belief stays as it was given, since each family makes its own prior of it.
+_PRIORS = KINDS | {kind.__name__: kind for kind in (MeanBelief, RangeBelief)}
 
 
 def save(posterior: Posterior, path: str | os.PathLike[str]) -> None:
@@ -86,15 +91,15 @@ def load(path: str | os.PathLike[str], families: Iterable[Any] = ()) -> Posterio
     try:
         record = json.loads(tree.attrs.pop("bayes_ss"))
         problem = rebuild_model(record["model"], tree[_GROUP].to_dataset(), own)
-        tree["posterior"]["R_log_odds"]
-        prior = {key: KINDS[p.pop("kind")](**p) for key, p in record["prior"].items()}
+        tree["posterior"]["R_log_odds"], has_choice(problem) and tree["families"]
+        prior = {key: _PRIORS[p.pop("kind")](**p) for key, p in record["prior"].items()}
         earlier = [] if _GAMMA_KEY in record else _default_gamma_shapes(problem, prior)
         notes = [
             f'{name} was fitted under "joint-jeffreys", the default when this file was saved. Its '
             "bounds are optimistic for small samples. Fit the problem again for today's default."
             for name in earlier
         ]
-        posterior = Posterior(
+        posterior = (Averaged if has_choice(problem) else Posterior)(
             idata=tree.drop_nodes(_GROUP),
             problem=problem,
             prior=prior | dict.fromkeys(earlier, JointJeffreys()),

@@ -8,6 +8,7 @@ import numpy as np
 from bayes_ss.storage.distributions import describe_distribution, rebuild_distribution
 from frequentist.errors import InputError
 from frequentist.model.families import FAMILIES
+from frequentist.model.families.any_of import AnyOf
 from frequentist.model.families.base import Family, InService
 from frequentist.model.families.foreign import SciPyFamily
 from frequentist.model.families.formula_checks import typical_values
@@ -26,6 +27,8 @@ def describe_family(side: str, family: Family) -> dict[str, Any]:
         return describe_family(side, family.family) | describe_steps(family.steps)
     if isinstance(family, SciPyFamily):
         return {"scipy": describe_distribution(side, family.distribution)}
+    if isinstance(family, AnyOf):
+        return {"any_of": [describe_family(side, one) for one in family.families]}
     known = {"known": family.known}
     if FAMILIES.get(family.name) is type(family):
         return {"family": family.name} | known
@@ -45,6 +48,8 @@ def rebuild_family(entry: dict[str, Any], own: Iterable[type[Family]]) -> Any:
     """Without its steps into service, which `with_steps` adds to the side."""
     if "scipy" in entry:
         return rebuild_distribution(entry["scipy"])
+    if "any_of" in entry:
+        return AnyOf(*(rebuild_family(one, own) for one in entry["any_of"]))
     if "from_scipy" in entry:
         return Family.from_scipy(entry["from_scipy"], **entry["known"])
     if "own" not in entry:

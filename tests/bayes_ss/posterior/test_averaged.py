@@ -87,6 +87,15 @@ def test_a_prior_goes_to_the_families_that_have_its_parameter():
         ss.fit(problem, {"strength_threshold": priors.Normal(90, 1)})
 
 
+def test_it_is_saved_with_its_weights_and_beliefs(tmp_path):
+    prior = {"strength_shape": priors.from_range(5, 20)}
+    fitted = ss.fit(BOTH, prior, draws=250, rng=1)
+    fitted.save(tmp_path / "fit.nc")
+    loaded = ss.load(tmp_path / "fit.nc")
+    assert (repr(loaded), loaded.weights, loaded.prior) == (repr(fitted), fitted.weights, prior)
+    assert ss.allowable(loaded).value == ss.allowable(fitted).value
+
+
 def test_what_needs_one_family_refuses():
     with pytest.raises(ss.NotApplicableError, match="needs one family"):
         ss.build_model(BOTH)
