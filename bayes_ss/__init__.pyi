@@ -38,7 +38,11 @@ from .comparison import Comparison as Comparison, compare as compare
 from .design import allowable as allowable, design_factor as design_factor
 from .examples import example as example
 from .graph.model import build_model as build_model
-from .plots import plot_fit as plot_fit, plot_interference as plot_interference
+from .plots import (
+    plot_fit as plot_fit,
+    plot_interference as plot_interference,
+    plot_probability as plot_probability,
+)
 from .posterior.estimate import bayes_estimate as bayes_estimate
 from .posterior.fitting import fit as fit
 from .posterior.result import Posterior as Posterior

@@ -2,5 +2,6 @@
 
 from bayes_ss.plots.fit import plot_fit
 from bayes_ss.plots.interference import plot_interference
+from bayes_ss.plots.probability import plot_probability
 
-__all__ = ["plot_fit", "plot_interference"]
+__all__ = ["plot_fit", "plot_interference", "plot_probability"]

@@ -1,6 +1,6 @@
 """Figures, colours and labels that all the plots share."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from textwrap import fill
 from typing import Any
 
@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bayes_ss import formatting
+from frequentist.errors import NotApplicableError
 
 # Okabe and Ito's colours. Whatever differs in colour also differs in marker or dashes.
 BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#007A5A", "#6B7280"
@@ -30,6 +31,26 @@ def open_figure(width: float, height: float) -> Figure:
     from matplotlib import pyplot
 
     return pyplot.figure(figsize=(width, height), layout="constrained", FigureClass=Plot)
+
+
+def panels(sides: list[str], draw: Callable[..., None], height: float) -> Figure:
+    """One for each side. A side that cannot be drawn says why; if none can, that is an error."""
+    from matplotlib import pyplot
+
+    columns, rows = min(len(sides), 2), (len(sides) + 1) // 2
+    figure, refusals = open_figure(4.6 * columns, height * rows), []
+    for number, side in enumerate(sides, 1):
+        axes = figure.add_subplot(rows, columns, number)
+        try:
+            draw(axes, side=side)
+        except NotApplicableError as error:
+            refusals.append(f"No plot of the {side}. {error}")
+            axes.text(0.5, 0.5, literal(refusals[-1], 40, 6), ha="center", va="center")
+            axes.set_axis_off()
+    if len(refusals) == len(sides):
+        pyplot.close(figure)
+        raise NotApplicableError(" ".join(refusals))
+    return figure
 
 
 def tidy(axes: Axes) -> Axes:

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bayes_ss.plots import canvas
-from bayes_ss.plots.laws import drawn_laws, grid, spread_points, typical_laws
+from bayes_ss.plots.laws import Fitted, grid, spread_points
 from bayes_ss.plots.scale import SMALL, log_ticks
 from bayes_ss.posterior.result import Posterior
 from frequentist.arguments import probability
@@ -21,10 +21,22 @@ _MOST_STEMS = 45
 def plot_interference(
     posterior: Posterior, *, level: float = 0.95, labels: Mapping[str, str] | None = None
 ) -> Figure:
-    """Each side's density or mass: the posterior median, with a pointwise credible band.
+    """Each side's density or mass in service: the posterior median, with a pointwise band.
 
     Where failure is too rare for the overlap to be seen, a second panel has a log axis.
-    `labels` names each side's quantity.
+
+    Args:
+        posterior: What `fit` returns.
+        level: Of the credible band.
+        labels: Names each side's quantity.
+
+    Returns:
+        A Matplotlib figure.
+
+    >>> import bayes_ss as ss
+    >>> posterior = ss.fit(ss.example("insulating-fluid"), sampler="exact", rng=1)
+    >>> ss.plot_interference(posterior).axes[0].get_xlabel()
+    'Stress and strength'
     """
     if not isinstance(posterior, Posterior):
         raise InputError(
@@ -49,22 +61,30 @@ def draw_interference(
     labels: Mapping[str, str] | None,
     tails: bool = False,
 ) -> None:
-    typical, drawn = typical_laws(posterior), drawn_laws(posterior)
+    fitted, structure = Fitted.of(posterior), posterior.problem._structure
+    typical = structure.service_laws(fitted.typical)
+    drawn = {side: structure.service_law(side, fitted.rows(side)) for side in typical}
     points = {side: spread_points(law) for side, law in typical.items()}
     every = np.concatenate(list(points.values()))
-    counts = [law.discrete for law in typical.values()]
+    fixed = [side for side, law in typical.items() if len(law.atoms) == 1]
+    counts = [law.discrete for side, law in typical.items() if side not in fixed]
     # On a linear axis, a long tail or a far larger side would squeeze the other into a line.
     medians = [np.median(x) for x in points.values()]
     log = not any(counts) and every.min() > 0 and every.max() > 40 * min(medians)
     tops, curves = [], []
     for number, (side, law) in enumerate(typical.items()):
+        name = canvas.literal(canvas.side_name(side, labels), 38)
+        if side in fixed:  # its mass of 1 would flatten the other side
+            at = float(law.atoms[0][0])
+            axes.axvline(at, color=canvas.side_colour(side), label=name, gid=side)
+            curves.append((np.array([at]), np.array([1e300])))
+            continue
         x = grid(every.min(), every.max(), log, law.discrete)
         x = np.union1d(x, spread_points(law, 4.5, 91).clip(x[0], x[-1]))
         if law.discrete:
             x = np.array([at for at, _ in law.atoms]) if law.atoms else np.unique(np.round(x))
         density = np.atleast_2d(np.nan_to_num(np.exp(drawn[side].log_density(x)), posinf=1e300))
         band = np.quantile(density * (x if log else 1), [0.5 - level / 2, 0.5, 0.5 + level / 2], 0)
-        name = canvas.literal(canvas.side_name(side, labels), 38)
         _draw_side(axes, side, name, law, x, band, number, tails)
         # A density may be infinite at the end of its support.
         body = law.discrete | (x >= law.quantile(np.float64(-1.3)))
@@ -82,7 +102,9 @@ def draw_interference(
     value_axis(axes, every.min(), every.max(), log, all(counts))
     quantity = "Mass" if all(counts) else "Mass or density" if any(counts) else "Density"
     axes.set_ylabel(quantity + " of the log" * bool(log) + " (log scale)" * tails)
-    axes.set_xlabel("Stress and strength" + " (log scale)" * bool(log))
+    title = "Stress and strength" + " in service" * bool(structure.designs)
+    paired = "\nThey are paired, so the overlap does not give R" * structure.paired
+    axes.set_xlabel(title + " (log scale)" * bool(log) + paired)
     short = all(len(canvas.side_name(side, labels)) < 17 for side in typical)
     canvas.legend_above(canvas.tidy(axes), 2 if short else 1)
 
@@ -91,7 +113,7 @@ def value_axis(axes: Axes, low: float, high: float, log: bool, whole: bool) -> N
     """The horizontal axis, in the data's units."""
     if log:
         axes.set_xscale("log")
-        log_ticks(axes.xaxis, low, high, 5)
+        log_ticks(axes.xaxis, low, high, 7 if high < 6 * low else 5)
     else:
         axes.locator_params(axis="x", nbins=5, integer=whole)
         formatter = axes.xaxis.get_major_formatter()

@@ -1,29 +1,91 @@
-"""The distributions that a posterior stands for, and where to evaluate them."""
+"""The distributions that a fit stands for, and where to evaluate them."""
+
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.sensitivity.conflict import free_draws
+from frequentist.errors import InputError, NotApplicableError
+from frequentist.intervals.fiducial import Fiducial
+from frequentist.likelihood.cloud import cloud, effective_size
+from frequentist.likelihood.fit import Fit
 from frequentist.model.arrays import Array
 from frequentist.model.laws.base import Law
-from frequentist.model.problem import structure_of
+from frequentist.model.problem import Model, structure_of
+from frequentist.model.summaries.raw import Raw
 
-_MOST_DRAWS = 1000
+_MOST_DRAWS, _MOST_WITH_BATCHES = 1000, 250
+_POINTS, _LEAST_EFFECTIVE = 2048, 25
+_LARGE = 3000  # densities in one likelihood, from which its peak is as good as normal
+_MANY_BATCHES = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """Free coordinates of a model's unknowns: `typical` ones, and `drawn` ones that make a band."""
+
+    problem: Model
+    typical: dict[str, Array]
+    drawn: dict[str, Array]
+    bayesian: bool
+
+    @classmethod
+    @np.errstate(all="ignore")
+    def of(cls, source: Any) -> Self:
+        """A posterior's medians and draws; or a model's MLE and its fiducial distribution."""
+        if isinstance(source, cls):
+            return source
+        if isinstance(source, Posterior):
+            drawn = {name: values.ravel() for name, values in free_draws(source).items()}
+            return cls(source.problem, _medians(drawn), drawn, True)
+        if not isinstance(source, Model):
+            raise InputError(
+                f"Expected a Problem, a system or what fit returns, not a {type(source).__name__}."
+            )
+        fit = Fit.of(source, needs_peak=False)
+        drawn = fit.batch.unshifted(_confidence_draws(fit))
+        if np.isnan(fit.point).any():
+            return cls(source, _medians(drawn), drawn, False)
+        typical = {name: x[0] for name, x in fit.batch.unshifted(fit.free).items()}
+        return cls(source, typical, drawn, False)
+
+    def rows(self, side: str) -> dict[str, Array]:
+        """Evenly spaced draws, one to a row. With batches each costs an integral."""
+        most = _MOST_WITH_BATCHES if self.problem._structure.design(side).batched else _MOST_DRAWS
+        return {name: x[:: -(-x.size // most), None] for name, x in self.drawn.items()}
+
+
+def _medians(drawn: dict[str, Array]) -> dict[str, Array]:
+    return {name: np.median(values) for name, values in drawn.items()}
+
+
+def _confidence_draws(fit: Fit) -> dict[str, Array]:
+    batch, rng = fit.batch, np.random.default_rng(0)
+    families = [fit.structure.families[side] for side in batch.summaries]
+    peaked = not np.isnan(fit.point).any()
+    large = max(data.cost for data in batch.summaries.values()) > _LARGE
+    schemes = [data.scheme for data in batch.summaries.values() if isinstance(data, Raw)]
+    large &= all(one.batch is None or one.batch.max() >= _MANY_BATCHES for one in schemes)
+    if not (large and peaked) and not any(
+        f.discrete and f.unknown != (f.location,) for f in families
+    ):
+        free, weights = cloud(Fiducial(batch.structure, batch.summaries, batch.origin), _POINTS)
+        if effective_size(weights)[0] >= _LEAST_EFFECTIVE:
+            passed = np.cumsum(np.exp(weights[:, 0]))
+            places = (np.arange(_MOST_DRAWS) + 0.5) / _MOST_DRAWS * passed[-1]
+            picked = rng.permutation(np.searchsorted(passed, places))
+            return {name: x[picked, 0] for name, x in free.items()}
+    if not peaked:
+        raise NotApplicableError("The likelihood has no peak. Plot the posterior in its place.")
+    steps = rng.standard_normal((_MOST_DRAWS, len(batch.names))) @ fit.peak.basis[0].T
+    return {name: x[:, 0] for name, x in batch.free(fit.point + steps[:, None]).items()}
 
 
 def typical_laws(posterior: Posterior) -> dict[str, Law]:
-    """Each side's law at the parameters' posterior medians."""
-    free = {name: np.median(values) for name, values in free_draws(posterior).items()}
-    return structure_of(posterior.problem).laws(free)
-
-
-def drawn_laws(posterior: Posterior) -> dict[str, Law]:
-    """Each side's law at evenly spaced draws, one to a row. A known side has no rows."""
-    free = {
-        name: values.ravel()[:: -(-values.size // _MOST_DRAWS), None]
-        for name, values in free_draws(posterior).items()
-    }
-    return structure_of(posterior.problem).laws(free)
+    """The law of each side's data, at the parameters' posterior medians."""
+    return structure_of(posterior.problem).laws(Fitted.of(posterior).typical)
 
 
 def spread_points(law: Law, reach: float = 2.7, count: int = 61) -> Array:

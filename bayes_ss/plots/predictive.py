@@ -1,21 +1,26 @@
 """The posterior predictive check: each sample against the samples that the model would give."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from bayes_ss import formatting
 from bayes_ss.plots import canvas
-from bayes_ss.plots.fit import finish, observed_steps, span
-from bayes_ss.plots.laws import drawn_laws, typical_laws
+from bayes_ss.plots.fit import finish, span, thinned
+from bayes_ss.plots.laws import Fitted, grid
 from bayes_ss.posterior.result import Posterior
+from frequentist.errors import NotApplicableError
+from frequentist.goodness.empirical import empirical_survival, some_units
 from frequentist.model.arrays import Array
 from frequentist.model.laws.base import Law
 from frequentist.model.problem import samples_of
 from frequentist.model.sample import Sample, scheme_of
 
 _REPLICATES = 1000
+_NEW_SAMPLES, _MOST_UNITS = 400, 500  # where each unit must be drawn on its own
 _TOO_THIN = 0.08
 
 
@@ -43,21 +48,21 @@ def replicated_survival(sample: Sample, law: Law, x: Array, rng: np.random.Gener
 def draw_predictive(
     axes: Axes, posterior: Posterior, side: str, level: float, labels: Mapping[str, str] | None
 ) -> None:
-    sample, typical = samples_of(posterior.problem)[side], typical_laws(posterior)[side]
-    (at, survival), (x, log) = observed_steps(sample), span(sample, typical)
-    # Between thinned steps the data's curve is not known, so only the steps are compared.
-    thinned = len(at) < len(np.unique(sample.values))
-    x = at if thinned else np.union1d(x if survival[-1] == 0 else x[x < at[-1]], at)
-    observed = np.append(1.0, survival)[np.searchsorted(at, x, side="right")]
-    rng = np.random.default_rng(posterior.seed)
-    curves = replicated_survival(sample, drawn_laws(posterior)[side], x, rng)
+    """The values as they were measured, against new samples of the same design."""
+    sample, rng = samples_of(posterior.problem)[side], np.random.default_rng(posterior.seed)
+    fitted, scheme = Fitted.of(posterior), scheme_of(sample)
+    if sample._summary:
+        raise NotApplicableError("The sample is known only by its mean and sd.")
+    alike = scheme.changed(screen=None).plain and not any(map(np.ndim, scheme.screen or ()))
+    x, observed, curves, log = (_of_one_law if alike else _row_by_row)(fitted, side, rng)
     low, middle, high = np.quantile(curves, [0.5 - level / 2, 0.5, 0.5 + level / 2], axis=0)
     if 0 < np.max(high - low) < _TOO_THIN:
         low, high, observed = low - middle, high - middle, observed - middle
         axes.set_ylabel("Share above, less that predicted")
     else:
         axes.set(ylim=(-0.03, 1.03), ylabel="Share above this value")
-    axes.step(x, observed, where="post", color="0.25", linewidth=1.2, label="Data", gid="data")
+    label = "Data" if alike or sample.size <= _MOST_UNITS else f"{_MOST_UNITS:,} of the units"
+    axes.step(x, observed, where="post", color="0.25", linewidth=1.2, label=label, gid="data")
     axes.fill_between(
         x,
         low,
@@ -68,4 +73,48 @@ def draw_predictive(
         linewidth=0,
         label=f"{formatting.percent(level)} of new samples",
     )
-    finish(axes, side, labels, x, log)
+    finish(axes, canvas.literal(canvas.side_name(side, labels), 30), x, log)
+
+
+def _of_one_law(
+    fitted: Fitted, side: str, rng: np.random.Generator
+) -> tuple[Array, Array, Array, bool]:
+    """Points, the data's curve and the new samples' there, and whether they need a log axis."""
+    sample, structure = samples_of(fitted.problem)[side], fitted.problem._structure
+    seen = scheme_of(sample).seen
+    every, survival = empirical_survival(replace(sample, truncated=None))
+    at, survival = thinned(every, survival)
+    x, log = span(every, seen(structure.law(side, fitted.typical)))
+    # Between thinned steps the data's curve is not known, so only the steps are compared.
+    x = at if len(at) < len(every) else np.union1d(x if survival[-1] == 0 else x[x < at[-1]], at)
+    observed = np.append(1.0, survival)[np.searchsorted(at, x, side="right")]
+    law = seen(structure.law(side, fitted.rows(side)))
+    return x, observed, replicated_survival(sample, law, x, rng), log
+
+
+def _row_by_row(
+    fitted: Fitted, side: str, rng: np.random.Generator
+) -> tuple[Array, Array, Array, bool]:
+    """The same where rows differ in their laws. Each new sample has new batches."""
+    sample = samples_of(fitted.problem)[side]
+    if not scheme_of(sample).exact.all():
+        raise NotApplicableError(
+            "Censored values from several batches, conditions or screens have no one survival "
+            "curve. See the probability plot."
+        )
+    rows = some_units(scheme_of(sample).weights, _MOST_UNITS, rng)
+    values, scheme = np.sort(sample.values[rows]), scheme_of(sample).select(rows)
+    free = {name: np.resize(x, (_NEW_SAMPLES, 1)) for name, x in fitted.rows(side).items()}
+    law: Any = fitted.problem._structure.law(side, free)
+    effect = None
+    if scheme.batch is not None:
+        present, batch = np.unique(scheme.batch, return_inverse=True)
+        effect = law.batch_sd * rng.standard_normal((_NEW_SAMPLES, len(present)))[:, batch]
+    drawn = np.sort(scheme.seen(law, effect).sample(rng, (_NEW_SAMPLES, len(rows))))
+    room = np.ptp(values) / 2
+    low, high = np.quantile(drawn, [0.005, 0.995]).clip(values[0] - room, values[-1] + room)
+    log = bool(not sample.family.discrete and values[0] > 0 and values[-1] > 30 * np.median(values))
+    x = grid(values[0] if log else low, high, log, sample.family.discrete)
+    x = np.union1d(x, thinned(values, values)[0])
+    shares = [1 - np.searchsorted(one, x, side="right") / len(rows) for one in (values, *drawn)]
+    return x, shares[0], np.array(shares[1:]), log
