@@ -43,6 +43,8 @@ def spreads_compete(fit: Fit, z: Array) -> bool:
 
 
 def _uncapped(fit: Fit, z: Array) -> Array:
+    if fit.on_edge.all():
+        return np.full((len(z), fit.size), np.nan)
     fit, target = per_score(fit, z)
     near, last_root = np.full(fit.point.shape, np.nan), np.zeros(fit.size)
     odds = np.full(fit.size, np.nan)

@@ -5,10 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from frequentist.doubts import collected
-from frequentist.errors import AccuracyWarning
 from frequentist.likelihood.batch import Batch
 from frequentist.model.arrays import Array
+from frequentist.model.engine.accuracy import roughly
 from frequentist.model.structure import Structure
 
 _LARGEST_BIAS = 0.3
@@ -20,7 +19,7 @@ def weighted_odds(
 ) -> Array:
     """R's log-odds at each point; NaN at those too light to matter, which are the slowest."""
     odds, heavy = np.full(weights.shape, np.nan), weights > np.log(1e-3 * tail / len(weights))
-    with collected(AccuracyWarning):
+    with roughly():
         odds[heavy] = structure.log_odds({name: x[heavy] for name, x in free.items()})
     return odds
 
@@ -56,7 +55,7 @@ def median_bias(batch: Batch, free: Mapping[str, Array], weights: Array, odds: A
         return quantile(values, log_weights, 0.0, 0.4)
 
     centre = {name: median(x) for name, x in free.items()}
-    with collected(AccuracyWarning):
+    with roughly():
         expected = (1 - len(structure.groups)) * structure.log_odds(centre)
     for side, *_ in structure.groups:
         own = [structure.name(side, name) for name in structure.unknown(side)]

@@ -11,6 +11,7 @@ BENCHMARKS = {
     "censoring": censoring.against_uncensored,
     "engine": engine.against_openturns,
     "intervals": intervals.against_scipy,
+    "awkward": intervals.awkward_pair,
     "reading": reading.growth,
     "command-line": command_line.against_importing_pymc,
 }

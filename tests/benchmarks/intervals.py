@@ -5,7 +5,8 @@ from scipy import optimize, special, stats
 
 import bayes_ss as ss
 import frequentist as fq
-from tests.benchmarks.timing import best_of
+from tests.benchmarks.timing import best_of, in_turns
+from tests.cases import LOADS, STRENGTHS
 
 N, M, RATES = 10, 20, (2.0, 0.25)
 METHODS = ["wald", "logit", "profile", "estimated-cdf"]
@@ -77,3 +78,17 @@ def against_scipy():
         best_of(loop, 3) / 200,
         "a SciPy loop",
     )
+
+
+def awkward_pair():
+    loads, tests = fq.Gamma(1e4, 100).rvs(10, rng=1), fq.Lomax(3, 3e4).rvs(4, rng=2)
+    awkward = fq.Problem(fq.Sample(loads, fq.Gamma()), fq.Sample(tests, fq.Lomax()))
+    usual = fq.Problem(fq.Sample(LOADS, fq.Normal()), fq.Sample(STRENGTHS, fq.Weibull()))
+    ours, fiducial, typical = in_turns(
+        lambda: fq.interval(awkward),
+        lambda: fq.interval(usual),
+        lambda: fq.interval(usual, "rstar"),
+        repeats=3,
+    )
+    yield "The default interval, normal against Weibull", fiducial, typical, "Its r*"
+    yield "That for a gamma of CV 1% against 4 Lomax values", ours, typical, "The same"

@@ -5,6 +5,7 @@ import numpy as np
 from frequentist.doubts import warn
 from frequentist.errors import AccuracyWarning
 from frequentist.model.arrays import Array
+from frequentist.model.engine.accuracy import ROUGH, ROUGH_TOLERANCE
 from frequentist.model.engine.integrands import Integrand
 from frequentist.model.special import log1mexp
 
@@ -22,6 +23,7 @@ def bisect(integrand: Integrand, size: int) -> Array:
     low, high = edges[panel], edges[panel + 1]
     total, missed = _beyond(integrand, edges[None, -1:], size)
 
+    wanted = ROUGH_TOLERANCE if ROUGH.get() else _TOLERANCE
     for depth in range(_DEPTH):
         if not row.size:
             break
@@ -30,7 +32,7 @@ def bisect(integrand: Integrand, size: int) -> Array:
         np.logaddexp.at(current, row, value)
         whole = current[row]
         # A log as large as 1e6 carries rounding error of its own.
-        tolerance = np.log(_TOLERANCE + 1e-14 * np.abs(np.where(value > -np.inf, value, 0.0)))
+        tolerance = np.log(wanted + 1e-14 * np.abs(np.where(value > -np.inf, value, 0.0)))
         settled = (
             ((error < value + tolerance) & np.isfinite(value))
             | ((error < whole + tolerance - 2) & (bound < value + 7))

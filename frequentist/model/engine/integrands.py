@@ -8,6 +8,7 @@ from numpy.polynomial import chebyshev
 from scipy import special
 
 from frequentist.model.arrays import Array, Record
+from frequentist.model.engine.accuracy import ROUGH, ROUGH_TOLERANCE
 from frequentist.model.laws.base import Law
 from frequentist.model.special import LOG_2PI
 
@@ -102,7 +103,8 @@ def waves(index: Array) -> Array:
 
 def resolved(sums: Array, smooth: bool) -> Array:
     """The trapezoid's error is the content at twice that frequency: about its square if smooth."""
-    return np.abs(sums[:, 1:]).max(axis=1) < (3e-9 if smooth else 1e-11) * sums[:, 0]
+    tolerance = ROUGH_TOLERANCE if ROUGH.get() else 3e-9 if smooth else 1e-11
+    return np.abs(sums[:, 1:]).max(axis=1) < tolerance * sums[:, 0]
 
 
 def _weights(nodes: Array, means: Array) -> Array:

@@ -11,6 +11,7 @@ import numpy as np
 
 from frequentist.model.arrays import Array
 from frequentist.model.engine import plain
+from frequentist.model.engine.accuracy import ROUGH
 from frequentist.model.engine.bisection import bisect
 from frequentist.model.engine.integrands import (
     CountIntegrand,
@@ -75,7 +76,7 @@ def _integrate(choices: list[ScoreIntegrand], result: Array, rows: Array) -> Arr
 def _lattices(choices: list[ScoreIntegrand]) -> Iterator[tuple[ScoreIntegrand, float]]:
     """In order of cost: quantiles with no score limit are formulas, the others are searches."""
     quick = [choice for choice in choices if choice.outer.score_limit == np.inf]
-    for step in (0.2, 0.07):
+    for step in (0.6, 0.2, 0.07) if ROUGH.get() else (0.2, 0.07):
         for choice in quick:
             yield choice, step
     for choice in choices[len(quick) :]:

@@ -52,10 +52,9 @@ def _is_plain(law: Law) -> bool:
 def log_less(a: Any, b: Any, size: int) -> tuple[Array, Array]:
     """log P(A < B), and the rows in which it is settled."""
     result, settled = np.full(size, np.nan), np.zeros(size, dtype=bool)
-    if not (_is_plain(a) and _is_plain(b)):
-        return result, settled
-    gammas = [type(law.standard) is LogGamma for law in (a, b)]
-    if all(gammas):
+    gammas = [_is_plain(law) and type(law.standard) is LogGamma for law in (a, b)]
+    beside_gamma = (gammas[0] and b.smooth_over(a)) or (gammas[1] and a.smooth_over(b))
+    if all(gammas) or not (beside_gamma or (_is_plain(a) and _is_plain(b))):
         return result, settled
     over_a = gammas[0] if any(gammas) else _cost(a, b, -2.0) <= _cost(b, a, 2.0)
     over_a = np.broadcast_to(over_a, (size, 1))[:, 0]
@@ -144,6 +143,8 @@ def _nodes(standard: Any, z: Array) -> tuple[Array, Array, Array]:
 
 def _inner_tail(outer: Any, inner: Any, w: Array, upper: bool, size: int) -> Array:
     x = np.multiply(outer.scale, w, out=np.empty((size, w.shape[1])))
+    if not _is_plain(inner):
+        return np.exp(inner.log_tail(outer.unwarped(x + outer.loc), upper))
     if outer.same_warp(inner):
         x += outer.loc - inner.loc  # first, so that a large common offset costs no digits
     else:
