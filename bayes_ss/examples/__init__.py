@@ -11,6 +11,11 @@ class Example:
     strength: str
     source: str
     reading: dict[str, str] = field(default_factory=dict)
+    strength_group: str | None = None  # for reading the strength alone
+    batch: str | None = None  # the strength's batches
+    at: dict[str, float] = field(
+        default_factory=dict
+    )  # its covariates, and their values in service
 
 
 EXAMPLES = {
@@ -37,6 +42,16 @@ EXAMPLES = {
         "Weeks of remission for the control group (stress) and under 6-MP (strength), with the "
         "trial's pairing ignored. Freireich et al. (1963).",
         {"stress_group": "control"},
+        strength_group="6-MP",
+    ),
+    "graphite-epoxy": Example(
+        "700",
+        "normal",
+        "Compressive strength of a composite in MPa, from 3 batches at 3 temperatures in °F. "
+        "Shyprykevich (1989), as used by Vangel (1996), from NIST Dataplot. The source has no "
+        "loads: the example's load and service temperature are chosen for illustration.",
+        batch="batch",
+        at={"temperature_F": 75},
     ),
 }
 
@@ -49,13 +64,24 @@ def example_file(name: str) -> Path:
 
 
 def example(name: str) -> Any:
-    """A `Problem` with real data: "insulating-fluid", "wind-speed", "repair-runoff", or the
-    censored "leukaemia-remission". docs/files.md credits their sources.
+    """A `Problem` with real data: "insulating-fluid", "wind-speed", "repair-runoff", the
+    censored "leukaemia-remission", or "graphite-epoxy", which has batches and temperatures and a
+    load chosen for illustration. docs/files.md credits their sources.
     """
     from bayes_ss.reading import read_samples
     from frequentist import Problem
+    from frequentist.model.families import parse_side
 
     file = example_file(name)
     chosen = EXAMPLES[file.stem.replace("_", "-")]
-    read: Any = read_samples(file, **chosen.reading)  # type: ignore[arg-type]
-    return Problem(read.stress.sample(chosen.stress), read.strength.sample(chosen.strength))
+    stress = parse_side(chosen.stress)
+    sides = ("strength",) if isinstance(stress, float) else ("stress", "strength")
+    kept = [*filter(None, [chosen.batch]), *chosen.at]
+    read: Any = read_samples(file, sides=sides, keep=kept, **chosen.reading)  # type: ignore[arg-type]
+    others = read.strength.others
+    strength = read.strength.sample(
+        chosen.strength,
+        batch=others[chosen.batch] if chosen.batch else None,
+        covariates={name: others[name] for name in chosen.at},
+    )
+    return Problem(read.stress.sample(stress) if read.stress else stress, strength.at(chosen.at))

@@ -37,13 +37,20 @@ class Column:
     _converted_to: str | None = field(default=None, repr=False)
     _line_word: str = field(default="line", repr=False)
 
-    def sample(self, family: Family | str) -> Sample:
-        """As a side of a `Problem`. A faulty value is then reported by its line in the file."""
+    def sample(self, family: Family | str, **design: Any) -> Sample:
+        """As a side of a `Problem`. A faulty value is then reported by its line in the file.
+
+        `design` holds further arguments of `Sample`, such as `batch=column.others["lot"]`.
+        """
+        if self.summary and design:
+            raise InputError(f"{self.name!r} has no single values, which {min(design)} needs.")
         if self.summary:
             sample = self._from_summary(family, *self.summary)
         else:
             names = ("right_censored", "left_censored", "interval_upper", "counts")
-            sample = Sample(self.values, family, **{name: getattr(self, name) for name in names})  # type: ignore[arg-type]
+            sample = Sample(
+                self.values, family, **{name: getattr(self, name) for name in names}, **design
+            )  # type: ignore[arg-type]
         if self._converted_to and sample.family.discrete:
             raise InputError(f"{self.name!r} holds counts, which cannot change their unit.")
         if self._converted_to and (known := set(sample.family.known) - {"shape"}):

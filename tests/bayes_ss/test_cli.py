@@ -61,7 +61,7 @@ def test_a_seed_gives_the_same_draws_here_as_in_python(run):
     assert results(output)["eti"]["estimate"] == pytest.approx(in_python.mean, abs=1e-8)
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", sorted(EXAMPLES.keys() - {"graphite-epoxy"}))
 def test_the_examples_hold_the_published_data(name):
     problem, case = ss.example(name), ESTIMATES[name.replace("-", "_")]
     assert sorted(problem.strength.values) == sorted(case["strength"]["values"])
@@ -104,7 +104,6 @@ BOTH = ["--stress", "normal", "--strength", "normal"]
         ([], "FILE or --example"),
         (["--example", "wind"], "wind-speed"),
         (["absent.csv", *BOTH], "absent.csv"),
-        (["data.csv", "--stress", "normal"], "--strength normal"),
         (["data.csv", "--stress", "poison", "--strength", "normal"], "mean 'poisson'"),
         (["data.csv", "--stress", "poisson", "--strength", "normal"], "41.2 on line 2"),
         (["data.csv", *BOTH, "--prior", "jefreys"], "mean 'jeffreys'"),

@@ -1,0 +1,86 @@
+"""The options that say how the data arose and what is in service, for `report` and `allowable`."""
+
+from argparse import ArgumentParser
+from functools import partial
+
+FAMILY_HELP = (
+    "A FAMILY is one of normal, lognormal, weibull, weibull3, gumbel, smallest-extreme, gev, "
+    "logistic, loglogistic, gamma, exponential, rayleigh, gompertz, lomax, poisson, geometric, "
+    'negative-binomial, logarithmic, or SciPy\'s, as "scipy.invgauss(loc=0)". Give known '
+    'parameters as "weibull(shape=2.6)". If it is not known, name several, as "normal or '
+    'weibull", or none for the usual ones.'
+)
+# Each is --NAME for whichever side it suits, and --stress-NAME or --strength-NAME for one.
+ORIGINS = {
+    "batch_column": ("COLUMN", "each row's batch; R is then for a new batch"),
+    "covariate": ("COLUMN", "a test condition, with a straight line in numbers; repeatable"),
+    "category": ("COLUMN", "a test condition whose numbers are only labels; repeatable"),
+    "at": ("COLUMN=VALUE", "the condition in service, such as temperature=80; repeatable"),
+    "truncated": ("LOW:HIGH", "only units in this range were seen, as 450: or proof_column:"),
+}
+REPEATED = ("covariate", "category", "at")
+STEPS = {
+    "largest_of": ("N", "the largest of N, as when one part meets N loads"),
+    "smallest_of": ("K", "the smallest of K, as the weakest link is"),
+    "within": ("LOW:HIGH", "only this range occurs, such as 450: after a proof test"),
+    "times": ("FACTOR", "every value multiplied"),
+}
+
+
+def flag(*words: str | None) -> str:
+    return "--" + "-".join(filter(None, words)).replace("_", "-")
+
+
+def add_model_options(parser: ArgumentParser, sides: tuple[str, ...]) -> None:
+    add = parser.add_argument_group("how the data arose").add_argument
+    for name, (word, text) in ORIGINS.items():
+        action = "append" if name in REPEATED else "store"
+        if len(sides) == 1:
+            add(flag(name), flag(sides[0], name), action=action, metavar=word, help=text)
+            continue
+        add(flag(name), action=action, metavar=word, help=text)
+        for side in sides:
+            only = f"the same, for the {side} only"
+            add(flag(side, name), action=action, metavar=word, help=only)
+    if len(sides) > 1:
+        add("--paired", action="store_true", help="a row's stress and strength are of one unit")
+    add(
+        "--ignore-column",
+        action="append",
+        metavar="COLUMN",
+        help="a column that is no batch or condition, though the values go with it; repeatable",
+    )
+
+    add = parser.add_argument_group(
+        "what is in service",
+        "These chain in the order written. They can also follow the family, as in "
+        '"weibull.within(low=450).times(1.2)".',
+    ).add_argument
+    for side in sides:
+        for name, (word, text) in STEPS.items():
+            flags = [flag(name)] * (len(sides) == 1) + [flag(side, name)]
+            step = partial(_step, name)
+            add(*flags, dest=f"{side}_steps", action="append", type=step, metavar=word, help=text)
+
+
+def _step(name: str, argument: str) -> tuple[str, str]:
+    return name, argument
+
+
+def add_posterior_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("the posterior").add_argument
+    add(
+        "--prior",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="NAME=PRIOR",
+        help='such as "strength_rate=gamma(2, 0.5)" or "stress_p=from_range(0.2, 0.6)"; '
+        "default jeffreys",
+    )
+    add("--sampler", default="nuts", help="nuts (default), or exact for a conjugate posterior")
+    add("--draws", type=int, default=1000, metavar="N", help="per chain (default 1000)")
+    add("--chains", type=int, default=4, metavar="N", help="default 4")
+    add("--tune", type=int, default=400, metavar="N", help="NUTS's warm-up draws (default 400)")
+    add("--target-accept", type=float, metavar="P", help="for NUTS (default 0.9, then 0.99)")
+    add("--seed", type=int, metavar="N", help="repeats a run; by default a new one is reported")
