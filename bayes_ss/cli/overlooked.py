@@ -156,7 +156,8 @@ def unused_pairing(
     columns: Mapping[str, Column], arguments: Mapping[str, Mapping[str, Any]]
 ) -> Iterator[str]:
     """For two columns of one table."""
-    _, *places = np.intersect1d(*(c.lines for c in columns.values()), return_indices=True)
+    lines = columns["stress"].lines, columns["strength"].lines
+    _, *places = np.intersect1d(*lines, return_indices=True)
     if len(places[0]) < 5 or any(column.counts is not None for column in columns.values()):
         return
     picked = _some(len(places[0]))

@@ -40,7 +40,8 @@ class Side:
 
 
 def written_side(options: Namespace, name: str) -> Side:
-    text, steps = getattr(options, name) or "", []
+    text = getattr(options, name) or ""
+    steps: list[tuple[str, str]] = []
     try:
         while (call := _LAST_CALL.fullmatch(text)) and not _SCIPY.search(call[1]):
             steps.insert(0, (match_name("step into service", call[2], list(STEPS)), call[3]))

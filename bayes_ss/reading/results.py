@@ -48,9 +48,8 @@ class Column:
             sample = self._from_summary(family, *self.summary)
         else:
             names = ("right_censored", "left_censored", "interval_upper", "counts")
-            sample = Sample(
-                self.values, family, **{name: getattr(self, name) for name in names}, **design
-            )  # type: ignore[arg-type]
+            columns = {name: getattr(self, name) for name in names}
+            sample = Sample(self.values, family, **columns, **design)  # type: ignore[arg-type]
         if self._converted_to and sample.family.discrete:
             raise InputError(f"{self.name!r} holds counts, which cannot change their unit.")
         if self._converted_to and (known := set(sample.family.known) - {"shape"}):
