@@ -59,3 +59,23 @@ def percent(level: float) -> str:
 def printable(text: str) -> str:
     """Users' text with its control characters escaped, so that it cannot steer a terminal."""
     return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
+
+
+def index(value: float, way: int = NEAREST) -> str:
+    """The reliability index, which is infinite where R is 0 or 1."""
+    if not math.isfinite(value):
+        return "infinite" if value > 0 else "-infinite"
+    return f"{_rounded(value, 2, way) + 0.0:.2f}"
+
+
+def design_value(value: float, way: int, spread: float = math.inf) -> str:
+    """To four digits, or to a hundredth of the data's spread if that is finer."""
+    sizes = [size for size in (abs(value) / 1000, spread / 100) if 0 < size < math.inf]
+    decimals = -math.floor(math.log10(min(sizes, default=1.0)))
+    if not -6 < decimals < 12:
+        return f"{_rounded(value, decimals, way):.15g}"
+    return f"{_rounded(value, decimals, way):.{max(decimals, 0)}f}"
+
+
+def family(given: object) -> str:
+    return repr(given).replace("()", "")

@@ -1,18 +1,27 @@
-"""What a reader should know before trusting the answer."""
+"""What a reader should know before trusting the answer, and what a verdict must then assume."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import expit
 
+from bayes_ss import formatting
+from bayes_ss.comparison.verdict import ACCEPTED, Doubts
+from bayes_ss.extrapolation import extrapolated, typical_laws
 from bayes_ss.posterior.result import FEW_DRAWS, RARE_TAIL, Posterior
+from frequentist.errors import ExtrapolationWarning
 from frequentist.goodness import FitTest
 from frequentist.model.arrays import Array
-from frequentist.model.problem import Model, structure_of
-from frequentist.results import Estimate
+from frequentist.model.cautions import cautions
+from frequentist.model.problem import Model, samples_of, structure_of
+from frequentist.model.service import factor_of
+from frequentist.results import Estimate, Interval
 
+SOUND_DRAWS = "the draws represent the posterior"
 _LARGEST_GAP = 4.0
 _POOR_FIT = 0.01
+_OFTEN = 0.05
 
 
 @dataclass(frozen=True)
@@ -49,40 +58,127 @@ def check_draws(posterior: Posterior, exact: Estimate) -> Check:
     return Check(float(np.clip((first - second) / error, -1e300, 1e300)), posterior.mcse)
 
 
-def sampling_faults(posterior: Posterior, check: Check | None) -> list[str]:
+def sampling_faults(posterior: Posterior, check: Check | None) -> Doubts:
     if check is None:
-        return [RARE_TAIL] if posterior._contributing < FEW_DRAWS else []
+        return {RARE_TAIL: ""} if posterior._contributing < FEW_DRAWS else {}
     if check.passed:
-        return []
+        return {}
     # Even perfect draws of a very skewed failure probability usually fall short of its mean.
     if check.gap > 0 and posterior._contributing < posterior._odds.size / 5:
-        return [
+        return {
             f"{check} The mean failure probability comes from a tail too rare for the draws: use "
-            "the Bayes estimate in its place. The intervals do not depend on that tail."
-        ]
-    return [f"{check} Do not use the draws: raise draws and tune."]
+            "the Bayes estimate in its place. The intervals do not depend on that tail.": ""
+        }
+    return {f"{check} Do not use the draws: raise draws and tune.": SOUND_DRAWS}
 
 
-def model_doubts(problem: Model, odds: Array, fit_tests: list[FitTest], level: float) -> list[str]:
+def follows(problem: Model, side: str) -> str:
+    return f"the {side} follows {formatting.family(problem._structure.families[side])}"
+
+
+def setting_doubts(odds: Array, level: float) -> Doubts:
     """`odds` holds the draws of R's log-odds, or one estimate of it."""
-    doubts = []
+    doubts = {}
     if level < 0.5:
-        doubts.append(f"The level is only {level:g}. Did you mean {1 - level:g}?")
+        doubts[f"The level is only {level:g}. Did you mean {1 - level:g}?"] = "that level is meant"
     if 700 < np.median(odds) < np.inf:
-        doubts.append(
+        doubts[
             "Stress and strength are so far apart that the failure probability is under 1e-300, "
             "and is shown as 0. Check that they are in the same units."
-        )
+        ] = "stress and strength are in the same units"
     if expit(odds).mean() < 0.5:
-        doubts.append(
+        doubts[
             "R is under 0.5: the stress is usually above the strength. Check that stress and "
             "strength are not exchanged."
-        )
-    poor = {t.side: t for t in fit_tests if t.p_value is not None and t.p_value < _POOR_FIT}
-    for side, test in poor.items():
-        family = structure_of(problem).families[side]
-        doubts.append(
-            f"{family!r} fits the {side} data poorly ({test.test.title()} p = {test.p_value:.2g}). "
-            "Every estimate that assumes it may be wrong. Compare other families."
-        )
+        ] = "stress and strength are not exchanged"
     return doubts
+
+
+def fit_doubts(problem: Model, fit_tests: list[FitTest]) -> Doubts:
+    poor = {t.side: t for t in fit_tests if t.p_value is not None and t.p_value < _POOR_FIT}
+    doubts = {
+        f"{structure_of(problem).families[side]!r} fits the {side} data poorly "
+        f"({test.test.title()} p = {test.p_value:.2g}). Every estimate that assumes it may be "
+        "wrong. Compare other families.": follows(problem, side)
+        for side, test in poor.items()
+    }
+    return doubts | {
+        f"The {side} is known only by its mean and sd, so the checks that need its values were "
+        "not made: the tests of fit, the plots and the other families.": follows(problem, side)
+        for side, sample in samples_of(problem).items()
+        if sample._summary
+    }
+
+
+def design_doubts(problem: Model, confidence: Interval | None) -> Doubts:
+    """What the tests that were made cannot show."""
+    doubts = {
+        message: "the trend goes on in a straight line beyond the tested range"
+        if category is ExtrapolationWarning
+        else "new batches vary no more than the two tested suggest"
+        for message, category in cautions(problem)
+    }
+    notes = confidence.notes if confidence else ()
+    holds = "the bounds hold their level for such data, which is not established"
+    return doubts | {note: holds for note in notes if note.startswith("Caution")}
+
+
+def tail_doubts(
+    given: Model, problem: Model, typical: Mapping[str, float], target: float | None
+) -> Doubts:
+    """Extrapolation undoes a verdict only if the target, too, lies beyond the data's reach."""
+    needed = extrapolated(problem, typical, target) if target else {}
+    spared = " The target itself lies within the data's reach." if target else ""
+    return dict(
+        (message, f"{follows(given, side)} far beyond its data")
+        if side in needed
+        else (message + spared, "")
+        for side, message in extrapolated(problem, typical).items()
+    )
+
+
+@np.errstate(all="ignore")
+def threshold_doubts(
+    problem: Model, estimates: list[dict[str, float]], odds: Array, has_mle: bool
+) -> Doubts:
+    """`estimates` are sets of typical parameters, one from each school that has any."""
+    structure, doubts = structure_of(problem), {}
+    for stress, side in structure.rule.pairs:
+        family = structure.families[side]
+        if not (name := family.with_role("threshold")) or side not in structure.sampled:
+            continue
+        found = []
+        for typical in estimates:
+            least = family.known[name] if name in family.known else typical[f"{side}_{name}"]
+            served = np.float64(least * factor_of(structure.design(side).steps))
+            if typical_laws(problem, typical)[stress].log_tail(served, True) < np.log(0.5):
+                found.append(f"It is put at {least:.4g}, above the usual stress.")
+        if name in family.unknown:
+            weak = "The data say little about it" if has_mle else "The data give no MLE of it"
+            found = [*found[:1], f"{weak}, and the posterior leans on its prior there."]
+        if found:
+            doubts[
+                f"The answer rests on the {side}'s threshold, below which the family allows no "
+                f"value at all. {' '.join(found)} Compare a family without one."
+            ] = f"the {side} has a threshold below which no part fails"
+    if not doubts and _OFTEN < (share := np.mean(odds > 1e299)) < 1:
+        doubts[
+            f"The answer rests on where a family ends: in {share:.0%} of the draws stress and "
+            "strength cannot meet at all. Compare a family without such an end."
+        ] = "the family's values end where the fit says"
+    return doubts
+
+
+def shortfall(confidence: Interval | None, target: float, level: float) -> Doubts:
+    """For a target that the posterior demonstrates."""
+    percent = formatting.percent(level)
+    if not confidence:
+        message = "No confidence bound exists here, so nothing checks the posterior's verdict."
+        return {message: ACCEPTED}
+    if confidence.low >= target:
+        return {}
+    shown = formatting.lower_bound(confidence.low, confidence.failure_high)
+    return {
+        f"The schools disagree: the recommended {percent} confidence bound on R is only {shown}, "
+        "short of the target.": ACCEPTED
+    }

@@ -1,124 +1,45 @@
-"""The result of `compare`."""
+"""The result of `compare`: its findings, and thin doors to each way of showing them."""
 
 import os
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
-from bayes_ss.comparison.checks import Check
-from bayes_ss.comparison.rows import Row
-from bayes_ss.posterior.diagnostics import Diagnostics
-from bayes_ss.posterior.result import Posterior
-from frequentist.goodness import FitTest
-from frequentist.model.problem import Model, samples_of, structure_of
-from frequentist.results import Interval
-
-_FROM_ESTIMATE = {"estimate": "value", "se": "se", "failure_probability": "failure_probability"}
-_COLUMNS = ["estimate", "se", "low", "high", "failure_probability", "failure_low", "failure_high"]
+from bayes_ss.comparison import records
+from bayes_ss.comparison.findings import Findings
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Comparison:
-    """Print it, or show it in a notebook, for the table with its warnings.
+class Comparison(Findings):
+    """What `compare` returns. Print it, or show it in a notebook, for the answer and its table.
 
     Attributes:
+        verdict: On the target, or None with none. Its `status` is "demonstrated", "not
+            demonstrated" or "conditional", and `assumptions` says on what.
         posterior: The fit, or None if there is no posterior. `warnings` then says why.
         check: The draws against the closed form, or None where there is no closed form.
-        warnings: Everything that casts doubt on the answer.
+        warnings: Everything that casts doubt on the answer. One that is added with
+            `dataclasses.replace` makes a demonstrated verdict conditional.
+
+    >>> import bayes_ss as ss
+    >>> comparison = ss.compare(ss.example("insulating-fluid"), sampler="exact", target=0.9, rng=1)
+    >>> print(comparison.verdict)
+    The target of 0.9 is not demonstrated at 95%.
     """
-
-    posterior: Posterior | None
-    level: float
-    side: str
-    target: float | None
-    check: Check | None
-    fit_tests: tuple[FitTest, ...]
-    warnings: tuple[str, ...]
-    _rows: tuple[Row, ...]
-    _problem: Model
-    _prior: dict[str, Any]
-    _seed: int
-    _confidence_bound: Interval | None  # it stands in where there is no posterior
-
-    @property
-    def _posterior(self) -> Posterior:
-        """For the parts of a report that are made only if there is one."""
-        assert self.posterior
-        return self.posterior
-
-    @property
-    def _notes(self) -> tuple[str, ...]:
-        return self.posterior.notes if self.posterior else ()
-
-    @property
-    def _bound(self) -> Interval | None:
-        """The lower bound that the answer quotes."""
-        if self.posterior:
-            return self.posterior.interval(self.level, side="lower")
-        return self._confidence_bound
-
-    @property
-    def event(self) -> str:
-        return self._problem.event
-
-    def _records(self) -> list[dict[str, Any]]:
-        records = []
-        for row in self._rows:
-            numbers = {
-                name: getattr(
-                    row.estimate if name in _FROM_ESTIMATE else row.interval,
-                    _FROM_ESTIMATE.get(name, name),
-                    None,
-                )
-                for name in _COLUMNS
-            }
-            checked = [str(self.check)] if row.method == "closed-form" and self.check else []
-            note = row.reason or " ".join([*checked, *row.notes])
-            names = {"method": row.method, "school": row.school, "label": row.label}
-            records.append(names | numbers | {"recommended": row.recommended, "note": note})
-        return records
 
     @property
     def table(self) -> pd.DataFrame:
         """One row per method. One that does not apply has no numbers, and its reason as `note`."""
-        table = (
-            pd.DataFrame(self._records()).set_index("method").astype(dict.fromkeys(_COLUMNS, float))
-        )
+        table = pd.DataFrame(records.results(self)).set_index("method")
+        table = table.astype(dict.fromkeys(records.COLUMNS, float))
         table.attrs = {"event": self.event, "level": self.level, "side": self.side}
         return table
 
     def to_dict(self) -> dict[str, Any]:
         """Everything as plain values, ready for JSON."""
-        posterior, samples = self.posterior, samples_of(self._problem)
-        structure = structure_of(self._problem)
-        sides = {
-            side: {"family": repr(family), "size": samples[side].size if side in samples else None}
-            for side, family in structure.families.items()
-        }
-        target = self.target and {
-            "R": self.target,
-            "probability": posterior and posterior.prob_above(self.target),
-        }
-        sampler = dict.fromkeys(["name", "seed", "chain", "draw", *Diagnostics.__annotations__])
-        if posterior:
-            sampler["chain"], sampler["draw"] = posterior._odds.shape
-            sampler |= {"name": posterior.sampler, **asdict(posterior.diagnostics)}
-        return {
-            "event": self.event,
-            "level": self.level,
-            "side": self.side,
-            "model": sides | {"shared": list(structure.shared)},
-            "prior": {key: repr(prior) for key, prior in self._prior.items()} or "jeffreys",
-            "results": self._records(),
-            "target": target,
-            "check": self.check and asdict(self.check) | {"passed": self.check.passed},
-            "fit_tests": [asdict(test) for test in self.fit_tests],
-            "sampler": sampler | {"seed": self._seed},
-            "warnings": list(self.warnings),
-            "notes": list(self._notes),
-        }
+        return records.as_dict(self)
 
     def plot(self) -> Any:
         """Credible and confidence intervals on one axis, as an ArviZ `PlotCollection`."""
@@ -148,6 +69,6 @@ class Comparison:
         return notebook_summary(self)
 
     def __repr__(self) -> str:
-        from bayes_ss.comparison.text import as_text
+        from bayes_ss.report.text import as_text
 
         return as_text(self)

@@ -6,13 +6,14 @@ from functools import partial
 from typing import Any
 
 import frequentist as fq
+from bayes_ss.design import design_factor
 from bayes_ss.posterior.bayesian_bootstrap import bayesian_bootstrap
 from bayes_ss.posterior.estimate import bayes_estimate
 from bayes_ss.posterior.result import Posterior
 from frequentist.errors import InputError, unknown_name
 from frequentist.intervals import LOWER_ONLY, NAMES
 from frequentist.model.problem import Model
-from frequentist.results import Estimate, Interval
+from frequentist.results import DesignValue, Estimate, Interval
 
 NONPARAMETRIC = ("mann-whitney", "bayesian-bootstrap")
 DEFAULT_METHODS = ("auto", "wald", "logit", "profile", *NONPARAMETRIC)
@@ -21,6 +22,7 @@ _LABELS = {
     "hdi": "Posterior mean, HDI",
     "closed-form": "Bayes estimate, closed form",
     "mle": "MLE",
+    "auto": "Recommended interval",
     "umvue": "UMVUE",
     "rstar": "Modified likelihood r*",
     "profile": "Profile likelihood",
@@ -42,6 +44,14 @@ class Row:
     interval: Interval | None = None
     reason: str = ""
     recommended: bool = False
+    design: DesignValue | None = None
+
+    @property
+    def leads(self) -> bool:
+        """Whether it belongs in the short table."""
+        if self.method in ("closed-form", "mann-whitney"):
+            return not self.reason
+        return self.recommended or self.method in ("eti", "mle", "auto")
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -61,8 +71,12 @@ def chosen_methods(methods: str | Iterable[str] | None) -> list[str]:
     return everything if "all" in names else [n for n in dict.fromkeys(names) if n not in always]
 
 
-def _row(method: str, school: str, compute: Callable[[], Any]) -> Row:
-    row = Row(method, school, _LABELS.get(method, method.title()))
+def label_of(method: str) -> str:
+    return _LABELS.get(method, method.title())
+
+
+def attempt(method: str, school: str, compute: Callable[[], Any]) -> Row:
+    row = Row(method, school, label_of(method))
     try:
         results = compute()
     except InputError as error:
@@ -70,7 +84,12 @@ def _row(method: str, school: str, compute: Callable[[], Any]) -> Row:
             row, reason=str(error).removesuffix(" Use fit.").removesuffix(' Use "auto".')
         )
     found = {type(r): r for r in (results if isinstance(results, tuple) else [results])}
-    return replace(row, estimate=found.get(Estimate), interval=found.get(Interval))
+    return replace(
+        row,
+        estimate=found.get(Estimate),
+        interval=found.get(Interval),
+        design=found.get(DesignValue),
+    )
 
 
 def bayesian_rows(posterior: Posterior, level: float, side: str) -> list[Row]:
@@ -82,38 +101,48 @@ def bayesian_rows(posterior: Posterior, level: float, side: str) -> list[Row]:
         event=posterior.event,
     )
     rows = [
-        _row(kind, "Bayesian", lambda kind=kind: (mean, posterior.interval(level, kind, side)))  # type: ignore[misc]
+        attempt(kind, "Bayesian", lambda kind=kind: (mean, posterior.interval(level, kind, side)))  # type: ignore[misc]
         for kind in (("eti", "hdi") if side == "two-sided" else ("eti",))
     ]
     if side != "two-sided":
         rows[0] = replace(rows[0], label="Posterior mean and bound")
-    exact = _row(
+    return [*rows, exact_mean(posterior)]
+
+
+def exact_mean(posterior: Posterior) -> Row:
+    row = attempt(
         "closed-form", "Bayesian", partial(bayes_estimate, posterior.problem, posterior.prior)
     )
-    if exact.estimate:
-        exact = replace(exact, label=f"Bayes estimate, {exact.estimate.method}")
-    return [*rows, exact]
+    return replace(row, label=f"Bayes estimate, {row.estimate.method}") if row.estimate else row
 
 
 def absent_posterior(reason: str) -> Row:
     return Row("eti", "Bayesian", _LABELS["eti"], reason=reason)
 
 
-def confidence_bound(problem: Model, level: float, seed: int) -> Row:
-    return _row(
-        "auto", "frequentist", partial(fq.interval, problem, "auto", level, "lower", rng=seed)
-    )
+def design_factors(
+    problem: Model, posterior: Posterior | None, target: float, level: float, seed: int
+) -> tuple[Row, ...]:
+    """By each school that has an answer at all."""
+    ours = partial(design_factor, posterior, target, level)  # type: ignore[arg-type]
+    theirs = partial(fq.design_factor, problem, target, level, rng=seed)
+    rows = [attempt("posterior", "Bayesian", ours)] if posterior else []
+    return (*rows, attempt("auto", "frequentist", theirs))
 
 
 def other_rows(problem: Model, seed: int, methods: list[str], level: float, side: str) -> list[Row]:
-    rows = {n: _row(n, "frequentist", partial(getattr(fq, n), problem)) for n in ("mle", "umvue")}
+    rows = {
+        n: attempt(n, "frequentist", partial(getattr(fq, n), problem)) for n in ("mle", "umvue")
+    }
     for name in methods:
         if name in rows or name in NONPARAMETRIC:
             continue
-        row = _row(name, "frequentist", partial(fq.interval, problem, name, level, side, rng=seed))
+        row = attempt(
+            name, "frequentist", partial(fq.interval, problem, name, level, side, rng=seed)
+        )
         if name == "auto" and row.interval:
             name = row.interval.method
-            label = f"{_LABELS.get(name, name.capitalize())} (recommended)"
+            label = f"{label_of(name)} (recommended)"
             row = replace(row, method=name, label=label, recommended=True)
         elif name in LOWER_ONLY and side == "two-sided":
             row = replace(row, reason="It gives a lower bound only: ask for the lower side.")
@@ -123,7 +152,7 @@ def other_rows(problem: Model, seed: int, methods: list[str], level: float, side
         "bayesian-bootstrap": partial(bayesian_bootstrap, rng=seed),
     }
     return [*rows.values()] + [
-        _row(name, "no family", partial(function, problem, level, side))
+        attempt(name, "no family", partial(function, problem, level, side))
         for name, function in free.items()
         if name in methods
     ]

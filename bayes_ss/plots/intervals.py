@@ -6,9 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from bayes_ss import formatting
-from bayes_ss.comparison.result import Comparison
+from bayes_ss.comparison.findings import Findings
 from bayes_ss.comparison.rows import Row
-from bayes_ss.comparison.text import near_one
 from bayes_ss.plots.canvas import BLUE, GREY, ORANGE, legend_above, open_figure
 from bayes_ss.plots.forest import Entry, draw_forest, height
 from bayes_ss.plots.scale import Scale
@@ -16,18 +15,18 @@ from bayes_ss.plots.scale import Scale
 _SCHOOLS = {"Bayesian": (BLUE, "o"), "frequentist": (ORANGE, "s"), "no family": (GREY, "D")}
 
 
-def plot_intervals(comparison: Comparison) -> Any:
+def plot_intervals(comparison: Findings) -> Any:
     """An ArviZ `PlotCollection`, whose `data` holds the estimates and intervals by method."""
-    figure = open_figure(7.5, height(len(shown_rows(comparison))))
-    return draw_intervals(figure.add_subplot(), comparison)
+    rows = shown_rows(comparison)
+    return draw_intervals(open_figure(7.5, height(len(rows))).add_subplot(), comparison, rows)
 
 
-def shown_rows(comparison: Comparison) -> list[Row]:
+def shown_rows(comparison: Findings) -> list[Row]:
     return [row for row in comparison._rows if not row.reason and (row.estimate or row.interval)]
 
 
-def draw_intervals(axes: Axes, comparison: Comparison, narrow: bool = False) -> Any:
-    as_failure, rows = near_one(comparison), shown_rows(comparison)
+def draw_intervals(axes: Axes, comparison: Findings, rows: list[Row], narrow: bool = False) -> Any:
+    as_failure = comparison._near_one
     entries = [_entry(row, as_failure) for row in rows]
     points = [entry.point for entry in entries if entry.key in ("eti", "closed-form", "mle")]
     ends = [value for entry in entries for value in entry.closed]

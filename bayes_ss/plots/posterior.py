@@ -5,22 +5,19 @@ from matplotlib.axes import Axes
 from scipy.special import expit
 
 from bayes_ss import formatting
-from bayes_ss.comparison.result import Comparison
-from bayes_ss.comparison.text import headline, near_one
+from bayes_ss.comparison.findings import Findings
 from bayes_ss.plots.canvas import BLUE, ORANGE, legend_above, tidy
 from bayes_ss.plots.scale import Scale
 from frequentist.errors import NotApplicableError
 
 
-def draw_posterior(axes: Axes, comparison: Comparison) -> None:
+def draw_posterior(axes: Axes, comparison: Findings) -> None:
     """A histogram, which unlike a smoothed density puts no mass past 0 or 1."""
-    posterior, as_failure, mean = comparison._posterior, near_one(comparison), headline(comparison)
+    posterior, as_failure, mean = comparison._posterior, comparison._near_one, comparison._headline
     assert mean
     odds = posterior._odds.ravel()
-    draws, bound = (
-        expit(-odds if as_failure else odds),
-        posterior.interval(comparison.level, side="lower"),
-    )
+    draws = expit(-odds if as_failure else odds)
+    bound = comparison._bound or posterior.interval(comparison.level, side="lower")
     if not np.ptp(draws):
         raise NotApplicableError("R is the same in every draw, to every digit that can be held.")
     marks = (

@@ -1,5 +1,6 @@
 """How R moves with the prior, beside what each prior says of R by itself."""
 
+from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
@@ -13,14 +14,12 @@ from bayes_ss.plots import canvas
 from bayes_ss.plots.canvas import BLUE, DASHES, GREY, ORANGE, literal, open_figure
 from bayes_ss.plots.forest import Entry, draw_forest, height
 from bayes_ss.plots.scale import SMALL, Scale, log_ticks
-from bayes_ss.sensitivity.priors import Sensitivity
 
 _IMPROPER = "improper or too wide"
 
 
-def plot_sensitivity(sensitivity: Sensitivity) -> Figure:
+def plot_sensitivity(table: pd.DataFrame, attrs: Mapping[str, Any]) -> Figure:
     """Lines over a numeric grid of one or two hyperparameters; otherwise one row for each prior."""
-    table, attrs = sensitivity.table, sensitivity.results.attrs
     percent, target = formatting.percent(attrs["level"]), attrs.get("target")
     as_failure = bool(table["failure_probability"].min() < SMALL)
     names = ["failure_probability", "failure_bound"] if as_failure else ["mean", "lower_bound"]

@@ -1,64 +1,88 @@
-"""A comparison as HTML: one self-contained page, or a summary for a notebook."""
+"""Results as text and as self-contained pages. Only a page waits for Jinja and Matplotlib."""
 
 import os
-import re
 from collections.abc import Iterable, Mapping
-from functools import cache
+from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from bayes_ss.atomic import check_writable
+from bayes_ss.comparison.findings import Findings
+from bayes_ss.posterior.result import Posterior
+from bayes_ss.progress import progress_bar
+from frequentist.model.sample import Sample
+from frequentist.results import DesignValue
 
-from bayes_ss import formatting
-from bayes_ss.atomic import check_writable, replacing
-from bayes_ss.comparison.result import Comparison
-from bayes_ss.report.summary import summarise
-
-__all__ = ["notebook_summary", "write_report"]
+__all__ = ["notebook_summary", "write_allowable", "write_report"]
 
 
 def write_report(
-    comparison: Comparison,
+    found: Findings,
     path: str | os.PathLike[str] | None,
     title: str,
     labels: Mapping[str, str],
     notes: Iterable[str],
 ) -> str:
     """The page, also written to `path` unless that is None."""
-    from bayes_ss.report.sections import sections  # a notebook's summary need not wait for plots
+    from bayes_ss.report.rendering import render
+    from bayes_ss.report.sections import sections
+    from bayes_ss.report.summary import summarise
 
     if path is not None:
         check_writable(path)
-    template = _templates().get_template("page.html")
-    page = template.render(
-        title=str(title),
-        notes=[notes] if isinstance(notes, str) else list(notes),
-        summary=summarise(comparison),
-        **sections(comparison, labels),
-    )
-    if path is not None:
-        with replacing(path) as temporary:
-            temporary.write_text(page, encoding="utf-8")
-    return page
+    with progress_bar("Drawing the report", None, delay=0):
+        parts = sections(found, labels) | {"summary": summarise(found)}
+    return render("page.html", path, title=str(title), notes=_listed(notes), **parts)
 
 
-def notebook_summary(comparison: Comparison) -> str:
+def notebook_summary(found: Findings) -> str:
     """The answer, its warnings and the table, in the colours of whatever page holds them."""
-    return _templates().get_template("notebook.html").render(summary=summarise(comparison))
+    from bayes_ss.report.rendering import render
+    from bayes_ss.report.summary import summarise
+
+    return render("notebook.html", summary=summarise(found))
 
 
-def _shown(value: object) -> object:
-    """Control and direction characters could hide or reorder what a reader signs."""
-    if type(value) is not str:
-        return value
-    return formatting.printable(re.sub(r"\s+", " ", value))
+def write_allowable(
+    strength: Sample,
+    allowables: Iterable[DesignValue],
+    path: str | os.PathLike[str] | None = None,
+    *,
+    title: str = "Allowable load",
+    label: str = "",
+    notes: Iterable[str] = (),
+    warnings: Iterable[str] = (),
+    absent: Iterable[str] = (),
+    posterior: Posterior | None = None,
+) -> str:
+    """A page to sign for allowables, also written to `path` unless that is None.
+
+    Args:
+        strength: The sample that they are for.
+        allowables: Of either school and any method, for one or more reliabilities. The value to
+            sign is the first frequentist one for each reliability and level.
+        label: The strength's quantity.
+        notes: Where the data came from.
+        warnings: To stand beside the answer, with those that the page's own checks find.
+        absent: Why each method that has no value has none.
+        posterior: The fit behind the Bayesian values, for its priors and seed.
+
+    Returns:
+        The HTML.
+
+    >>> import frequentist as fq
+    >>> tests = fq.Sample.from_summary(mean=100, sd=5, n=10)
+    >>> "88.22" in write_allowable(tests, [fq.allowable(tests)])
+    True
+    """
+    from bayes_ss.report.allowable import parts
+    from bayes_ss.report.rendering import render
+
+    if path is not None:
+        check_writable(path)
+    with progress_bar("Drawing the report", None, delay=0):
+        found = parts(strength, list(allowables), label, _listed(warnings), posterior)
+    texts: dict[str, Any] = {"notes": _listed(notes), "absent": _listed(absent)}
+    return render("allowable.html", path, title=str(title), **texts, **found)
 
 
-@cache
-def _templates() -> Environment:
-    return Environment(
-        loader=PackageLoader("bayes_ss.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        finalize=_shown,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+def _listed(texts: Iterable[str]) -> list[str]:
+    return [texts] if isinstance(texts, str) else list(texts)

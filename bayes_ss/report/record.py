@@ -9,41 +9,112 @@ from typing import Any
 import numpy as np
 
 import bayes_ss
-from bayes_ss.comparison.result import Comparison
+from bayes_ss import formatting
+from bayes_ss.comparison.families import in_words
+from bayes_ss.comparison.findings import Findings
 from bayes_ss.plots.canvas import side_name
+from bayes_ss.posterior.result import Posterior
+from bayes_ss.priors.sharing import prior_for
 from bayes_ss.priors.terms import resolve
+from frequentist.choice import has_choice
 from frequentist.likelihood.batch import Batch
-from frequentist.model.problem import samples_of, structure_of
+from frequentist.model.arrays import Array
+from frequentist.model.problem import Model, samples_of
 from frequentist.model.sample import Sample, scheme_of
+from frequentist.model.service import Step
 
 _MOST_LISTED, _EXCERPT = 1000, 100
 _PACKAGES = ("numpy", "scipy", "pymc", "pytensor", "nutpie", "numba", "arviz", "matplotlib")
+_STEPS = {
+    "largest_of": "the largest of {:,.0f}",
+    "smallest_of": "the smallest of {:,.0f}",
+    "times": "times {:.15g}",
+}
+
+type Facts = Iterator[tuple[str, str]]
 
 
-def record(comparison: Comparison, labels: Mapping[str, str]) -> dict[str, Any]:
-    problem = comparison._problem
-    samples, sides = samples_of(problem), []
-    for side, family in structure_of(problem).families.items():
-        data = _data(samples[side]) if side in samples else None
-        shown = repr(family).removesuffix("()")
-        sides.append({"name": side_name(side, labels), "family": shown, "data": data})
-    return {"sides": sides, "settings": list(_settings(comparison))}
+def record(found: Findings, labels: Mapping[str, str]) -> dict[str, Any]:
+    structure = found._problem._structure
+    joint = "Paired unit by unit" if structure.paired else "Stress and strength are independent"
+    priors_used = f"Priors chosen for {', '.join(map(str, found._prior))}."
+    assumed = [f"{joint}.", priors_used if found._prior else "Default priors."]
+    return {
+        "sides": sides(found._problem, labels),
+        "assumed": assumed if found.posterior else assumed[:1],
+        "settings": list(_settings(found)),
+    }
 
 
-def _number(value: float) -> str:
+def sides(problem: Model, labels: Mapping[str, str]) -> list[dict[str, Any]]:
+    samples, structure = samples_of(problem), problem._structure
+    return [
+        {
+            "name": side_name(side, labels),
+            "family": formatting.family(family),
+            "design": _design(samples[side]) if side in samples else "known",
+            "data": _data(samples[side], structure.paired) if side in samples else None,
+        }
+        for side, family in structure.families.items()
+    ]
+
+
+def _number(value: Any) -> str:
     """With every digit, so that it reads back as the same float."""
-    return repr(float(value)).removesuffix(".0")
+    return str(value) if isinstance(value, str) else repr(float(value)).removesuffix(".0")
 
 
-def _data(sample: Sample) -> dict[str, Any]:
-    scheme, rows = scheme_of(sample), len(sample.values)
-    listed = []
-    for row in range(rows if rows <= _MOST_LISTED else _EXCERPT):
+def _design(sample: Sample) -> str:
+    """How the data arose, and what is in service."""
+    scheme, parts = scheme_of(sample), [f"n = {sample.size:,}"]
+    if sample._summary:
+        parts.append("mean {:.15g}, sd {:.15g}".format(*sample._summary))
+    if censored := int(scheme.weights[~scheme.exact].sum()):
+        parts[0] += f" ({censored:,} censored)"
+    if scheme.batch is not None:
+        parts[0] += f" in {scheme.batch.max() + 1} batches"
+    if sample.truncated:
+        by_row = any(map(np.ndim, sample.truncated))
+        parts.append("screened row by row" if by_row else f"seen {_range(*sample.truncated)}")
+    service = ["from a new batch"] * (scheme.batch is not None)
+    service += [f"at {name} = {_number(value)}" for name, value in sample._at.items()]
+    service += map(_step, sample._steps)
+    return ", ".join(parts) + f"; in service {', '.join(service)}" * bool(service)
+
+
+def _step(step: Step) -> str:
+    if step.kind == "within":
+        return _range(*step.arguments)
+    return _STEPS[step.kind].format(*step.arguments)
+
+
+def _range(low: float | None, high: float | None) -> str:
+    ends = {"from": low, "up to": high}
+    return "only " + " ".join(f"{word} {_number(x)}" for word, x in ends.items() if x is not None)
+
+
+def _keys(sample: Sample) -> dict[str, Array]:
+    """The columns by which the values are grouped."""
+    ends = zip(("screened from", "screened up to"), sample.truncated or (), strict=False)
+    batch = {} if sample.batch is None else {"batch label": sample.batch}
+    return (sample.covariates or {}) | batch | {name: x for name, x in ends if np.ndim(x)}
+
+
+def _data(sample: Sample, paired: bool) -> dict[str, Any] | None:
+    if sample._summary:
+        return None
+    scheme, rows, keys = scheme_of(sample), len(sample.values), _keys(sample)
+    shown = rows if rows <= _MOST_LISTED else _EXCERPT
+    units = sample._rows.kept if sample._rows else np.arange(rows)
+    groups: dict[str, list[str]] = {}
+    for row in range(shown):
         text = _number(sample.values[row])
         if scheme.between[row]:
             text = f"({text}, {_number(scheme.upper[row])}]"
         text = (">" if scheme.right[row] else "≤" if scheme.left[row] else "") + text
-        listed.append(text if scheme.weights[row] == 1 else f"{text} ×{scheme.weights[row]:.0f}")
+        text += f" ×{scheme.weights[row]:.0f}" * int(scheme.weights[row] != 1)
+        name = ", ".join(f"{n.removesuffix(' label')} {_number(x[row])}" for n, x in keys.items())
+        groups.setdefault(name, []).append(f"#{units[row] + 1}: {text}" if paired else text)
     columns = {"values": sample.values}
     for name, column, used in (
         ("right_censored", scheme.right, scheme.right),
@@ -53,45 +124,71 @@ def _data(sample: Sample) -> dict[str, Any]:
     ):
         if used.any():
             columns[name] = column
+    marked = len(columns) > 1
+    for name, column in keys.items():
+        if column.dtype.kind == "f":
+            columns[name] = column
+        else:
+            columns[f"ranks from 0 of {name}"] = np.unique(column, return_inverse=True)[1]
     return {
-        "size": f"{sample.size:,}",
-        "censored": int(scheme.weights[~scheme.exact].sum()),
-        "marked": len(columns) > 1,
-        "listed": listed,
+        "marked": marked,
+        "paired": paired,
+        "groups": groups,
+        "shown": shown,
         "rows": rows,
         "columns": list(columns),
         "checksum": hashlib.sha256(np.array([*columns.values()], "<f8").tobytes()).hexdigest(),
     }
 
 
-def _settings(comparison: Comparison) -> Iterator[tuple[str, str]]:
-    posterior, structure = comparison.posterior, structure_of(comparison._problem)
-    yield "Event", f"R = {comparison.event}"
+def _settings(found: Findings) -> Facts:
+    structure, model = found._problem._structure, found._decided.problem
+    yield "Event", f"R = {found.event}"
     if len(structure.families) > 2:
         rule: Any = structure.rule
         parts = getattr(rule, "components", None) or [("stress", s) for s in rule.strengths]
         yield "Components", "; ".join(f"{part[0]} on {part[1]}" for part in parts)
     if structure.shared:
         yield "Shared by both sides", ", ".join(structure.shared)
-    for term in resolve(Batch.of(comparison._problem), comparison._prior):
+    if structure.paired:
+        yield "Dependence", "a Gaussian copula"
+    prior = found._prior
+    if has_choice(found._problem):
+        yield (
+            "Priors below are for",
+            in_words({s: samples_of(model)[s].family for s in structure.sampled}),
+        )
+        yield from ((f"Chosen for {key}", repr(one)) for key, one in prior.items())
+        prior = prior_for(model, prior)
+    yield from priors(model, prior)
+    yield "Intervals", f"level {found.level:.15g}, {found.side}"
+    if found.target:
+        yield "Target", f"{found.target:.15g}"
+    if found.posterior:
+        yield from sampler(found.posterior)
+    yield "Seed", str(found._seed)
+    yield versions()
+
+
+def priors(model: Model, prior: Mapping[str, Any]) -> Facts:
+    for term in resolve(Batch.of(model), prior):
         automatic = term.prior.proper and not term.chosen
         yield f"Prior for {term.key}", f"{term.prior!r}{', scaled to the data' * automatic}"
-    yield "Intervals", f"level {comparison.level:.15g}, {comparison.side}"
-    if comparison.target:
-        yield "Target", f"{comparison.target:.15g}"
-    if posterior:
-        sizes = posterior.idata["posterior"].sizes
-        yield "Sampler", f"{posterior.sampler}, {sizes['chain']} chains of {sizes['draw']} draws"
-    if posterior and posterior.sampler == "nuts":
+
+
+def sampler(posterior: Posterior) -> Facts:
+    chains, draws = posterior._odds.shape
+    yield "Sampler", f"{posterior.sampler}, {chains} chains of {draws} draws"
+    if "sample_stats" in posterior.idata.children:
         used = posterior.idata["sample_stats"].attrs
         yield "NUTS settings", f"tune {used['tune']}, target_accept {used['target_accept']}"
-    yield "Seed", str(comparison._seed)
-    yield "Versions", ", ".join(_versions())
 
 
-def _versions() -> Iterator[str]:
-    yield f"bayes-ss {bayes_ss.__version__}"
-    yield f"Python {platform.python_version()} on {platform.system()} {platform.machine()}"
+def versions() -> tuple[str, str]:
+    found = [
+        f"bayes-ss {bayes_ss.__version__}",
+        f"Python {platform.python_version()} on {platform.system()} {platform.machine()}",
+    ]
     for package in _PACKAGES:
-        for found in list(metadata.distributions(name=package))[:1]:
-            yield f"{package} {found.version}"
+        found += [f"{package} {one.version}" for one in metadata.distributions(name=package)][:1]
+    return "Versions", ", ".join(found)

@@ -9,78 +9,80 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from bayes_ss import formatting
-from bayes_ss.comparison.result import Comparison
-from bayes_ss.comparison.text import near_one
-from bayes_ss.plots.canvas import legend_above, side_name
-from bayes_ss.plots.fit import draw_fit, fitted_laws
+from bayes_ss.comparison.families import in_words
+from bayes_ss.comparison.findings import Findings
+from bayes_ss.comparison.priors import UnderPrior, is_large
+from bayes_ss.plots.canvas import legend_above
 from bayes_ss.plots.forest import draw_forest
 from bayes_ss.plots.interference import draw_interference, is_rare
 from bayes_ss.plots.intervals import draw_intervals, shown_rows
 from bayes_ss.plots.posterior import draw_posterior
-from bayes_ss.plots.predictive import draw_predictive
 from bayes_ss.plots.scale import Scale
 from bayes_ss.plots.sensitivity import bound_entry
-from bayes_ss.report.pictures import Picture, forest, panel
-from bayes_ss.report.priors import Outcome, is_large, outcomes
+from bayes_ss.posterior.result import Posterior
+from bayes_ss.report.fits import fits
+from bayes_ss.report.pictures import forest, panel
 from bayes_ss.report.record import record
+from bayes_ss.report.wording import lower
 from bayes_ss.sensitivity.conflict import power_scaling
 from frequentist.doubts import collected
-from frequentist.errors import InputError
-from frequentist.model.problem import samples_of, structure_of
+from frequentist.model.problem import choices_of, structure_of
 
 
 @np.errstate(all="ignore")
-def sections(comparison: Comparison, labels: Mapping[str, str]) -> dict[str, Any]:
-    always = {
-        "intervals": forest(
-            "Each method's estimate and interval",
-            lambda axes, narrow: draw_intervals(axes, comparison, narrow),
-            len(shown_rows(comparison)),
-        ),
-        "fits": list(_fits(comparison, labels)),
-        "record": record(comparison, labels),
-        "bayesian": bool(comparison.posterior),
-    }
-    return always | (_of_the_posterior(comparison, labels) if comparison.posterior else {})
+def sections(found: Findings, labels: Mapping[str, str]) -> dict[str, Any]:
+    model, own = found._decided.problem, found._decided.posterior
+    rows = [row for row in shown_rows(found) if row.leads]
+    decided = {side: model._structure.families[side] for side in choices_of(found._problem)}
+    with collected():  # these doubts already stand next to the answer
+        always = {
+            "intervals": forest(
+                "Each school's estimate and interval",
+                lambda axes, narrow: draw_intervals(axes, found, rows, narrow),
+                len(rows),
+            ),
+            "fits": list(fits(model, own, found.fit_tests, found.level, labels)),
+            "record": record(found, labels),
+            "bayesian": bool(own),
+            "decided": in_words(decided),
+        }
+        return always | (_of_the_posterior(found, own, labels) if own else {})
 
 
-def _of_the_posterior(comparison: Comparison, labels: Mapping[str, str]) -> dict[str, Any]:
-    posterior, level = comparison._posterior, comparison.level
-    overlap = partial(draw_interference, posterior=posterior, level=level, labels=labels)
-    if is_rare(posterior):
+def _of_the_posterior(found: Findings, own: Posterior, labels: Mapping[str, str]) -> dict[str, Any]:
+    overlap = partial(draw_interference, posterior=own, level=found.level, labels=labels)
+    if is_rare(own):
         interference = [
             panel("Both distributions", overlap),
             panel("Their tails, on a log axis", partial(overlap, tails=True)),
         ]
     else:
         interference = [forest("Both distributions", lambda axes, _: overlap(axes), 6)]
-    with collected():  # the doubts about the bound already stand next to the answer
-        histogram = panel("The posterior of R", partial(draw_posterior, comparison=comparison))
     return {
-        "histogram": histogram,
-        "parameters": list(_parameters(comparison)),
+        "histogram": panel("The posterior of R", partial(draw_posterior, comparison=found)),
+        "parameters": list(_parameters(found, own)),
         "interference": interference,
-        "sensitivity": _sensitivity(comparison),
-        "diagnostics": list(_diagnostics(comparison)),
+        "sensitivity": _sensitivity(found, own),
+        "diagnostics": list(_diagnostics(found)),
     }
 
 
-def _parameters(comparison: Comparison) -> Iterator[list[str]]:
+def _parameters(found: Findings, posterior: Posterior) -> Iterator[list[str]]:
     """Each one's name, MLE, and posterior median and interval."""
-    posterior, half = comparison._posterior, comparison.level / 2
-    mle = next((row.estimate for row in comparison._rows if row.method == "mle"), None)
-    structure = structure_of(posterior.problem)
+    half, mle, structure = found.level / 2, found._decided.mle, structure_of(posterior.problem)
+    names = {
+        structure.name(side, name): f"{'shared' if name in structure.shared else side} {name}"
+        for side in structure.families
+        for name in structure.unknown(side)
+    }
     for name in structure.domains:
         draws = np.asarray(posterior.idata["posterior"][name])
-        found = np.quantile(draws, [0.5, 0.5 - half, 0.5 + half])
+        middle = np.quantile(draws, [0.5, 0.5 - half, 0.5 + half])
         # Enough digits to show the interval's width, however far from 0 it lies.
-        extra = np.nan_to_num(np.log10(abs(found[0]) / np.ptp(found)), posinf=0, neginf=0)
+        extra = np.nan_to_num(np.log10(abs(middle[0]) / np.ptp(middle)), posinf=0, neginf=0)
         digits = int(np.clip(3 + np.floor(extra), 3, 16))
-        values = [mle.params.get(name) if mle else None, *found]
-        side, _, parameter = name.rpartition("_")
-        shown = (
-            f"{'shared' if parameter in structure.shared else side.replace('_', ' ')} {parameter}"
-        )
+        values = [mle.params.get(name) if mle else None, *middle]
+        shown = names.get(name, name).replace("_", " ")
         yield [shown, *("n/a" if x is None else _figures(x, digits) for x in values)]
 
 
@@ -90,103 +92,57 @@ def _figures(value: float, digits: int) -> str:
     return f"{value:#.{digits}g}".removesuffix(".")
 
 
-def _fits(comparison: Comparison, labels: Mapping[str, str]) -> Iterator[dict[str, Any]]:
-    posterior = comparison.posterior
-    try:
-        laws, reason = fitted_laws(comparison._problem), ""
-    except InputError as error:
-        laws, reason = {}, str(error)
-    for side, sample in samples_of(comparison._problem).items():
-        fitted = Picture(f"The {side} data against the maximum likelihood fit", reason=reason)
-        if laws:
-            draw = partial(draw_fit, side=side, sample=sample, law=laws[side], labels=labels)
-            fitted = panel(fitted.description, draw)
-        pictures = [fitted]
-        if posterior:
-            draw = partial(
-                draw_predictive,
-                posterior=posterior,
-                side=side,
-                level=comparison.level,
-                labels=labels,
-            )
-            pictures.append(panel(f"The {side} data against the model's predictions", draw))
-        yield {
-            "name": side_name(side, labels),
-            "family": repr(sample.family).removesuffix("()"),
-            "pictures": pictures,
-            "tests": [test for test in comparison.fit_tests if test.side == side],
-        }
-
-
-def _sensitivity(comparison: Comparison) -> dict[str, Any]:
-    posterior, as_failure = comparison._posterior, near_one(comparison)
-    try:
-        found = outcomes(comparison)
-    except (ValueError, ArithmeticError) as error:
-        return {"reason": str(error), "warning": ""}
-    made = [outcome for outcome in found if outcome.bound]
+def _sensitivity(found: Findings, posterior: Posterior) -> dict[str, Any]:
+    tried, as_failure = found._decided.priors, found._near_one
+    made = [one for one in tried if one.bound]
     entries = [bound_entry(one.name, one.name, *_pair(one, as_failure), as_failure) for one in made]
     entries[0] = replace(entries[0], bold=True)
-    values = [entry.closed for entry in entries]
-    scale = Scale.covering(as_failure, values, [], comparison.target)
+    scale = Scale.covering(as_failure, [entry.closed for entry in entries], [], found.target)
 
     def draw(axes: Axes, narrow: bool) -> None:
         draw_forest(axes, entries, scale, narrow, values=False)
-        if comparison.target:
+        if found.target:
             legend_above(axes)
 
-    verdicts = {one.name: one.verdict(comparison.level) for one in made}
-    first, warning = verdicts[made[0].name], ""
-    for verdict, wording in (("no", "not demonstrated"), ("yes", "demonstrated")):
-        names = [name for name in verdicts if verdicts[name] == verdict != first]
-        if names and not warning:
-            warning = (
-                f"The verdict depends on the prior: the target is {wording} under the "
-                f"{' or the '.join(names)} prior. See Prior sensitivity."
-            )
-    scaling = None
-    if posterior.prior and not is_large(posterior):
-        with collected():
-            scaling = power_scaling(posterior)
+    verdicts = {one.verdict(found.level) for one in made}
     return {
-        "reason": "",
-        "warning": warning,
-        "steady": len(made) > 1 and set(verdicts.values()) in ({"yes"}, {"no"}),
-        "target": comparison.target and f"{comparison.target:.15g}",
-        "rows": [(one, _cells(one, comparison)) for one in found],
+        "changes": "yes" in verdicts and len(verdicts) > 1,
+        "steady": len(made) > 1 and verdicts in ({"yes"}, {"no"}),
+        "target": found.target and f"{found.target:.15g}",
+        "rows": [(one, _cells(one, found.level)) for one in tried],
         "picture": forest("The posterior mean and bound under each prior", draw, len(entries)),
-        "scaling": scaling,
+        "scaling": posterior.prior and not is_large(posterior) and power_scaling(posterior),
     }
 
 
-def _pair(outcome: Outcome, as_failure: bool) -> tuple[float, float]:
-    assert outcome.bound
+def _pair(one: UnderPrior, as_failure: bool) -> tuple[float, float]:
+    assert one.bound
     if as_failure:
-        return outcome.failure_probability, outcome.bound.failure_high
-    return outcome.mean, outcome.bound.low
+        return one.failure_probability, one.bound.failure_high
+    return one.mean, one.bound.low
 
 
-def _cells(outcome: Outcome, comparison: Comparison) -> list[str]:
-    if not (bound := outcome.bound):
+def _cells(one: UnderPrior, level: float) -> list[str]:
+    if not one.bound:
         return []
     cells = [
-        formatting.reliability(outcome.mean, outcome.failure_probability),
-        formatting.small(outcome.failure_probability),
-        formatting.lower_bound(bound.low, bound.failure_high),
+        formatting.reliability(one.mean, one.failure_probability),
+        formatting.small(one.failure_probability),
+        lower(one.bound),
+        formatting.index(one.bound.index_low, formatting.DOWN),
     ]
-    if outcome.chance is not None:
-        cells.append(formatting.share(outcome.chance, outcome.draws))
-        cells.append(outcome.verdict(comparison.level))
+    if one.chance is not None:
+        cells += [formatting.share(one.chance, one.draws), one.verdict(level)]
     return cells
 
 
-def _diagnostics(comparison: Comparison) -> Iterator[tuple[str, str]]:
-    posterior, found = comparison._posterior, comparison._posterior.diagnostics
-    if found.rhat is not None:
-        yield "Largest R-hat", f"{found.rhat:.3f}"
-        yield "Least effective sample size", f"{found.ess_bulk:.0f} bulk, {found.ess_tail:.0f} tail"
-        yield "Divergences", str(found.divergences)
+def _diagnostics(found: Findings) -> Iterator[tuple[str, str]]:
+    posterior, checked = found._posterior, found._posterior.diagnostics
+    if checked.rhat is not None:
+        yield "Largest R-hat", f"{checked.rhat:.3f}"
+        sizes = f"{checked.ess_bulk:.0f} bulk, {checked.ess_tail:.0f} tail"
+        yield "Least effective sample size", sizes
+        yield "Divergences", str(checked.divergences)
     yield "Monte Carlo error of the mean", f"{posterior.mcse:.2g}"
-    reasons = (row.reason for row in comparison._rows if row.method == "closed-form")
-    yield "Closed-form check", str(comparison.check or f"Not made. {next(reasons, '')}")
+    reasons = (row.reason for row in found._rows if row.method == "closed-form")
+    yield "Closed-form check", str(found.check or f"Not made. {next(reasons, '')}")

@@ -1,12 +1,14 @@
-"""The answer and the table, which the page and the notebook share."""
+"""The answer and the tables, which the page and the notebook share."""
 
+from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
 from bayes_ss import formatting
-from bayes_ss.comparison import text
-from bayes_ss.comparison.result import Comparison
-from frequentist.doubts import collected
+from bayes_ss.comparison.findings import Findings
+from bayes_ss.comparison.rows import Row
+from bayes_ss.report import wording
+from frequentist.choice import has_choice
 
 _SCHOOLS = {
     "Bayesian": "Bayesian: credible intervals",
@@ -15,37 +17,54 @@ _SCHOOLS = {
 }
 
 
-def summarise(comparison: Comparison) -> dict[str, Any]:
-    posterior, level, mean = comparison.posterior, comparison.level, text.headline(comparison)
-    with collected() as doubts:
-        answer, bound = text.answer(comparison), comparison._bound
-    as_failure, percent = text.near_one(comparison), formatting.percent(level)
-    figures = []
-    if mean:
-        figures += [
-            ("Reliability R", formatting.reliability(mean.value, mean.failure_probability)),
-            ("Failure probability", formatting.small(mean.failure_probability)),
-        ]
-    if bound:
-        shown = formatting.lower_bound(bound.low, bound.failure_high)
-        figures.append((f"{percent} lower bound on R", shown))
-    skewed = posterior and mean and bound and mean.failure_probability > bound.failure_high > 0
-    if comparison.target and posterior:
-        chance = posterior.prob_above(comparison.target)
-        shown = formatting.share(chance, posterior.diagnostics.ess_tail)
-        figures.append((f"P(R > {comparison.target:.15g})", shown))
+def summarise(found: Findings) -> dict[str, Any]:
+    mean, bound = found._headline, found._bound
+    skewed = found._by_posterior and mean and bound
+    leading, further = [row for row in found._rows if row.leads], wording.further(found)
     return {
-        "answer": answer,
-        "figures": figures,
-        "skewed": skewed and level >= 0.9,
-        "warnings": list(dict.fromkeys([*comparison.warnings, *doubts])),
-        "quantity": "Failure probability, 1 − R" if as_failure else "Reliability R",
-        "percent": percent,
-        "schools": [
-            (_SCHOOLS[school], [(row, text.cells(row, as_failure)) for row in rows])
-            for school, rows in groupby(comparison._rows, lambda row: row.school)
-        ],
-        "sampler": text.sampler_summary(comparison),
-        "check": str(comparison.check or ""),
-        "footnotes": [*comparison._notes, *text.footnotes(comparison)],
+        "answer": wording.answer(found),
+        "verdict": found.verdict,
+        "design": wording.design(found),
+        "dependence": list(wording.dependence(found)),
+        "figures": list(_figures(found)),
+        "skewed": skewed
+        and found.level >= 0.9
+        and mean.failure_probability > bound.failure_high > 0,  # type: ignore[union-attr]
+        "warnings": list(dict.fromkeys(found.warnings)),
+        "quantity": "Failure probability, 1 − R" if found._near_one else "Reliability R",
+        "percent": formatting.percent(found.level),
+        "leading": _by_school(found, leading),
+        "further": _by_school(found, further),
+        "families": wording.family_rows(found),
+        "choice": has_choice(found._problem),
+        "sampler": wording.sampler_summary(found),
+        "check": str(found.check or ""),
+        "footnotes": [*found._notes, *wording.footnotes(found, leading)],
+        "further_notes": wording.footnotes(found, further + wording.absent(found)),
     }
+
+
+def _by_school(found: Findings, rows: list[Row]) -> list[Any]:
+    return [
+        (_SCHOOLS[school], [(row, wording.cells(row, found._near_one)) for row in own])
+        for school, own in groupby(rows, lambda row: row.school)
+    ]
+
+
+def _figures(found: Findings) -> Iterator[tuple[str, str, str]]:
+    """Each one's name and value, and a line below it."""
+    mean, bound, percent = found._headline, found._bound, formatting.percent(found.level)
+    if mean:
+        shown = formatting.reliability(mean.value, mean.failure_probability)
+        yield "Reliability R", shown, f"failure {formatting.small(mean.failure_probability)}"
+    if bound:
+        failure = f"failure ≤ {formatting.failure_bound(bound.failure_high)}"
+        yield f"{percent} lower bound on R", wording.lower(bound), failure
+    if mean:
+        least = f"at least {formatting.index(bound.index_low, formatting.DOWN)}" if bound else ""
+        yield "Reliability index β", formatting.index(mean.reliability_index), least
+    if factors := wording.factors(found):
+        first = "Bayesian" if found._by_posterior else "frequentist"
+        first = first if first in factors else next(iter(factors))
+        rest = "".join(f"{school} {value}" for school, value in factors.items() if school != first)
+        yield f"Design factor, {first}", factors[first], rest

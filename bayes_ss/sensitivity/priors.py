@@ -55,7 +55,7 @@ class Sensitivity:
         """R's mean and bounds under each prior, as a Matplotlib figure."""
         from bayes_ss.plots.sensitivity import plot_sensitivity
 
-        return plot_sensitivity(self)
+        return plot_sensitivity(self.table, self.results.attrs)
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
         table, attrs = self.table, self.results.attrs

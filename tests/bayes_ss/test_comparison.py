@@ -10,7 +10,8 @@ from scipy import special, stats
 
 import bayes_ss as ss
 import frequentist as fq
-from bayes_ss import comparison, formatting
+from bayes_ss import formatting
+from bayes_ss.comparison import comparing
 from frequentist.intervals import NAMES
 from tests.cases import ESTIMATES, LOADS, STRENGTHS
 
@@ -69,7 +70,7 @@ def test_draws_that_miss_the_closed_form_warn(monkeypatch):
         wrong = ss.fit(problem, {"stress_rate": ss.priors.Gamma(1, 0.01)}, *rest)
         return replace(wrong, prior={})
 
-    monkeypatch.setattr(comparison, "fit", under_another_prior)
+    monkeypatch.setattr(comparing, "fit", under_another_prior)
     with pytest.warns(ss.ConvergenceWarning, match="FAILED"):
         result = ss.compare(FLUID, **QUICK)
     assert result.check.gap < -4

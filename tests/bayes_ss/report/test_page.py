@@ -11,7 +11,7 @@ from scipy import stats
 
 import bayes_ss as ss
 import frequentist as fq
-from bayes_ss.comparison import text
+from bayes_ss.report import wording
 
 
 def ideal(law, n, family):
@@ -26,9 +26,9 @@ LOAD, LIFE = (ideal(stats.expon(scale=s), 12, ss.Exponential()) for s in (1, 9))
 
 
 def test_the_sections_are_in_order_and_open_with_the_answer(page, fluid):
-    order = "answer intervals posterior interference fit sensitivity diagnostics record"
-    assert [name for name in page.text if name] == order.split()
-    assert " ".join(text.answer(fluid)) in page.text["answer"]
+    order = "answer intervals families fit posterior interference sensitivity diagnostics"
+    assert [name for name in page.text if name] == [*order.split(), "methods", "record"]
+    assert " ".join(wording.answer(fluid)) in page.text["answer"]
     assert str(fluid.check) in page.text["diagnostics"]
     assert f"Seed{fluid.posterior.seed}\n" in page.text["record"]
     assert f"numpy {np.__version__}" in page.text["record"]
@@ -36,7 +36,7 @@ def test_the_sections_are_in_order_and_open_with_the_answer(page, fluid):
 
 
 def test_the_table_has_the_comparisons_numbers(page, fluid):
-    rows = {row[0]: row[1:] for row in page.rows["intervals"]}
+    rows = {row[0]: row[1:5] for row in page.rows["intervals"] + page.rows["methods"]}
     assert rows["MLE"][0] == "0.9070" and rows["UMVUE"][0] == "0.9107"
     for _, row in fluid.table.iterrows():
         shown = [float(cell or "nan") for cell in rows[row["label"]]]
@@ -93,7 +93,7 @@ def test_warnings_stand_next_to_the_answer(compared, read):
 
 def test_the_notebook_summary_is_scoped_and_escaped(fluid, read):
     html = replace(fluid, warnings=("<b>doubt</b>",))._repr_html_()
-    assert "&lt;b&gt;doubt" in html and text.answer(fluid)[0] in read(html).text[""]
+    assert "&lt;b&gt;doubt" in html and wording.answer(fluid)[0] in read(html).text[""]
     style = re.sub(r"/\*.*?\*/", "", re.search(r"<style>(.*)</style>", html, re.S)[1])
     assert all(rule.strip().startswith(".bayes-ss ") for rule in style.strip().split("}")[:-1])
     assert set(re.findall(r"[ {]color: (\S+);", style)) == {"inherit"}
@@ -133,7 +133,7 @@ KINDS = {
         ss.Problem(ss.Exponential(rate=1), SURVIVORS),
         {"prior": {"strength_rate": ss.priors.Gamma(2, 100)}},
         ["only right-censored", "posterior is improper", "Gamma(shape=8, rate=400)"],
-        1,
+        0,
     ),
     "inspected": (
         ss.Problem(LOAD, INSPECTED),
@@ -194,7 +194,7 @@ def test_with_no_posterior_the_frequentist_answer_stands(read):
         words = " ".join(shown.split())
         assert f"95% confidence, R is at least {np.floor(bound * 1e4) / 1e4:.4f}." in words
         assert "not demonstrated" in words and "improper" in words
-    assert set(page.text) == {"", "answer", "intervals", "fit", "record"}
+    assert set(page.text) == {"", "answer", "intervals", "families", "fit", "methods", "record"}
     assert "not drawn" not in page.html
 
 

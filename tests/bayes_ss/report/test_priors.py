@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import bayes_ss as ss
-from bayes_ss.report import priors
+from bayes_ss.comparison import priors
 
 
 def exponential(n, mean):
@@ -23,7 +23,7 @@ def test_imagined_priors_give_the_answer_of_the_values_stated(n, refits, compare
     calls = []
     monkeypatch.setattr(priors, "fit", lambda *given: calls.append(given) or ss.fit(*given))
     samples = exponential(n, 1), exponential(n, 9)
-    used, worse, better = priors.outcomes(compared(ss.Problem(*samples), draws=10_000))
+    used, worse, better = compared(ss.Problem(*samples), draws=10_000)._decided.priors
     assert worse.bound.low < used.bound.low < better.bound.low
     assert len(calls) == refits
     for outcome in (worse, better):
@@ -38,7 +38,7 @@ def test_imagined_priors_give_the_answer_of_the_values_stated(n, refits, compare
 def test_a_chosen_prior_is_tried_weaker_and_stronger(compared):
     stress, strength = exponential(10, 1), exponential(10, 9)
     prior = {"strength_rate": ss.priors.Gamma(8, 160)}
-    found = priors.outcomes(compared(ss.Problem(stress, strength), prior=prior, draws=10_000))
+    found = compared(ss.Problem(stress, strength), prior=prior, draws=10_000)._decided.priors
     weights = {"As used": 1, "Jeffreys": 0, "Weaker": 0.25, "Stronger": 4}
     assert [outcome.name for outcome in found] == list(weights)
     for outcome, weight in zip(found, weights.values(), strict=True):
@@ -54,4 +54,4 @@ def test_a_verdict_that_depends_on_the_prior_is_a_warning(page):
 
 
 def test_a_verdict_within_sampling_error_is_undecided():
-    assert priors.Outcome("", "", chance=0.951, draws=4000).verdict(0.95) == "undecided"
+    assert priors.UnderPrior("", "", chance=0.951, draws=4000).verdict(0.95) == "undecided"

@@ -7,20 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from bayes_ss.plots.laws import typical_laws
+from bayes_ss.extrapolation import unit_law
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.posterior.target import proper_target
 from bayes_ss.priors.base import Prior
 from bayes_ss.priors.pass_fail import PassFailTerm
+from bayes_ss.sensitivity.conflict import free_draws
 from frequentist.errors import InputError
 from frequentist.model.arrays import Array
 from frequentist.model.laws.base import Law
 from frequentist.model.problem import Model, samples_of, structure_of
 from frequentist.model.sample import Sample, scheme_of
+from frequentist.model.sample_checks import Rows
 
 # Normal scores towards failure. Favourable values stay near the middle: far out, they would widen
 # the spread, and so raise a small failure probability.
 _IMAGINED = {"Pessimistic": (0.5, 1.5), "Optimistic": (0.0, -1.0)}
+DEFAULT = "Jeffreys"
 _WEIGHTS = {"Weaker": (0.25, "A quarter of"), "Stronger": (4.0, "Four times")}
 
 
@@ -35,7 +38,10 @@ class Alternative:
 
     def model(self, problem: Model) -> Model:
         samples = samples_of(problem)
-        extended = {side: _extended(samples[side], x) for side, x in self.imagined.items()}
+        extended = {
+            side: _extended(samples[side], x, place, len(self.imagined))
+            for place, (side, x) in enumerate(self.imagined.items())
+        }
         changed = copy(problem)
         vars(changed)["_samples"] = samples | extended
         return changed
@@ -48,7 +54,7 @@ def stated(prior: dict[str, Prior]) -> str:
 @np.errstate(all="ignore")
 def alternatives(posterior: Posterior) -> Iterator[Alternative]:
     if posterior.prior:
-        yield Alternative("Jeffreys", "Jeffreys's prior for every parameter.", {})
+        yield Alternative(DEFAULT, "The default prior for every parameter.", {})
         if not any(one.proper for one in posterior.prior.values()):
             return
         for name, (weight, wording) in _WEIGHTS.items():
@@ -57,7 +63,9 @@ def alternatives(posterior: Posterior) -> Iterator[Alternative]:
             proviso = ", where that is proper" * kept
             yield Alternative(name, f"{wording} the weight{proviso}: {stated(prior)}.", prior)
         return
-    structure, laws = structure_of(posterior.problem), typical_laws(posterior)
+    structure = structure_of(posterior.problem)
+    typical = {name: np.median(values) for name, values in free_draws(posterior).items()}
+    laws = {side: unit_law(posterior.problem, side, typical) for side in structure.sampled}
     stresses = {stress for stress, _ in structure.rule.pairs}
     # Imagined measurements must not take away the prior that a pass/fail design has.
     terms = proper_target(posterior.problem, {}).terms
@@ -69,6 +77,8 @@ def alternatives(posterior: Posterior) -> Iterator[Alternative]:
         }
         listed = "; ".join(f"{side} {x[0]:.15g} and {x[1]:.15g}" for side, x in imagined.items())
         statement = f"The prior used, updated as if earlier tests had given {listed}."
+        if any(design.domains for design in structure.designs.values()) or structure.paired:
+            statement += " Each is a unit and batch of its own, at the condition in service."
         yield Alternative(name, statement, designs, imagined)
 
 
@@ -100,13 +110,26 @@ def _imagine(law: Law, scores: Array) -> Array:
     return np.array([round(float(v), int(d)) for v, d in zip(x, digits, strict=True)])
 
 
-def _extended(sample: Sample, values: Array) -> Sample:
-    scheme, count = scheme_of(sample), len(values)
-    return Sample(
-        np.append(sample.values, values),
-        sample.family,
-        right_censored=np.append(scheme.right, [False] * count),
-        left_censored=np.append(scheme.left, [False] * count),
-        interval_upper=np.append(scheme.upper, [np.nan] * count),
-        counts=np.append(scheme.weights, [1] * count),
+def _extended(sample: Sample, values: Array, place: int, sides: int) -> Sample:
+    """With units that are unscreened, have no partner, and come from batches of their own."""
+    scheme, count, size = scheme_of(sample), len(values), len(sample.values)
+
+    def longer(column: Array, cell: Any) -> Array:
+        return np.append(np.broadcast_to(column, size), np.broadcast_to(cell, count))
+
+    ends = zip(sample.truncated or (None, None), (-np.inf, np.inf), strict=True)
+    rows = sample._rows or Rows(np.arange(size), size, None)
+    kept = longer(rows.kept, rows.given + place * count + np.arange(count))
+    return replace(
+        sample,
+        values=longer(sample.values, values),
+        right_censored=longer(scheme.right, False),
+        left_censored=longer(scheme.left, False),
+        interval_upper=longer(scheme.upper, np.nan),
+        counts=longer(scheme.weights, 1),
+        truncated=tuple(None if end is None else longer(end, free) for end, free in ends),
+        batch=None if scheme.batch is None else longer(scheme.batch, -1 - np.arange(count)),
+        covariates={n: longer(x, sample._at[n]) for n, x in (sample.covariates or {}).items()},
+        _summary=None,
+        _rows=Rows(kept, rows.given + sides * count, None),
     )

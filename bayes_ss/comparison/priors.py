@@ -1,0 +1,152 @@
+"""The answer under each alternative prior."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import xarray as xr
+
+from bayes_ss.comparison.alternatives import DEFAULT, Alternative, alternatives, stated
+from bayes_ss.comparison.verdict import ACCEPTED, Doubts
+from bayes_ss.extrapolation import unit_law
+from bayes_ss.posterior import groups
+from bayes_ss.posterior.diagnostics import too_close
+from bayes_ss.posterior.estimate import bayes_estimate
+from bayes_ss.posterior.fitting import QUICKEST, fit
+from bayes_ss.posterior.result import FEW_DRAWS, RARE_TAIL, Posterior
+from bayes_ss.posterior.target import proper_target
+from bayes_ss.priors.base import NUMPY
+from bayes_ss.sensitivity.conflict import free_draws
+from frequentist.doubts import collected
+from frequentist.errors import InputError
+from frequentist.model.problem import samples_of
+from frequentist.results import Estimate, Interval
+
+_LEAST_EFFICIENCY = 0.8
+_MANY_ROWS = 20_000
+_USED = "As used"
+
+
+@dataclass(frozen=True)
+class UnderPrior:
+    """With no `bound`, `notes` says why."""
+
+    name: str
+    statement: str
+    mean: float = np.nan
+    failure_probability: float = np.nan
+    bound: Interval | None = None
+    chance: float | None = None  # of meeting the target
+    draws: float = 0
+    notes: tuple[str, ...] = ()
+
+    def verdict(self, level: float) -> str:
+        """Whether the target is demonstrated; empty with no target or no answer."""
+        if self.chance is None:
+            return ""
+        if too_close(self.chance, level, self.draws):
+            return "undecided"
+        return "yes" if self.chance >= level else "no"
+
+
+@np.errstate(all="ignore")
+def under_priors(
+    used: Posterior, exact: Estimate | None, level: float, target: float | None
+) -> list[UnderPrior]:
+    """First under the prior that was used. `exact` is its mean without sampling, if it has one."""
+
+    def answer(name: str, statement: str, posterior: Posterior) -> UnderPrior:
+        return UnderPrior(
+            name,
+            statement,
+            posterior.mean,
+            posterior._failure_mean,
+            posterior.interval(level, side="lower"),
+            posterior.prob_above(target) if target else None,
+            posterior.diagnostics.ess_tail,
+        )
+
+    with collected():  # these doubts already stand next to the answer
+        first = answer(_USED, f"{stated(used.prior) or 'The default prior'}.", used)
+    if exact:
+        first = replace(first, mean=exact.value, failure_probability=exact.failure_probability)
+    found, (chains, draws) = [first], used._odds.shape
+    for other in alternatives(used):
+        try:
+            with collected() as doubts:
+                posterior = _reweighted(used, other) or fit(
+                    other.model(used.problem), other.prior, QUICKEST, draws, chains, used.seed
+                )
+                one = answer(other.name, other.statement, posterior)
+                one = _with_like_mean(one, other, posterior, used, exact)
+            new = (doubt for doubt in doubts if doubt not in used.notes)
+            found.append(replace(one, notes=(*one.notes, *new)))
+        except (ValueError, ArithmeticError) as error:
+            found.append(UnderPrior(other.name, other.statement, notes=(str(error),)))
+    return found
+
+
+def prior_doubts(found: list[UnderPrior], level: float, met: bool) -> Doubts:
+    """Whether a prior changes the verdict, which is that the target is `met` or not."""
+    verdicts = {one.name: one.verdict(level) for one in found}
+    if not met and "yes" in list(verdicts.values())[:1]:
+        return {}  # it was the cautious bound that fell short, and no prior mends that
+    if met and verdicts.get(DEFAULT) == "":
+        message = "The verdict depends on the prior: the data alone give no posterior."
+        return {message: ACCEPTED}
+    names = [name for name, verdict in verdicts.items() if verdict and (verdict == "yes") != met]
+    message = (
+        f"The verdict depends on the prior: the target is {'not ' * met}demonstrated under the "
+        f"{' or the '.join(names)} prior.".replace(_USED, "present")
+    )
+    return {message: ACCEPTED} if names else {}
+
+
+def is_large(posterior: Posterior) -> bool:
+    return sum(len(s.values) for s in samples_of(posterior.problem).values()) > _MANY_ROWS
+
+
+def _with_like_mean(
+    one: UnderPrior,
+    other: Alternative,
+    posterior: Posterior,
+    used: Posterior,
+    exact: Estimate | None,
+) -> UnderPrior:
+    """The means must be of one kind, or sampling error would pass for the prior's effect."""
+    rare = (RARE_TAIL,) * (posterior._contributing < FEW_DRAWS)
+    if not exact:
+        return replace(one, notes=rare)
+    if is_large(used) and used.mcse < 0.01 * min(used.mean, used._failure_mean):
+        # Scaling the draws' mean spares a pass over the data.
+        failure = one.failure_probability * exact.failure_probability / used._failure_mean
+        return replace(one, mean=one.mean * exact.value / used.mean, failure_probability=failure)
+    try:
+        mean = bayes_estimate(other.model(used.problem), other.prior)
+    except InputError:
+        return replace(one, notes=("Its mean is that of the draws.", *rare))
+    return replace(one, mean=mean.value, failure_probability=mean.failure_probability)
+
+
+def _reweighted(used: Posterior, other: Alternative) -> Posterior | None:
+    """The same draws by importance resampling, where the prior changes little.
+
+    A small effect is then not lost in new sampling error, and a large sample is not fitted again.
+    """
+    free = {name: values.reshape(-1, 1) for name, values in free_draws(used).items()}
+    change = np.zeros((used._odds.size, 1))
+    if not other.imagined:
+        for sign, prior in ((1, other.prior), (-1, used.prior)):
+            terms = proper_target(used.problem, prior).terms
+            change = change + sign * sum(term.log_density(NUMPY, free) for term in terms)
+    for side, values in other.imagined.items():
+        densities = unit_law(used.problem, side, free).log_density(values)
+        change = change + densities.sum(axis=-1, keepdims=True)
+    weights = np.ravel(np.exp(change - np.max(change)))
+    if not weights.mean() ** 2 >= _LEAST_EFFICIENCY * np.mean(weights**2):
+        return None
+    odds = used._odds
+    order = np.argsort(odds, axis=None)
+    total = np.cumsum(weights[order])
+    picked = order[np.searchsorted(total, (np.arange(odds.size) + 0.5) / odds.size * total[-1])]
+    draws = groups.by_draw({"R_log_odds": odds.ravel()[picked].reshape(odds.shape)})
+    return replace(used, idata=xr.DataTree.from_dict({"posterior": draws}))

@@ -1,0 +1,38 @@
+"""From a template and its values to HTML, and to a file."""
+
+import os
+import re
+from functools import cache
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from bayes_ss import formatting
+from bayes_ss.atomic import replacing
+
+
+def render(template: str, path: str | os.PathLike[str] | None = None, /, **values: Any) -> str:
+    page = _templates().get_template(template).render(**values)
+    if path is not None:
+        with replacing(path) as temporary:
+            temporary.write_text(page, encoding="utf-8")
+    return page
+
+
+def _shown(value: object) -> object:
+    """Control and direction characters could hide or reorder what a reader signs."""
+    if type(value) is not str:
+        return value
+    return formatting.printable(re.sub(r"\s+", " ", value))
+
+
+@cache
+def _templates() -> Environment:
+    return Environment(
+        loader=PackageLoader("bayes_ss.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=_shown,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
