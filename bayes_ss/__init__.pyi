@@ -35,10 +35,12 @@ from .common import (
     Weibull3 as Weibull3,
 )
 from .comparison import Comparison as Comparison, compare as compare
+from .curves import reliability_curve as reliability_curve
 from .design import allowable as allowable, design_factor as design_factor
 from .examples import example as example
 from .graph.model import build_model as build_model
 from .plots import (
+    plot_curve as plot_curve,
     plot_fit as plot_fit,
     plot_interference as plot_interference,
     plot_probability as plot_probability,
