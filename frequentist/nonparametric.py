@@ -4,17 +4,91 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-from scipy.special import log_ndtr
+from scipy.special import betaincinv, log_ndtr, ndtr
 
 from frequentist.arguments import scores
 from frequentist.errors import InputError, NotApplicableError
 from frequentist.model.arrays import Array
+from frequentist.model.pairs import partners
 from frequentist.model.problem import Model, Problem, samples_of
-from frequentist.model.sample import not_plain, scheme_of
+from frequentist.model.sample import Sample, not_plain, scheme_of
+from frequentist.model.service import factor_of
 from frequentist.model.special import log1mexp
 from frequentist.results import Estimate, Interval, ends
 
 _TIE_CREDIT = {"fail": 0.0, "half": 0.5, "survive": 1.0}
+_SIDES = ("stress", "strength")
+
+
+def _comparable(problem: Model, method: str) -> tuple[Sample, Sample]:
+    """The two samples, if their values can stand for what is in service."""
+    if not isinstance(problem, Model):
+        raise InputError(f"Expected a Problem, not a {type(problem).__name__}.")
+    if not isinstance(problem, Problem):
+        raise NotApplicableError(f"No {method}: it is offered for one component only.")
+    samples = samples_of(problem)
+    for side in _SIDES:
+        if side not in samples:
+            raise NotApplicableError(
+                f"No {method}: it needs two samples, and the {side} is a known distribution."
+            )
+        if reason := not_plain(samples[side]):
+            raise NotApplicableError(f"No {method}: the {side} sample {reason}.")
+        for step in samples[side]._steps:
+            if step.kind != "times":
+                raise NotApplicableError(
+                    f"No {method}: the {side} in service is not the one measured ({step})."
+                )
+    return samples["stress"], samples["strength"]
+
+
+def is_paired(problem: Any) -> bool:
+    return isinstance(problem, Problem) and problem.paired
+
+
+@np.errstate(all="ignore")
+def paired_share(problem: Any, level: float, side: str, method: str) -> tuple[Estimate, Interval]:
+    """The share of units that survive their own stress, with Clopper and Pearson's limits."""
+    tails, pair = ndtr(scores(level, side) * [1, -1]), _comparable(problem, method)
+    index = partners(*pair)
+    rows = np.flatnonzero(index >= 0), index[index >= 0]
+    (least_load, most_load), (weakest, strongest) = (
+        [x[own] * factor_of(sample._steps) for x in scheme_of(sample).ends(sample.values)]
+        for sample, own in zip(pair, rows, strict=True)
+    )
+    exact = [scheme_of(sample).exact[own] for sample, own in zip(pair, rows, strict=True)]
+    tied, weights = (
+        exact[0] & exact[1] & (most_load == weakest),
+        scheme_of(pair[0]).weights[rows[0]],
+    )
+    survives, fails = (most_load <= weakest) & ~tied, (strongest <= least_load) & ~tied
+    if unknown := weights @ ~(survives | fails | tied):
+        raise NotApplicableError(
+            f"No {method}: censoring leaves it open whether {unknown:.0f} of the units survive."
+        )
+    n, good = float(weights.sum()), float(weights @ (survives + tied * _TIE_CREDIT[problem.ties]))
+    notes = [f"The sides are paired: {good:.15g} of {n:.0f} units survive their own stress."]
+    if lacking := pair[0].size + pair[1].size - 2 * n:
+        notes.append(f"Units that lack a side are left out: {lacking:.0f} of them.")
+    if not 0 < good < n:
+        notes.append(f"So R's estimate is exactly {good / n:.0f}; R is not. Use the interval.")
+    common: dict[str, Any] = {"method": "paired-share", "event": problem.event}
+    estimate = Estimate(
+        value=good / n,
+        failure_probability=(n - good) / n,
+        se=float(np.sqrt(good * (n - good) / n**3)) or None,
+        notes=tuple(notes),
+        **common,
+    )
+    limits = _binomial_odds(good, n - good, tails[0]), -_binomial_odds(n - good, good, tails[1])
+    return estimate, Interval(**ends(*limits), level=level, side=side, **common)
+
+
+def _binomial_odds(count: float, rest: float, tail: float) -> float:
+    """The log-odds of the exact lower limit of a share."""
+    if not (count and tail):
+        return -np.inf
+    return float(np.log(betaincinv(count, rest + 1, tail) / betaincinv(rest + 1, count, 1 - tail)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,27 +101,15 @@ class Ranking:
     continuous: bool
 
     @classmethod
-    def of(cls, problem: Model, method: str) -> Self:
-        if not isinstance(problem, Model):
-            raise InputError(f"Expected a Problem, not a {type(problem).__name__}.")
-        if not isinstance(problem, Problem):
-            raise NotApplicableError(f"No {method}: it is offered for one component only.")
-        samples = samples_of(problem)
-        for side in ("stress", "strength"):
-            if side not in samples:
-                raise NotApplicableError(
-                    f"No {method}: it needs two samples, and the {side} is a known distribution."
-                )
-            if reason := not_plain(samples[side]):
-                raise NotApplicableError(f"No {method}: the {side} sample {reason}.")
-            if not scheme_of(samples[side]).exact.all():
+    def of(cls, problem: Any, method: str) -> Self:
+        pair = _comparable(problem, method)
+        for side, sample in zip(_SIDES, pair, strict=True):
+            if not scheme_of(sample).exact.all():
                 raise NotApplicableError(
                     f"No {method}: the {side} sample is censored, so some pairs cannot be ordered."
                 )
-        if reason := problem._structure.complication:
-            raise NotApplicableError(f"No {method}: {reason}.")
-        pair = samples["stress"], samples["strength"]
-        distinct, which = np.unique(np.concatenate([s.values for s in pair]), return_inverse=True)
+        in_service = np.concatenate([s.values * factor_of(s._steps) for s in pair])
+        distinct, which = np.unique(in_service, return_inverse=True)
         stress, strength = (
             np.bincount(places, scheme_of(sample).weights, len(distinct))
             for sample, places in zip(pair, np.split(which, [len(pair[0].values)]), strict=True)
@@ -124,10 +186,15 @@ def mann_whitney(
     its variance. For samples that do not overlap it is the exact bound: the k-th root of the
     tail probability, k being the smaller sample's size.
 
+    For paired sides it is the share of units that survive their own stress, with an exact binomial
+    interval, and `method` is "paired-share". A side may take `.times`.
+
     Measured values that tie follow the problem's `ties`, whatever the families. Raises
     `NotApplicableError` unless both sides are uncensored samples.
     """
     z = scores(level, side)
+    if is_paired(problem):
+        return paired_share(problem, level, side, "share of surviving units")
     ranking = Ranking.of(problem, "Mann-Whitney estimate")
     (survive, fail), variance, k = ranking.shares(), ranking.variance(), ranking.smaller_size
     # The variance is at most R(1 - R)/k (Birnbaum and Klose, 1957), reached when the smaller

@@ -11,6 +11,7 @@ from bayes_ss.plots import canvas
 from bayes_ss.plots.interference import value_axis
 from bayes_ss.plots.laws import grid, spread_points
 from bayes_ss.plots.paper import family_name
+from frequentist.choice import combinations, has_choice
 from frequentist.goodness.positions import Positions, in_new_batch
 from frequentist.likelihood.fit import Fit
 from frequentist.model.arrays import Array
@@ -28,7 +29,7 @@ def plot_fit(problem: Model, *, labels: Mapping[str, str] | None = None) -> Figu
     for as in `plot_probability`.
 
     Args:
-        problem: A problem or a system.
+        problem: A problem or a system. Of an `AnyOf`, the likeliest family is drawn.
         labels: Names each side's quantity.
 
     Returns:
@@ -38,6 +39,7 @@ def plot_fit(problem: Model, *, labels: Mapping[str, str] | None = None) -> Figu
     >>> len(ss.plot_fit(ss.example("leukaemia-remission")).axes)
     2
     """
+    problem = combinations(problem)[0].model if has_choice(problem) else problem
     laws, samples = fitted_laws(problem), samples_of(problem)
 
     def draw(axes: Axes, side: str) -> None:

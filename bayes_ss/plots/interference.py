@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from bayes_ss.plots import canvas
 from bayes_ss.plots.laws import Fitted, grid, spread_points
+from bayes_ss.plots.paper import family_name
 from bayes_ss.plots.scale import SMALL, log_ticks
 from bayes_ss.posterior.result import Posterior
 from frequentist.arguments import probability
@@ -61,7 +62,8 @@ def draw_interference(
     labels: Mapping[str, str] | None,
     tails: bool = False,
 ) -> None:
-    fitted, structure = Fitted.of(posterior), posterior.problem._structure
+    fitted = Fitted.of(posterior)
+    structure = fitted.problem._structure
     typical = structure.service_laws(fitted.typical)
     drawn = {side: structure.service_law(side, fitted.rows(side)) for side in typical}
     points = {side: spread_points(law) for side, law in typical.items()}
@@ -74,6 +76,8 @@ def draw_interference(
     tops, curves = [], []
     for number, (side, law) in enumerate(typical.items()):
         name = canvas.literal(canvas.side_name(side, labels), 38)
+        if side in fitted.chosen:
+            name += f" (likeliest: {canvas.literal(family_name(structure.families[side]), 20, 1)})"
         if side in fixed:  # its mass of 1 would flatten the other side
             at = float(law.atoms[0][0])
             axes.axvline(at, color=canvas.side_colour(side), label=name, gid=side)
@@ -106,7 +110,7 @@ def draw_interference(
     paired = "\nThey are paired, so the overlap does not give R" * structure.paired
     axes.set_xlabel(title + " (log scale)" * bool(log) + paired)
     short = all(len(canvas.side_name(side, labels)) < 17 for side in typical)
-    canvas.legend_above(canvas.tidy(axes), 2 if short else 1)
+    canvas.legend_above(canvas.tidy(axes), 2 if short and not fitted.chosen else 1)
 
 
 def value_axis(axes: Axes, low: float, high: float, log: bool, whole: bool) -> None:

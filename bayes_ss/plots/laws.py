@@ -1,19 +1,21 @@
 """The distributions that a fit stands for, and where to evaluate them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 
+from bayes_ss.posterior.averaged import Averaged
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.sensitivity.conflict import free_draws
+from frequentist.choice import combinations, has_choice
 from frequentist.errors import InputError, NotApplicableError
 from frequentist.intervals.fiducial import Fiducial
 from frequentist.likelihood.cloud import cloud, effective_size
 from frequentist.likelihood.fit import Fit
 from frequentist.model.arrays import Array
 from frequentist.model.laws.base import Law
-from frequentist.model.problem import Model, structure_of
+from frequentist.model.problem import Model
 from frequentist.model.summaries.raw import Raw
 
 _MOST_DRAWS, _MOST_WITH_BATCHES = 1000, 250
@@ -30,6 +32,7 @@ class Fitted:
     typical: dict[str, Array]
     drawn: dict[str, Array]
     bayesian: bool
+    chosen: tuple[str, ...] = ()  # the sides for which the likeliest candidate stands
 
     @classmethod
     @np.errstate(all="ignore")
@@ -37,6 +40,10 @@ class Fitted:
         """A posterior's medians and draws; or a model's MLE and its fiducial distribution."""
         if isinstance(source, cls):
             return source
+        if has_choice(getattr(source, "problem", source)):
+            best = combinations(getattr(source, "problem", source))[0]
+            one = source._under(best.families) if isinstance(source, Averaged) else best.model
+            return replace(cls.of(one), chosen=tuple(best.families))
         if isinstance(source, Posterior):
             drawn = {name: values.ravel() for name, values in free_draws(source).items()}
             return cls(source.problem, _medians(drawn), drawn, True)
@@ -81,11 +88,6 @@ def _confidence_draws(fit: Fit) -> dict[str, Array]:
         raise NotApplicableError("The likelihood has no peak. Plot the posterior in its place.")
     steps = rng.standard_normal((_MOST_DRAWS, len(batch.names))) @ fit.peak.basis[0].T
     return {name: x[:, 0] for name, x in batch.free(fit.point + steps[:, None]).items()}
-
-
-def typical_laws(posterior: Posterior) -> dict[str, Law]:
-    """The law of each side's data, at the parameters' posterior medians."""
-    return structure_of(posterior.problem).laws(Fitted.of(posterior).typical)
 
 
 def spread_points(law: Law, reach: float = 2.7, count: int = 61) -> Array:

@@ -13,7 +13,8 @@ from bayes_ss.plots.fit import finish, span, thinned
 from bayes_ss.plots.laws import Fitted, grid
 from bayes_ss.posterior.result import Posterior
 from frequentist.errors import NotApplicableError
-from frequentist.goodness.empirical import empirical_survival, some_units
+from frequentist.goodness.empirical import empirical_survival
+from frequentist.goodness.subsets import some_units
 from frequentist.model.arrays import Array
 from frequentist.model.laws.base import Law
 from frequentist.model.problem import samples_of
@@ -49,8 +50,9 @@ def draw_predictive(
     axes: Axes, posterior: Posterior, side: str, level: float, labels: Mapping[str, str] | None
 ) -> None:
     """The values as they were measured, against new samples of the same design."""
-    sample, rng = samples_of(posterior.problem)[side], np.random.default_rng(posterior.seed)
-    fitted, scheme = Fitted.of(posterior), scheme_of(sample)
+    fitted, rng = Fitted.of(posterior), np.random.default_rng(posterior.seed)
+    sample = samples_of(fitted.problem)[side]
+    scheme = scheme_of(sample)
     if sample._summary:
         raise NotApplicableError("The sample is known only by its mean and sd.")
     alike = scheme.changed(screen=None).plain and not any(map(np.ndim, scheme.screen or ()))

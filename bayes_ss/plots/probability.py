@@ -40,7 +40,7 @@ def plot_probability(
 
     Args:
         source: A problem or a system, for the MLE with a confidence band; or what `fit` returns,
-            for the posterior median with a credible band.
+            for the posterior median with a credible band. Of an `AnyOf`, the likeliest is drawn.
         level: Of the band, which is for the line at each value, and not for the points.
         labels: Names each side's quantity.
 
@@ -83,7 +83,7 @@ def draw_probability(
         band = paper.height(low), paper.height(high)
         axes.fill_between(x, *band, color=colour, alpha=0.2, linewidth=0, label=kind, gid="band")
     name = canvas.literal(family_name(sample.family), 20, 1)
-    name += ", new batch" * (sample.batch is not None)
+    name += " (likeliest)" * (side in fitted.chosen) + ", new batch" * (sample.batch is not None)
     axes.plot(x, paper.height(line), color=colour, label=name, gid="fitted")
     dots: dict[str, Any] = {"color": "0.15", "ms": 3.5 if len(at) < 80 else 2.2}
     axes.plot(at, paper.height(scores), "o", label=data_label(sample), gid="data", **dots)

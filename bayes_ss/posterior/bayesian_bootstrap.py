@@ -1,5 +1,6 @@
 """The posterior of R with no family assumed: Rubin's Dirichlet weights on the measured values."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,13 @@ from frequentist.errors import NotApplicableError
 from frequentist.model.arrays import Array
 from frequentist.model.problem import Model
 from frequentist.model.special import log1mexp, softplus
-from frequentist.nonparametric import Ranking, units_below
+from frequentist.nonparametric import Ranking, is_paired, paired_share, units_below
 from frequentist.results import Estimate, Interval, ends
 
 _CUTS_PER_SIDE = 250
 _CELLS_AT_ONCE = 2**19
 _FEW_DRAWS = 10
+_WIDENED = "Widened by one unseen unit, placed at the worst end for each limit."
 
 
 @np.errstate(all="ignore")
@@ -34,10 +36,19 @@ def bayesian_bootstrap(
     The interval therefore adds one unseen unit to the smaller sample: a unit that always fails
     for the lower limit, and one that always survives for the upper.
 
+    For paired sides the weights go on the units. R is then a beta variate, and the limits equal
+    the exact binomial ones.
+
     Raises `NotApplicableError` unless both sides are uncensored samples.
     """
     tails = special.ndtr(scores(level, side) * [1, -1])
     draws, rng = whole_number("draws", draws, 2), generator(rng)
+    if is_paired(problem):
+        share, bounds = paired_share(problem, level, side, "Bayesian bootstrap")
+        # The binomial variance has n as its divisor, and the beta's n + 1.
+        spread = share.se and (share.se**-2 + 1 / (share.value * share.failure_probability)) ** -0.5
+        named: dict[str, Any] = {"method": "bayesian-bootstrap"}
+        return replace(share, se=spread, **named), replace(bounds, notes=(_WIDENED,), **named)
     ranking = Ranking.of(problem, "Bayesian bootstrap")
     varies = all(ranking.shares()) and ranking.variance() > 0
     beyond = draws * tails.max()
@@ -47,7 +58,7 @@ def bayesian_bootstrap(
             f"No Bayesian bootstrap: {draws} draws cannot place a limit at level {level}. {advice}"
         )
     odds, k = _draw_odds(ranking, draws, rng), ranking.smaller_size
-    notes = ["Widened by one unseen unit, placed at the worst end for each limit."]
+    notes = [_WIDENED]
     if varies and beyond < _FEW_DRAWS:
         notes.append(f"Few draws lie beyond a limit, so it is rough. {advice}")
     limits = _lower_odds(odds, k, tails[0]), -_lower_odds(-odds, k, tails[1])

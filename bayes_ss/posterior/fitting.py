@@ -31,6 +31,8 @@ from frequentist.model.problem import Model, structure_of
 
 SAMPLERS = ("nuts", "exact")
 QUICKEST = object()  # as a sampler: independent draws wherever they can be had, else NUTS
+NEVER_NUTS = object()  # the same, but rough draws or a refusal in place of minutes of NUTS
+_LEAST_WORTH = 40
 
 
 def fit(
@@ -60,7 +62,7 @@ def fit(
     A poor R-hat or effective sample size, or a divergence, raises a `ConvergenceWarning`.
     With `AnyOf` the posterior is an average over the families, drawn without NUTS where possible.
     """
-    if sampler is not QUICKEST and sampler not in SAMPLERS:
+    if sampler not in (*SAMPLERS, QUICKEST, NEVER_NUTS):
         raise unknown_name("sampler", sampler, SAMPLERS)
     shape = whole_number("chains", chains), whole_number("draws", draws, 10)
     tune = whole_number("tune", tune)
@@ -76,11 +78,14 @@ def fit(
     target, seed = proper_target(problem, prior), seed_of(rng)
     random, found = np.random.default_rng(seed), {}
     with np.errstate(all="ignore"):
-        sampler = _choose(target, sampler)
+        hurried = sampler is NEVER_NUTS
+        sampler = _choose(target, QUICKEST if hurried else sampler)
         size, divergences = shape[0] * shape[1], 0
         if sampler == "importance":
             drawn, (worth,) = resampled_draws(target, random, size, 2 ** (2 * size).bit_length())
-            sampler = sampler if worth > size / 4 else "nuts"
+            if hurried and worth < min(_LEAST_WORTH, size / 4):
+                raise NotApplicableError("Its posterior is too irregular to draw from quickly.")
+            sampler = sampler if hurried or worth > size / 4 else "nuts"
         elif sampler != "nuts":
             drawn, worth = independent_draws(target, random, size), size
         if sampler == "nuts":

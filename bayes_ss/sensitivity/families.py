@@ -6,21 +6,25 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit
 
 from bayes_ss.extrapolation import extrapolations
-from bayes_ss.posterior.fitting import QUICKEST, fit, seed_of
+from bayes_ss.posterior.fitting import NEVER_NUTS, fit, seed_of
 from bayes_ss.posterior.result import FEW_DRAWS, RARE_TAIL, Posterior
 from bayes_ss.progress import progress_bar
-from bayes_ss.sensitivity.loo import leave_one_out
+from bayes_ss.sensitivity.lighter import lighter
+from bayes_ss.sensitivity.loo import leave_one_out, raw_data
 from frequentist.arguments import probability
+from frequentist.choice import combinations, has_choice, in_words
 from frequentist.doubts import collected, warn
 from frequentist.errors import ExtrapolationWarning, InputError, unknown_name
+from frequentist.likelihood.batch import Batch
 from frequentist.likelihood.fit import Fit
-from frequentist.maximum_likelihood import mle
 from frequentist.model.families import FAMILIES
+from frequentist.model.families.any_of import AnyOf
 from frequentist.model.families.base import Family
 from frequentist.model.problem import Problem, structure_of
-from frequentist.model.sample import scheme_of
+from frequentist.model.sample import Sample, following
 
 _COLUMNS = """elpd_loo elpd_diff diff_se pareto_k aic aic_diff R failure_probability
     lower_bound failure_bound mle_failure_probability"""
@@ -36,25 +40,42 @@ def rank_families(
 ) -> pd.DataFrame:
     """For each side in turn, candidate families ranked by LOO, with their AIC and the R they give.
 
-    The other side keeps its family. Priors are Jeffreys's, and no parameter is shared.
+    The other side keeps its family, or takes the likeliest of its `AnyOf`. Priors are the default
+    ones, and no parameter is shared. LOO leaves out one unit at a time: both sides of a pair, and
+    one unit of a batch while the rest of that batch stay.
 
     Args:
         candidates: Families for both sides, or a dict of them by side. By default the side's own
-            family and every other of its kind, continuous or counts.
+            family and every other of its kind, continuous or counts; for an `AnyOf`, its families.
+        level: Of each row's one-sided credible bound.
+        draws, rng: As in `fit`.
+
+    Returns:
+        A table by side and family, best first. A family that cannot be scored comes last, with no
+        figures and the reason in its `note`. `attrs["left_out"]` says what LOO left out.
+
+    >>> import bayes_ss as ss
+    >>> tests = ss.Sample([1.2, 3.1, 0.4, 9.8, 2.2, 25.0, 0.9, 5.3], ss.Normal())
+    >>> ss.rank_families(ss.Problem(1, tests), ["normal", "lognormal"], rng=1).index[0]
+    ('strength', 'LogNormal()')
     """
     if not isinstance(problem, Problem):
         raise InputError("rank_families takes a Problem. For a system, rank each component's.")
     probability("level", level)
     seed, tasks, rows = seed_of(rng), _tasks(problem, candidates), []
     far: dict[str, None] = {}
+    small, provisos = lighter(problem, np.random.default_rng(seed))
+    likeliest: Any = combinations(small)[0]
     with progress_bar("Families", len(tasks)) as bar:
         for side, family in tasks:
             row: dict[str, Any] = {"side": side, "family": repr(family), "note": ""}
             try:
-                sample = replace(getattr(problem, side), family=family)
-                changed = replace(problem, shared=(), **{side: sample})
+                if getattr(problem, side)._summary:
+                    raise InputError(f"Not ranked: the {side} is known only by its mean and sd.")
+                sample = following(getattr(small, side), family)
+                changed = replace(likeliest.model, shared=(), **{side: sample})
                 with collected():  # each doubt goes in the row it belongs to
-                    posterior = fit(changed, sampler=QUICKEST, draws=draws, rng=seed)
+                    posterior = fit(changed, sampler=NEVER_NUTS, draws=draws, rng=seed)
                     row |= _answers(posterior, level) | _by_likelihood(changed, side)
                     scored = leave_one_out(posterior, side)
             except InputError as error:
@@ -63,10 +84,11 @@ def rank_families(
                 row |= {"elpd_loo": scored.elpd, "pareto_k": scored.pareto_k, "scored": scored}
                 unreliable = ["LOO is unreliable: one value dominates it."] * scored.unreliable
                 unreliable += [RARE_TAIL] * (posterior._contributing < FEW_DRAWS)
-                row["note"] = " ".join(
-                    [row["note"], *posterior.diagnostics.faults, *unreliable]
-                ).strip()
-                if sample.family == getattr(problem, side).family:
+                others = {s: one for s, one in likeliest.families.items() if s != side}
+                notes = [row["note"], *posterior.diagnostics.faults, *unreliable, *provisos]
+                notes += [f"With {in_words(others)}."] * bool(others)
+                row["note"] = " ".join(notes).strip()
+                if family == getattr(likeliest.model, side).family:
                     far |= dict.fromkeys(extrapolations(posterior))
             rows.append(row)
             bar.update()
@@ -80,22 +102,32 @@ def rank_families(
         .reindex(columns=[*_COLUMNS.split(), "note"])
     )
     table.attrs = {"event": problem.event, "level": level, "seed": seed}
+    table.attrs["left_out"] = {side: _left_out(problem, side) for side in sides}
     return table
 
 
+def _left_out(problem: Problem, side: str) -> str:
+    batched = getattr(problem, side).batch is not None
+    return ("one pair" if problem.paired else "one unit") + ", while its batch stays" * batched
+
+
 def _tasks(problem: Problem, candidates: Any) -> list[tuple[str, Family]]:
-    sampled, tasks = structure_of(problem).sampled, []
+    structure = problem._structure if has_choice(problem) else structure_of(problem)
+    sampled, tasks = structure.sampled, []
     by_side = candidates if isinstance(candidates, Mapping) else dict.fromkeys(sampled, candidates)
     for side, given in by_side.items():
         if side not in sampled:
             raise unknown_name("side with a sample", side, sampled)
-        sample = getattr(problem, side)
-        own = sample.family
+        own = getattr(problem, side).family
+        if given is None and (isinstance(own, AnyOf) or getattr(problem, side)._summary):
+            given = own
         if given is None:
             given = [own, *(kind for kind in FAMILIES.values() if kind.discrete == own.discrete)]
         if isinstance(given, str | Family | type):
             given = [given]
-        families = list(dict.fromkeys(replace(sample, family=one).family for one in given))
+        named = [Sample([1.0], one).family for one in given]
+        groups = (one.families if isinstance(one, AnyOf) else [one] for one in named)
+        families = list(dict.fromkeys(family for group in groups for family in group))
         if len({family.discrete for family in families}) != 1:
             raise InputError(
                 f"The {side} candidates must be all continuous or all counts: a density cannot "
@@ -120,15 +152,15 @@ def _answers(posterior: Posterior, level: float) -> dict[str, float]:
 @np.errstate(all="ignore")
 def _by_likelihood(problem: Problem, side: str) -> dict[str, Any]:
     try:
-        fitted, estimate = Fit.of(problem), mle(problem)
+        fitted = Fit.of(problem)
     except InputError as error:
         return {"note": str(error)}
-    sample = getattr(problem, side)
-    free = {name: x[0] for name, x in fitted.batch.unshifted(fitted.free).items()}
-    scheme, law = scheme_of(sample), structure_of(problem).law(side, free)
-    log_likelihood = scheme.log_terms(law, sample.values) @ scheme.weights
-    aic = 2 * (len(sample.family.unknown) - log_likelihood)
-    return {"aic": aic, "mle_failure_probability": estimate.failure_probability}
+    structure, free = structure_of(problem), fitted.batch.unshifted(fitted.free)
+    sides = structure.sampled if structure.paired else [side]
+    data: Any = raw_data(problem, sides)
+    unknowns = len(structure.domains if structure.paired else structure.unknown(side))
+    aic = 2 * (unknowns - Batch(structure, data).log_likelihood_at(free)[0])
+    return {"aic": aic, "mle_failure_probability": float(expit(-fitted.odds[0]))}
 
 
 def _ranked(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:

@@ -65,10 +65,3 @@ def empirical_survival(sample: Sample) -> tuple[Array, Array]:
         raise NotApplicableError(f"No empirical survival curve: {error}.") from None
     last = np.diff(units.values[0], append=np.inf) > 0
     return units.values[0, last], units.survival()[0, last]
-
-
-def some_units(weights: Array, most: int, rng: np.random.Generator) -> Array:
-    """The row of each unit, or of `most` of them at random."""
-    passed = np.cumsum(weights.astype(np.int64))
-    units = np.arange(passed[-1]) if passed[-1] <= most else rng.choice(passed[-1], most, False)
-    return np.searchsorted(passed, np.sort(units), side="right")

@@ -7,6 +7,7 @@ from scipy import stats
 import frequentist as fq
 from frequentist.nonparametric import mann_whitney
 from tests.cases import LOADS, STRENGTHS
+from tests.designs import designs
 
 
 def pair(stress, strength, family=fq.Normal, **options):
@@ -87,3 +88,47 @@ def test_refusals_give_the_reason():
         mann_whitney(fq.Problem(fq.Normal(0, 1), fq.Sample(LOADS, fq.Normal())))
     with pytest.raises(fq.InputError, match="level"):
         mann_whitney(pair(LOADS, STRENGTHS), level=95)
+
+
+@pytest.mark.parametrize("side", ["two-sided", "lower", "upper"])
+def test_pairs_give_the_exact_binomial_interval(side):
+    loads, strengths = [5, 9, 7, 4, np.nan, 8, 6, 3], [6, 8, 9, 5, 2, np.nan, 6, 9]
+    counts = [1, 2, 3, 1, 1, 4, 1, 5]
+    sides = [fq.Sample(x, fq.Normal(), counts=counts) for x in (loads, strengths)]
+    estimate, interval = mann_whitney(fq.Problem(*sides, paired=True), 0.9, side)
+    way = {"lower": "greater", "upper": "less"}.get(side, side)
+    expected = stats.binomtest(10, 13, alternative=way).proportion_ci(0.9)
+    assert (estimate.value, estimate.method) == (10 / 13, "paired-share")
+    assert tuple(interval) == pytest.approx(tuple(expected), rel=1e-9)
+    assert "left out: 5 of them" in estimate.notes[1]
+
+
+def test_a_censored_pair_counts_only_if_its_order_is_known():
+    tests = fq.Sample([6, 8, 7, 3.5], fq.Normal(), right_censored=[0, 0, 1, 0])
+    problem = fq.Problem(fq.Sample([5, 9, 7, 3], fq.Normal()), tests, paired=True)
+    assert mann_whitney(problem)[0].value == 3 / 4
+    with pytest.raises(fq.NotApplicableError, match="whether 1 of the units survive"):
+        mann_whitney(fq.Problem(problem.stress.times(1.1), tests, paired=True))
+
+
+@pytest.mark.parametrize("paired", [False, True])
+def test_a_factor_multiplies_the_values(paired):
+    loads, tests = fq.Sample(LOADS, fq.Normal()), STRENGTHS[: len(LOADS)]
+    scaled = fq.Problem(loads, fq.Sample(tests, fq.Normal()).times(0.75), paired=paired)
+    found = mann_whitney(scaled)
+    assert found == mann_whitney(pair(LOADS, np.multiply(tests, 0.75), paired=paired))
+    assert 0 < found[0].value < 1
+
+
+@pytest.mark.parametrize(
+    ("name", "reason"),
+    [
+        ("screened", "screened"),
+        ("batches", "batches"),
+        ("conditions", "conditions"),
+        ("served", "within"),
+    ],
+)
+def test_values_that_do_not_stand_for_service_are_refused(name, reason):
+    with pytest.raises(fq.NotApplicableError, match=reason):
+        mann_whitney(fq.Problem(fq.Sample(LOADS, fq.Normal()), designs()[name].strength))

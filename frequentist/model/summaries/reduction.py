@@ -28,7 +28,7 @@ def reduced(values: Array, scheme: Scheme, family: Family) -> Summary:
         return _rate_total(values, scheme, family, censoring)
     alike = scheme.changed(screen=None).plain and not any(map(np.ndim, scheme.screen or ()))
     if alike and (complete or len(values) > _MANY):
-        values, scheme = _merged(values, scheme, family.discrete)
+        values, scheme = merged(values, scheme, family.discrete)
     return Raw(values[None], scheme, censoring)
 
 
@@ -43,13 +43,15 @@ def _rate_total(values: Array, scheme: Scheme, family: Family, censoring: str | 
     return RateTotal(failures, level, censoring, pending)
 
 
-def _merged(values: Array, scheme: Scheme, discrete: bool) -> tuple[Array, Scheme]:
+def merged(
+    values: Array, scheme: Scheme, discrete: bool, many: int = _MANY
+) -> tuple[Array, Scheme]:
     """Equal rows as one. A long run of one kind becomes a few hundred weighted points."""
     parts = []
     for kind, mask in enumerate((scheme.exact, scheme.right, scheme.left)):
         x, which = np.unique(values[mask], return_inverse=True)
         weights = np.bincount(which, scheme.weights[mask], len(x))
-        if len(x) > _MANY and not discrete:
+        if len(x) > many and not discrete:
             x, weights = _thinned(x, weights)
         parts.append((x, weights, np.full(len(x), kind), np.full(len(x), np.nan)))
     ranges, which = np.unique((values + 1j * scheme.upper)[scheme.between], return_inverse=True)

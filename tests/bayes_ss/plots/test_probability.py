@@ -186,3 +186,14 @@ def test_users_text_stays_text():
     axes.figure.draw_without_rendering()
     assert axes.get_xticklabels()[1].get_text() == r"\$x\$"
     ss.plot_fit(ss.Problem(0, sample)).draw_without_rendering()
+
+
+def test_of_several_families_the_likeliest_is_drawn_and_named():
+    problem = ss.Problem(35, ss.Sample(STRENGTHS, ss.AnyOf("exponential", "normal")))
+    posterior = ss.fit(problem, draws=100, rng=1)
+    for figure in (
+        *map(ss.plot_probability, (problem, posterior)),
+        ss.plot_fit(problem),
+        ss.plot_interference(posterior),
+    ):
+        assert any("Normal" in text for text in figure.axes[0].get_legend_handles_labels()[1])

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import frequentist as fq
 from bayes_ss.posterior.bayesian_bootstrap import bayesian_bootstrap
@@ -64,3 +65,13 @@ def test_refusals_give_the_reason():
     censored = fq.Sample([1, 2], fq.Normal(), left_censored=[1, 0])
     with pytest.raises(fq.NotApplicableError, match="stress sample is censored"):
         bayesian_bootstrap(fq.Problem(censored, fq.Sample(LOADS, fq.Normal())))
+
+
+def test_pairs_give_a_beta_posterior():
+    loads = np.arange(12.0)
+    sides = [fq.Sample(x, fq.Normal()) for x in (loads, loads + np.resize([1, 2, 3, -1], 12))]
+    estimate, interval = bayesian_bootstrap(fq.Problem(*sides, paired=True))
+    assert (estimate.value, estimate.se) == pytest.approx((0.75, stats.beta(9, 3).std()))
+    assert tuple(interval) == pytest.approx(
+        (stats.beta(9, 4).ppf(0.025), stats.beta(10, 3).ppf(0.975))
+    )

@@ -20,7 +20,7 @@ _CENSORING_TIMES = 100
 
 
 @dataclass(frozen=True, eq=False)
-class Replicates(Summary):
+class RedrawnUnits(Summary):
     """Rows that differ in their repeat counts or censoring. Searches start as the real one did."""
 
     units: Units
@@ -48,7 +48,7 @@ class Replicates(Summary):
 
 
 @dataclass(frozen=True, eq=False)
-class Experiment:
+class FittedSide:
     """One side's observed data and fitted law. `summary` is None if nothing is estimated."""
 
     family: Family
@@ -92,7 +92,7 @@ class Experiment:
         if self._support is not None and statistic:
             return statistic(weights.sum(), units.weights @ (self._support - family.lowest))
         if self._support is not None or self.censored:
-            return Replicates(units, self.summary.start, float(np.mean(self.summary.anchor())))
+            return RedrawnUnits(units, self.summary.start, float(np.mean(self.summary.anchor())))
         if statistic:
             return statistic.of(family, units.values, weights)
         return Raw(units.values, Scheme(weights))
