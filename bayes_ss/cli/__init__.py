@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from bayes_ss import __version__
-from bayes_ss.cli import read, report, simulate
+from bayes_ss.cli import allowable, read, report, simulate
 from bayes_ss.formatting import printable
 
 
@@ -31,6 +31,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--version", action="version", version=f"bayes-ss {__version__}")
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
     report.add_commands(commands)
+    allowable.add_commands(commands)
     read.add_commands(commands)
     simulate.add_commands(commands)
     options = parser.parse_args(arguments)

@@ -1,7 +1,6 @@
 """The options of `bayes-ss report`."""
 
 import argparse
-from contextvars import copy_context
 from typing import Any
 
 from bayes_ss.cli.model_options import FAMILY_HELP, add_model_options, add_posterior_options
@@ -66,4 +65,4 @@ def add_commands(commands: Any) -> None:
 def _run(options: argparse.Namespace) -> int:
     from bayes_ss.cli.run_report import run
 
-    return copy_context().run(run, options)
+    return run(options)

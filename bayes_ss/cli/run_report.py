@@ -45,7 +45,8 @@ def run(options: Namespace) -> int:
         comparison = compare(problem, prior, rng=options.seed, methods=methods, **given)
         if options.save and not comparison.posterior:
             raise InputError(f"--save has nothing to save. {comparison._rows[0].reason}")
-        comparison = replace(comparison, warnings=(*inputs.warnings, *comparison.warnings))
+        warnings = dict.fromkeys([*inputs.warnings, *comparison.warnings, *doubts])
+        comparison = replace(comparison, warnings=tuple(warnings))
         result, text = comparison.to_dict() | {"data": notes}, repr(comparison)
         if options.rank_families:
             result["families"], ranking = _ranking(problem, options.level, comparison._seed)
@@ -62,7 +63,8 @@ def run(options: Namespace) -> int:
         print(json.dumps(result, indent=2, allow_nan=False))
     else:
         print(formatting.printable("\n".join([*notes, "", text])))
-    return 0
+    plainly = comparison.verdict is not None and comparison.verdict.demonstrated
+    return _NOT_PLAINLY_DEMONSTRATED if options.strict and not plainly else 0
 
 
 def _split(lists: list[str]) -> list[str]:

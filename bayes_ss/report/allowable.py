@@ -35,7 +35,9 @@ def parts(
     label: str,
     warnings: list[str],
     posterior: Posterior | None,
+    drawn: bool = True,
 ) -> dict[str, Any]:
+    """The command line shows the same as text, with no plots `drawn`."""
     if not values:
         raise InputError("There is no allowable to write a page for.")
     problem, labels, signed = under_a_load(strength), {"strength": label}, _signed(values)
@@ -84,7 +86,7 @@ def parts(
             )
             for one, found in others
         ],
-        "fits": list(fits(loaded, None, tests, least.level, labels)),
+        "fits": list(fits(loaded, None, tests, least.level, labels)) if drawn else [],
         "record": {
             "sides": record.sides(problem, labels)[1:],
             "settings": [

@@ -13,7 +13,7 @@ from frequentist.model.problem import Problem, structure_of
 from frequentist.model.sample import Sample, scheme_of
 from frequentist.model.summaries.raw import Raw
 
-RULED_OUT = 20.0  # a likelihood ratio, chosen by tests/calibration/families.py
+RULED_OUT = 50.0  # a likelihood ratio, chosen by tests/calibration/families.py
 _POINTS = 512
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import bayes_ss as ss
 import frequentist as fq
@@ -212,3 +213,61 @@ def test_the_graphite_example_is_the_same_here_and_in_python(read):
     assert fq.mle(fq.Problem(**found.sides)) == fq.mle(example)
     assert "3 batches, by temperature_F" in repr(example.strength)
     assert "for illustration" in found.notes[0]
+
+
+def test_strict_wants_the_target_plainly_demonstrated(run):
+    def judged(*arguments):
+        status, output, _ = run("report", *arguments, "--strict", "--json", "--seed", "1")
+        return status, json.loads(output)["verdict"]["status"]
+
+    write("lots.csv", strength=STRENGTHS + 12 * (LOTS == "b"), lot=LOTS)
+    assert judged("data.csv", "--stress", "88", "--target", "0.8") == (0, "demonstrated")
+    assert judged("data.csv", "--stress", "88", "--target", "0.9999") == (3, "not demonstrated")
+    assert judged("lots.csv", "--stress", "88", "--target", "0.8") == (3, "conditional")
+
+
+def test_a_report_with_nothing_named(run):
+    status, output, errors = run("report", "data.csv", "--methods", "auto", "--save", "fit.nc")
+    assert (status, errors) == (0, "")
+    assert "No family is named for the stress" in output
+    assert ss.load("fit.nc").weights.keys() == {"stress", "strength"}
+
+
+def allowables(run, *arguments):
+    found = json.loads(run("allowable", *arguments, "--json", "--seed", "1")[1])
+    return found, {(one["reliability"], one["school"]): one["value"] for one in found["results"]}
+
+
+def test_allowables_are_the_tolerance_limits(run):
+    _, values = allowables(run, "data.csv", *NORMAL, "--times", "2", "--draws", "5000")
+    for reliability in (0.9, 0.99):
+        k = stats.nct.ppf(0.95, 17, stats.norm.ppf(reliability) * 18**0.5) / 18**0.5
+        expected = 2 * (STRENGTHS.mean() - k * STRENGTHS.std(ddof=1))
+        assert values[reliability, "frequentist"] == pytest.approx(expected)
+        assert values[reliability, "bayesian"] == pytest.approx(expected, rel=0.005)
+
+
+def test_an_allowable_with_no_family_names_the_one_that_decides(run):
+    found, values = allowables(run, "data.csv", "--reliability", "0.99")
+    assert found["results"][0]["family"] == "Weibull()"
+    assert values[0.99, "frequentist"] == fq.allowable(fq.Sample(STRENGTHS, "weibull"), 0.99).value
+    assert sum(found["weights"].values()) == pytest.approx(1)
+
+
+def test_the_handbooks_methods(run):
+    _, values = allowables(run, "data.csv", "--batch-column", "lot", "--method", "anova")
+    expected = fq.allowable(fq.Sample(STRENGTHS, fq.Normal(), batch=LOTS), method="anova")
+    assert values[0.9, "frequentist"] == expected.value
+    status, _, errors = run("allowable", "data.csv", "--method", "nonparametric")
+    assert status == 2 and "at least 29 values" in errors
+    write(strength=np.arange(100, 130))
+    found, values = allowables(run, "data.csv", *NORMAL, "--method", "nonparametric")
+    assert values[0.9, "frequentist"] == 100
+    assert "at least 299 values" in found["absent"][0]
+
+
+def test_an_allowable_carries_its_warnings_in_text_and_on_the_page(run):
+    status, output, _ = run("allowable", GRAPHITE, *NORMAL, "-o", "page.html")
+    assert status == 0
+    for text in (output, Path("page.html").read_text()):
+        assert "B-basis" in text and "--batch-column" in text

@@ -59,7 +59,7 @@ def test_weights_do_not_depend_on_the_units(power, kind):
 
 
 def test_no_family_is_ruled_out_for_an_extra_parameter():
-    shares, plausible = weigh(np.array([0.0, 0.0, -3.1]), [2, 3, 2], 1e6)
+    shares, plausible = weigh(np.array([0.0, 0.0, -4.0]), [2, 3, 2], 1e6)
     assert shares[1] / shares[0] == pytest.approx(1e-3)
     assert plausible.tolist() == [True, True, False]
 
