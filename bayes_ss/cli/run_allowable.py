@@ -12,6 +12,9 @@ from bayes_ss.posterior.fitting import fit, seed_of
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.priors.foreign import parse_priors
 from bayes_ss.progress import progress_bar
+from bayes_ss.report import write_allowable
+from bayes_ss.report.allowable import parts
+from bayes_ss.report.text import wrapped
 from frequentist.arguments import probability
 from frequentist.design.search import under_a_load
 from frequentist.doubts import collected
@@ -41,10 +44,6 @@ def run(options: Namespace) -> None:
     strength = inputs.sides["strength"]
     with collected() as doubts:
         found = _allowables(strength, list(dict.fromkeys(wanted)), prior, seed, options)
-
-    from bayes_ss.report import write_allowable
-    from bayes_ss.report.allowable import parts
-
     label, warnings = inputs.labels["strength"], [*inputs.warnings, *doubts]
     shown = parts(strength, found.every, label, warnings, found.posterior, drawn=False)
     if options.output:
@@ -137,13 +136,15 @@ def _text(found: _Found, inputs: Inputs, shown: dict[str, Any], seed: int) -> st
     rows = [[inputs.labels["strength"], "Frequentist", "Bayesian", "Method"], *cells.values()]
     left, middle, right = (max(len(row[i]) for row in rows) for i in range(3))
     table = [f"{a:<{left}}  {b:>{middle}}  {c:>{right}}  {d}".rstrip() for a, b, c, d in rows]
+    warnings = [f"WARNING: {warning}" for warning in shown["warnings"]]
     record = [f"The strength: {inputs.sides['strength']!r}."]
     if found.posterior:
         record.append(f"The posterior: {found.posterior.sampler} draws, seed {seed}.")
     blocks = [
         inputs.notes,
-        [*shown["answer"], *(f"Warning: {warning}" for warning in shown["warnings"])],
+        wrapped(shown["answer"]),
+        wrapped(warnings),
         table,
-        [*found.absent, *shown["footnotes"], *record],
+        wrapped([*found.absent, *shown["footnotes"], *record]),
     ]
     return "\n\n".join("\n".join(block) for block in blocks if block)

@@ -17,21 +17,21 @@ def as_text(found: Findings) -> str:
     notes = wording.footnotes(found, further)
     notes += [f"Not applicable here: {absent}. The JSON and .table say why."] * bool(absent)
     paragraphs = [
-        _wrapped([*wording.answer(found), *wording.dependence(found)]),
-        _wrapped([*_verdict(found), *wording.design(found)]),
-        _wrapped(f"WARNING: {warning}" for warning in found.warnings),
-        _wrapped(_model(found)),
+        wrapped([*wording.answer(found), *wording.dependence(found)]),
+        wrapped([*_verdict(found), *wording.design(found)]),
+        wrapped(f"WARNING: {warning}" for warning in found.warnings),
+        wrapped(_model(found)),
         _methods(found, leading, "Failure probability, 1 - R" if found._near_one else "R"),
         _families(found),
-        _wrapped([*closing, *found._notes, *wording.footnotes(found, leading)]),
+        wrapped([*closing, *found._notes, *wording.footnotes(found, leading)]),
         _methods(found, further, "Other methods", by_school=False),
-        _wrapped(notes),
+        wrapped(notes),
     ]
     return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
 
 
-def _wrapped(lines: Iterable[str]) -> list[str]:
-    return [fill(line, 100, subsequent_indent="  ") for line in lines]
+def wrapped(lines: Iterable[str]) -> list[str]:
+    return [fill(line, 100, subsequent_indent="  ", break_on_hyphens=False) for line in lines]
 
 
 def _verdict(found: Findings) -> list[str]:

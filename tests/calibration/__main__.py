@@ -5,6 +5,7 @@ from functools import partial
 
 from tests.calibration.censoring import CENSORED_PAIRS, STOPS, censored_coverage
 from tests.calibration.coverage import PAIRS, SIZES, TARGETS, coverage
+from tests.calibration.families import families_tables
 from tests.calibration.ranks import MODELS, uniformity
 
 REPLICATES = {"auto": 10_000, "bayes": 4000, "censored": 4000}
@@ -55,6 +56,7 @@ TABLES = {
     "auto": partial(coverage_table, "auto"),
     "bayes": partial(coverage_table, "bayes"),
     "censored": censored_table,
+    "families": families_tables,
     "ranks": rank_table,
 }
 

@@ -1,7 +1,4 @@
-"""How often the cautious bound of AnyOf overstates R, and what it costs.
-
-`python -m tests.calibration.families` prints its tables in docs/calibration.md.
-"""
+"""How often the cautious bound of AnyOf overstates R, and what it costs."""
 
 from dataclasses import dataclass, replace
 from itertools import product
@@ -153,7 +150,3 @@ def _cell(found, true):
     cautious = found.cautious()
     known = f" ({median_bound(found.under(true)):.1f})" if true else ""
     return f"{100 * overstates(cautious):.1f}; {median_bound(cautious):.1f}{known}"
-
-
-if __name__ == "__main__":
-    families_tables()
