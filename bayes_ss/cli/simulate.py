@@ -3,6 +3,8 @@
 import argparse
 import json
 import math
+import re
+from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
@@ -52,16 +54,34 @@ def add_commands(commands: Any) -> None:
 
 
 def _add_model(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(stress_steps=None, strength_steps=None)
     add = parser.add_argument_group(
-        "model", 'A FAMILY has the true value of every parameter: "weibull(shape=2.6, scale=800)".'
+        "model",
+        'A FAMILY has the true value of every parameter: "weibull(shape=2.6, scale=800)". One '
+        'with a step, as "normal(mu=300, sigma=30).largest_of(100)", is known and not sampled.',
     ).add_argument
-    add("--stress", required=True, metavar="FAMILY", help="the true stress")
-    add("--strength", required=True, metavar="FAMILY", help="the true strength")
+    add("--stress", required=True, metavar="FAMILY", help="the true stress, or a fixed load")
+    add("--strength", required=True, metavar="FAMILY", help="the true strength, or a fixed one")
     several: dict[str, Any] = {"action": "extend", "nargs": "+", "default": []}
     add("--known", metavar="NAME", **several, help="not estimated, such as strength_shape")
     add("--shared", metavar="NAME", **several, help="a parameter common to both sides")
     add("--ties", help="when counts are equal: fail (default), survive or half")
     add("--prior", metavar="NAME=PRIOR", **several, help='for bayes: "stress_rate=gamma(2, 0.5)"')
+    add = parser.add_argument_group(
+        "test", 'Each is for the strength, unless written like "stress=type1(100)" or stress=3.'
+    ).add_argument
+    add(
+        "--censoring",
+        metavar="KIND",
+        **several,
+        help='"type1(100)" stops at 100, "type2(5)" at the fifth failure; or "left(90)", '
+        '"binned(5)", "pass-fail(90, 100, 110)"',
+    )
+    add("--truncated", metavar="LOW:HIGH", **several, help="only these units are seen, as 450:")
+    add("--batch-sd", metavar="SD", **several, help="of the batches' effect on the location")
+    add("--batches", metavar="N", **several, help="how many batches share the sample")
+    add("--batch-size", metavar="N", **several, help="or how many units each batch has")
+    add("--correlation", type=float, metavar="RHO", **several, help="makes the two samples pairs")
 
 
 def _add_settings(parser: argparse.ArgumentParser, replicates: str, side: str) -> None:
@@ -81,9 +101,7 @@ def _simulate(args: argparse.Namespace) -> None:
     from bayes_ss.simulation.text import cells, study_text
 
     options = _options(args, "methods")
-    for size in ("n", "m"):
-        if len(options.get(size, ())) == 1:
-            (options[size],) = options[size]
+    options |= {size: _one_or_list(options[size]) for size in ("n", "m") if size in options}
     study = simulate(**_families(args, _pairs("--vary", args.vary, "stress_rate=1,2,3")), **options)
     print(_json(study.attrs | {"cells": cells(study)}) if args.json else study_text(study))
 
@@ -100,11 +118,48 @@ def _plan(args: argparse.Namespace) -> None:
 def _options(args: argparse.Namespace, own: str) -> dict[str, Any]:
     """Only what was given, so that the functions' defaults are the only ones."""
     options = {name: getattr(args, name) for name in f"{_PASSED_ON} {own}".split()}
+    options["correlation"] = _one_or_list(args.correlation) if args.correlation else None
+    for name in ("censoring", "truncated", "batch_sd", "batches", "batch_size"):
+        options[name] = _by_side(name, getattr(args, name))
     if args.prior and args.prior != ["jeffreys"]:
         options["prior"] = _pairs("--prior", args.prior, "stress_rate=gamma(2,0.5)")
     return {name: value for name, value in options.items() if value is not None} | {
         "rng": args.seed
     }
+
+
+def _one_or_list(values: list[Any]) -> Any:
+    return values[0] if len(values) == 1 else values
+
+
+def _by_side(name: str, texts: list[str]) -> dict[str, Any]:
+    from frequentist.errors import InputError
+
+    option, found = f"--{name.replace('_', '-')}", dict[str, list[Any]]()
+    for text in texts:
+        named = re.fullmatch(r"\s*(stress|strength)\s*=(.*)", text)
+        side, value = named.groups() if named else ("strength", text)
+        if side in found and name in ("censoring", "truncated"):
+            raise InputError(f"{option} is given twice for the {side}. Keep one.")
+        try:
+            found.setdefault(side, []).append(_READERS.get(name, int)(value))
+        except ValueError:
+            example = {"truncated": "450: or 450:600", "batch_sd": "2.5"}.get(name, "3")
+            raise InputError(f"Cannot read {option} {text!r}. Write it as {example}.") from None
+    return {side: _one_or_list(values) for side, values in found.items()}
+
+
+def _limits(text: str) -> tuple[float | None, ...]:
+    from bayes_ss.cli.sides import limits
+
+    return tuple(None if end is None else float(end) for end in limits(text))
+
+
+_READERS: dict[str, Callable[[str], Any]] = {
+    "censoring": str,
+    "truncated": _limits,
+    "batch_sd": float,
+}
 
 
 def _pairs(option: str, texts: list[str], example: str) -> dict[str, str]:
@@ -122,11 +177,16 @@ def _pairs(option: str, texts: list[str], example: str) -> dict[str, str]:
 
 
 def _families(args: argparse.Namespace, varied: dict[str, str]) -> dict[str, Any]:
+    from bayes_ss.cli.sides import written_side
     from frequentist.errors import InputError, unknown_name
-    from frequentist.model.families import parse_family
 
-    families = {side: parse_family(getattr(args, side)) for side in ("stress", "strength")}
-    places = {f"{side}_{p}": (side, p) for side in families for p in families[side].domains}
+    written = (written_side(args, side) for side in ("stress", "strength"))
+    families = {side.name: side.known() for side in written}
+    places = {
+        f"{side}_{p}": (side, p)
+        for side, one in families.items()
+        for p in getattr(one, "domains", ())
+    }
     for name, text in varied.items():
         if name not in places:
             raise unknown_name("parameter", name, places)

@@ -157,7 +157,7 @@ def _narrowed(family: Family, data: Summary) -> Summary:
         right_only = not (scheme.left | scheme.between).any()
         if scheme.exact.all() or (right_only and family.has_rate_under_censoring):
             level = RateTotal.of(family, data.values, scheme.weights).level
-            return RateTotal(float(scheme.weights[scheme.exact].sum()), level)
+            return RateTotal(scheme.exact @ scheme.weights, level)
     return data
 
 

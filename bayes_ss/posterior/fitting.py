@@ -13,6 +13,7 @@ from bayes_ss.posterior.effects import batch_effects
 from bayes_ss.posterior.resampling import resampled_draws
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.posterior.target import Target, proper_target
+from bayes_ss.posterior.weaknesses import weaknesses
 from bayes_ss.priors.terms import as_given, doubts, notes
 from frequentist.arguments import generator, probability, whole_number
 from frequentist.choice import has_choice
@@ -135,7 +136,7 @@ def fit(
         sampler=sampler,
         seed=seed,
         diagnostics=diagnostics,
-        notes=(*notes(target.terms), *warned(problem)),
+        notes=(*notes(target.terms), *weaknesses(problem, target, free), *warned(problem)),
     )
 
 

@@ -90,7 +90,8 @@ def pass_fail_term(batch: Batch, side: str) -> PassFailTerm | None:
     # At these levels the chance of failure is the same whatever the unknowns.
     telling = (values > family.lowest - family.discrete) & (values != family.pinned_at)
     levels, which = np.unique(values[telling], return_inverse=True)
-    if len(levels) < len(family.unknown) or not (scheme.left.any() and scheme.right[telling].any()):
+    failed, passed = (np.atleast_2d(mask).any(axis=0) for mask in (scheme.left, scheme.right))
+    if len(levels) < len(family.unknown) or not (failed.any() and passed[telling].any()):
         return None
     design = Design._unchecked(
         levels=levels,
@@ -101,7 +102,7 @@ def pass_fail_term(batch: Batch, side: str) -> PassFailTerm | None:
     )
     names = tuple(structure.name(side, name) for name in family.unknown)
     doubt = ""
-    if not family.known and values[scheme.right].max() <= values[scheme.left].min():
+    if not family.known and values[passed].max() <= values[failed].min():
         doubt = (
             f"No {side} unit failed at a level below one that another passed, so the data set no "
             "lower limit on the spread, and the prior decides it. Test at levels closer together."

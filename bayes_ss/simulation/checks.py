@@ -1,22 +1,26 @@
 """What would make a study fail, found before its work starts."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
 
 from bayes_ss.posterior.target import proper_target
+from bayes_ss.simulation.data import SimulatedData
 from bayes_ss.simulation.grid import names
-from bayes_ss.simulation.methods import METHODS, RANK_METHODS, Choices, Replicates
+from bayes_ss.simulation.methods import METHODS, RANK_METHODS, Choices
 from bayes_ss.simulation.setting import Setting
 from bayes_ss.simulation.tasks import Study
 from frequentist.arguments import whole_number
 from frequentist.doubts import collected
 from frequentist.errors import InputError, NotApplicableError, unknown_name
 from frequentist.model.identification import gaps
+from frequentist.model.problem import Problem
 
 MOST_VALUES = 2_000_000  # in one replicate
 _FEWEST_IN_TAIL = 5
+_CENSORED_TRIALS = 4  # as one data set may have nothing censored, or be refused
 
 
 def method_names(methods: Any) -> tuple[str, ...]:
@@ -57,25 +61,55 @@ def check(study: Study, setting: Setting) -> None:
             f"{MOST_VALUES:,}. Use smaller samples."
         )
     with np.errstate(all="ignore"), collected():
+        _check_levels(setting)
         _check_sizes(study, setting)
-        rng = np.random.default_rng(0)
-        trial = Replicates(setting, setting.draw(rng, 1))
+        rng, censored = (
+            np.random.default_rng(0),
+            any(o.censoring for o in setting.observed.values()),
+        )
+        trial = SimulatedData(setting, setting.draw(rng, _CENSORED_TRIALS if censored else 1))
+        for row in range(0 if setting.plain else trial.batch.size):
+            setting.problem_in(trial.batch, row)
         for name in study.methods:
+            need = METHODS[name].need
+            refused = trial.refused(need, study.choices.prior)
             try:
-                METHODS[name].solve(name, trial, study.choices, rng)
+                for _, part in trial.parts(~refused) if need else [(None, trial)]:
+                    METHODS[name].solve(name, part, study.choices, rng)
             except NotApplicableError as error:
                 raise NotApplicableError(
                     f"The method {name!r} does not apply to {setting}: {str(error).rstrip('.')}."
                 ) from None
 
 
-def _check_sizes(study: Study, setting: Setting) -> None:
-    """Distinct values leave a parameter undetermined only where there are too few of them."""
-    values = {
-        side: np.arange(min(n, 4)) + (2 if setting.true[side].discrete else np.euler_gamma)
-        for side, n in setting.sizes.items()
+def _check_levels(setting: Setting) -> None:
+    for side, one in setting.observed.items():
+        if one.censoring and one.censoring.kind == "pass-fail":
+            levels, unknown = set(one.censoring.numbers), setting.models[side].unknown
+            if len(levels) < len(set(unknown) - set(setting.shared)):
+                raise InputError(
+                    f"{one.censoring} has too few levels to estimate the {side}'s "
+                    f"{' and '.join(unknown)}. Add a level, or name a parameter in known."
+                )
+
+
+def _best_case(setting: Setting) -> Problem:
+    """Data that leave a parameter undetermined only if every replicate would."""
+    counts = any(setting.models[side].discrete for side in setting.sizes)
+    if setting.plain or (counts and setting.correlation is None and not setting.batches):
+        return setting.problem({side: setting.stand_in(side) for side in setting.sizes})
+    observed = {
+        side: one
+        if one.censoring and one.censoring.kind == "type2"
+        else replace(one, censoring=None)
+        for side, one in setting.observed.items()
     }
-    problem = setting.problem(values)
+    best = replace(setting, observed=observed)
+    return best.problem_in(best.draw(np.random.default_rng(0), 1), 0)
+
+
+def _check_sizes(study: Study, setting: Setting) -> None:
+    problem = _best_case(setting)
     if set(study.methods) - {"bayes", *RANK_METHODS}:
         for gap in gaps(problem)[:1]:
             raise InputError(

@@ -1,25 +1,32 @@
 """From the arguments of a study to its cells, and the labels that arrange them."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any, Self
 
 import numpy as np
 
+from bayes_ss.simulation.censoring import Censoring
+from bayes_ss.simulation.observation import Observation, checked_screen
 from bayes_ss.simulation.setting import Setting
-from frequentist.arguments import whole_number
+from frequentist.arguments import finite_number, whole_number
 from frequentist.errors import InputError, unknown_name
 from frequentist.model.engine import Ties
-from frequentist.model.families.base import Family
+from frequentist.model.families.base import Family, InService
 from frequentist.model.families.foreign import known_family
 from frequentist.model.probability import known_log_odds
+from frequentist.model.structure import BATCH_SD, DEPENDENCE, Design, OneComponent, Structure
 
 _LARGEST_SIZE = 10**12
+_SIDES = ("stress", "strength")
+_BATCHING = (BATCH_SD, "batches", "batch_size")
+# The labels that do not change the true R.
+SIZES = ("n", "m", *(f"{side}_{name}" for side in _SIDES for name in _BATCHING[1:]))
 
 
 @dataclass(frozen=True)
-class Grid:
+class StudyGrid:
     """`settings` runs through `axes` with the last axis fastest. The sizes' axes come last."""
 
     settings: list[Setting]
@@ -28,8 +35,17 @@ class Grid:
 
     @classmethod
     def of(
-        cls, stress: Any, strength: Any, n: Any, m: Any, known: Any, ties: Ties, shared: Any
+        cls,
+        stress: Any,
+        strength: Any,
+        n: Any,
+        m: Any,
+        known: Any,
+        ties: Ties,
+        shared: Any,
+        **test: Any,
     ) -> Self:
+        """`test` has the arguments of `simulate` that say how the samples are observed."""
         true = {"stress": _family("stress", stress), "strength": _family("strength", strength)}
         known, shared = names("known", known), names("shared", shared)
         values = {
@@ -44,7 +60,15 @@ class Grid:
                 "Every parameter is known, so nothing is estimated. Name fewer in known, and give "
                 "at least one side as a family."
             )
+        for side, family in true.items():
+            if isinstance(family, InService) and n is not None and m is not None:
+                raise InputError(
+                    f"The {side} {family!r} has a step into service, so it is taken as known and "
+                    "is not sampled. Leave out its size."
+                )
         follows = _shared(values, shared)
+        observed, numbers = _observed(test, {side: true[side] for side in sampled})
+        values |= numbers
         size_of = {side: "n" if side == "stress" else "m" for side in sampled}
         if "stress" in sampled:
             values["n"] = _sizes("n", n)
@@ -59,16 +83,106 @@ class Grid:
             cell = values | dict(zip(axes, picked, strict=True))
             cell |= {name: cell[leader] for name, leader in follows.items()}
             at = {s: f.given(**{p: cell[f"{s}_{p}"] for p in f.domains}) for s, f in true.items()}
-            key = tuple(value for name, value in cell.items() if name not in ("n", "m"))
-            if key not in odds:
-                odds[key] = float(known_log_odds(at["stress"], at["strength"], ties))
+            seen = {
+                side: replace(one, **{name: cell.get(f"{side}_{name}") for name in _BATCHING})
+                for side, one in observed.items()
+            }
             sizes = {side: cell[name] for side, name in size_of.items()}
-            settings.append(Setting(at, sizes, known, ties, shared, odds[key]))
+            setting = Setting(at, sizes, known, ties, shared, np.nan, seen, cell.get(DEPENDENCE))
+            key = tuple(value for name, value in cell.items() if name not in SIZES)
+            if key not in odds:
+                odds[key] = _true_odds(setting)
+            settings.append(replace(setting, odds=odds[key]))
         coords = {
             name: (follows.get(name, name), value) if isinstance(value, list) else value
             for name, value in values.items()
         }
         return cls(settings, axes, coords)
+
+
+@np.errstate(all="ignore")
+def _true_odds(setting: Setting) -> float:
+    """For a unit from a new batch, before any screening."""
+    true, models = setting.true, setting.models
+    odds = float(known_log_odds(true["stress"], true["strength"], setting.ties))
+    for side, one in setting.observed.items():
+        if one.batch_sd is not None and models[side].mover not in models[side].unknown:
+            raise InputError(
+                f"Batches move the {side}'s location or scale, so it must be estimated. Leave it "
+                "out of known."
+            )
+        if one.truncated:
+            true[side].within(*one.truncated)  # refuses a screen that nothing passes
+    spreads = {side: one.batch_sd for side, one in setting.observed.items() if one.batch_sd}
+    if not spreads and not setting.correlation:
+        return odds
+    designs = dict.fromkeys(spreads, Design(batched=True))
+    structure = Structure(
+        models, OneComponent(setting.ties), (), designs, bool(setting.correlation)
+    )
+    free = {f"{side}_{p}": x for side in true for p, x in true[side].known_free.items()}
+    free |= {f"{side}_{BATCH_SD}": np.log(sd) for side, sd in spreads.items()}
+    free[DEPENDENCE] = np.arctanh(setting.correlation or 0.0)
+    if np.isnan(odds := float(structure.log_odds(free))):
+        raise InputError(f"R cannot be computed for {setting}.")
+    return odds
+
+
+def _observed(
+    test: dict[str, Any], sampled: dict[str, Family]
+) -> tuple[dict[str, Observation], dict[str, Any]]:
+    """Each side's censoring and screen; and by label, the numbers that may be lists."""
+    given: dict[str, dict[str, Any]] = {}
+    for name in ("censoring", "truncated", *_BATCHING):
+        value = test.get(name)
+        for side, own in (value if isinstance(value, Mapping) else {"strength": value}).items():
+            if side not in _SIDES:
+                raise unknown_name(f"side for {name}", side, _SIDES)
+            if own is not None and side not in sampled:
+                other = next(iter(sampled))
+                raise InputError(
+                    f"{name} is given for the {side}, which is known and not sampled. Name the "
+                    f"other side: {name}={{{other!r}: ...}}, or {other}=... on the command line."
+                )
+            if own is not None:
+                given.setdefault(side, {})[name] = own
+    observed, numbers = {}, dict[str, Any]()
+    for side, own in sorted(given.items()):
+        censoring = Censoring.of(own["censoring"]) if "censoring" in own else None
+        screen = checked_screen(own["truncated"]) if "truncated" in own else None
+        batching = _batching(side, own, sampled[side])
+        numbers |= batching
+        if censoring or screen or batching:
+            observed[side] = Observation(censoring, screen)
+    if test.get(DEPENDENCE) is not None:
+        if len(sampled) < 2 or any(family.discrete for family in sampled.values()):
+            raise InputError("A correlation needs two continuous sides that are both sampled.")
+        if all(f"{side}_{BATCH_SD}" in numbers for side in _SIDES):
+            raise InputError("With a correlation only one side can have batches.")
+        numbers[DEPENDENCE] = _numbers(DEPENDENCE, test[DEPENDENCE])
+        if np.any(np.abs(numbers[DEPENDENCE]) >= 1):
+            raise InputError(f"correlation must be between -1 and 1, not {test[DEPENDENCE]!r}.")
+    return observed, numbers
+
+
+def _batching(side: str, own: dict[str, Any], family: Family) -> dict[str, Any]:
+    counts = [name for name in _BATCHING[1:] if name in own]
+    if not counts and BATCH_SD not in own:
+        return {}
+    if len(counts) != 1 or BATCH_SD not in own:
+        raise InputError(f"Batches of the {side} take batch_sd, and either batches or batch_size.")
+    if family.discrete:
+        raise InputError(f"The {side} is counts, and a batch effect is for continuous families.")
+    spread, count = _numbers(BATCH_SD, own[BATCH_SD]), _sizes(counts[0], own[counts[0]], 2)
+    if np.min(spread) < 0:
+        raise InputError(f"batch_sd must be 0 or more, not {np.min(spread):g}.")
+    return {f"{side}_{BATCH_SD}": spread, f"{side}_{counts[0]}": count}
+
+
+def _numbers(name: str, given: Any) -> Any:
+    if not np.ndim(given := np.array(given, dtype=object)):
+        return finite_number(name, given.item())
+    return _labels(name, [finite_number(name, x) for x in given])
 
 
 def names(argument: str, given: Any) -> tuple[str, ...]:
@@ -90,7 +204,9 @@ def _family(side: str, given: Any) -> Family:
         )
     family = known_family(side, given)
     if not family.domains and family.law().batch_shape:
-        raise InputError(f"The SciPy {side} has array parameters. Give one number for each.")
+        raise InputError(
+            f"The {side} is not sampled, and has array parameters. Give one number for each."
+        )
     return family
 
 
@@ -112,11 +228,11 @@ def _labels(name: str, value: Any) -> Any:
     return labels
 
 
-def _sizes(name: str, given: Any) -> Any:
+def _sizes(name: str, given: Any, least: int = 1) -> Any:
     several = isinstance(given, Iterable) and not isinstance(given, str)
     several = several and getattr(given, "ndim", 1) > 0
     sizes = [
-        whole_number(name, size.item() if hasattr(size, "item") and not size.ndim else size)
+        whole_number(name, size.item() if hasattr(size, "item") and not size.ndim else size, least)
         for size in (given if several else [given])
     ]
     if max(sizes, default=0) > _LARGEST_SIZE:

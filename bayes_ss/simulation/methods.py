@@ -1,27 +1,31 @@
 """The product's estimators, each turned into an answer for every row of a batch."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from bayes_ss.posterior.bayesian_bootstrap import bayesian_bootstrap
 from bayes_ss.posterior.blocks import independent_draws
+from bayes_ss.posterior.resampling import resampled_draws
 from bayes_ss.posterior.result import equal_tailed
 from bayes_ss.posterior.target import Target
-from bayes_ss.simulation.setting import Setting
+from bayes_ss.simulation.data import Need, SimulatedData, unrepresentable
 from frequentist import intervals
 from frequentist.arguments import scores
 from frequentist.errors import InputError, NotApplicableError
 from frequentist.intervals.options import Options
-from frequentist.likelihood.batch import Batch
-from frequentist.likelihood.fit import Fit
 from frequentist.model.arrays import Array
+from frequentist.model.engine.accuracy import roughly
+from frequentist.model.problem import Problem
+from frequentist.model.sample import Sample
 from frequentist.model.special import log_sum, softplus
 from frequentist.nonparametric import mann_whitney
 from frequentist.unbiased import umvue_odds
+
+_LEAST_WORTH = 50  # independent draws, below which resampling is done again with more points
 
 
 @dataclass(frozen=True)
@@ -46,33 +50,12 @@ class Answer:
     estimate: Array = None
     limits: Array = None
 
-
-@dataclass(frozen=True, eq=False)
-class Replicates:
-    """Some data sets of one cell. The methods that assume a family share one fit of them."""
-
-    setting: Setting
-    batch: Batch
-
-    @cached_property
-    def fit(self) -> Fit:
-        return Fit(self.batch)
-
-    @cached_property
-    def refused(self) -> Array:
-        """The rows for which `Fit.of`, and so every frequentist method, would raise."""
-        refused = np.isnan(self.fit.point).any(axis=1)
-        for side, data in self.batch.summaries.items():
-            family = self.batch.structure.families[side]
-            if family.discrete and len(family.unknown) > 1:
-                refused |= np.all(vars(data)["values"] == family.lowest, axis=-1)
-        return refused
-
-    def unless_refused(self, odds: Array) -> Array:
-        return np.where(self.refused, np.nan, odds)
+    def unless(self, refused: Array) -> "Answer":
+        parts = self.estimate, self.limits
+        return Answer(*(None if x is None else np.where(refused, np.nan, x) for x in parts))
 
 
-type Solver = Callable[[str, Replicates, Choices, np.random.Generator], Answer]
+type Solver = Callable[[str, SimulatedData, Choices, np.random.Generator], Answer]
 
 
 @dataclass(frozen=True)
@@ -80,41 +63,64 @@ class Method:
     solve: Solver
     rows: int  # in one task: enough to be quick, and few enough to share out and to fit in memory
     has_interval: bool = False
+    need: Need = "peak"
 
 
-def _mle(name: str, data: Replicates, choices: Choices, rng: np.random.Generator) -> Answer:
-    return Answer(estimate=data.unless_refused(data.fit.odds))
+def _mle(name: str, data: SimulatedData, choices: Choices, rng: np.random.Generator) -> Answer:
+    return Answer(estimate=data.fit.odds).unless(data.unfitted("peak"))
 
 
-def _umvue(name: str, data: Replicates, choices: Choices, rng: np.random.Generator) -> Answer:
-    return Answer(estimate=data.unless_refused(umvue_odds(data.batch)))
+def _umvue(name: str, data: SimulatedData, choices: Choices, rng: np.random.Generator) -> Answer:
+    return Answer(estimate=umvue_odds(data.batch)).unless(data.unfitted("peak"))
 
 
-def _interval(name: str, data: Replicates, choices: Choices, rng: np.random.Generator) -> Answer:
+def _interval(name: str, data: SimulatedData, choices: Choices, rng: np.random.Generator) -> Answer:
     odds, _ = intervals.limits(data.fit, name, choices.z, Options(rng, choices.resamples))
-    return Answer(limits=data.unless_refused(odds))
+    return Answer(limits=odds).unless(data.unfitted(METHODS[name].need))
 
 
-def _bayes(name: str, data: Replicates, choices: Choices, rng: np.random.Generator) -> Answer:
+def _bayes(name: str, data: SimulatedData, choices: Choices, rng: np.random.Generator) -> Answer:
     target = Target.under(data.batch, choices.prior)
+    accuracy: Callable[[], Any]
     try:
-        free = independent_draws(target, rng, choices.draws)
-    except NotApplicableError as error:
-        raise NotApplicableError(f"{error}, and a study runs no MCMC") from None
-    odds = target.structure.log_odds(free)
+        free, accuracy = independent_draws(target, rng, choices.draws), nullcontext
+    except NotApplicableError:
+        free, accuracy = _resampled(target, rng, choices.draws), roughly
+    with accuracy():
+        odds = target.structure.log_odds(free)
     mean = log_sum(-softplus(-odds), 0) - log_sum(-softplus(odds), 0)
-    return Answer(np.where(np.isnan(odds).any(axis=0), np.nan, mean), equal_tailed(odds, choices.z))
+    lost = unrepresentable(target, {name: np.median(x, axis=0) for name, x in free.items()})
+    return Answer(mean, equal_tailed(odds, choices.z)).unless(lost | np.isnan(odds).any(axis=0))
 
 
-def _ranks(name: str, data: Replicates, choices: Choices, rng: np.random.Generator) -> Answer:
-    """These need the values, which a batch of statistics lacks, so they draw their own."""
-    setting, found = data.setting, np.full((3, data.batch.size), np.nan)
-    laws = {side: setting.true[side].law() for side in setting.sizes}
+def _resampled(target: Target, rng: np.random.Generator, draws: int) -> dict[str, Array]:
+    points, least = max(Options.points, 1 << (draws - 1).bit_length()), min(_LEAST_WORTH, draws)
+    free, worth = resampled_draws(target, rng, draws, points)
+    if (poor := np.flatnonzero(worth < least)).size:
+        again, worth = resampled_draws(target.take(poor), rng, draws, 16 * points)
+        for name, x in again.items():
+            free[name][:, poor] = np.where(worth < least, np.nan, x)
+    return free
+
+
+def _own_problem(data: SimulatedData, rng: np.random.Generator) -> Problem | None:
+    """A batch of statistics lacks the values, so a method that needs them draws its own."""
+    setting = data.setting
+    samples = {
+        side: Sample(setting.true[side].law().sample(rng, (n,)), setting.models[side])
+        for side, n in setting.sizes.items()
+    }
+    try:
+        return setting.problem(samples)
+    except InputError:  # a value has overflowed, or rounded to the end of its range
+        return None
+
+
+def _ranks(name: str, data: SimulatedData, choices: Choices, rng: np.random.Generator) -> Answer:
+    found = np.full((3, data.batch.size), np.nan)
     for row in range(data.batch.size):
-        values = {side: laws[side].sample(rng, (n,)) for side, n in setting.sizes.items()}
-        try:
-            problem = setting.problem(values)
-        except InputError:  # a value has overflowed, or rounded to the end of its range
+        problem = _own_problem(data, rng) if data.setting.plain else data.problems[row]
+        if problem is None:
             continue
         if name == "mann-whitney":
             point, ends = mann_whitney(problem, choices.level, choices.side)
@@ -128,17 +134,43 @@ def _ranks(name: str, data: Replicates, choices: Choices, rng: np.random.Generat
     return Answer(found[0], found[1:])
 
 
-def _interval_rows(name: str) -> int:
-    if name.startswith("bootstrap"):
-        return 32
-    return 1024 if name.startswith(("auto", "rstar", "profile")) else 4096
+def _interval_method(name: str) -> Method:
+    rows = 1024 if name.startswith(("auto", "fiducial", "rstar", "profile")) else 4096
+    need: Need = "mass" if name in ("auto", "fiducial") else "peak"
+    return Method(_interval, 32 if name.startswith("bootstrap") else rows, True, need)
 
 
 RANK_METHODS = ("mann-whitney", "bayesian-bootstrap")
 METHODS = {
     "mle": Method(_mle, 4096),
     "umvue": Method(_umvue, 4096),
-    **{n: Method(_interval, _interval_rows(n), has_interval=True) for n in intervals.NAMES},
-    "bayes": Method(_bayes, 64, has_interval=True),
-    **{n: Method(_ranks, 256, has_interval=True) for n in RANK_METHODS},
+    **{name: _interval_method(name) for name in intervals.NAMES},
+    "bayes": Method(_bayes, 64, has_interval=True, need="posterior"),
+    **{name: Method(_ranks, 256, has_interval=True, need=None) for name in RANK_METHODS},
 }
+
+
+def answers(
+    name: str, data: SimulatedData, choices: Choices, rng: np.random.Generator
+) -> Iterator[tuple[Array, Answer]]:
+    """Some rows at a time, and the method's answer for them. Refused rows may be left out."""
+    method = METHODS[name]
+    refused = data.refused(method.need, choices.prior)
+    for rows, part in data.parts(~refused) if method.need else [(np.arange(refused.size), data)]:
+        for some, answer in _served(name, part, choices, rng):
+            yield rows[some], answer.unless(refused[rows[some]])
+
+
+def _served(
+    name: str, data: SimulatedData, choices: Choices, rng: np.random.Generator
+) -> Iterator[tuple[Array, Answer]]:
+    rows = np.arange(data.batch.size)
+    try:
+        answer = METHODS[name].solve(name, data, choices, rng)
+    except NotApplicableError:
+        # The model has been checked, so some data set is refused. It must not fail the others.
+        for half in np.split(rows, [rows.size // 2]) if rows.size > 1 else ():
+            for some, answer in _served(name, data.take(half), choices, rng):
+                yield half[some], answer
+    else:
+        yield rows, answer

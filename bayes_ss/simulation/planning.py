@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any
 
@@ -12,7 +12,7 @@ from scipy.special import expit, logit
 from bayes_ss.posterior.fitting import seed_of
 from bayes_ss.simulation.checks import checked_choices
 from bayes_ss.simulation.goals import Demonstration, Goal, Width
-from bayes_ss.simulation.grid import Grid
+from bayes_ss.simulation.grid import StudyGrid
 from bayes_ss.simulation.methods import METHODS
 from bayes_ss.simulation.running import Runner
 from bayes_ss.simulation.search import Search, Trial
@@ -39,6 +39,12 @@ class Plan:
         coverage: The share of the replicates whose interval holds the true R.
         failures: The replicates on which the method gave no interval.
         seed: Passed as `rng`, it repeats the search.
+        batches: For each side that comes in batches, how many they are.
+
+    >>> import bayes_ss as ss
+    >>> found = ss.plan(1, ss.Exponential(rate=0.01), target=0.95, replicates=200, rng=1)
+    >>> found.n, found.achieved >= 0.8
+    (None, True)
     """
 
     n: int | None
@@ -53,6 +59,7 @@ class Plan:
     level: float
     side: str
     seed: int
+    batches: dict[str, int] = field(default_factory=dict)
 
 
 def plan(
@@ -79,6 +86,12 @@ def plan(
     resamples: int = 999,
     workers: int | None = None,
     client: Any = None,
+    censoring: Any = None,
+    truncated: Any = None,
+    batch_sd: Any = None,
+    batches: Any = None,
+    batch_size: Any = None,
+    correlation: Any = None,
 ) -> Plan:
     """The smallest samples that meet a goal, if the distributions are the ones given.
 
@@ -91,9 +104,18 @@ def plan(
         ratio: Otherwise m / n. The default is 1.
         max_size: The largest sample to consider.
         side: The default is "two-sided" for a width, and "lower" for a target.
+        batches, batch_size: With `batches` it finds how many units each needs, and with
+            `batch_size` how many batches. `n` and `m` count the units of all the batches.
 
-    The other arguments are those of `simulate`. A goal that is out of reach raises
-    `NotApplicableError`.
+    The other arguments are those of `simulate`, with one number in place of any list.
+
+    Returns:
+        A `Plan`. A goal that is out of reach raises `NotApplicableError`.
+
+    >>> import bayes_ss as ss
+    >>> found = ss.plan(75, ss.Normal(100, 5), target=0.99, replicates=200, rng=1)
+    >>> 5 < found.m < 12
+    True
     """
     replicates = whole_number("replicates", replicates, 100)
     goal = _goal(width, target, chance, replicates)
@@ -102,7 +124,21 @@ def plan(
         raise unknown_name("interval method", method, offered)
     choices = checked_choices((method,), level, side, prior, draws, resamples)
     study = Study((method,), choices, replicates, seed_of(rng))
-    grid = Grid.of(stress, strength, 1, 1, known, ties, shared)
+    grid = StudyGrid.of(
+        stress,
+        strength,
+        1,
+        None if n is None and m is None else 1,
+        known,
+        ties,
+        shared,
+        censoring=censoring,
+        truncated=truncated,
+        batch_sd=batch_sd,
+        batches=batches,
+        batch_size=batch_size,
+        correlation=correlation,
+    )
     if grid.axes:
         raise InputError(f"A plan takes one number for {' and '.join(grid.axes)}, not a list.")
     setting_at, largest = _sizing(grid.settings[0], n, m, ratio, whole_number("max_size", max_size))
@@ -135,6 +171,7 @@ def plan(
         level=float(level),
         side=side,
         seed=study.seed,
+        batches=trial.setting.batches,
     )
 
 
@@ -165,7 +202,7 @@ def _check_target(goal: Demonstration, setting: Setting, side: str) -> None:
 def _sizing(
     setting: Setting, n: Any, m: Any, ratio: Any, max_size: int
 ) -> tuple[Callable[[int], Setting], int]:
-    """The cell at each size of the smaller sample that is searched, and the largest such size."""
+    """The cell at each step of the search, and the last step. A step keeps batches equal."""
     given = {"stress": ("n", n), "strength": ("m", m)}
     fixed = {s: whole_number(*given[s]) for s in given if given[s][1] is not None}
     free = [side for side in setting.sizes if side not in fixed]
@@ -179,11 +216,16 @@ def _sizing(
             raise InputError(f"ratio must be between 1 / max_size and max_size, not {ratio!r}.")
         factors = {"stress": max(1 / float(ratio), 1.0), "strength": max(float(ratio), 1.0)}
 
-    def setting_at(size: int) -> Setting:
-        sizes = fixed | {side: math.ceil(size * factors[side] - 1e-9) for side in free}
-        return replace(setting, sizes={side: sizes[side] for side in setting.sizes})
+    whole = {
+        s: setting.observation(s).batches or setting.observation(s).batch_size or 1 for s in free
+    }
+    step = max(max(whole[side] / factors[side] for side in free), 1.0)
 
-    return setting_at, max(int(max_size / max(factors.values())), 1)
+    def setting_at(size: int) -> Setting:
+        found = {s: whole[s] * math.ceil(size * step * factors[s] / whole[s] - 1e-9) for s in free}
+        return replace(setting, sizes={side: (fixed | found)[side] for side in setting.sizes})
+
+    return setting_at, max(int(max_size / step / max(factors.values())), 1)
 
 
 def _out_of_reach(goal: Goal, trial: Trial, fixed: bool) -> str:
@@ -191,7 +233,8 @@ def _out_of_reach(goal: Goal, trial: Trial, fixed: bool) -> str:
     found = [f"the figure is about {figure:.2g}"] if np.isfinite(figure) else []
     if tally.failures:
         found.append(f"{tally.failures} of {tally.replicates} replicates have no interval")
+    batches = any(one.batches for one in trial.setting.observed.values())
     return (
         f"Out of reach: {goal}. With {trial.setting.sizes_text}, {' and '.join(found)}. Ease the "
-        f"goal, or raise {'the fixed size or ' if fixed else ''}max_size."
+        f"goal, or raise {'the fixed size or ' if fixed else ''}{'batches or ' * batches}max_size."
     )

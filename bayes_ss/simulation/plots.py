@@ -21,6 +21,7 @@ _TITLES = {
     "lower_miss": "Lower limit above R",
     "upper_miss": "Upper limit below R",
     "length": "Mean length",
+    "median_low": "Median lower limit",
 }
 _FAILED = "some failed"
 _MOST_ROWS = 12
@@ -35,12 +36,18 @@ def plot_simulation(
 
     Args:
         dataset: What `simulate` returned, or a selection from it.
-        figures: Any of "bias", "rmse", "coverage", "lower_miss", "upper_miss" and "length".
-            Those that no method has are left out.
+        figures: Any of "bias", "rmse", "coverage", "lower_miss", "upper_miss", "length" and
+            "median_low". Those that no method has are left out.
         x: The dimension along the horizontal axis; by default the longest. Each combination of
             the other dimensions has a row.
 
-    A ring marks a point with failed replicates.
+    Returns:
+        A Matplotlib figure. A ring marks a point with failed replicates.
+
+    >>> import bayes_ss as ss
+    >>> study = ss.simulate(85, ss.Normal(100, 5), m=[5, 10], methods="mle", replicates=200, rng=1)
+    >>> [panel.get_title() for panel in ss.plot_simulation(study).axes]
+    ['Bias', 'RMSE']
     """
     import matplotlib.pyplot as plt
 

@@ -10,7 +10,7 @@ from typing import Any
 from bayes_ss.progress import progress_bar
 from bayes_ss.simulation.setting import Setting
 from bayes_ss.simulation.tally import Tally
-from bayes_ss.simulation.tasks import Outcome, Study, Task, perform, tasks
+from bayes_ss.simulation.tasks import Study, Task, TaskResult, perform, tasks
 from frequentist.arguments import whole_number
 from frequentist.errors import InputError
 
@@ -55,7 +55,7 @@ class Runner:
                 bar.update()
         return results
 
-    def _here(self, waiting: Iterator[Task], total: int) -> Generator[Outcome]:
+    def _here(self, waiting: Iterator[Task], total: int) -> Generator[TaskResult]:
         """Starts alone, and calls in other processes once it is clear that they will pay."""
         start = time.perf_counter()
         for done, task in enumerate(waiting, 1):
@@ -71,7 +71,7 @@ class Runner:
                     map(delayed(perform), waiting)
                 )
 
-    def _on_cluster(self, waiting: Iterator[Task]) -> Generator[Outcome]:
+    def _on_cluster(self, waiting: Iterator[Task]) -> Generator[TaskResult]:
         """The scheduler repeats the tasks of a worker that is lost."""
         queued: deque[Any] = deque()
         most = 0

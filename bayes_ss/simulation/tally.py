@@ -10,6 +10,7 @@ from bayes_ss.simulation.methods import Answer
 from frequentist.model.arrays import Array
 
 _POWERS = np.arange(5)
+_STEPS = 2**13  # in each unit of the arcsinh of the log-odds
 
 
 @dataclass(frozen=True)
@@ -48,11 +49,39 @@ class Moments:
 
 
 @dataclass(frozen=True)
+class Histogram:
+    """How often each log-odds occurred, rounded far more finely than a median can be known."""
+
+    steps: Array = field(default_factory=lambda: np.zeros(0))
+    counts: Array = field(default_factory=lambda: np.zeros(0))
+
+    @classmethod
+    def of(cls, odds: Array) -> Self:
+        return cls(
+            *np.unique(np.round(_STEPS * np.arcsinh(odds.clip(-800, 800))), return_counts=True)
+        )
+
+    def __add__(self, other: Self) -> Self:
+        steps, which = np.unique(np.append(self.steps, other.steps), return_inverse=True)
+        return type(self)(steps, np.bincount(which, np.append(self.counts, other.counts)))
+
+    def median(self) -> tuple[float, float]:
+        """As a probability, with its Monte Carlo error from the ranks two errors each way."""
+        if not (count := self.counts.sum()):
+            return np.nan, np.nan
+        ranks = np.clip(count / 2 + np.sqrt(count) * np.array([-1, 0, 1]), 1, count)
+        places = np.searchsorted(np.cumsum(self.counts), ranks)
+        low, middle, high = np.sinh(self.steps[places] / _STEPS)
+        return expit(middle), float(_difference(high, low)) / 4
+
+
+@dataclass(frozen=True)
 class Tally:
     replicates: int = 0
     failures: int = 0
     errors: Moments = field(default_factory=Moments)
     lengths: Moments = field(default_factory=Moments)
+    lows: Histogram = field(default_factory=Histogram)
     covered: int = 0
     lower_misses: int = 0
     upper_misses: int = 0
@@ -70,6 +99,7 @@ class Tally:
             failures=int(failed.sum()),
             errors=Moments.of(_difference(estimate, truth)),
             lengths=Moments.of(_difference(high, low)),
+            lows=Histogram.of(low),
             covered=int(np.sum((low <= truth) & (truth <= high))),
             lower_misses=int(np.sum(low > truth)),
             upper_misses=int(np.sum(high < truth)),

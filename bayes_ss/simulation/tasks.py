@@ -10,11 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayes_ss.simulation.methods import METHODS, Choices, Replicates
+from bayes_ss.simulation.data import SimulatedData
+from bayes_ss.simulation.methods import METHODS, Choices, answers
 from bayes_ss.simulation.setting import Setting
 from bayes_ss.simulation.tally import Tally
 from frequentist.doubts import listening
-from frequentist.errors import NotApplicableError
 
 _MOST_ROWS = 4096
 _VALUES_AT_ONCE = 2**17
@@ -32,7 +32,7 @@ class Study:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class TaskResult:
     cell: int
     tallies: dict[str, Tally]
     warned: dict[type[Warning], str]
@@ -65,32 +65,23 @@ def _pieces(whole: range, step: int) -> Iterator[range]:
     return (whole[start : start + step] for start in range(0, len(whole), step))
 
 
-def perform(task: Task) -> Outcome:
+def perform(task: Task) -> TaskResult:
     setting, block, rows = task.setting, task.block, task.rows
     warned: dict[type[Warning], str] = {}  # the first of each kind, or a worker would lose them
     with np.errstate(all="ignore"), listening(lambda text, kind: warned.setdefault(kind, text)):
         batch = setting.draw(setting.generator(task.study.seed, block.start), len(block))
         if rows != block:
             batch = batch.take(slice(rows.start - block.start, rows.stop - block.start))
-        data = Replicates(setting, batch)
+        data = SimulatedData(setting, batch)
         tallies = {
             name: _tally(name, data, task.study, setting.generator(task.study.seed, name, rows[0]))
             for name in task.methods
         }
-        return Outcome(task.cell, tallies, warned)
+        return TaskResult(task.cell, tallies, warned)
 
 
-def _tally(name: str, data: Replicates, study: Study, rng: np.random.Generator) -> Tally:
-    try:
-        answer = METHODS[name].solve(name, data, study.choices, rng)
-    except NotApplicableError:
-        # The model has been checked, so some data set is refused. It must not fail the others.
-        size = data.batch.size
-        if size == 1:
-            return Tally(replicates=1, failures=1)
-        first, second = (
-            _tally(name, Replicates(data.setting, data.batch.take(half)), study, rng)
-            for half in (slice(size // 2), slice(size // 2, None))
-        )
-        return first + second
-    return Tally.of(answer, data.setting.odds, study.target)
+def _tally(name: str, data: SimulatedData, study: Study, rng: np.random.Generator) -> Tally:
+    found = answers(name, data, study.choices, rng)
+    tally = sum((Tally.of(answer, data.setting.odds, study.target) for _, answer in found), Tally())
+    refused = data.batch.size - tally.replicates
+    return tally + Tally(replicates=refused, failures=refused)

@@ -24,6 +24,11 @@ def study_text(study: xr.Dataset) -> str:
     lines = [
         f"R = {about['event']}, for {about['stress']} stress and {about['strength']} strength",
         *(f"{key.capitalize()}: {about[key]}" for key in ("known", "shared") if about[key]),
+        *(
+            f"{key.replace('_', ' ').capitalize()}: {value}"
+            for key, value in about.items()
+            if key.endswith(("_censoring", "_truncated"))
+        ),
         f"{about['replicates']:,} replicates, {percent(about['level'])} {about['side']} intervals, "
         f"seed {about['seed']}. Monte Carlo errors are in brackets.",
     ]
@@ -45,10 +50,15 @@ def study_text(study: xr.Dataset) -> str:
 
 def plan_text(plan: Plan) -> str:
     sizes = (("stress", "n", plan.n), ("strength", "m", plan.m))
+    batches = {side: f", in {count} batches" for side, count in plan.batches.items()}
     return "\n".join(
         [
             f"Goal: {plan.goal}, with the {percent(plan.level)} {plan.side} {plan.method} interval",
-            *(f"{side.capitalize()} sample: {name} = {size}" for side, name, size in sizes if size),
+            *(
+                f"{side.capitalize()} sample: {name} = {size}{batches.get(side, '')}"
+                for side, name, size in sizes
+                if size
+            ),
             f"Achieved: {_measured(plan.achieved, plan.mcse)}, with its Monte Carlo error",
             f"Coverage: {plan.coverage:.3f}, from {plan.replicates:,} replicates, of which "
             f"{plan.failures:,} failed; seed {plan.seed}",
@@ -61,8 +71,9 @@ def _measured(value: float, error: float) -> str:
     if math.isnan(value):
         return "-"
     if not error > 0:
-        return f"{value:.4g}"
+        return f"1 - {1 - value:.4g}" if 0.9999 < value < 1 else f"{value:.4g}"
     decimals = 1 - math.floor(math.log10(error))
     if decimals > 6:
-        return f"{value:.3g} ({error:.2g})"
+        shown = f"1 - {1 - value:.3g}" if 0.99 < value < 1 else f"{value:.3g}"
+        return f"{shown} ({error:.2g})"
     return f"{value:.{decimals}f} ({error:.{decimals}f})"

@@ -2,15 +2,20 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from frequentist.intervals.fiducial import is_rough
 from frequentist.intervals.profile import has_few_counts
 from frequentist.likelihood.fit import Fit
 from frequentist.model.arrays import Array
 from frequentist.model.identification import evidence
 from frequentist.model.problem import Model, samples_of, structure_of
+from frequentist.model.sample import Sample, scheme_of
 
 _LARGE = 100  # from here on, r* and the fiducial limits agree to their own accuracy
 _FEW_FOR_PROFILE = 50
+_FEW_BINS, _FEW_IN_BINS = 3, 30
+_FEW_FOR_THREE = 10  # measured values, for three unknowns
 _RULED_OUT = 4.0  # in log-likelihood
 
 
@@ -50,7 +55,17 @@ def weaknesses(model: Model, fit: Fit, method: str) -> Iterator[str]:
                 f"{len(family.unknown)} unknowns, so its spread is barely known and a limit far "
                 "from the tested levels may be optimistic."
             )
-        if family.edge and family.edge.sign > 0 and _near_edge(fit, side, family.edge.parameter):
+        elif method == "fiducial" and len(family.unknown) > 2 and measured < _FEW_FOR_THREE:
+            yield (
+                f"Caution: {measured:.0f} measured values say little of the {side}'s "
+                f"{len(family.unknown)} unknowns, and a limit may be optimistic."
+            )
+        if bins := coarse_bins(samples[side]):
+            yield (
+                f"Caution: the {side}'s values fill only {bins} bins, which say little of its "
+                "spread, so a limit may be optimistic. Record the values more finely."
+            )
+        if family.edge and near_limiting_case(fit, side):
             yield (
                 f"Caution: the data do not rule out a {side} {family.edge.parameter} of "
                 f"{family.edge.meaning}. Near it a limit may be optimistic: compare that family."
@@ -67,10 +82,21 @@ def weaknesses(model: Model, fit: Fit, method: str) -> Iterator[str]:
             )
 
 
-def _near_edge(fit: Fit, side: str, parameter: str) -> bool:
+def coarse_bins(sample: Sample) -> int:
+    """How many bins a small sample fills, if too few to show an unknown spread; else 0."""
+    scheme = scheme_of(sample)
+    if scheme.exact.any() or len(sample.family.unknown) < 2 or sample.size >= _FEW_IN_BINS:
+        return 0
+    filled = len(np.unique(np.array(scheme.ends(sample.values)), axis=1).T)
+    return filled if scheme.between.any() and filled <= _FEW_BINS else 0
+
+
+def near_limiting_case(fit: Fit, side: str) -> bool:
+    """Whether the data allow a spread at the edge where the family's tail is heaviest."""
     family = fit.structure.families[side]
-    if family.discrete or parameter != family.spread:
+    edge = family.edge
+    if not edge or edge.sign < 0 or family.discrete or edge.parameter != family.spread:
         return False
     point = fit.point.copy()
-    point[:, fit.batch.names.index(fit.structure.name(side, parameter))] = 0.0
+    point[:, fit.batch.names.index(fit.structure.name(side, edge.parameter))] = 0.0
     return not fit.peak.height[0] - fit.batch.height(point)[0] > _RULED_OUT

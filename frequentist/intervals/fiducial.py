@@ -94,7 +94,11 @@ def fiducial(fit: Fit, z: Array, options: Options) -> Array:
         np.arange(fit.size), min(fit.size, 1 + fit.size * points // _POINTS_AT_ONCE)
     )
     fits = [fit] if len(parts) == 1 else map(fit.take, parts)
-    return np.hstack([_outer_limits(one, z, points) for one in fits])
+    found = np.hstack([_outer_limits(one, z, points) for one in fits])
+    if points < POINTS_FOR_ONE and (lost := np.flatnonzero(np.isnan(found).any(axis=0))).size:
+        # A study must not give up on a data set that one analysis would serve.
+        found[:, lost] = fiducial(fit.take(lost), z, replace(options, points=POINTS_FOR_ONE))
+    return found
 
 
 def is_rough(fit: Fit) -> bool:

@@ -3,43 +3,12 @@
 import sys
 from functools import partial
 
-from tests.calibration.censoring import CENSORED_PAIRS, STOPS, censored_coverage
-from tests.calibration.coverage import PAIRS, SIZES, TARGETS, coverage
+from tests.calibration.designs import DESIGNS
 from tests.calibration.families import families_tables
 from tests.calibration.ranks import MODELS, uniformity
+from tests.calibration.tables import overstating_table
 
-REPLICATES = {"auto": 10_000, "bayes": 4000, "censored": 4000}
 SIMULATIONS = 1000
-
-
-def percent(cell):
-    return f"{100 * cell.coverage:.1f}" + f" ({cell.failures})" * bool(cell.failures)
-
-
-def coverage_table(method):
-    print(
-        f"\n{method}: coverage in %, from {REPLICATES[method]:,} replicates; (failed replicates)\n"
-    )
-    cells = [(size, target) for size in SIZES for target in TARGETS]
-    heads = " | ".join(f"{size}, {target}" for size, target in cells)
-    print(f"| Stress / strength | {heads} | Overstates |")
-    print("|---" * (len(cells) + 2) + "|")
-    for pair in PAIRS:
-        found = [coverage(pair, *cell, method, REPLICATES[method]) for cell in cells]
-        shown = " | ".join(percent(cell) if cell else "–" for cell in found)
-        worst = max(cell.lower_miss for cell in found if cell)
-        print(f"| {pair} | {shown} | {100 * worst:.1f} |", flush=True)
-
-
-def censored_table():
-    replicates = REPLICATES["censored"]
-    print(f"\ncensored: coverage of auto in %, from {replicates:,} replicates\n")
-    print("| Stress / strength |", *(f"{stop} | Overstates |" for stop in STOPS))
-    print("|---" * (2 * len(STOPS) + 1) + "|")
-    for seed, pair in enumerate(CENSORED_PAIRS):
-        found = [censored_coverage(pair, stop, 10, 0.99, replicates, seed) for stop in STOPS]
-        shown = (f"{percent(cell)} | {100 * cell.lower_miss:.1f} |" for cell in found)
-        print(f"| {pair} |", *shown, flush=True)
 
 
 def rank_table():
@@ -53,9 +22,7 @@ def rank_table():
 
 
 TABLES = {
-    "auto": partial(coverage_table, "auto"),
-    "bayes": partial(coverage_table, "bayes"),
-    "censored": censored_table,
+    **{design.__name__: partial(overstating_table, design) for design in DESIGNS},
     "families": families_tables,
     "ranks": rank_table,
 }

@@ -1,69 +1,106 @@
-"""How often the default confidence interval and the Jeffreys credible interval cover R."""
+"""How often the default 95% lower bounds of the two schools are above the true R."""
 
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
+from scipy.special import expit, logit
 
-import bayes_ss as ss
+import frequentist as fq
+from bayes_ss.posterior.resampling import resampled_draws
+from bayes_ss.posterior.target import proper_target
+from bayes_ss.posterior.weaknesses import weaknesses
+from bayes_ss.simulation.data import SimulatedData
+from bayes_ss.simulation.grid import StudyGrid
+from bayes_ss.simulation.methods import Choices, answers
+from frequentist.doubts import collected
 
-TARGETS = (0.5, 0.9, 0.99, 0.999)
-SIZES = (10, 30)
-SHAPES = ("stress_shape", "strength_shape")
+MOST = 0.065
+# The 10th of 199 independent draws has 5% of the posterior below it on average, exactly.
+CHOICES = Choices(0.95, "lower", "jeffreys", draws=199, resamples=0)
+_BLOCK = 250
+_EXAMINED = 20
 
-# The strength's location is left out here, and is set to give each R.
-PAIRS = {
-    "exponential / exponential": (ss.Exponential(1), ss.Exponential(), ()),
-    "exponential / Rayleigh": (ss.Exponential(1), ss.Rayleigh(), ()),
-    "exponential / gamma": (ss.Exponential(1), ss.Gamma(3), ("strength_shape",)),
-    "gamma / gamma": (ss.Gamma(2, 1), ss.Gamma(3), SHAPES),
-    "Weibull / Weibull": (ss.Weibull(2, 1), ss.Weibull(5), SHAPES),
-    "Gompertz / Gompertz": (ss.Gompertz(1, 1), ss.Gompertz(2), SHAPES),
-    "Lomax / Lomax": (ss.Lomax(3, 1), ss.Lomax(scale=2), ("stress_scale", "strength_scale")),
-    "normal / normal": (ss.Normal(0, 1), ss.Normal(sigma=1), ()),
-    "exponential / gamma, shape unknown": (ss.Exponential(1), ss.Gamma(3), ()),
-    "normal / Weibull, shape unknown": (ss.Normal(300, 30), ss.Weibull(12), ()),
-    "Weibull / Weibull, shapes unknown": (ss.Weibull(2, 1), ss.Weibull(5), ()),
-    "Poisson / exponential": (ss.Poisson(1), ss.Exponential(), ()),
-    "geometric / Poisson": (ss.Geometric(0.5), ss.Poisson(), ()),
-    "Poisson / Poisson": (ss.Poisson(2), ss.Poisson(), ()),
-    "negative binomial, both": (
-        ss.NegativeBinomial(3, 0.6),
-        ss.NegativeBinomial(3),
-        ("stress_size", "strength_size"),
-    ),
-    "logarithmic / logarithmic": (ss.Logarithmic(0.5), ss.Logarithmic(), ()),
-}
+
+@dataclass(frozen=True)
+class Case:
+    """The stress is moved until R is `reliability`; or a side that is None is a fixed value."""
+
+    stress: Any
+    strength: Any
+    n: int | None = None
+    m: int | None = None
+    reliability: float = 0.999
+    test: dict[str, Any] = field(default_factory=dict)
+    known: tuple[str, ...] = ()
+
+    def _setting(self, stress, strength):
+        grid = StudyGrid.of(stress, strength, self.n, self.m, self.known, "fail", (), **self.test)
+        return grid.settings[0]
+
+    def _at(self, x):
+        if self.stress is None:
+            return self._setting(float(self.strength.law().quantile(np.float64(x))), self.strength)
+        if self.strength is None:
+            return self._setting(self.stress, float(self.stress.law().quantile(np.float64(-x))))
+        name = self.stress.location
+        free = (
+            self.stress.known_free[name] + self.stress.location_sign * x * self.stress.law().width
+        )
+        moved = replace(self.stress, **{name: float(self.stress.domains[name].from_free(free))})
+        return self._setting(moved, self.strength)
+
+    @np.errstate(all="ignore")
+    def setting(self):
+        def excess(x):
+            return self._at(x).odds - logit(self.reliability)
+
+        reach = next(x for x in (2, 4, 8, 16, 30) if excess(-x) > 0 > excess(x))
+        # The true values name the random streams, so the root is rounded to be the same anywhere.
+        return self._at(round(brentq(excess, -reach, reach, xtol=1e-8), 4))
 
 
 class Cell(NamedTuple):
-    coverage: float
-    lower_miss: float
-    failures: int
+    """Shares of all the replicates, but for `median`, which is of the failure bound."""
+
+    overstates: float
+    silently: float  # with no caution; examined only where `overstates` is above MOST
+    refused: float
+    median: float
 
 
-def strength_for(stress, strength, target):
-    """The strength that gives this R, or None if the pair cannot reach it."""
-    name = strength.location
-    domain = strength.domains[name]
-
-    def at(free):
-        return replace(strength, **{name: domain.from_free(free)})
-
-    def miss(free):
-        return ss.reliability(stress, at(free)) - target
-
-    ends = (-12, 12) if strength.name == "poisson" else (-25, 25)
-    return at(brentq(miss, *ends)) if np.prod([miss(end) for end in ends]) < 0 else None
+def lower_bounds(data, method, rng):
+    """Each row's log-odds, by the code that `simulate` runs; NaN where there is none."""
+    found = np.full(data.batch.size, np.nan)
+    with collected():
+        for rows, answer in answers(method, data, CHOICES, rng):
+            found[rows] = answer.limits[0]
+    return found
 
 
-def coverage(pair, size, target, method, replicates):
-    """The figures of one cell, or None if the pair cannot reach this R."""
-    stress, strength, known = PAIRS[pair]
-    if (strength := strength_for(stress, strength, target)) is None:
-        return None
-    seed = 100 * list(PAIRS).index(pair) + TARGETS.index(target) + size
-    # With 239 draws, the 6th and 234th enclose 95% of the posterior on average, exactly.
-    study = ss.simulate(stress, strength, size, size, replicates, [method], known, seed, draws=239)
-    return Cell(*(study[name].item() for name in Cell._fields))
+@np.errstate(all="ignore")
+def measure(case, method, replicates):
+    """Unlike `simulate`, it keeps the data sets that overstate, to look for their cautions."""
+    setting, lows, overstated = case.setting(), np.empty(0), []
+    while len(lows) < replicates:
+        rng = np.random.default_rng([len(lows), *repr(case).encode()])
+        data = SimulatedData(setting, setting.draw(rng, _BLOCK, with_values=True))
+        lows = np.append(lows, found := lower_bounds(data, method, rng))
+        overstated += [(data.batch, row) for row in np.flatnonzero(found > setting.odds)]
+    silently = overstates = len(overstated) / len(lows)
+    if overstates > MOST:
+        problems = [setting.problem_in(*one) for one in overstated[:_EXAMINED]]
+        silently *= np.mean([not is_cautioned(problem, method) for problem in problems])
+    median = expit(-np.nanmedian(lows))
+    return Cell(overstates, silently, np.isnan(lows).mean(), median)
+
+
+@np.errstate(all="ignore")
+def is_cautioned(problem, method):
+    if method == "bayes":
+        target = proper_target(problem, "jeffreys")
+        free, _ = resampled_draws(target, np.random.default_rng(0), CHOICES.draws, 512)
+        return any(weaknesses(problem, target, free))
+    with collected():
+        return any(note.startswith("Caution") for note in fq.interval(problem, side="lower").notes)

@@ -16,8 +16,9 @@ import frequentist as fq
 from bayes_ss.posterior.blocks import independent_draws
 from bayes_ss.posterior.target import Target
 from bayes_ss.simulation import simulate
-from bayes_ss.simulation.grid import Grid
-from bayes_ss.simulation.methods import METHODS, Choices, Replicates
+from bayes_ss.simulation.data import SimulatedData
+from bayes_ss.simulation.grid import StudyGrid
+from bayes_ss.simulation.methods import METHODS, Choices
 from tests.published.cells import average, compare, figures_of
 
 THEIRS, OURS = 500, 2000
@@ -30,9 +31,9 @@ def _study(run, methods, prior, stress_p, strength_rate, n, m):
     study = simulate(
         *model, n, m, methods=methods, ties="survive", prior=prior, **run.options(OURS)
     )
-    (setting,) = Grid.of(*model, n, m, (), "survive", ()).settings
+    (setting,) = StudyGrid.of(*model, n, m, (), "survive", ()).settings
     rng = setting.generator(run.seed, "averages")
-    return figures_of(study), Replicates(setting, setting.draw(rng, run.replicates(THEIRS))), rng
+    return figures_of(study), SimulatedData(setting, setting.draw(rng, run.replicates(THEIRS))), rng
 
 
 def _umvue_errors(data):
@@ -42,7 +43,8 @@ def _umvue_errors(data):
             side: data.setting.true[side].lowest + np.r_[total, np.zeros(size - 1)]
             for (side, size), total in zip(data.setting.sizes.items(), totals, strict=True)
         }
-        return fq.umvue(data.setting.problem(values)).se or np.nan
+        samples = {side: fq.Sample(x, data.setting.models[side]) for side, x in values.items()}
+        return fq.umvue(data.setting.problem(samples)).se or np.nan
 
     totals = np.column_stack([one.excess for one in data.batch.summaries.values()])
     distinct, which = np.unique(totals, axis=0, return_inverse=True)

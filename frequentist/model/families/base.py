@@ -62,6 +62,8 @@ class Family(Distribution, Serviceable):
     _sound: ClassVar[bool] = False
 
     def __init_subclass__(cls) -> None:
+        if cls.__bases__ == (Family,) and all(name.startswith("__") for name in vars(cls)):
+            return  # a class that is sent to another process arrives empty, and is then filled
         if cls._law is Family._law and not cls.__module__.startswith("frequentist."):
             check_declaration(cls, {*dir(Family), *Family.__annotations__, *FORMULAS})
             cls.name = vars(cls).get("name", cls.__name__.lower())
@@ -82,6 +84,8 @@ class Family(Distribution, Serviceable):
     def __new__(cls, *_: Any, **named: Any) -> Self:
         if cls is Family:
             raise InputError("Family is a base class. Subclass it, or use Family.from_scipy.")
+        if not hasattr(cls, "domains"):
+            check_declaration(cls, set())
         for name in named.keys() - cls.__dataclass_fields__.keys():
             raise unknown_name(f"{cls.name} parameter", name, cls.domains)
         return super().__new__(cls)

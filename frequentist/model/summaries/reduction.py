@@ -25,19 +25,19 @@ def reduced(values: Array, scheme: Scheme, family: Family) -> Summary:
     if scheme.plain and complete and family.statistic:
         return family.statistic.of(family, values[None], scheme.weights)
     if scheme.plain and right_only and family.has_rate_under_censoring:
-        return _rate_total(values, scheme, family, censoring)
+        return rate_total(values[None], scheme, family, censoring)
     alike = scheme.changed(screen=None).plain and not any(map(np.ndim, scheme.screen or ()))
     if alike and (complete or len(values) > _MANY):
         values, scheme = merged(values, scheme, family.discrete)
     return Raw(values[None], scheme, censoring)
 
 
-def _rate_total(values: Array, scheme: Scheme, family: Family, censoring: str | None) -> RateTotal:
-    failures = float(scheme.weights[scheme.exact].sum())
-    last = values[scheme.exact].max(initial=-np.inf)
+def rate_total(values: Array, scheme: Scheme, family: Family, censoring: str | None) -> RateTotal:
+    """From right-censored data sets, one in each row, that have equally many failures."""
+    failures = float(np.max(scheme.exact @ scheme.weights))
+    last = np.where(scheme.exact, values, -np.inf).max(axis=-1, keepdims=True)
     level, earlier = (
-        RateTotal.of(family, x[None], scheme.weights).level
-        for x in (values, np.minimum(values, last))
+        RateTotal.of(family, x, scheme.weights).level for x in (values, np.minimum(values, last))
     )
     pending = -np.expm1(failures * (earlier - level) / signed_scale(template(family)))
     return RateTotal(failures, level, censoring, pending)

@@ -78,7 +78,8 @@ def test_unknown_shapes_have_a_weak_prior_and_say_so():
     task = ss.Problem(*(ss.Sample(censored_sample(n).values, n) for n in ("gompertz", "lomax")))
     posterior = ss.fit(task, rng=1)
     assert agrees(posterior, ss.bayes_estimate(task).value)
-    assert [note.split()[0] for note in posterior.notes] == ["stress_shape", "strength_scale"]
+    subjects = [note.split()[0] for note in posterior.notes if not note.startswith("Caution")]
+    assert subjects == ["stress_shape", "strength_scale"]
 
 
 def test_censoring_keeps_conjugacy():

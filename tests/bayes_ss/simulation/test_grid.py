@@ -61,7 +61,6 @@ REFUSED = [
     ({"methods": "bootstrap-t", "resamples": 10}, "at least 39 resamples"),
     ({"methods": "bayes", "level": 0.999}, "draws=10000"),
     ({"methods": "mann-whitney", "known": "stress_rate"}, "needs two samples"),
-    ({"methods": "bayes", "stress": fq.NegativeBinomial(size=2, p=0.5)}, "no MCMC"),
     ({"methods": "bayes", "stress": NORMAL, "n": 1}, "improper"),
     ({"methods": "bayes", "prior": {"stress_p": "beta(1, 1)"}}, "stress_p"),
     ({"prior": {"stress_rate": "gamma(1, 1)"}}, "takes a prior"),

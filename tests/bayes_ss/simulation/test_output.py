@@ -79,6 +79,23 @@ def test_plan_prints_the_plan(command):
     assert f"n = {found.n}" in command(f"plan {MODEL} --target 0.8")
 
 
+def test_the_test_design_reaches_the_study(command):
+    line = (
+        "simulate --stress 'normal(mu=80,sigma=4)' --strength 'normal(mu=100,sigma=5)' -n 9 "
+        "--censoring 'stress=left(74)' --truncated 90: --batches 3 4 --batch-sd 2 "
+        "--correlation -0.5 --methods mle --replicates 2 --seed 1"
+    )
+    found = json.loads(command(f"{line} --json"))
+    assert (found["stress_censoring"], found["strength_truncated"]) == ("left(74)", "(90.0, None)")
+    assert [cell["strength_batches"] for cell in found["cells"]] == [3, 4]
+    pair = fq.Normal(0, 1), fq.Normal(20 / (41 + 20 + 4) ** 0.5, 1e-9)
+    assert found["cells"][0]["R"] == pytest.approx(fq.reliability(*pair))
+    fixed = "--stress 85 --strength 'scipy.norm(loc=100,scale=5)' -m 9 --replicates 4 --seed 1"
+    assert "for fixed at 85 stress" in command(f"simulate {fixed}")
+    load = "--stress 'normal(mu=100,sigma=5).largest_of(9)' --methods mle"
+    assert "R = 0.1000" in command(f"simulate {fixed} {load}")
+
+
 def test_a_prior_reaches_the_study(command):
     line = f"simulate {MODEL} -n 5 --replicates 20 --methods bayes --json"
     priors = "--prior 'stress_rate=gamma(1e6,1e6)' --prior 'strength_rate=gamma(1e6,1e6)'"
@@ -92,6 +109,9 @@ def test_a_prior_reaches_the_study(command):
         "",
         "-n 5 --vary stress_rate=1,2",
         "-n 5 --vary rate=1,2",
+        "-n 5 --truncated 3",
+        "-n 5 --batches three --batch-sd 1",
+        "-n 5 --censoring 'left(1)' 'type1(2)'",
         "-n 5 --stress exponential --vary stress_rate=a",
         "-n 5 --methods bayes --prior 'gamma(shape=1,rate=2)'",
         "-n 5 --methods bayes --prior stress_rate=jeffreys stress_rate=jeffreys",

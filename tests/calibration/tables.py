@@ -1,0 +1,41 @@
+"""The tables of one-sided figures, as Markdown."""
+
+import numpy as np
+
+from tests.calibration.coverage import MOST, measure
+
+# Slow rows have fewer replicates. By table: the usual number, and the rows that differ.
+REPLICATES = {
+    "complete": (250, {}),
+    "thresholds": (250, {}),
+    "samples": (250, {}),
+    "counts": (250, {}),
+    "censored": (250, {}),
+    "screened": (250, {}),
+    "batches": (250, {}),
+    "pairs": (250, {}),
+}
+
+
+def _percent(cell):
+    shown = f"{100 * cell.overstates:.1f}"
+    if cell.overstates > MOST:
+        shown = f"**{shown}**" if cell.silently > MOST else f"{shown}†"
+    return shown + f" ({cell.refused:.0%})" * bool(cell.refused >= 0.045)
+
+
+def _cell(case, replicates, with_medians):
+    both = [measure(case, method, replicates) for method in ("auto", "bayes")]
+    medians = " / ".join(f"{cell.median:.2g}" for cell in both)
+    return " / ".join(map(_percent, both)) + f"; {medians}" * with_medians
+
+
+def overstating_table(design):
+    table, (usual, others) = design(), REPLICATES[design.__name__]
+    print(f"\n| {table.corner} |", *(f"{column} |" for column in table.columns), "Replicates | ± |")
+    print("|---" * (len(table.columns) + 3) + "|")
+    for name, cases in table.rows.items():
+        replicates = others.get(name, usual)
+        cells = (f"{_cell(case, replicates, table.medians)} |" for case in cases)
+        error = 100 * np.sqrt(0.05 * 0.95 / replicates)
+        print(f"| {name} |", *cells, f"{replicates:,} | {error:.1f} |", flush=True)
