@@ -1,7 +1,7 @@
-"""The NumPy engine as PyTensor operations, so that a node is as accurate as the engine is."""
+"""NumPy functions in a PyTensor graph: traced where they can be, and else called back."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -12,6 +12,7 @@ from pytensor.graph.basic import Apply
 from pytensor.graph.op import Op
 from pytensor.link.numba.dispatch.basic import generate_fallback_impl, numba_funcify
 
+from bayes_ss.graph.tracing import Traced, tensor
 from frequentist.model.arrays import Array
 from frequentist.model.structure import Structure
 
@@ -41,6 +42,18 @@ class LogOdds:
             if family.unknown and family.location in family.unknown:
                 units[structure.name(side, family.location)] = getattr(law, "scale", 1.0)
         return list(units.values())
+
+
+@dataclass(frozen=True, eq=False)
+class _WithUnits:
+    function: Callable[..., Array]
+    sizes: list[float]
+
+    def __call__(self, *arrays: Array) -> Array:
+        return self.function(*arrays)
+
+    def units(self, *arrays: Array) -> list[Array]:
+        return self.sizes
 
 
 class _NumPyOp(Op):
@@ -99,3 +112,17 @@ def _in_object_mode(op: Op, node: Apply, **kwargs: Any) -> Any:
 def apply(function: Function, free: Sequence[Any], data: Sequence[Any] = ()) -> Any:
     inputs = pt.broadcast_arrays(*(pt.as_tensor(x).astype("float64") for x in (*free, *data)))
     return Value(function, len(free))(*inputs)
+
+
+def expression(
+    function: Callable[..., Array],
+    free: Sequence[Any],
+    units: list[float],
+    data: Sequence[Any] = (),
+) -> Any:
+    """An elementwise NumPy function of tensors. `units` has one for each free coordinate."""
+    try:
+        with np.errstate(all="ignore"):
+            return tensor(function(*map(Traced, (*free, *data))))
+    except Exception:  # it has run on arrays already, so the tracing is at fault
+        return apply(_WithUnits(function, units), free, data)

@@ -9,7 +9,7 @@ from bayes_ss.posterior.target import Target
 from frequentist.model.arrays import Array
 from frequentist.model.copula import coupling_of
 from frequentist.model.normal_mean import peak_of
-from frequentist.model.structure import DEPENDENCE
+from frequentist.model.structure import BATCH_SD, DEPENDENCE
 from frequentist.model.summaries.raw import Raw
 
 _STEPS = 10
@@ -35,14 +35,19 @@ def batch_effects(
     return found
 
 
-def _draw(target: Target, side: str, free: Mapping[str, Array], rng: np.random.Generator) -> Array:
-    """Metropolis's method with independent proposals about each effect's peak. Nine in ten pass."""
+def effect_peaks(target: Target, side: str, free: Mapping[str, Array]) -> tuple[Array, Array, Any]:
+    """Of each effect over `batch_sd`: its peak, its width, and its log-likelihood function."""
     structure, data = target.structure, cast(dict[str, Raw], target.summaries)
     laws: dict[str, Any] = {one: structure.law(one, free) for one in data}
     coupling = coupling_of(data, laws, free[DEPENDENCE], side) if structure.paired else None
     law = laws[side].column()
     total = data[side].by_batch(law, coupling)
-    peak, width = peak_of(total, *data[side].effect_scores(law))
+    return *peak_of(total, *data[side].effect_scores(law)), total
+
+
+def _draw(target: Target, side: str, free: Mapping[str, Array], rng: np.random.Generator) -> Array:
+    """Metropolis's method with independent proposals about each effect's peak. Nine in ten pass."""
+    peak, width, total = effect_peaks(target, side, free)
     z, weight = peak, np.full(peak.shape, -np.inf)
     for _ in range(_STEPS):
         t = rng.standard_t(_FREEDOM, peak.shape)
@@ -50,4 +55,4 @@ def _draw(target: Target, side: str, free: Mapping[str, Array], rng: np.random.G
         new = total(trial) - trial**2 / 2 + (_FREEDOM + 1) / 2 * np.log1p(t**2 / _FREEDOM)
         taken = new + rng.standard_exponential(peak.shape) > weight
         z, weight = np.where(taken, trial, z), np.where(taken, new, weight)
-    return law.batch_sd * z
+    return np.exp(free[target.structure.name(side, BATCH_SD)])[..., None] * z

@@ -27,7 +27,6 @@ from frequentist.errors import (
 )
 from frequentist.model.arrays import Array
 from frequentist.model.cautions import warned
-from frequentist.model.families import FAMILIES
 from frequentist.model.problem import Model, structure_of
 
 SAMPLERS = ("nuts", "exact")
@@ -141,18 +140,11 @@ def fit(
 
 
 def _nuts(target: Target, *settings: Any) -> tuple[dict[str, Array], Any]:
-    if not _compiles(target):
+    if not target.simple:
         return mapped.sample(target, *settings)
     from bayes_ss.graph.nuts import sample
 
     return sample(target, *settings)
-
-
-def _compiles(target: Target) -> bool:
-    """Whether the posterior has a compact form, which is worth compiling once."""
-    families = [target.structure.families[side] for side in target.summaries]
-    built_in = all(type(one) in FAMILIES.values() and len(one.domains) < 3 for one in families)
-    return built_in and all(data.plain for data in target.summaries.values())
 
 
 def seed_of(rng: Any) -> int:

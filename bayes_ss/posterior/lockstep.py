@@ -69,8 +69,9 @@ class _Transition:
         state = _State(z, momentum + step / 2 * slope, height, slope)
         error = state.energy - self.energy
         self.steps += 1
-        if not error < _DIVERGENT:
-            self.diverged = True
+        if not abs(error) < _DIVERGENT:
+            # Stepping over the end of the support is a rejection, and hides no part of it.
+            self.diverged = height != -math.inf
             return None
         self.accepted += math.exp(-max(error, 0.0))
         return _Tree(state, state, state, -error, state.momentum)

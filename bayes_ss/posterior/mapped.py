@@ -1,56 +1,86 @@
-"""Any posterior as a log density and gradient for NUTS, straight from the NumPy likelihood.
+"""NUTS on any posterior, straight from the NumPy likelihood.
 
-Its coordinates are the variates of the importance sampler's map, in which the posterior is nearly
-a standard normal. So trajectories are short, which pays for taking the gradient by differences.
+It runs in coordinates in which the posterior is nearly a standard normal: the importance sampler's
+map, and a flow that takes up what that leaves. So trajectories are short, which pays for taking
+the gradient by differences.
 """
 
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
+from bayes_ss.posterior.flow import Flow
 from bayes_ss.posterior.lockstep import nuts
 from bayes_ss.posterior.target import Target
+from bayes_ss.progress import progress_bar
 from frequentist.likelihood.cloud import Map
 from frequentist.model.arrays import Array
 
-_PILOT = 4096
+_PILOT, _ROUNDS, _FREEDOM = 2048, 3, 6.0
 _STEP = 1e-5
+# Beside the end of a support the gradient has no limit, and would fling a trajectory away. Any
+# force leaves the draws exact, so it is kept within this of a standard normal's.
+_STRONGEST = 10.0
 
 
-class Mapped:
-    def __init__(self, target: Target) -> None:
-        self.maps = [Map.fitted(target.part(sides), _PILOT) for sides in target.structure.groups]
-        sizes = [len(one.order) for one in self.maps]
-        self.size, self.cuts = sum(sizes), np.cumsum(sizes)[:-1]
-        self.stencils = [_STEP * np.eye(size + 1, size, -1)[:, None, None] for size in sizes]
+@dataclass(frozen=True)
+class _Part:
+    """One of the posterior's independent groups. Points come one in each row."""
 
-    @np.errstate(all="ignore")
-    def __call__(self, z: Array) -> tuple[Array, Array]:
-        """At each row. The gradient only steers, so its error leaves the draws exact."""
-        value, slopes = 0.0, []
-        for one, stencil, own in zip(
-            self.maps, self.stencils, np.split(z, self.cuts, 1), strict=True
-        ):
-            points, log_jacobian = one((own[:, None] + stencil).reshape(-1, 1, own.shape[1]))
-            heights = (one.density.height(points) + log_jacobian).reshape(-1, len(z))
-            value += heights[0]
-            slopes.append((heights[1:] - heights[0]) / _STEP)
-        gradient = np.concatenate(slopes).T
-        return np.where(np.isfinite(value), value, -np.inf), np.where(
-            np.isfinite(gradient), gradient, 0.0
-        )
+    inner: Map
+    flow: Flow
+
+    def height(self, z: Array) -> Array:
+        variates, outer = self.flow(z)
+        points, inner = self.inner(variates[:, None])
+        return (self.inner.density.height(points) + inner)[:, 0] + outer
+
+    def with_slopes(self, z: Array) -> Array:
+        """The height, then its slope in each coordinate."""
+        size = z.shape[1]
+        stencil = z + _STEP * np.eye(size + 1, size, -1)[:, None]
+        heights = self.height(stencil.reshape(-1, size)).reshape(size + 1, -1)
+        heights[1:] = (heights[1:] - heights[0]) / _STEP
+        return heights
+
+    def refitted(self, rng: np.random.Generator) -> Self:
+        z = rng.standard_t(_FREEDOM, (_PILOT, len(self.inner.order)))
+        weights = np.concatenate([self.height(part) for part in np.split(z, 8)])
+        weights += (_FREEDOM + 1) / 2 * np.log1p(z * z / _FREEDOM).sum(axis=1)
+        weights[~np.isfinite(weights)] = -np.inf
+        shares = np.exp(weights - weights.max())
+        shares = np.minimum(shares / shares.sum(), _PILOT**-0.5)  # no point may decide the fit
+        if not (kept := shares > 1e-9).any():
+            return self
+        return replace(self, flow=Flow.fitted(self.flow(z[kept])[0], shares[kept] / shares.sum()))
 
     def free(self, z: Array) -> dict[str, Array]:
-        """From draws with the coordinates last."""
-        found: dict[str, Array] = {}
-        for one, own in zip(self.maps, np.split(z, self.cuts, axis=-1), strict=True):
-            points = one(own.reshape(-1, 1, own.shape[-1]))[0]
-            found |= {n: x.reshape(z.shape[:-1]) for n, x in one.density.free(points).items()}
-        return found
+        return self.inner.density.free(self.inner(self.flow(z)[0][:, None])[0])
 
 
-def sample(target: Target, *settings: Any) -> tuple[dict[str, Array], Any]:
+def sample(
+    target: Target, rng: np.random.Generator, shape: tuple[int, int], *settings: Any
+) -> tuple[dict[str, Array], Any]:
     """Free coordinates of shape (chains, draws), and the sampler's statistics."""
-    mapped = Mapped(target)
-    z, statistics = nuts(mapped, mapped.size, *settings)
-    return mapped.free(z), statistics
+    groups, parts = target.structure.groups, []
+    with progress_bar("Exploring the posterior", len(groups) * _ROUNDS) as bar:
+        for sides in groups:
+            parts.append(_Part(Map.fitted(target.part(sides), _PILOT), Flow([])))
+            for _ in range(_ROUNDS):
+                parts[-1] = parts[-1].refitted(rng)
+                bar.update()
+    ends = np.cumsum([len(part.inner.order) for part in parts])
+    columns = list(map(slice, [0, *ends], ends))
+
+    def density(z: Array) -> tuple[Array, Array]:
+        found = [part.with_slopes(z[:, own]) for part, own in zip(parts, columns, strict=True)]
+        pull = np.concatenate([rows[1:] for rows in found]).T + z
+        pull = np.where(np.isfinite(pull), np.clip(pull, -_STRONGEST, _STRONGEST), 0.0)
+        return sum(rows[0] for rows in found), pull - z
+
+    z, statistics = nuts(density, ends[-1], rng, shape, *settings)
+    free: dict[str, Array] = {}
+    for part, own in zip(parts, columns, strict=True):
+        free |= part.free(z.reshape(-1, ends[-1])[:, own])
+    return {name: values.reshape(shape) for name, values in free.items()}, statistics

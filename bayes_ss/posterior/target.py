@@ -15,6 +15,7 @@ from frequentist.errors import NoPosteriorError
 from frequentist.likelihood.batch import Batch
 from frequentist.likelihood.density import Density
 from frequentist.model.arrays import Array
+from frequentist.model.families import FAMILIES
 from frequentist.model.families.base import PROBABILITY, REAL
 from frequentist.model.identification import Gap, gaps
 from frequentist.model.problem import Model
@@ -36,6 +37,13 @@ class Target(Density):
     def part(self, sides: list[str]) -> Self:
         part = super().part(sides)
         return replace(part, terms=tuple(t for t in self.terms if t.names[0] in part.names))
+
+    @property
+    def simple(self) -> bool:
+        """Whether it has only plain samples, of built-in families with two parameters at most."""
+        families = [self.structure.families[side] for side in self.summaries]
+        built_in = all(type(one) in FAMILIES.values() and len(one.domains) < 3 for one in families)
+        return built_in and all(data.plain for data in self.summaries.values())
 
     def term(self, name: str) -> Term:
         return next(term for term in self.terms if name in term.names)

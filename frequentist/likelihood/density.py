@@ -38,7 +38,13 @@ class Density(Batch):
 
     def log_widths(self, points: Array) -> dict[int, Array]:
         """By column, up to a constant: the uncertainty of each location, given the spreads."""
-        structure, free, found = self.structure, self.free(points), {}
+        return {
+            self.names.index(name): np.broadcast_to(np.log(width), points.shape[:-1])
+            for name, width in self.widths(self.free(points)).items()
+        }
+
+    def widths(self, free: Mapping[str, Array]) -> dict[str, Array]:
+        structure, found = self.structure, {}
         for side, data in self.summaries.items():
             family, design = structure.families[side], structure.design(side)
             if family.mover not in set(family.unknown) - set(structure.shared):
@@ -54,9 +60,7 @@ class Density(Batch):
             for j, name in enumerate(design.slopes):
                 varies = not design.batched or rank(scheme.covariates[:, j : j + 1], scheme.batch)
                 widths[name] = within if varies else between
-            for name, width in widths.items():
-                column = self.names.index(structure.name(side, name))
-                found[column] = np.broadcast_to(np.log(width), points.shape[:-1])
+            found |= {structure.name(side, name): width for name, width in widths.items()}
         return found
 
 

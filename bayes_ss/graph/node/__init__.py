@@ -8,13 +8,14 @@ import numpy as np
 import pytensor.tensor as pt
 from pymc.distributions.dist_math import check_parameters
 
-from bayes_ss.graph.node.families import family_parts
+from bayes_ss.graph.node.families import family_parts, law_parts
 from bayes_ss.graph.node.pairs import log_chances
 from bayes_ss.graph.node.panels import ZERO
 from bayes_ss.graph.node.parts import Part, fixed
 from bayes_ss.graph.node.reading import Reader, own_family
 from bayes_ss.graph.node.variates import complement
 from bayes_ss.graph.ops import LogOdds, apply
+from bayes_ss.graph.tracing import Traced
 from frequentist.errors import InputError
 from frequentist.model.engine import check_ties
 from frequentist.model.families.foreign import known_family
@@ -51,12 +52,11 @@ def native_log_odds(structure: Structure, free: Mapping[str, Any]) -> Any | None
         known = _KNOWN_FIELDS.get(type(record))
         if known is None or known != [field.name for field in fields(record)]:
             return None
-    if structure.complication:
+    if structure.paired:
         return None
     sides = {}
-    for side, family in structure.families.items():
-        own = {name: free[structure.name(side, name)] for name in getattr(family, "unknown", ())}
-        if (parts := family_parts(family, own)) is None:
+    for side, law in structure.service_laws({n: Traced(x) for n, x in free.items()}).items():
+        if (parts := law_parts(law)) is None:
             return None
         sides[side] = parts
     if type(rule) is OneComponent:

@@ -21,7 +21,7 @@ from pytensor.tensor.shape import Shape
 
 import frequentist as fq
 from bayes_ss.graph.node import foreign, variates
-from bayes_ss.graph.node.families import PARTS
+from bayes_ss.graph.node.families import family_parts
 from bayes_ss.graph.node.maps import EXP, LOG_SIGMOID, SINH, Affine
 from bayes_ss.graph.node.parts import Part, censored, fixed, truncated
 from bayes_ss.graph.node.quadrature import is_constant, parameters_of
@@ -166,7 +166,8 @@ class Reader:
             return self._mixture(*inputs[1:])
         if own := own_family(variable):
             self.conditions += [~pt.isnan(x) for x in own[1]]
-            return [PARTS[own[0]](*(pt.clip(x, -1e300, 1e300) for x in own[1]))]
+            free = [pt.clip(x, -1e300, 1e300) for x in own[1]]
+            return family_parts(own[0](), dict(zip(own[0].domains, free, strict=True))) or []
         if op.name in _OTHERS:
             (make, positive), values = _OTHERS[op.name], parameters(variable)
             self.conditions += [values[place] > 0 for place in positive]
