@@ -1,6 +1,9 @@
 """Progress bars for long work, shown on a terminal or in a notebook only."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from threading import Timer
 
 from tqdm import tqdm
 
@@ -16,3 +19,16 @@ def progress_bar(description: str, total: int | None, delay: float = 1.0) -> tqd
         leave=False,
         disable=not watched,
     )
+
+
+@contextmanager
+def working(description: str) -> Iterator[None]:
+    """A message that appears after a second, for work that cannot count its steps."""
+    with progress_bar(description, None) as bar:
+        timer = Timer(1.1, bar.update)
+        if not bar.disable:
+            timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()

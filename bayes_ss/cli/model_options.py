@@ -81,6 +81,6 @@ def add_posterior_options(parser: ArgumentParser) -> None:
     add("--sampler", default="nuts", help="nuts (default), or exact for a conjugate posterior")
     add("--draws", type=int, default=1000, metavar="N", help="per chain (default 1000)")
     add("--chains", type=int, default=4, metavar="N", help="default 4")
-    add("--tune", type=int, default=400, metavar="N", help="NUTS's warm-up draws (default 400)")
+    add("--tune", type=int, metavar="N", help="NUTS's warm-up draws (default 400 at most)")
     add("--target-accept", type=float, metavar="P", help="for NUTS (default 0.9, then 0.99)")
     add("--seed", type=int, metavar="N", help="repeats a run; by default a new one is reported")

@@ -11,7 +11,7 @@ from bayes_ss.graph import private
 from bayes_ss.graph.compact import free_coordinates, inputs, packed
 from bayes_ss.graph.kernels import copy_kernel, density_kernel
 from bayes_ss.posterior.target import Target
-from bayes_ss.progress import progress_bar
+from bayes_ss.progress import progress_bar, working
 from frequentist.model.arrays import Array
 
 _compiled: dict[Any, Callable[[Array], Any]] = {}
@@ -54,7 +54,7 @@ def sample(
     )
     with _compiling:
         if key not in _compiled:
-            with progress_bar("Compiling the model", None, delay=0):
+            with working("Compiling the model"):
                 _compiled[key] = _compile(target, key)
     trace = _run(_compiled[key](packed(data)), rng, shape, tune, target_accept)
     free = free_coordinates(target, data, trace["posterior"]["z"].values)[0]

@@ -89,7 +89,8 @@ class Unknowns:
 
     def _turn(self, term: Term) -> int:
         """Spreads, batch sds, slopes, locations. A default prior reads only earlier ones."""
-        structure, turns = self.structure, {}
+        structure = self.structure
+        turns: dict[str, int] = {}
         for side in structure.sampled:
             own = {BATCH_SD: 1} | dict.fromkeys(structure.design(side).slopes, 2)
             own[structure.families[side].mover] = 3

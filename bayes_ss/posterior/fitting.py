@@ -15,6 +15,7 @@ from bayes_ss.posterior.result import Posterior
 from bayes_ss.posterior.target import Target, proper_target
 from bayes_ss.posterior.weaknesses import weaknesses
 from bayes_ss.priors.terms import as_given, doubts, notes
+from bayes_ss.progress import working
 from frequentist.arguments import generator, probability, whole_number
 from frequentist.choice import has_choice
 from frequentist.doubts import warn
@@ -43,7 +44,7 @@ def fit(
     chains: int = 4,
     rng: Any = None,
     *,
-    tune: int = 400,
+    tune: int | None = None,
     target_accept: float | None = None,
     log_likelihood: bool = False,
     log_prior: bool = False,
@@ -55,8 +56,9 @@ def fit(
         prior: "jeffreys", or a dict from parameter names to priors.
         sampler: "nuts", or "exact" for independent draws from a conjugate posterior.
         rng: A seed or a Generator. The same one gives the same draws.
-        tune, target_accept: NUTS's warm-up length and target acceptance rate. By default that
-            is 0.9, and a run with divergences is repeated at 0.99.
+        tune, target_accept: NUTS's warm-up length and target acceptance rate. By default they
+            are 400 and 0.9, or 150 and 0.8 for a model with no compiled form, and a run with
+            divergences is repeated at 0.99.
         log_likelihood, log_prior, posterior_predictive: Add that group to `idata`.
 
     A poor R-hat or effective sample size, or a divergence, raises a `ConvergenceWarning`.
@@ -65,8 +67,9 @@ def fit(
     if sampler not in (*SAMPLERS, QUICKEST, NEVER_NUTS):
         raise unknown_name("sampler", sampler, SAMPLERS)
     shape = whole_number("chains", chains), whole_number("draws", draws, 10)
-    tune = whole_number("tune", tune)
-    rates = (0.9, 0.99) if target_accept is None else (probability("target_accept", target_accept),)
+    tune = None if tune is None else whole_number("tune", tune)
+    if target_accept is not None:
+        target_accept = probability("target_accept", target_accept)
     if has_choice(problem):
         from bayes_ss.posterior.averaged import averaged_fit
 
@@ -75,12 +78,11 @@ def fit(
         return averaged_fit(
             problem, prior, sampler, shape, rng, log_prior=log_prior, **wanted, **tuning
         )
-    target, seed = proper_target(problem, prior), seed_of(rng)
+    seed = seed_of(rng)
     random, found = np.random.default_rng(seed), {}
-    with np.errstate(all="ignore"):
-        hurried = sampler is NEVER_NUTS
-        sampler = _choose(target, QUICKEST if hurried else sampler)
-        size, divergences = shape[0] * shape[1], 0
+    with np.errstate(all="ignore"), working("Finding the posterior"):
+        target, hurried = proper_target(problem, prior), sampler is NEVER_NUTS
+        sampler, size = _choose(target, QUICKEST if hurried else sampler), shape[0] * shape[1]
         if sampler == "importance":
             drawn, (worth,) = resampled_draws(target, random, size, 2 ** (2 * size).bit_length())
             if hurried and worth < min(_LEAST_WORTH, size / 4):
@@ -88,13 +90,11 @@ def fit(
             sampler = sampler if hurried or worth > size / 4 else "nuts"
         elif sampler != "nuts":
             drawn, worth = independent_draws(target, random, size), size
-        if sampler == "nuts":
-            for rate in rates:
-                free, found["sample_stats"] = _nuts(target, random, shape, tune, rate)
-                if not (divergences := int(found["sample_stats"]["diverging"].sum())):
-                    break
-        else:
-            free = {name: values.reshape(shape) for name, values in drawn.items()}
+    if sampler == "nuts":
+        free, found["sample_stats"] = _nuts(target, random, shape, tune, target_accept)
+    else:
+        free = {name: values.reshape(shape) for name, values in drawn.items()}
+    with np.errstate(all="ignore"), working("Computing R for each draw"):
         try:
             target.structure.check_representable(free)
         except NotApplicableError as error:
@@ -106,6 +106,7 @@ def fit(
                 "extreme. Give more informative priors."
             )
         if sampler == "nuts":
+            divergences = int(found["sample_stats"]["diverging"].sum())
             diagnostics = of_chains(free | {"R": odds}, divergences)
         else:
             diagnostics = Diagnostics(
@@ -139,12 +140,25 @@ def fit(
     )
 
 
-def _nuts(target: Target, *settings: Any) -> tuple[dict[str, Array], Any]:
-    if not target.simple:
-        return mapped.sample(target, *settings)
-    from bayes_ss.graph.nuts import sample
+@np.errstate(all="ignore")
+def _nuts(
+    target: Target,
+    rng: np.random.Generator,
+    shape: tuple[int, int],
+    tune: int | None,
+    target_accept: float | None,
+) -> tuple[dict[str, Array], Any]:
+    sample: Any = mapped.sample
+    usual_tune, usual_rate = 150, 0.8  # there only the step size is tuned, and each step is dear
+    if target.simple:
+        from bayes_ss.graph import nuts
 
-    return sample(target, *settings)
+        sample, usual_tune, usual_rate = nuts.sample, 400, 0.9
+    for rate in (target_accept,) if target_accept else (usual_rate, 0.99):
+        free, statistics = sample(target, rng, shape, tune or usual_tune, rate)
+        if not statistics["diverging"].any():
+            break
+    return free, statistics
 
 
 def seed_of(rng: Any) -> int:

@@ -21,7 +21,7 @@ _PILOT, _ROUNDS, _FREEDOM = 2048, 3, 6.0
 _STEP = 1e-5
 # Beside the end of a support the gradient has no limit, and would fling a trajectory away. Any
 # force leaves the draws exact, so it is kept within this of a standard normal's.
-_STRONGEST = 10.0
+_STRONGEST = 2.0
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,8 @@ class Density(Batch):
         }
 
     def widths(self, free: Mapping[str, Array]) -> dict[str, Array]:
-        structure, found = self.structure, {}
+        structure = self.structure
+        found: dict[str, Array] = {}
         for side, data in self.summaries.items():
             family, design = structure.families[side], structure.design(side)
             if family.mover not in set(family.unknown) - set(structure.shared):

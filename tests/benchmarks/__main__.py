@@ -7,6 +7,8 @@ from tests.benchmarks import censoring, command_line, engine, intervals, node, r
 BENCHMARKS = {
     "sampling": sampling.against_pymc,
     "large": sampling.large_sample,
+    "first-fit": sampling.first_fit,
+    "batches": sampling.many_batches,
     "node": node.against_gauss_hermite,
     "censoring": censoring.against_uncensored,
     "engine": engine.against_openturns,

@@ -1,11 +1,12 @@
 """`fit` against PyMC by hand, and against itself on a large sample."""
 
 import logging
+from functools import partial
 
 import numpy as np
 
 import bayes_ss as ss
-from tests.benchmarks.timing import best_of, python
+from tests.benchmarks.timing import best_of, in_turns, python
 
 PRIOR = {"stress_rate": ss.priors.Gamma(2, 2), "strength_rate": ss.priors.Gamma(2, 10)}
 
@@ -53,3 +54,34 @@ def large_sample():
     peak = int(python("-c", code)) / 1024
     ours, theirs = (best_of(lambda _, values=values: fit(*values), 9) for values in (large, small))
     yield f"NUTS on 1,000,000 values (peak memory {peak:.0f} MB)", ours, theirs, "100 values"
+
+
+_FIRST_FIT = """
+import time
+start = time.process_time()
+import pymc
+unit = time.process_time() - start
+import numpy as np, nutpie, bayes_ss as ss
+fit, rng = ss.fit, np.random.default_rng(1)
+stress = ss.Sample(rng.gumbel(300, 20, 14), ss.Gumbel())
+strength = ss.Sample(500 * rng.weibull(10, 14), ss.Weibull())
+start = time.process_time()
+fit(ss.Problem(stress, strength), rng=1)
+print(time.process_time() - start, unit)
+"""
+
+
+def first_fit():
+    times = [python("-c", _FIRST_FIT).split() for _ in range(4)][1:]  # the first fills the cache
+    work = "The first `fit` in a process, Gumbel against Weibull"
+    yield work, *np.array(times, dtype=float).min(axis=0), "`import pymc`"
+
+
+def many_batches():
+    def problem(batches):
+        rng, lot = np.random.default_rng(1), np.arange(10 * batches) // 10
+        values = 500 * np.exp(rng.normal(0, 0.05, batches))[lot] * rng.weibull(15, lot.size)
+        return ss.Problem(350, ss.Sample(values, ss.Weibull(), batch=lot))
+
+    times = in_turns(*(partial(ss.fit, problem(n), rng=1) for n in (100, 10)), repeats=1)
+    yield "NUTS on 100 batches of 10 Weibull values", *times, "10 batches of 10"

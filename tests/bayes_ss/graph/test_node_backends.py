@@ -14,6 +14,8 @@ from scipy import special, stats
 import bayes_ss as ss
 from bayes_ss.graph.node import native_log_odds
 from frequentist.model.problem import structure_of
+from frequentist.model.laws.continuous import Continuous
+from frequentist.model.laws.standard import Gaussian
 from frequentist.model.structure import OneComponent, Structure
 from tests.cases import LOADS, SCIPY, STRENGTHS
 
@@ -91,8 +93,12 @@ def test_a_standby_system_of_unknowns():
 
 
 def test_what_is_not_known_exactly_has_no_native_form():
-    class Changed(ss.Normal):
+    class Unlike(Gaussian):
         pass
+
+    class Changed(ss.Normal):
+        def _law(self, mu, sigma):
+            return Continuous(Unlike(), mu, sigma)
 
     class Other(OneComponent):
         pass
@@ -109,3 +115,17 @@ def test_what_is_not_known_exactly_has_no_native_form():
         Paired(plain, OneComponent()),
     ):
         assert native_log_odds(structure, {}) is None
+
+
+@pytest.mark.parametrize(
+    ("stress", "strength"),
+    [
+        (ss.Poisson(3).within(2, 6), ss.Geometric(0.2).within(low=3)),
+        (ss.Gamma(2, 1).times(1.5), ss.Weibull3(2, 4, 1).within(low=2).times(1.2)),
+    ],
+    ids=repr,
+)
+def test_sides_in_service_are_native(stress, strength):
+    odds = native_log_odds(Structure({"stress": stress, "strength": strength}, OneComponent()), {})
+    found = 1 / (1 + np.exp(-odds.eval(mode="FAST_COMPILE")))
+    assert found == pytest.approx(ss.reliability(stress, strength), rel=1e-8)
