@@ -13,9 +13,9 @@ from scipy import special, stats
 
 import bayes_ss as ss
 from bayes_ss.graph.node import native_log_odds
-from frequentist.model.problem import structure_of
 from frequentist.model.laws.continuous import Continuous
 from frequentist.model.laws.standard import Gaussian
+from frequentist.model.problem import structure_of
 from frequentist.model.structure import OneComponent, Structure
 from tests.cases import LOADS, SCIPY, STRENGTHS
 
