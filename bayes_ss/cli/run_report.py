@@ -13,7 +13,6 @@ from bayes_ss.cli.origins import Origins
 from bayes_ss.cli.reading_options import SIDES
 from bayes_ss.cli.sides import written_side
 from bayes_ss.priors.foreign import parse_priors
-from frequentist.choice import combinations, with_families
 from frequentist.doubts import collected
 from frequentist.errors import InputError
 from frequentist.model.engine import EVENTS
@@ -88,8 +87,7 @@ def _known(options: Namespace, sides: dict[str, Any]) -> None:
 def _ranking(problem: Problem, level: float, seed: int) -> tuple[list[dict[str, Any]], str]:
     from bayes_ss.sensitivity.families import rank_families
 
-    named = with_families(problem, combinations(problem)[0].families)
-    table = rank_families(named, level=level, rng=seed)
+    table = rank_families(problem, level=level, rng=seed)
     flat = table.reset_index()
     records = flat.astype(object).where(flat.notna(), None).to_dict("records")
     shown = table[["elpd_diff", "diff_se", "aic_diff", "failure_probability", "failure_bound"]]
