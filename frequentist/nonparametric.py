@@ -191,6 +191,14 @@ def mann_whitney(
 
     Measured values that tie follow the problem's `ties`, whatever the families. Raises
     `NotApplicableError` unless both sides are uncensored samples.
+
+    Returns:
+        An `Estimate` and an `Interval`. `level` and `side` are as in `interval`.
+
+    >>> import frequentist as fq
+    >>> problem = fq.Problem(fq.Sample([1, 2, 5], "normal"), fq.Sample([4, 6, 7], "normal"))
+    >>> round(fq.mann_whitney(problem)[0].value, 4)
+    0.8889
     """
     z = scores(level, side)
     if is_paired(problem):

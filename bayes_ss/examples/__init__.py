@@ -67,6 +67,10 @@ def example(name: str) -> Any:
     """A `Problem` with real data: "insulating-fluid", "wind-speed", "repair-runoff", the
     censored "leukaemia-remission", or "graphite-epoxy", which has batches and temperatures and a
     load chosen for illustration. docs/files.md credits their sources.
+
+    >>> import bayes_ss as ss
+    >>> ss.example("insulating-fluid").strength
+    Sample(15 values, Exponential())
     """
     from bayes_ss.reading import read_samples
     from frequentist import Problem

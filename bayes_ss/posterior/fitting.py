@@ -63,6 +63,14 @@ def fit(
 
     A poor R-hat or effective sample size, or a divergence, raises a `ConvergenceWarning`.
     With `AnyOf` the posterior is an average over the families, drawn without NUTS where possible.
+
+    Returns:
+        A `Posterior`, whose `idata` goes straight into ArviZ.
+
+    >>> import bayes_ss as ss
+    >>> posterior = ss.fit(ss.example("insulating-fluid"), sampler="exact", rng=1)
+    >>> round(posterior.interval(side="lower").low, 1)
+    0.8
     """
     if sampler not in (*SAMPLERS, QUICKEST, NEVER_NUTS):
         raise unknown_name("sampler", sampler, SAMPLERS)

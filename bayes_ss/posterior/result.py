@@ -35,6 +35,11 @@ class Posterior:
         prior: The priors that were chosen, by name. The rest are Jeffreys's.
         seed: Passed as `rng`, it repeats the fit.
         notes: What was assumed.
+
+    >>> import bayes_ss as ss
+    >>> posterior = ss.fit(ss.example("insulating-fluid"), sampler="exact", rng=1)
+    >>> round(posterior.mean, 2), posterior.idata.posterior["R"].shape
+    (0.9, (4, 1000))
     """
 
     idata: xr.DataTree

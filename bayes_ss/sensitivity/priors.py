@@ -106,6 +106,15 @@ def prior_sensitivity(
         grid: The values of each of that function's arguments. Every combination is fitted.
             One named like a result, such as "mean", becomes the dimension "grid_mean".
         sampler: By default, independent draws where they can be had, and NUTS otherwise.
+
+    Returns:
+        An object with `results` (an xarray Dataset), `table`, `plot()` and `verdict_changes`.
+
+    >>> import bayes_ss as ss
+    >>> priors = {"vague": "jeffreys", "wary": {"strength_rate": ss.priors.Gamma(20, 20)}}
+    >>> problem = ss.example("insulating-fluid")
+    >>> ss.prior_sensitivity(problem, priors, target=0.75, rng=1).verdict_changes
+    True
     """
     probability("level", level)
     target = None if target is None else probability("target", target, 0.99)
