@@ -21,7 +21,7 @@ def pictures(cell):
 
 def test_the_notebooks_are_there():
     wanted = {"posterior_analysis", "prior_sensitivity", "bayes_and_frequentist", "own_model"}
-    assert wanted <= {path.stem for path in NOTEBOOKS}
+    assert wanted | {"own_family", "service_life"} <= {path.stem for path in NOTEBOOKS}
 
 
 @each_notebook
