@@ -1,5 +1,6 @@
 """One sample's values, by batch and by test condition."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -21,16 +22,15 @@ def draw_groups(axes: Axes, side: str, sample: Sample, labels: Mapping[str, str]
     if sample.batch is None and not sample.covariates:
         raise NotApplicableError(f"The {side} sample has neither batches nor covariates.")
     scheme, rows = scheme_of(sample), _shown(sample.values)
-    batch = np.zeros(len(rows), dtype=int) if scheme.batch is None else scheme.batch[rows]
-    count = 1 if scheme.batch is None else scheme.batch.max() + 1
-    x, width = _places(axes, sample, rows, batch)
+    names, batch = _batches(sample, rows)
+    count = max(len(names), 1)
+    x, width = _places(axes, sample, rows, batch, names)
     if sample.covariates and width:
         x, width = _side_by_side(x, batch)
     x = x + width * np.random.default_rng(0).uniform(-0.25, 0.25, len(rows))
     y = np.where(scheme.between, (sample.values + scheme.upper) / 2, sample.values)[rows]
 
     named = bool(sample.covariates) and 1 < count <= len(_COLOURS)
-    names = np.unique(sample.batch) if named else ()
     size = 4.0 if len(rows) < 200 else 2.0
     for number in range(min(count, len(_COLOURS))):
         own = batch % len(_COLOURS) == number
@@ -63,10 +63,21 @@ def _shown(values: Array) -> Array:
     return np.union1d(picked, [values.argmin(), values.argmax()])
 
 
-def _places(axes: Axes, sample: Sample, rows: Array, batch: Array) -> tuple[Array, float]:
+def _batches(sample: Sample, rows: Array) -> tuple[Array, Array]:
+    """The labels, with 2 ahead of 10, and each row's place among them."""
+    if sample.batch is None:
+        return (), np.zeros(len(rows), dtype=int)
+    names = np.unique(sample.batch)
+    order = np.argsort([re.sub(r"\d+", lambda n: n[0].zfill(20), name) for name in names])
+    return names[order], np.argsort(order)[scheme_of(sample).batch[rows]]
+
+
+def _places(
+    axes: Axes, sample: Sample, rows: Array, batch: Array, batches: Array
+) -> tuple[Array, float]:
     """Each row's place along the axis, which is set up here; and the room that it has there."""
     if not sample.covariates:
-        _name_ticks(axes, np.unique(sample.batch), "Batch")
+        _name_ticks(axes, batches, "Batch")
         return 1.0 * batch, 1.0
     columns = {name: column[rows] for name, column in sample.covariates.items()}
     codes = np.column_stack([np.unique(x, return_inverse=True)[1] for x in columns.values()])

@@ -69,7 +69,9 @@ def draw_probability(
     at, scores = _points(Positions.of(sample, law))
     paper = Paper.of(sample.family, law.moved() if isinstance(law, Located) else law)
     unit, region = in_new_batch(law), failure_region(fitted, side)
-    if paper.log:
+    label = data_label(sample)
+    if paper.log and np.any(at <= 0):
+        label += ", zeros not shown"
         at, scores = at[at > 0], scores[at > 0]
     x = _span(unit, at, region, paper.log)
     line = _scores(unit, x)
@@ -86,10 +88,10 @@ def draw_probability(
     name += " (likeliest)" * (side in fitted.chosen) + ", new batch" * (sample.batch is not None)
     axes.plot(x, paper.height(line), color=colour, label=name, gid="fitted")
     dots: dict[str, Any] = {"color": "0.15", "ms": 3.5 if len(at) < 80 else 2.2}
-    axes.plot(at, paper.height(scores), "o", label=data_label(sample), gid="data", **dots)
+    axes.plot(at, paper.height(scores), "o", label=label, gid="data", **dots)
     mark_screen(axes, sample)
     if region is not None:
-        _mark_failure(axes, region, x)
+        _mark_failure(axes, region, x, discrete)
 
     reached = np.empty(0) if region is None else _scores(unit, region.clip(x[0], x[-1]))
     reached = np.nan_to_num(reached, neginf=-3.5, posinf=3.5)  # beyond the law's support
@@ -132,9 +134,9 @@ def _span(law: Law, at: Array, region: Array | None, log: bool) -> Array:
     return grid(first, last, log, law.discrete, 70)
 
 
-def _mark_failure(axes: Axes, region: Array, x: Array) -> None:
+def _mark_failure(axes: Axes, region: Array, x: Array, discrete: bool) -> None:
     low, high = region
-    label = "Where it fails" if high > low else "Where it would fail"
+    label = "Where it fails" if high > low or discrete else "Where it would fail"
     if low > x[-1] or high < x[0]:
         label = f"Fails off the plot, near {low if low > x[-1] else high:.3g}"
     style: dict[str, Any] = {
@@ -143,6 +145,8 @@ def _mark_failure(axes: Axes, region: Array, x: Array) -> None:
         "hatch": "////",
         "linewidth": 0.6,
     }
+    if high == low:
+        style |= {"edgecolor": "black", "linewidth": 1.5}
     axes.axvspan(*np.clip(region, x[0], x[-1]), alpha=0.6, label=label, gid="failure", **style)
 
 
