@@ -7,6 +7,7 @@ import numpy as np
 
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.sensitivity.conflict import free_draws
+from frequentist.errors import NotApplicableError
 from frequentist.model.arrays import Array
 from frequentist.model.copula import log_dependence
 from frequentist.model.pairs import partners
@@ -17,6 +18,7 @@ from frequentist.model.structure import DEPENDENCE
 from frequentist.model.summaries.raw import Raw
 
 _MOST_CELLS, _FEWEST_DRAWS = 300_000, 400
+_LEAST_POSSIBLE = 0.9
 _STEADY = 0.1  # ratios within this of each other, in logs, have no tail to smooth
 
 
@@ -55,7 +57,12 @@ def leave_one_out(posterior: Posterior, side: str) -> Scores:
         if structure_of(problem).design(one).batched
     }
     terms, weights = row_terms(problem, sides, free, effects)
-    terms, draws = terms.T, len(terms)
+    # A drawn batch effect can leave a value outside a bounded family. Such a draw has no weight.
+    if (possible := np.isfinite(terms).all(axis=1)).mean() < _LEAST_POSSIBLE:
+        raise NotApplicableError(
+            "No LOO: under many draws a value lies outside the family's range."
+        )
+    terms, draws = terms[possible].T, int(possible.sum())
     log_weights, shapes = -terms, np.zeros(len(terms))
     if (varied := np.ptp(terms, axis=1) > _STEADY).any():
         efficiency = min(posterior.diagnostics.ess_bulk / draws, 1.0)

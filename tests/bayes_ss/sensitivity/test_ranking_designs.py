@@ -80,3 +80,8 @@ def test_many_values_are_merged_without_loss_and_many_pairs_are_sampled_aloud():
     row, _ = normal_row(ss.Problem(ss.Sample(x, "normal"), ss.Sample(y, "normal"), paired=True))
     assert "random 1,000 of the 20,000 rows" in row["note"]
     assert row["R"] == pytest.approx(stats.norm.cdf(1), abs=4 * 0.01)
+
+
+def test_a_bounded_family_in_batches_has_a_score_or_a_reason():
+    row = ss.rank_families(designs()["batches"], ["gev"], draws=100, rng=1).iloc[0]
+    assert np.isfinite(row["elpd_loo"]) or row["note"].startswith(("No LOO", "Its posterior"))
