@@ -20,7 +20,7 @@ from frequentist.model.arrays import Array
 
 type Asking[T] = Generator[Array, tuple[float, Array], T]
 
-_DEEPEST = 10
+_DEEPEST = 7
 _DIVERGENT = 1000.0  # an error in the energy
 _STARTS = 100
 
@@ -51,6 +51,7 @@ class _Transition:
     rng: np.random.Generator
     energy: float
     steps: int = 0
+    outside: int = 0
     accepted: float = 0.0
     diverged: bool = False
 
@@ -71,7 +72,8 @@ class _Transition:
         self.steps += 1
         if not abs(error) < _DIVERGENT:
             # Stepping over the end of the support is a rejection, and hides no part of it.
-            self.diverged = height != -math.inf
+            self.outside += height == -math.inf
+            self.diverged = not self.outside
             return None
         self.accepted += math.exp(-max(error, 0.0))
         return _Tree(state, state, state, -error, state.momentum)
@@ -121,7 +123,8 @@ def _chain(
         count, rate = count + 1, move.accepted / move.steps
         record(state.z, state.height, state.energy, move.diverged, depth, move.steps, step, rate)
         if count <= tune:  # Robbins and Monro's search, averaged over its second half
-            log_step += 3 * (rate - accept) / (count + 5) ** 0.6
+            if inside := move.steps - move.outside:  # no step is too short to leave the support
+                log_step += 3 * (move.accepted / inside - accept) / (count + 5) ** 0.6
             settled.append(log_step)
             log_step = float(np.mean(settled[tune // 2 :])) if count == tune else log_step
 

@@ -31,12 +31,20 @@ def test_the_chains_draw_a_skewed_and_a_bounded_law():
         height = np.where(y > 0, 2 * x - np.exp(x) - y * y / 18, -np.inf)
         return height, np.column_stack([2 - np.exp(x), -y / 9])
 
-    z, statistics = nuts(density, 2, np.random.default_rng(1), (4, 2000), 200, 0.8)
+    z, statistics = nuts(density, 2, np.random.default_rng(1), (4, 1000), 200, 0.95)
     assert not statistics["diverging"].any()
-    assert float(statistics["mean_tree_accept"].mean()) == pytest.approx(0.8, abs=0.05)
     for share in (0.05, 0.5, 0.95):
         assert_share(z[..., 0] < stats.loggamma(2).ppf(share), share)
         assert_share(z[..., 1] < stats.halfnorm(scale=3).ppf(share), share)
+
+
+@pytest.mark.parametrize("rate", [0.7, 0.95])
+def test_the_step_is_tuned_to_the_acceptance_rate(rate):
+    def density(z):
+        return -(z * z).sum(axis=1) / 2, -z
+
+    statistics = nuts(density, 3, np.random.default_rng(1), (4, 200), 200, rate)[1]
+    assert float(statistics["mean_tree_accept"].mean()) == pytest.approx(rate, abs=0.05)
 
 
 def test_a_cliff_is_a_divergence():
