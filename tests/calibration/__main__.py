@@ -5,10 +5,10 @@ from functools import partial
 
 from tests.calibration.designs import DESIGNS
 from tests.calibration.families import families_tables
-from tests.calibration.ranks import MODELS, uniformity
+from tests.calibration.ranks import MAPPED, MODELS, design_uniformity, uniformity
 from tests.calibration.tables import overstating_table
 
-SIMULATIONS = 1000
+SIMULATIONS, MAPPED_SIMULATIONS = 1000, 100
 
 
 def rank_table():
@@ -21,10 +21,19 @@ def rank_table():
         print(f"| {name} | {found.pop('R'):.2f} | {min(found.values()):.2f} |", flush=True)
 
 
+def design_rank_table():
+    print(f"\ndesign-ranks: p-values of uniformity, from {MAPPED_SIMULATIONS} simulations\n")
+    print("| Design | R | Least over the parameters |\n|---|---|---|")
+    for seed, design in enumerate(MAPPED):
+        found = design_uniformity(design, MAPPED_SIMULATIONS, seed)
+        print(f"| {design} | {found.pop('R'):.2f} | {min(found.values()):.2f} |", flush=True)
+
+
 TABLES = {
     **{design.__name__: partial(overstating_table, design) for design in DESIGNS},
     "families": families_tables,
     "ranks": rank_table,
+    "design-ranks": design_rank_table,
 }
 
 if __name__ == "__main__":

@@ -112,7 +112,7 @@ def _threshold(rng, shape, scale, threshold):
     return ss.Problem(3 * _LOAD, sample), {"R": law.sf(3 * _LOAD)}
 
 
-DESIGNS = {
+MAPPED = {
     "normal, 4 batches of 3": _batches,
     "Weibull, censored, 12 values at 3 temperatures": _covariates,
     "10 lognormal pairs": _pairs,
@@ -122,8 +122,8 @@ DESIGNS = {
 
 
 def design_uniformity(design, simulations, seed=0):
-    """The same p-values for one of DESIGNS."""
-    rng, ranks, make = np.random.default_rng(seed), {}, DESIGNS[design]
+    """The same p-values for one of MAPPED."""
+    rng, ranks, make = np.random.default_rng(seed), {}, MAPPED[design]
     for _ in range(simulations):
         prior, truth = {}, {}
         for own in list(signature(make).parameters)[1:]:
