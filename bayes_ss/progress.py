@@ -10,8 +10,9 @@ from tqdm import tqdm
 
 def progress_bar(description: str, total: int | None, delay: float = 1.0) -> tqdm:
     """Appears after `delay` seconds and leaves nothing behind. With no total it is a message."""
-    watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-    return tqdm(
+    in_notebook = "ipykernel" in sys.modules
+    watched = in_notebook or (sys.stderr is not None and sys.stderr.isatty())
+    bar = tqdm(
         desc=description,
         total=total,
         bar_format=None if total else "{desc}",
@@ -19,6 +20,9 @@ def progress_bar(description: str, total: int | None, delay: float = 1.0) -> tqd
         leave=False,
         disable=not watched,
     )
+    if in_notebook and bar.pos:  # a notebook cannot move up a line, to clear a bar within another
+        bar.close()
+    return bar
 
 
 @contextmanager
