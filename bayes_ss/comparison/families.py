@@ -10,9 +10,11 @@ from bayes_ss.comparison.rows import Row, attempt
 from bayes_ss.comparison.verdict import Doubts
 from frequentist import choice
 from frequentist.choice import Candidate, Families
-from frequentist.errors import InputError
+from frequentist.errors import InputError, NotApplicableError
 from frequentist.model.families.any_of import AnyOf
 from frequentist.model.problem import Model, Problem, samples_of
+
+_MOST_COUNTS = 1e5
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,8 @@ def study_families(
 
 
 def _bound(model: Model, changes: Families, level: float) -> fq.Interval:
+    if any(s.family.discrete and s.values.max() > _MOST_COUNTS for s in samples_of(model).values()):
+        raise NotApplicableError("No bound was tried: sums over counts this large take minutes.")
     found = fq.interval(choice.with_families(model, changes), "auto", level, "lower")
     return replace(found, families=changes)
 
@@ -107,7 +111,7 @@ def family_doubts(study: FamilyStudy, target: float) -> Doubts:
         for row in others:
             if row.candidate.plausible and not row.bound:
                 family = in_words({side: row.candidate.family})
-                doubts[f"The data also allow {family}, which gives no bound."] = assumption([side])
+                doubts[f"The data also allow {family}. {row.note}"] = assumption([side])
         short = [row for row in others if row.bound and _falls_short(row.bound, own, target)]
         if short:
             least = min(short, key=lambda row: row.bound.index_low)  # type: ignore[union-attr]

@@ -23,6 +23,7 @@ from frequentist.results import Estimate, Interval
 
 _LEAST_EFFICIENCY = 0.8
 _MANY_ROWS = 20_000
+_PRECISE = 0.05  # the relative error of a mean that is not worth a quadrature
 _USED = "As used"
 
 
@@ -73,11 +74,12 @@ def under_priors(
     for other in alternatives(used):
         try:
             with collected() as doubts:
-                posterior = _reweighted(used, other) or fit(
+                moved = _reweighted(used, other)
+                posterior = moved or fit(
                     other.model(used.problem), other.prior, QUICKEST, draws, chains, used.seed
                 )
                 one = answer(other.name, other.statement, posterior)
-                one = _with_like_mean(one, other, posterior, used, exact)
+                one = _with_like_mean(one, other, posterior, used if moved else None, exact)
             new = (doubt for doubt in doubts if doubt not in used.notes)
             found.append(replace(one, notes=(*one.notes, *new)))
         except (ValueError, ArithmeticError) as error:
@@ -109,22 +111,29 @@ def _with_like_mean(
     one: UnderPrior,
     other: Alternative,
     posterior: Posterior,
-    used: Posterior,
+    source: Posterior | None,
     exact: Estimate | None,
 ) -> UnderPrior:
-    """The means must be of one kind, or sampling error would pass for the prior's effect."""
+    """The means must be of one kind, or sampling error would pass for the prior's effect.
+
+    `source` has the draws that were reweighted, if any were.
+    """
     rare = (RARE_TAIL,) * (posterior._contributing < FEW_DRAWS)
     if not exact:
         return replace(one, notes=rare)
-    if is_large(used) and used.mcse < 0.01 * min(used.mean, used._failure_mean):
-        # Scaling the draws' mean spares a pass over the data.
-        failure = one.failure_probability * exact.failure_probability / used._failure_mean
-        return replace(one, mean=one.mean * exact.value / used.mean, failure_probability=failure)
+    precise = posterior.mcse < _PRECISE * min(posterior.mean, posterior._failure_mean)
+    if precise and (exact.method != "closed form" or is_large(posterior)):
+        if not source:
+            return one
+        # The draws' error is nearly the same before and after, so scaling takes it out.
+        failure = one.failure_probability * exact.failure_probability / source._failure_mean
+        mean = one.mean * exact.value / source.mean if one.mean < 0.5 else 1 - failure
+        return replace(one, mean=mean, failure_probability=1 - mean if mean < 0.5 else failure)
     try:
-        mean = bayes_estimate(other.model(used.problem), other.prior)
+        found = bayes_estimate(posterior.problem if not source else other.model(source.problem), other.prior)
     except InputError:
         return replace(one, notes=("Its mean is that of the draws.", *rare))
-    return replace(one, mean=mean.value, failure_probability=mean.failure_probability)
+    return replace(one, mean=found.value, failure_probability=found.failure_probability)
 
 
 def _reweighted(used: Posterior, other: Alternative) -> Posterior | None:
@@ -149,4 +158,5 @@ def _reweighted(used: Posterior, other: Alternative) -> Posterior | None:
     total = np.cumsum(weights[order])
     picked = order[np.searchsorted(total, (np.arange(odds.size) + 0.5) / odds.size * total[-1])]
     draws = groups.by_draw({"R_log_odds": odds.ravel()[picked].reshape(odds.shape)})
-    return replace(used, idata=xr.DataTree.from_dict({"posterior": draws}))
+    # They are now in order, which would pass for autocorrelation.
+    return replace(used, idata=xr.DataTree.from_dict({"posterior": draws}), sampler="importance")

@@ -1,4 +1,4 @@
-"""Labelled intervals, one under another, on ArviZ's `PlotCollection`."""
+"""Labelled intervals, one under another."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -38,42 +38,50 @@ def height(rows: int, narrow: bool = False) -> float:
 
 def draw_forest(
     axes: Axes, entries: Sequence[Entry], scale: Scale, narrow: bool = False, values: bool = True
-) -> Any:
+) -> None:
     """A bar closes an end. An arrow is an end that is open or off the axis, with its value.
 
     `narrow` puts each label above its line.
     """
-    from arviz_plots import PlotCollection, visuals
+    scale.apply(tidy(axes), ticks=6 if values and not narrow else 5)
+    for row, entry in enumerate(entries):
+        ends = np.clip([entry.low, entry.high], scale.low, scale.high)
+        axes.plot(ends, [row, row], color=entry.colour, linewidth=1.8, gid=f"{entry.key} interval")
+        if scale.low <= entry.point <= scale.high:
+            style = {"color": entry.colour, "markersize": 5.8, "zorder": 3, "clip_on": False}
+            axes.plot(entry.point, row, entry.marker, gid=f"{entry.key} estimate", **style)  # type: ignore[arg-type]
+        for part in ("low", "high", "point"):
+            _mark(axes, entry, part, row, scale, values)
+    _label(axes, entries, narrow)
 
-    ends = [[entry.low, entry.high] for entry in entries]
+
+def as_collection(axes: Axes, entries: Sequence[Entry]) -> Any:
+    """A drawn forest as an ArviZ `PlotCollection`, with its artists under `viz`."""
+    from arviz_plots import PlotCollection
+
+    methods = {"method": [entry.key for entry in entries]}
     data = xr.Dataset(
         {
             "estimate": ("method", [entry.point for entry in entries]),
-            "interval": (("method", "end"), ends),
+            "interval": (("method", "end"), [[entry.low, entry.high] for entry in entries]),
         },
-        {"method": [entry.key for entry in entries], "end": ["low", "high"]},
+        methods | {"end": ["low", "high"]},
     )
     targets = {"figure": np.array(axes.figure, dtype=object), "plot": np.array(axes, dtype=object)}
-    collection = PlotCollection(
+    viz = xr.DataTree(xr.Dataset({**targets, "row_index": 0, "col_index": 0}))
+    drawn = {line.get_gid(): line for line in axes.lines}
+    for part in data:
+        artists = np.array([drawn.get(f"{entry.key} {part}") for entry in entries], dtype=object)
+        viz[str(part)] = xr.Dataset({part: ("method", artists)}, methods)
+    return PlotCollection(
         data,
-        xr.DataTree(xr.Dataset({**targets, "row_index": 0, "col_index": 0})),
+        viz,
         aes={name: ["method"] for name in ("y", "color", "marker")},
         backend="matplotlib",
         y=list(range(len(entries))),
         color=[entry.colour for entry in entries],
         marker=[entry.marker for entry in entries],
     )
-    scale.apply(tidy(axes), ticks=6 if values and not narrow else 5)
-    lines = data[["interval"]].clip(scale.low, scale.high)
-    points = data[["estimate"]]
-    points = points.where((points >= scale.low) & (points <= scale.high))
-    collection.map(visuals.line_x, "interval", data=lines, ignore_aes={"marker"}, width=1.8)
-    collection.map(visuals.scatter_x, "estimate", data=points, size=34, zorder=3, clip_on=False)
-    for row, entry in enumerate(entries):
-        for part in ("low", "high", "point"):
-            _mark(axes, entry, part, row, scale, values)
-    _label(axes, entries, narrow)
-    return collection
 
 
 def _mark(axes: Axes, entry: Entry, part: str, row: int, scale: Scale, values: bool) -> None:

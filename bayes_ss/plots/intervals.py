@@ -9,7 +9,7 @@ from bayes_ss import formatting
 from bayes_ss.comparison.findings import Findings
 from bayes_ss.comparison.rows import Row
 from bayes_ss.plots.canvas import BLUE, GREY, ORANGE, legend_above, open_figure
-from bayes_ss.plots.forest import Entry, draw_forest, height
+from bayes_ss.plots.forest import Entry, as_collection, draw_forest, height
 from bayes_ss.plots.scale import Scale
 
 _SCHOOLS = {"Bayesian": (BLUE, "o"), "frequentist": (ORANGE, "s"), "no family": (GREY, "D")}
@@ -18,14 +18,15 @@ _SCHOOLS = {"Bayesian": (BLUE, "o"), "frequentist": (ORANGE, "s"), "no family": 
 def plot_intervals(comparison: Findings) -> Any:
     """An ArviZ `PlotCollection`, whose `data` holds the estimates and intervals by method."""
     rows = shown_rows(comparison)
-    return draw_intervals(open_figure(7.5, height(len(rows))).add_subplot(), comparison, rows)
+    axes = open_figure(7.5, height(len(rows))).add_subplot()
+    return as_collection(axes, draw_intervals(axes, comparison, rows))
 
 
 def shown_rows(comparison: Findings) -> list[Row]:
     return [row for row in comparison._rows if not row.reason and (row.estimate or row.interval)]
 
 
-def draw_intervals(axes: Axes, comparison: Findings, rows: list[Row], narrow: bool = False) -> Any:
+def draw_intervals(axes: Axes, comparison: Findings, rows: list[Row], narrow: bool = False) -> list[Entry]:
     as_failure = comparison._near_one
     entries = [_entry(row, as_failure) for row in rows]
     points = [entry.point for entry in entries if entry.key in ("eti", "closed-form", "mle")]
@@ -34,12 +35,12 @@ def draw_intervals(axes: Axes, comparison: Findings, rows: list[Row], narrow: bo
     for school in dict.fromkeys(row.school for row in rows):
         colour, marker = _SCHOOLS[school]
         axes.plot([], [], color=colour, marker=marker, markersize=5, label=school.capitalize())
-    collection = draw_forest(axes, entries, scale, narrow)
+    draw_forest(axes, entries, scale, narrow)
     kind = "intervals" if comparison.side == "two-sided" else "one-sided bounds"
     joint = "\n" if narrow else ", with "
     axes.set_xlabel(f"{scale.name}{joint}{formatting.percent(comparison.level)} {kind}")
     legend_above(axes, 2 if narrow else 4)
-    return collection
+    return entries
 
 
 def _entry(row: Row, as_failure: bool) -> Entry:

@@ -51,13 +51,9 @@ def sections(found: Findings, labels: Mapping[str, str]) -> dict[str, Any]:
 
 def _of_the_posterior(found: Findings, own: Posterior, labels: Mapping[str, str]) -> dict[str, Any]:
     overlap = partial(draw_interference, posterior=own, level=found.level, labels=labels)
+    interference = [panel("Both distributions", overlap)]
     if is_rare(own):
-        interference = [
-            panel("Both distributions", overlap),
-            panel("Their tails, on a log axis", partial(overlap, tails=True)),
-        ]
-    else:
-        interference = [forest("Both distributions", lambda axes, _: overlap(axes), 6)]
+        interference.append(panel("Their tails, on a log axis", partial(overlap, tails=True)))
     return {
         "histogram": panel("The posterior of R", partial(draw_posterior, comparison=found)),
         "parameters": list(_parameters(found, own)),
@@ -99,8 +95,8 @@ def _sensitivity(found: Findings, posterior: Posterior) -> dict[str, Any]:
     entries[0] = replace(entries[0], bold=True)
     scale = Scale.covering(as_failure, [entry.closed for entry in entries], [], found.target)
 
-    def draw(axes: Axes, narrow: bool) -> None:
-        draw_forest(axes, entries, scale, narrow, values=False)
+    def draw(axes: Axes) -> None:
+        draw_forest(axes, entries, scale, narrow=True, values=False)
         if found.target:
             legend_above(axes)
 
@@ -110,7 +106,7 @@ def _sensitivity(found: Findings, posterior: Posterior) -> dict[str, Any]:
         "steady": len(made) > 1 and verdicts in ({"yes"}, {"no"}),
         "target": found.target and f"{found.target:.15g}",
         "rows": [(one, _cells(one, found.level)) for one in tried],
-        "picture": forest("The posterior mean and bound under each prior", draw, len(entries)),
+        "picture": panel("The posterior mean and bound under each prior", draw),
         "scaling": posterior.prior and not is_large(posterior) and power_scaling(posterior),
     }
 
