@@ -8,7 +8,6 @@ from scipy.special import log_ndtr, ndtri, ndtri_exp
 from bayes_ss.posterior.result import Posterior
 from frequentist.model.arrays import Array
 from frequentist.model.laws.base import Law
-from frequentist.model.laws.located import Located
 from frequentist.model.problem import Model, samples_of, structure_of
 from frequentist.model.service import Step, factor_of
 from frequentist.model.structure import DEPENDENCE
@@ -33,12 +32,6 @@ def _free(problem: Model, parameters: Mapping[str, float]) -> dict[str, Array]:
 def typical_laws(problem: Model, parameters: Mapping[str, float]) -> dict[str, Law]:
     """Each side's law in service."""
     return structure_of(problem).service_laws(_free(problem, parameters))
-
-
-def unit_law(problem: Model, side: str, free: Mapping[str, Array]) -> Law:
-    """Of one unit as it is measured, at the condition in service and from a new batch."""
-    law = structure_of(problem).law(side, free)
-    return law.in_new_batch() if isinstance(law, Located) else law
 
 
 @np.errstate(all="ignore")

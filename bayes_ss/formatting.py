@@ -79,3 +79,7 @@ def design_value(value: float, way: int, spread: float = math.inf) -> str:
 
 def family(given: object) -> str:
     return repr(given).replace("()", "")
+
+
+def weight(value: float) -> str:
+    return "< 0.01" if value < 0.005 else f"{value:.2f}"

@@ -1,6 +1,7 @@
 """The command line. Its modules import nothing heavy until a command runs."""
 
 import argparse
+import gc
 import os
 import sys
 import warnings
@@ -36,6 +37,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     simulate.add_commands(commands)
     options = parser.parse_args(arguments)
 
+    if arguments is None:  # the process is ours, and imports make objects that all stay
+        gc.set_threshold(200_000)
     from frequentist.errors import InputError
 
     for stream in (sys.stdout, sys.stderr):

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from bayes_ss.extrapolation import unit_law
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.posterior.target import proper_target
 from bayes_ss.priors.base import Prior
@@ -16,6 +15,7 @@ from bayes_ss.sensitivity.conflict import free_draws
 from frequentist.errors import InputError
 from frequentist.model.arrays import Array
 from frequentist.model.laws.base import Law
+from frequentist.model.laws.located import Located
 from frequentist.model.problem import Model, samples_of, structure_of
 from frequentist.model.sample import Sample, scheme_of
 from frequentist.model.sample_checks import Rows
@@ -29,17 +29,33 @@ _WEIGHTS = {"Weaker": (0.25, "A quarter of"), "Stronger": (4.0, "Four times")}
 
 @dataclass(frozen=True)
 class Alternative:
-    """A prior, updated by any `imagined` measurements. That works alike for every family."""
+    """A prior, updated by any `imagined` measurements. That works alike for every family.
+
+    They join the batch with the place in `batches`. As batches of their own they would say so much
+    of how batches vary that even poor values would raise the bound.
+    """
 
     name: str
     statement: str
     prior: dict[str, Any]
     imagined: dict[str, Array] = field(default_factory=dict)
+    batches: dict[str, int] = field(default_factory=dict)
+
+    def log_density(self, posterior: Posterior) -> Array:
+        """Of the imagined values, at each draw."""
+        free = {name: values.reshape(-1, 1) for name, values in free_draws(posterior).items()}
+        total = np.zeros(posterior._odds.size)
+        for side, values in self.imagined.items():
+            effect = (
+                _effects(posterior, side)[:, [self.batches[side]]] if side in self.batches else 0.0
+            )
+            total += _law(posterior, side, free, effect).log_density(values).sum(axis=-1)
+        return total
 
     def model(self, problem: Model) -> Model:
         samples = samples_of(problem)
         extended = {
-            side: _extended(samples[side], x, place, len(self.imagined))
+            side: _extended(samples[side], x, self.batches.get(side, 0), place, len(self.imagined))
             for place, (side, x) in enumerate(self.imagined.items())
         }
         changed = copy(problem)
@@ -65,8 +81,18 @@ def alternatives(posterior: Posterior) -> Iterator[Alternative]:
         return
     structure = structure_of(posterior.problem)
     typical = {name: np.median(values) for name, values in free_draws(posterior).items()}
-    laws = {side: unit_law(posterior.problem, side, typical) for side in structure.sampled}
     stresses = {stress for stress, _ in structure.rule.pairs}
+    laws, worst, where = {}, {}, []
+    for side in structure.sampled:
+        effect, sample = 0.0, samples_of(posterior.problem)[side]
+        if sample.batch is not None:
+            effects = np.median(_effects(posterior, side), axis=0)
+            harm = effects * sample.family.mover_sign * (1 if side in stresses else -1)
+            worst[side], effect = int(np.argmax(harm)), effects[np.argmax(harm)]
+            where.append(f"in the {side}'s worst batch, {np.unique(sample.batch)[worst[side]]}")
+        laws[side] = _law(posterior, side, typical, effect)
+    where += ["at the condition in service"] * any(d.slopes for d in structure.designs.values())
+    where += ["on separate units"] * structure.paired
     # Imagined measurements must not take away the prior that a pass/fail design has.
     terms = proper_target(posterior.problem, {}).terms
     designs = {term.key: term for term in terms if isinstance(term, PassFailTerm)}
@@ -76,10 +102,21 @@ def alternatives(posterior: Posterior) -> Iterator[Alternative]:
             for side in structure.sampled
         }
         listed = "; ".join(f"{side} {x[0]:.15g} and {x[1]:.15g}" for side, x in imagined.items())
-        statement = f"The prior used, updated as if earlier tests had given {listed}."
-        if any(design.domains for design in structure.designs.values()) or structure.paired:
-            statement += " Each is a unit and batch of its own, at the condition in service."
-        yield Alternative(name, statement, designs, imagined)
+        statement = f"The prior used, updated as if earlier tests had given {listed}"
+        yield Alternative(name, f"{', '.join([statement, *where])}.", designs, imagined, worst)
+
+
+def _effects(posterior: Posterior, side: str) -> Array:
+    """One row for each draw, and one column for each batch."""
+    return np.asarray(posterior.idata["posterior"][f"{side}_batch_effect"]).reshape(
+        posterior._odds.size, -1
+    )
+
+
+def _law(posterior: Posterior, side: str, free: dict[str, Array], effect: Array) -> Law:
+    """Of one unit as it is measured, at the condition in service."""
+    law = structure_of(posterior.problem).law(side, free)
+    return law.moved(effect) if isinstance(law, Located) else law
 
 
 def _weighted(prior: Any, weight: float) -> Prior:
@@ -110,8 +147,8 @@ def _imagine(law: Law, scores: Array) -> Array:
     return np.array([round(float(v), int(d)) for v, d in zip(x, digits, strict=True)])
 
 
-def _extended(sample: Sample, values: Array, place: int, sides: int) -> Sample:
-    """With units that are unscreened, have no partner, and come from batches of their own."""
+def _extended(sample: Sample, values: Array, batch: int, place: int, sides: int) -> Sample:
+    """With units that are unscreened and have no partner. `place` is the side's among `sides`."""
     scheme, count, size = scheme_of(sample), len(values), len(sample.values)
 
     def longer(column: Array, cell: Any) -> Array:
@@ -128,7 +165,7 @@ def _extended(sample: Sample, values: Array, place: int, sides: int) -> Sample:
         interval_upper=longer(scheme.upper, np.nan),
         counts=longer(scheme.weights, 1),
         truncated=tuple(None if end is None else longer(end, free) for end, free in ends),
-        batch=None if scheme.batch is None else longer(scheme.batch, -1 - np.arange(count)),
+        batch=None if scheme.batch is None else longer(scheme.batch, batch),
         covariates={n: longer(x, sample._at[n]) for n, x in (sample.covariates or {}).items()},
         _summary=None,
         _rows=Rows(kept, rows.given + sides * count, None),

@@ -118,9 +118,12 @@ def design_doubts(problem: Model, confidence: Interval | None) -> Doubts:
         else "new batches vary no more than the two tested suggest"
         for message, category in cautions(problem)
     }
-    notes = confidence.notes if confidence else ()
+    return doubts | cautioned(confidence.notes if confidence else ())
+
+
+def cautioned(notes: tuple[str, ...]) -> Doubts:
     holds = "the bounds hold their level for such data, which is not established"
-    return doubts | {note: holds for note in notes if note.startswith("Caution")}
+    return {note: holds for note in notes if note.startswith("Caution")}
 
 
 def tail_doubts(
@@ -161,7 +164,12 @@ def threshold_doubts(
                 f"The answer rests on the {side}'s threshold, below which the family allows no "
                 f"value at all. {' '.join(found)} Compare a family without one."
             ] = f"the {side} has a threshold below which no part fails"
-    if not doubts and _OFTEN < (share := np.mean(odds > 1e299)) < 1:
+    if not doubts and (share := np.mean(odds > 1e299)) == 1:
+        doubts[
+            "The answer rests on a limit: as the model is stated, stress and strength cannot meet "
+            "at all, so R is 1 however the values scatter."
+        ] = "no unit lies beyond the stated limits"
+    elif not doubts and share > _OFTEN:
         doubts[
             f"The answer rests on where a family ends: in {share:.0%} of the draws stress and "
             "strength cannot meet at all. Compare a family without such an end."

@@ -8,7 +8,7 @@ import numpy as np
 
 from bayes_ss.comparison import checks, rows
 from bayes_ss.comparison.dependence import dependence
-from bayes_ss.comparison.families import family_doubts
+from bayes_ss.comparison.families import family_doubts, outdone
 from bayes_ss.comparison.findings import Decided
 from bayes_ss.comparison.priors import prior_doubts
 from bayes_ss.comparison.result import Comparison
@@ -184,6 +184,7 @@ def _doubts(found: Comparison, raised: Raised) -> Doubts:
     doubts |= checks.design_doubts(model, found._confidence_bound)
     doubts |= checks.setting_doubts(odds, found.level)
     doubts |= checks.fit_doubts(model, list(found.fit_tests))
+    doubts |= outdone(found._problem, found._decided.rivals)
     doubts |= checks.threshold_doubts(model, estimates, odds, bool(best))
     if own:
         doubts |= dict.fromkeys(conflict_warnings(prior_conflict(own)), ACCEPTED)
@@ -198,4 +199,6 @@ def _verdict_doubts(found: Comparison, target: float) -> Doubts:
     if not found._met:
         return doubts
     disagreement = checks.shortfall(found._confidence_bound, target, found.level)
+    if found._by_posterior:
+        doubts |= checks.cautioned(found._posterior.notes)
     return family_doubts(decided.families, target) | disagreement | doubts

@@ -1,6 +1,6 @@
 """The lower confidence bound under each family that the data allow."""
 
-from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -40,11 +40,11 @@ class FamilyStudy:
 
 
 def study_families(
-    problem: Model, decided: Model, known: list[fq.Interval], level: float
+    candidates: dict[str, list[Candidate]], decided: Model, known: list[fq.Interval], level: float
 ) -> FamilyStudy:
     """`known` are the bounds already found, the one for `decided` first."""
     own = {side: sample.family for side, sample in samples_of(decided).items()}
-    loose = replace(decided, shared=()) if isinstance(decided, Problem) else decided
+    loose = _unshared(decided)
 
     def bound(changes: Families) -> Row:
         for one in known:
@@ -53,7 +53,7 @@ def study_families(
         return attempt("auto", "frequentist", partial(_bound, loose, changes, level))
 
     rows, worst = [], {}
-    for side, found in rivals(problem, loose):
+    for side, found in candidates.items():
         for one in found:
             used = one.family == own[side]
             row = UnderFamily(side, one, used, note=one.note)
@@ -75,19 +75,38 @@ def _bound(model: Model, changes: Families, level: float) -> fq.Interval:
     return replace(found, families=changes)
 
 
-def rivals(problem: Model, loose: Model) -> Iterator[tuple[str, list[Candidate]]]:
-    """Those that were given; or for a named family, that and the usual ones."""
-    given = choice.candidates(problem)
+def _unshared(model: Model) -> Model:
+    """Two families cannot share a parameter."""
+    return replace(model, shared=()) if isinstance(model, Problem) and model.shared else model
+
+
+def rivals(problem: Model) -> dict[str, list[Candidate]]:
+    """By side, the candidates that were given; or a named family, and then the usual ones."""
+    given, found = choice.candidates(problem), {}
     for side in problem._structure.sampled:
         sample = samples_of(problem)[side]
         if side in given:
-            yield side, given[side]
+            found[side] = given[side]
         elif not sample._summary:
-            try:
-                rivals = AnyOf(sample.family, choice.usual(side, sample))
-                yield side, choice.candidates(choice.with_families(loose, {side: rivals}))[side]
-            except InputError:  # no usual family can hold these values
-                continue
+            with suppress(InputError):  # no usual family can hold these values
+                wider = {side: AnyOf(sample.family, choice.usual(side, sample))}
+                found[side] = choice.candidates(choice.with_families(_unshared(problem), wider))[
+                    side
+                ]
+    return found
+
+
+def outdone(problem: Model, candidates: dict[str, list[Candidate]]) -> Doubts:
+    """For each named family that a usual one rules out."""
+    doubts = {}
+    for side, (own, *others) in candidates.items():
+        named = problem._structure.families[side] == own.family
+        if named and not own.plausible and not own.note.startswith("Caution"):
+            best = max(others, key=lambda one: one.weight).family
+            name, better = formatting.family(own.family), formatting.family(best)
+            message = f"The {side} data speak against {name}: {better} fits far better."
+            doubts[message] = f"the {side} follows {name}"
+    return doubts
 
 
 def in_words(families: Families) -> str:
@@ -104,10 +123,6 @@ def family_doubts(study: FamilyStudy, target: float) -> Doubts:
 
     for side, own in used.items():
         others = [row for row in study.rows if row.side == side and not row.used]
-        if not own.candidate.plausible and not own.candidate.note.startswith("Caution"):
-            best = max(others, key=lambda row: row.candidate.weight).candidate.family
-            message = f"The data speak against {own.candidate.family!r} for the {side}."
-            doubts[f"{message} {best!r} fits far better."] = assumption([side])
         for row in others:
             if row.candidate.plausible and not row.bound:
                 family = in_words({side: row.candidate.family})

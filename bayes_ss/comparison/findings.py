@@ -6,13 +6,13 @@ from functools import cached_property
 
 from bayes_ss.comparison.checks import Check
 from bayes_ss.comparison.dependence import Dependence
-from bayes_ss.comparison.families import FamilyStudy, study_families
+from bayes_ss.comparison.families import FamilyStudy, rivals, study_families
 from bayes_ss.comparison.priors import UnderPrior, under_priors
-from bayes_ss.comparison.rows import Row, exact_mean
+from bayes_ss.comparison.rows import Row
 from bayes_ss.comparison.verdict import Verdict, judge
 from bayes_ss.posterior.diagnostics import too_close
 from bayes_ss.posterior.result import Posterior
-from frequentist.choice import has_choice
+from frequentist.choice import Candidate, has_choice
 from frequentist.doubts import collected
 from frequentist.goodness import FitTest
 from frequentist.model.problem import Model
@@ -39,15 +39,19 @@ class Decided:
     target: float | None
 
     @cached_property
+    def rivals(self) -> dict[str, list[Candidate]]:
+        return rivals(self.given)
+
+    @cached_property
     def families(self) -> FamilyStudy:
         with collected():  # they are the doubts about the design, which already stand
-            return study_families(self.given, self.problem, self.bounds, self.level)
+            return study_families(self.rivals, self.problem, self.bounds, self.level)
 
     @cached_property
     def priors(self) -> list[UnderPrior]:
         if not self.posterior:
             return []
-        exact = exact_mean(self.posterior).estimate if has_choice(self.given) else self.exact
+        exact = None if has_choice(self.given) else self.exact  # which is then an average
         return under_priors(self.posterior, exact, self.level, self.target)
 
 

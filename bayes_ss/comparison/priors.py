@@ -7,7 +7,6 @@ import xarray as xr
 
 from bayes_ss.comparison.alternatives import DEFAULT, Alternative, alternatives, stated
 from bayes_ss.comparison.verdict import ACCEPTED, Doubts
-from bayes_ss.extrapolation import unit_law
 from bayes_ss.posterior import groups
 from bayes_ss.posterior.diagnostics import too_close
 from bayes_ss.posterior.estimate import bayes_estimate
@@ -130,7 +129,9 @@ def _with_like_mean(
         mean = one.mean * exact.value / source.mean if one.mean < 0.5 else 1 - failure
         return replace(one, mean=mean, failure_probability=1 - mean if mean < 0.5 else failure)
     try:
-        found = bayes_estimate(posterior.problem if not source else other.model(source.problem), other.prior)
+        found = bayes_estimate(
+            posterior.problem if not source else other.model(source.problem), other.prior
+        )
     except InputError:
         return replace(one, notes=("Its mean is that of the draws.", *rare))
     return replace(one, mean=found.value, failure_probability=found.failure_probability)
@@ -141,15 +142,12 @@ def _reweighted(used: Posterior, other: Alternative) -> Posterior | None:
 
     A small effect is then not lost in new sampling error, and a large sample is not fitted again.
     """
-    free = {name: values.reshape(-1, 1) for name, values in free_draws(used).items()}
-    change = np.zeros((used._odds.size, 1))
+    change = other.log_density(used)
     if not other.imagined:
+        free = {name: values.ravel() for name, values in free_draws(used).items()}
         for sign, prior in ((1, other.prior), (-1, used.prior)):
             terms = proper_target(used.problem, prior).terms
             change = change + sign * sum(term.log_density(NUMPY, free) for term in terms)
-    for side, values in other.imagined.items():
-        densities = unit_law(used.problem, side, free).log_density(values)
-        change = change + densities.sum(axis=-1, keepdims=True)
     weights = np.ravel(np.exp(change - np.max(change)))
     if not weights.mean() ** 2 >= _LEAST_EFFICIENCY * np.mean(weights**2):
         return None

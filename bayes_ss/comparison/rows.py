@@ -106,14 +106,12 @@ def bayesian_rows(posterior: Posterior, level: float, side: str) -> list[Row]:
     ]
     if side != "two-sided":
         rows[0] = replace(rows[0], label="Posterior mean and bound")
-    return [*rows, exact_mean(posterior)]
-
-
-def exact_mean(posterior: Posterior) -> Row:
-    row = attempt(
+    exact = attempt(
         "closed-form", "Bayesian", partial(bayes_estimate, posterior.problem, posterior.prior)
     )
-    return replace(row, label=f"Bayes estimate, {row.estimate.method}") if row.estimate else row
+    if exact.estimate:
+        exact = replace(exact, label=f"Bayes estimate, {exact.estimate.method}")
+    return [*rows, exact]
 
 
 def absent_posterior(reason: str) -> Row:

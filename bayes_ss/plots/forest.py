@@ -48,8 +48,8 @@ def draw_forest(
         ends = np.clip([entry.low, entry.high], scale.low, scale.high)
         axes.plot(ends, [row, row], color=entry.colour, linewidth=1.8, gid=f"{entry.key} interval")
         if scale.low <= entry.point <= scale.high:
-            style = {"color": entry.colour, "markersize": 5.8, "zorder": 3, "clip_on": False}
-            axes.plot(entry.point, row, entry.marker, gid=f"{entry.key} estimate", **style)  # type: ignore[arg-type]
+            style: dict[str, Any] = {"color": entry.colour, "marker": entry.marker, "zorder": 3}
+            axes.scatter(entry.point, row, 34, clip_on=False, gid=f"{entry.key} estimate", **style)
         for part in ("low", "high", "point"):
             _mark(axes, entry, part, row, scale, values)
     _label(axes, entries, narrow)
@@ -69,7 +69,7 @@ def as_collection(axes: Axes, entries: Sequence[Entry]) -> Any:
     )
     targets = {"figure": np.array(axes.figure, dtype=object), "plot": np.array(axes, dtype=object)}
     viz = xr.DataTree(xr.Dataset({**targets, "row_index": 0, "col_index": 0}))
-    drawn = {line.get_gid(): line for line in axes.lines}
+    drawn = {artist.get_gid(): artist for artist in axes.get_children()}
     for part in data:
         artists = np.array([drawn.get(f"{entry.key} {part}") for entry in entries], dtype=object)
         viz[str(part)] = xr.Dataset({part: ("method", artists)}, methods)

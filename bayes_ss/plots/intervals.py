@@ -26,7 +26,9 @@ def shown_rows(comparison: Findings) -> list[Row]:
     return [row for row in comparison._rows if not row.reason and (row.estimate or row.interval)]
 
 
-def draw_intervals(axes: Axes, comparison: Findings, rows: list[Row], narrow: bool = False) -> list[Entry]:
+def draw_intervals(
+    axes: Axes, comparison: Findings, rows: list[Row], narrow: bool = False
+) -> list[Entry]:
     as_failure = comparison._near_one
     entries = [_entry(row, as_failure) for row in rows]
     points = [entry.point for entry in entries if entry.key in ("eti", "closed-form", "mle")]

@@ -8,7 +8,7 @@ import numpy as np
 import frequentist as fq
 from bayes_ss import formatting
 from bayes_ss.comparison import checks
-from bayes_ss.comparison.families import in_words, rivals
+from bayes_ss.comparison.families import in_words, outdone, rivals
 from bayes_ss.comparison.rows import label_of
 from bayes_ss.formatting import DOWN
 from bayes_ss.posterior.averaged import Averaged
@@ -52,10 +52,15 @@ def parts(
     loaded = Problem(least.value, choice.with_families(problem, families).strength)
     with collected() as doubts:
         tests = fq.goodness_of_fit(loaded, rng=posterior.seed if posterior else 0)
-        others = list(_under_families(problem, signed))
+        candidates = rivals(problem)
+        others = list(_under_families(problem, candidates.get("strength", []), signed))
     cautions = [note for one in signed for note in one.notes if note.startswith("Caution")]
     warnings = [*warnings, *checks.design_doubts(loaded, None), *cautions, *doubts]
-    warnings += [*checks.fit_doubts(loaded, tests), *_tail_warnings(loaded)]
+    warnings += [
+        *checks.fit_doubts(loaded, tests),
+        *outdone(problem, candidates),
+        *_tail_warnings(loaded),
+    ]
     warnings += posterior.diagnostics.faults if posterior else ()
     for place, own in enumerate(signed):
         lower = [(x, one.family) for one, found in others if found and (x := found[place])]
@@ -79,7 +84,7 @@ def parts(
         "family_names": [_name(one) for one in signed],
         "families": [
             (
-                [formatting.family(one.family), f"{one.weight:.2f}"]
+                [formatting.family(one.family), formatting.weight(one.weight)]
                 + [shown(x) if x else "none" for x in found]
                 + ["ruled out"] * len(signed) * (not found),
                 one.family == loaded.strength.family,
@@ -128,7 +133,7 @@ def _sentence(one: DesignValue, shown: str) -> str:
 
 
 def _under_families(
-    problem: Problem, signed: list[DesignValue]
+    problem: Problem, candidates: list[choice.Candidate], signed: list[DesignValue]
 ) -> Iterator[tuple[choice.Candidate, list[DesignValue | None]]]:
     """The recommended frequentist values. A family that is ruled out has none."""
 
@@ -138,7 +143,7 @@ def _under_families(
         except InputError:
             return None
 
-    for one in dict(rivals(problem, problem)).get("strength", ()):
+    for one in candidates:
         wanted = one.plausible or one.family == problem.strength.family
         yield one, [under(one.family, like) for like in signed] if wanted else []
 

@@ -9,7 +9,9 @@ from dataclasses import dataclass
 import matplotlib
 from markupsafe import Markup
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from bayes_ss.plots.forest import height
 
@@ -51,8 +53,11 @@ def _svg(name: str, draw: Callable[[Axes], object], width: float, tall: float) -
         matplotlib.rc("font", size=9.5)
         matplotlib.rc("axes", edgecolor="0.45")
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure, written = Figure((width, tall), layout="constrained"), io.StringIO()
+        figure, written = Figure((width, tall), dpi=72), io.StringIO()
+        FigureCanvasSVG(figure)
         draw(figure.add_subplot())
+        # Laid out here, it is drawn once. Left to savefig, it would be drawn twice.
+        ConstrainedLayoutEngine().execute(figure)
         figure.savefig(written, format="svg", metadata=_NO_METADATA)
     svg = written.getvalue()
     # Matplotlib escapes text, so each "<" starts a tag of its own. Only tags are shortened.

@@ -64,7 +64,6 @@ def _figures(found: Findings) -> Iterator[tuple[str, str, str]]:
         least = f"at least {formatting.index(bound.index_low, formatting.DOWN)}" if bound else ""
         yield "Reliability index β", formatting.index(mean.reliability_index), least
     if factors := wording.factors(found):
-        first = "Bayesian" if found._by_posterior else "frequentist"
-        first = first if first in factors else next(iter(factors))
+        first = max(factors, key=lambda school: float(factors[school]))
         rest = "".join(f"{school} {value}" for school, value in factors.items() if school != first)
         yield f"Design factor, {first}", factors[first], rest

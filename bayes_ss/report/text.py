@@ -17,9 +17,10 @@ def as_text(found: Findings) -> str:
     notes = wording.footnotes(found, further)
     notes += [f"Not applicable here: {absent}. The JSON and .table say why."] * bool(absent)
     paragraphs = [
-        wrapped([*wording.answer(found), *wording.dependence(found)]),
+        wrapped(wording.answer(found)),
         wrapped([*_verdict(found), *wording.design(found)]),
         wrapped(f"WARNING: {warning}" for warning in found.warnings),
+        wrapped(wording.dependence(found)),
         wrapped(_model(found)),
         _methods(found, leading, "Failure probability, 1 - R" if found._near_one else "R"),
         _families(found),

@@ -1,6 +1,7 @@
 """A comparison in words and cells, for the terminal and the page alike."""
 
 from collections.abc import Iterator
+from math import isfinite
 
 from bayes_ss import formatting
 from bayes_ss.comparison.dependence import Quantity
@@ -59,7 +60,9 @@ def design(found: Findings) -> list[str]:
     shown, sentences = factors(found), []
     if shown:
         listed = " or ".join(f"{value} ({school})" for school, value in shown.items())
-        spare = all(float(value) < 1 for value in shown.values())
+        spare = bool(found.verdict and found.verdict.demonstrated) and all(
+            float(value) < 1 for value in shown.values()
+        )
         sentences.append(
             f"Design factor: the target is just met with the strength multiplied by {listed}"
             f"{', so there is strength to spare' * spare}."
@@ -117,20 +120,27 @@ def cells(row: Row, as_failure: bool) -> list[str]:
     if estimate:
         found[0] = shown(estimate.value, estimate.failure_probability)
         found[1] = "" if estimate.se is None else formatting.small(estimate.se)
-        index.append(formatting.index(estimate.reliability_index))
+        if isfinite(estimate.reliability_index):
+            index.append(formatting.index(estimate.reliability_index))
     if interval:
         ends = [
             shown(interval.low, interval.failure_high, DOWN),
             shown(interval.high, interval.failure_low, UP),
         ]
         found[2:] = ends[::-1] if as_failure else ends
-        low, high = (
-            formatting.index(interval.index_low, DOWN),
-            formatting.index(interval.index_high, UP),
-        )
-        limits = {"lower": f"> {low}", "upper": f"< {high}"}.get(interval.side, f"{low} to {high}")
-        index.append(f"({limits})")
+        index.append(_index_limits(interval))
     return [*found, " ".join(index)]
+
+
+def _index_limits(interval: Interval) -> str:
+    low, high = (
+        formatting.index(interval.index_low, DOWN),
+        formatting.index(interval.index_high, UP),
+    )
+    closed = isfinite(interval.index_low), isfinite(interval.index_high)
+    if all(closed):
+        return f"({low} to {high})"
+    return f"(> {low})" if closed[0] else f"(< {high})" if closed[1] else ""
 
 
 def further(found: Findings) -> list[Row]:
@@ -177,7 +187,10 @@ def family_rows(found: Findings) -> list[tuple[list[str], bool]]:
             standing.append("no bound")
         name = f"{row.side.replace('_', ' ')}: {formatting.family(one.family)}"
         rows.append(
-            ([name, f"{one.weight:.2f}", *numbers(row.bound), ", ".join(standing)], row.used)
+            (
+                [name, formatting.weight(one.weight), *numbers(row.bound), ", ".join(standing)],
+                row.used,
+            )
         )
     if study.worst:
         names = " with ".join(map(formatting.family, study.worst.families.values()))

@@ -11,6 +11,7 @@ import xarray as xr
 from scipy.special import expit
 
 from bayes_ss import formatting
+from bayes_ss.posterior.averaged import Averaged
 from bayes_ss.posterior.diagnostics import too_close
 from bayes_ss.posterior.fitting import QUICKEST, fit, seed_of
 from bayes_ss.posterior.result import FEW_DRAWS, RARE_TAIL, Posterior, equal_tailed
@@ -23,9 +24,12 @@ from bayes_ss.sensitivity.conflict import (
     prior_conflict,
 )
 from frequentist.arguments import probability, scores
+from frequentist.choice import combinations, in_words
 from frequentist.errors import InputError
+from frequentist.model.cautions import cautions
 from frequentist.model.parameters import REAL
 from frequentist.model.problem import Model
+from frequentist.results import index
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,6 +67,9 @@ class Sensitivity:
         shown["R"] = list(map(formatting.reliability, table["mean"], table["failure_probability"]))
         bounds = map(formatting.lower_bound, table["lower_bound"], table["failure_bound"])
         shown[f"{formatting.percent(attrs['level'])} lower bound"] = list(bounds)
+        shown["index at least"] = [
+            formatting.index(x, formatting.DOWN) for x in table["index_bound"]
+        ]
         caption = f"R = {attrs['event']}."
         if self.verdict_changes is not None:
             chances = [formatting.share(p, attrs["draws"]) for p in table["prob_above"]]
@@ -165,18 +172,29 @@ def _figures(
         "failure_bound": bound.failure_high,
         "failure_low": interval.failure_low,
         "failure_high": interval.failure_high,
+        "reliability_index": index(posterior.mean, posterior._failure_mean),
+        "index_bound": bound.index_low,
+        "index_low": interval.index_low,
+        "index_high": interval.index_high,
     }
     doubts = [*posterior.diagnostics.faults, *[RARE_TAIL] * (posterior._contributing < FEW_DRAWS)]
+    doubts += [message for message, _ in cautions(posterior.problem)]
     if target:
         chance = posterior.prob_above(target)
         if too_close(chance, level, posterior.diagnostics.ess_tail):
             doubts.append("The verdict is within Monte Carlo error: raise draws.")
         row |= {"prob_above": chance, "demonstrated": chance >= level}
+    notes = [note for note in posterior.notes if note not in doubts]
+    if isinstance(posterior, Averaged):
+        doubts.append("An average over families can flatter: sign on compare's verdict.")
+        families = combinations(posterior.problem)[0].families
+        notes.append(f"The checks of the prior are under the best fit, {in_words(families)}.")
+        alone = alone._under(families) if isinstance(alone, Averaged) else None
+    one = posterior._under(families) if isinstance(posterior, Averaged) else posterior
     names = ("prior_sensitivity", "likelihood_sensitivity", "diagnosis")
-    row |= dict(zip(names, power_scaling(posterior, alone), strict=True))
-    conflicts, implied = prior_conflict(posterior, alone), _implied(posterior, level)
+    row |= dict(zip(names, power_scaling(one, alone), strict=True))
+    conflicts, implied = prior_conflict(one, alone), _implied(one, level)
     row["conflict_p"] = min(conflicts.values(), default=np.nan)
-    notes = list(posterior.notes)
     if not conflicts:
         notes.append("No conflict p-value: it needs a chosen prior, and data that stand alone.")
     if np.isnan(implied["prior_median"]):

@@ -16,6 +16,7 @@ BENCHMARKS = {
     "awkward": intervals.awkward_pair,
     "reading": reading.growth,
     "command-line": command_line.against_importing_pymc,
+    "report": command_line.reports,
 }
 
 

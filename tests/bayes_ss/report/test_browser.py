@@ -30,6 +30,7 @@ onload = () => found.textContent = JSON.stringify(each(f => {
     smallest: Math.min(...labels.map(text => Math.max(box(text).height, 0))),
     cut: labels.filter(outside).map(text => text.textContent),
     warning: box(page.querySelector(".ss-warning")).top,
+    signed: Math.max(...all(".ss-verdict, .figures").map(e => box(e).bottom)),
     fetched: f.contentWindow.performance.getEntriesByType("resource").length,
   };
 }));
@@ -72,6 +73,7 @@ def test_the_page_is_legible_on_a_desk_and_on_a_phone(chromium, written, awkward
         assert max(seen["overflow"]) <= 1
         assert seen["smallest"] >= 9 and not seen["cut"]
         assert seen["warning"] < 800  # on the first screen
+        assert seen["signed"] < 600
         assert seen["fetched"] == 0
 
 
