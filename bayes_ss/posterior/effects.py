@@ -8,11 +8,11 @@ import numpy as np
 from bayes_ss.posterior.target import Target
 from frequentist.model.arrays import Array
 from frequentist.model.copula import coupling_of
-from frequentist.model.normal_mean import peak_of
+from frequentist.model.normal_mean import hermite, peak_of
 from frequentist.model.structure import BATCH_SD, DEPENDENCE
 from frequentist.model.summaries.raw import Raw
 
-_STEPS = 10
+_STEPS, _NODES = 10, 15
 _FREEDOM = 8.0
 _CELLS_AT_ONCE = 2**19
 
@@ -48,7 +48,10 @@ def effect_peaks(target: Target, side: str, free: Mapping[str, Array]) -> tuple[
 def _draw(target: Target, side: str, free: Mapping[str, Array], rng: np.random.Generator) -> Array:
     """Metropolis's method with independent proposals about each effect's peak. Nine in ten pass."""
     peak, width, total = effect_peaks(target, side, free)
-    z, weight = peak, np.full(peak.shape, -np.inf)
+    # Where a support ends, the search can stop outside it, so the chain starts at the best node.
+    nodes = peak + width * hermite(_NODES)[0].reshape(-1, 1, 1)
+    best = np.argmax(total(nodes) - nodes**2 / 2, axis=0)
+    z, weight = np.take_along_axis(nodes, best[None], 0)[0], np.full(peak.shape, -np.inf)
     for _ in range(_STEPS):
         t = rng.standard_t(_FREEDOM, peak.shape)
         trial = peak + width * t

@@ -79,8 +79,10 @@ def _lattices(choices: list[ScoreIntegrand]) -> Iterator[tuple[ScoreIntegrand, f
     for step in (0.6, 0.2, 0.07) if ROUGH.get() else (0.2, 0.07):
         for choice in quick:
             yield choice, step
+    for choice in choices[len(quick) :] * ROUGH.get():
+        yield choice, 0.6
     for choice in choices[len(quick) :]:
-        if choice.smooth:
+        if choice.smooth or ROUGH.get():
             yield choice, 0.2
 
 

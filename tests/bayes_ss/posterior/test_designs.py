@@ -107,3 +107,9 @@ def test_a_threshold_with_no_mle_has_a_posterior():
     threshold = draws["strength_threshold"].values
     assert np.median(threshold) < 100 < threshold.max() < values[0]
     assert draws["strength_shape"].median() < 1
+
+
+def test_every_batch_effect_keeps_its_values_inside_the_support():
+    problem = ss.Problem(35, ss.Sample(BY_LOT, ss.GEV(), batch=LOTS))
+    idata = ss.fit(problem, sampler=QUICKEST, draws=200, rng=1, log_likelihood=True).idata
+    assert np.isfinite(idata.log_likelihood["strength"]).all()
