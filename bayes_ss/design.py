@@ -11,6 +11,7 @@ from bayes_ss.sensitivity.conflict import free_draws
 from frequentist.arguments import probability, scores
 from frequentist.design.search import Bound, largest_load, least_factor, under_a_load
 from frequentist.errors import InputError
+from frequentist.model.cautions import doubt_settings
 from frequentist.model.problem import Model, Problem
 from frequentist.model.sample import Sample
 from frequentist.results import DesignValue
@@ -41,6 +42,7 @@ def allowable(
     88
     """
     reliability, level = probability("reliability", reliability, 0.9), probability("level", level)
+    doubt_settings(reliability, level)
     if isinstance(strength, Posterior):
         if not isinstance(strength.problem, Problem):
             raise InputError("An allowable load is for one component, not a system.")
@@ -76,6 +78,7 @@ def design_factor(
     1.1
     """
     reliability, level = probability("reliability", reliability, 0.999), probability("level", level)
+    doubt_settings(reliability, level)
     given = isinstance(problem, Posterior)
     posterior: Any = problem if given else fit(problem, prior, rng=rng, **fit_options)  # type: ignore[arg-type]
     value = least_factor(posterior.problem._structure, _bound(posterior, level), reliability)

@@ -155,6 +155,13 @@ def by_unit(
                 "--paired cannot tell which values belong together. Put the stress and the "
                 "strength in two columns of one table, with a row for each unit."
             )
+        for name in stress.others.keys() & strength.others.keys():
+            first, second = ([str(x) for x in one.others[name]] for one in (stress, strength))
+            if first != second and sorted(first) == sorted(second):
+                raise InputError(
+                    f'--paired takes the rows in order, but the two sides list "{name}" in '
+                    "different orders. Sort them alike."
+                )
         return "The values are paired in their order: the first stress with the first strength."
     lines = np.union1d(stress.lines, strength.lines)
     for side, column in columns.items():

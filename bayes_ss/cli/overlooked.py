@@ -90,6 +90,14 @@ def _some(size: int) -> Array:
     return np.sort(np.random.default_rng(0).choice(size, _MOST_ROWS, replace=False))
 
 
+def _filled_down(cells: Array) -> Array:
+    """A label on only the first row of each group, as merged cells export, is for all its rows."""
+    given = np.array([x is not None and x == x for x in cells])
+    if not given[0] or given.mean() > 0.5:
+        return cells
+    return cells[np.maximum.accumulate(given * np.arange(len(cells)))]
+
+
 def _explanation(name: str, cells: Array, regression: _Regression, size: int) -> Array | None:
     """How the values could depend on a column: by its groups or along a line. Not on an ID."""
     levels = len({label(x) for x in cells})
@@ -125,7 +133,9 @@ def unused_columns(
     )
     suspects = {}
     for name, cells in others.items():
-        if (columns := _explanation(name, cells, regression, len(column.values))) is not None:
+        if (
+            columns := _explanation(name, _filled_down(cells), regression, len(column.values))
+        ) is not None:
             suspects[name] = columns
     risk = _RISK / max(len(suspects), 1)
     for _ in range(min(len(suspects), 3)):

@@ -10,10 +10,10 @@ from bayes_ss import formatting
 from bayes_ss.comparison.verdict import ACCEPTED, Doubts
 from bayes_ss.extrapolation import extrapolated, typical_laws
 from bayes_ss.posterior.result import FEW_DRAWS, RARE_TAIL, Posterior
-from frequentist.errors import ExtrapolationWarning
+from frequentist.errors import ExtrapolationWarning, ReliabilityWarning
 from frequentist.goodness import FitTest
 from frequentist.model.arrays import Array
-from frequentist.model.cautions import cautions
+from frequentist.model.cautions import LimitWarning, cautions
 from frequentist.model.problem import Model, samples_of, structure_of
 from frequentist.model.service import factor_of
 from frequentist.results import Estimate, Interval
@@ -76,15 +76,18 @@ def follows(problem: Model, side: str) -> str:
     return f"the {side} follows {formatting.family(problem._structure.families[side])}"
 
 
-def setting_doubts(odds: Array, level: float) -> Doubts:
+def setting_doubts(odds: Array, level: float, target: float | None) -> Doubts:
     """`odds` holds the draws of R's log-odds, or one estimate of it."""
     doubts = {}
     if level < 0.5:
         doubts[f"The level is only {level:g}. Did you mean {1 - level:g}?"] = "that level is meant"
+    if target and target < 0.5:
+        slip = f"The target is a reliability of only {target:g}. Did you mean {1 - target:.15g}?"
+        doubts[slip] = "that target is meant"
     if 700 < np.median(odds) < np.inf:
         doubts[
-            "Stress and strength are so far apart that the failure probability is under 1e-300, "
-            "and is shown as 0. Check that they are in the same units."
+            "Stress and strength are so far apart that the likeliest failure probability is under "
+            "1e-300, which shows as 0. Check that they are in the same units."
         ] = "stress and strength are in the same units"
     if expit(odds).mean() < 0.5:
         doubts[
@@ -112,12 +115,12 @@ def fit_doubts(problem: Model, fit_tests: list[FitTest]) -> Doubts:
 
 def design_doubts(problem: Model, confidence: Interval | None) -> Doubts:
     """What the tests that were made cannot show."""
-    doubts = {
-        message: "the trend goes on in a straight line beyond the tested range"
-        if category is ExtrapolationWarning
-        else "new batches vary no more than the two tested suggest"
-        for message, category in cautions(problem)
+    premises: dict[type[Warning], str] = {
+        ExtrapolationWarning: "the trend goes on in a straight line beyond the tested range",
+        LimitWarning: "the limit of what is in service is right",
+        ReliabilityWarning: "new batches vary no more than the two tested suggest",
     }
+    doubts = {message: premises[category] for message, category in cautions(problem)}
     return doubts | cautioned(confidence.notes if confidence else ())
 
 

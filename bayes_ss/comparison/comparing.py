@@ -182,7 +182,7 @@ def _doubts(found: Comparison, raised: Raised) -> Doubts:
         odds = np.log(best.value) - np.log(best.failure_probability) if best else np.nan
         raised |= dict.fromkeys(doubts, ReliabilityWarning)
     doubts |= checks.design_doubts(model, found._confidence_bound)
-    doubts |= checks.setting_doubts(odds, found.level)
+    doubts |= checks.setting_doubts(odds, found.level, found.target)
     doubts |= checks.fit_doubts(model, list(found.fit_tests))
     doubts |= outdone(found._problem, found._decided.rivals)
     doubts |= checks.threshold_doubts(model, estimates, odds, bool(best))

@@ -39,6 +39,15 @@ def rows_where(
                     "--stress-where or --strength-where."
                 )
             fitting |= same
+        numeric = all(map(is_number, fitting))
+        unclear = [
+            c for c in present.keys() - fitting if is_blank(c) or (numeric and not is_number(c))
+        ]
+        if unclear:
+            table.source.warn(
+                f"--where leaves out the rows of the {side} whose {table.label(column)} is empty "
+                f"or no number ({listed(map(shown, sorted(unclear)))}). Check those rows."
+            )
         before, rows = rows.sum(), rows & np.array([cell in fitting for cell in cells])
         table.source.note(
             f"the {side} is from the rows with {listed(map(shown, sorted(fitting)))} in "

@@ -47,7 +47,9 @@ def describe_steps(steps: tuple[Step, ...]) -> dict[str, Any]:
 def rebuild_family(entry: dict[str, Any], own: Iterable[type[Family]]) -> Any:
     """Without its steps into service, which `with_steps` adds to the side."""
     if "scipy" in entry:
-        return rebuild_distribution(entry["scipy"])
+        known = rebuild_distribution(entry["scipy"])
+        fixed = entry["scipy"]["kind"] == "listed" and len(entry["scipy"]["values"][0]) == 1
+        return float(known.support()[0]) if fixed else known
     if "any_of" in entry:
         return AnyOf(*(rebuild_family(one, own) for one in entry["any_of"]))
     if "from_scipy" in entry:

@@ -30,7 +30,7 @@ from frequentist.errors import NotApplicableError, unknown_name
 from frequentist.intervals import NAMES, fit_for, limits, notes_on
 from frequentist.intervals.options import POINTS_FOR_ONE, Options
 from frequentist.model.arrays import Array
-from frequentist.model.cautions import warned
+from frequentist.model.cautions import doubt_settings, warned
 from frequentist.model.problem import Model, structure_of
 from frequentist.model.sample import Sample
 from frequentist.model.structure import Structure
@@ -82,6 +82,7 @@ def allowable(
     88.23
     """
     reliability, level = probability("reliability", reliability, 0.9), probability("level", level)
+    doubt_settings(reliability, level)
     if method not in (*NAMES, *_HANDBOOK):
         raise unknown_name("method", method, (*NAMES, *_HANDBOOK))
     problem = under_a_load(strength)
@@ -122,6 +123,7 @@ def design_factor(
     1.124
     """
     reliability, level = probability("reliability", reliability, 0.999), probability("level", level)
+    doubt_settings(reliability, level)
     if method not in NAMES:
         raise unknown_name("method", method, NAMES)
     if not has_choice(problem):

@@ -45,6 +45,12 @@ def check_pairs(samples: Mapping[str, Sample]) -> None:
             f"With paired=True row i of each side is one unit, but the stress has {sizes[0]} rows "
             f"and the strength {sizes[1]}. Put NaN where a unit lacks a side."
         )
+    indexes = stress._index, strength._index
+    if all(index is not None for index in indexes) and not indexes[0].equals(indexes[1]):
+        raise InputError(
+            "With paired=True row i of each side is one unit, but the two have different pandas "
+            "indexes. Align them, and keep NaN where a unit lacks a side."
+        )
     if stress.batch is not None and strength.batch is not None:
         raise InputError("With paired=True only one side can have batches.")
     index = partners(stress, strength)

@@ -67,6 +67,7 @@ class Sample(Serviceable):
     _steps: tuple[Step, ...] = ()
     _summary: tuple[float, float, int] | None = None
     _rows: Rows | None = None
+    _index: Any = None  # the values' pandas index
     _fault: str | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
@@ -117,7 +118,8 @@ class Sample(Serviceable):
         """
         if not isinstance(condition, Mapping | None):
             raise InputError("Name the condition, as in .at(temperature=80).")
-        return replace(self, _at={**self._at, **(condition or {}), **named})
+        given = {str(name): value for name, value in (condition or {}).items()}
+        return replace(self, _at={**self._at, **given, **named})
 
     def _then(self, step: Step) -> Self:
         return replace(self, _steps=(*self._steps, step))
@@ -204,7 +206,9 @@ def summarise(
 
 def design_of(sample: Sample, side: str) -> Design:
     if lacking := [name for name in sample.covariates or () if name not in sample._at]:
-        example = ", ".join(f"{name}={sample.covariates[name][0].item()!r}" for name in lacking)
+        firsts = {name: sample.covariates[name][0].item() for name in lacking}
+        named = all(name.isidentifier() for name in firsts)
+        example = ", ".join(f"{n}={x!r}" for n, x in firsts.items()) if named else repr(firsts)
         raise InputError(
             f"The {side} sample has covariates, so R depends on the condition in service. Give "
             f"it, as in .at({example})."

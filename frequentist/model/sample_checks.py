@@ -74,6 +74,7 @@ def clean_columns(sample: Any) -> dict[str, Any]:
             limits[name] = np.where(np.isnan(columns[name]), open_end, columns.pop(name))
         if np.all(limits[name] == open_end):
             limits[name] = None
+    index = getattr(sample.values, "index", None)
     rows = sample._rows if sample._rows and len(sample._rows.kept) == len(values) else None
     if not counts.all():
         rows = Rows(np.flatnonzero(counts), len(values), missing)
@@ -83,6 +84,7 @@ def clean_columns(sample: Any) -> dict[str, Any]:
         else None,
         "covariates": {name: columns.pop(f"the covariate {name}") for name in covariates} or None,
         "_rows": rows,
+        "_index": index if hasattr(index, "equals") else sample._index,
     } | columns
 
 

@@ -271,3 +271,24 @@ def test_an_allowable_carries_its_warnings_in_text_and_on_the_page(run):
     assert status == 0
     for text in (output, Path("page.html").read_text()):
         assert "B-basis" in text and "--batch-column" in text
+
+
+def test_pairs_from_two_files_must_be_in_one_order(run):
+    ids = [f"u{i}" for i in range(18)]
+    write("loads.csv", id=ids, stress=LOADS)
+    write("tests.csv", id=ids[::-1], strength=STRENGTHS)
+    status, _, errors = run("report", "loads.csv", "tests.csv", *BOTH, "--paired")
+    assert status == 2 and '"id" in different orders' in errors
+
+
+def test_a_lot_named_only_on_its_first_row_is_noticed(read):
+    write(
+        strength=STRENGTHS + np.repeat([0, 20, -15], 6), lot=np.where(np.arange(18) % 6, "", LOTS)
+    )
+    assert any('--batch-column "lot"' in warning for warning in read("data.csv", *FIXED).warnings)
+
+
+def test_rows_with_an_unclear_condition_are_not_dropped_quietly(read):
+    write(strength=STRENGTHS, heat=[*HEAT[:16], "", "100C"])
+    (warning,) = read("data.csv", *FIXED, "--where", "heat=100").warnings
+    assert "100C" in warning

@@ -116,3 +116,31 @@ def test_the_reliability_index():
     assert [bound.index_low, bound.index_high] == pytest.approx(
         stats.norm(30, 0.5**0.5).interval(0.95)
     )
+
+
+@pytest.mark.parametrize(
+    ("strength", "options", "message"),
+    [
+        (SAMPLES["normal"], {"level": 0.05}, "Did you mean 0.95"),
+        (SAMPLES["normal"], {"reliability": 0.01}, "Did you mean 0.99"),
+        (SAMPLES["normal"].times(0.5).within(low=45), {}, "No strength that was tested"),
+    ],
+)
+def test_likely_slips_are_questioned(strength, options, message):
+    with pytest.warns(ss.ReliabilityWarning, match=message):
+        fq.allowable(strength, **options)
+    with pytest.warns(ss.ReliabilityWarning, match=message):
+        ss.allowable(strength, **options, **QUICK)
+
+
+@pytest.mark.filterwarnings("ignore::frequentist.errors.ReliabilityWarning")
+@pytest.mark.parametrize(
+    ("strength", "target", "assumption"),
+    [
+        (SAMPLES["normal"], 1e-6, "that target is meant"),
+        (SAMPLES["normal"].within(low=450), 0.99, "the limit of what is in service is right"),
+    ],
+)
+def test_a_slip_is_never_plainly_demonstrated(strength, target, assumption):
+    verdict = ss.compare(ss.Problem(40, strength), target=target, **QUICK).verdict
+    assert assumption in verdict.assumptions

@@ -328,3 +328,16 @@ def test_bad_designs(strength, message):
 def test_bad_pairs(stress, message):
     with pytest.raises(fq.InputError, match=message):
         fq.Problem(stress, fq.Sample(Y, "normal"), paired=True)
+
+
+def test_pairs_must_have_one_index():
+    table = pd.DataFrame({"x": X, "y": Y})
+    sides = fq.Sample(table["x"].sort_values(), "normal").times(2), fq.Sample(table["y"], "normal")
+    with pytest.raises(fq.InputError, match="different pandas indexes"):
+        fq.Problem(*sides, paired=True)
+
+
+def test_columns_named_by_number():
+    by_number = fq.Sample(Y, "normal", covariates=pd.DataFrame({0: HEAT})).at({0: 50})
+    found, named = (fq.mle(fq.Problem(40, s)) for s in (by_number, conditions(c=HEAT).at(c=50)))
+    assert found.value == named.value
