@@ -1,6 +1,7 @@
 """The command line. Its modules import nothing heavy until a command runs."""
 
 import argparse
+import atexit
 import gc
 import os
 import sys
@@ -39,6 +40,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     if arguments is None:  # the process is ours, and imports make objects that all stay
         gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     from frequentist.errors import InputError
 
     for stream in (sys.stdout, sys.stderr):
