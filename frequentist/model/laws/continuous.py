@@ -7,6 +7,7 @@ import numpy as np
 from frequentist.model.arrays import Array, Record
 from frequentist.model.laws.base import Law
 from frequentist.model.laws.blurred import Blurred
+from frequentist.model.laws.derived import Extreme, Within
 from frequentist.model.laws.standard import Gaussian, Standard
 from frequentist.model.special import softplus
 
@@ -157,6 +158,8 @@ class Continuous(Law):
         return self.standard.score_limit
 
     def smooth_over(self, other: Law) -> bool:
+        while isinstance(other, Within | Extreme):  # each keeps within its own law's support
+            other = other.law
         if not isinstance(other, Continuous):
             return False
         return self.standard.analytic and (self.warp is None or other.warp is not None)
