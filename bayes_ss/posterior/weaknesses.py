@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from bayes_ss.posterior.target import Target
-from frequentist.intervals.auto import coarse_bins, near_limiting_case
+from frequentist.intervals.auto import coarse_bins, is_thinly_screened, near_limiting_case
 from frequentist.likelihood.batch import Batch
 from frequentist.likelihood.fit import Fit
 from frequentist.model.arrays import Array
@@ -42,6 +42,8 @@ def _reasons(model: Model, target: Target, free: Mapping[str, Array], side: str)
         yield f"the {side} has {events}"
     if bins := coarse_bins(sample):
         yield f"the {side}'s values fill only {bins} bins"
+    if is_thinly_screened(sample):
+        yield f"the {side} was screened, and has only {measured:.0f} measured values"
     if family.wider and weak:
         shapes = np.exp(free[structure.name(side, str(family.spread))])
         if np.quantile(shapes, 0.95) > _LARGE_SHAPE:

@@ -16,6 +16,7 @@ _LARGE = 100  # from here on, r* and the fiducial limits agree to their own accu
 _FEW_FOR_PROFILE = 50
 _FEW_BINS, _FEW_IN_BINS = 3, 30
 _FEW_FOR_THREE = 10  # measured values, for three unknowns
+_FEW_SCREENED = 20
 _RULED_OUT = 4.0  # in log-likelihood
 
 
@@ -65,6 +66,11 @@ def weaknesses(model: Model, fit: Fit, method: str) -> Iterator[str]:
                 f"Caution: the {side}'s values fill only {bins} bins, which say little of its "
                 "spread, so a limit may be optimistic. Record the values more finely."
             )
+        if is_thinly_screened(samples[side]):
+            yield (
+                f"Caution: the {side} was screened, and {measured:.0f} measured values say little "
+                "of the part that was not seen, so a limit may be optimistic."
+            )
         if family.edge and near_limiting_case(fit, side):
             yield (
                 f"Caution: the data do not rule out a {side} {family.edge.parameter} of "
@@ -89,6 +95,12 @@ def coarse_bins(sample: Sample) -> int:
         return 0
     filled = len(np.unique(np.array(scheme.ends(sample.values)), axis=1).T)
     return filled if scheme.between.any() and filled <= _FEW_BINS else 0
+
+
+def is_thinly_screened(sample: Sample) -> bool:
+    """Whether a spread must be told from a small sample that a screen has cut."""
+    loose = bool(sample.truncated) and len(sample.family.unknown) > 1
+    return loose and evidence(sample).measured < _FEW_SCREENED
 
 
 def near_limiting_case(fit: Fit, side: str) -> bool:

@@ -6,14 +6,31 @@ from tests.calibration.coverage import MOST, measure
 
 # Slow rows have fewer replicates. By table: the usual number, and the rows that differ.
 REPLICATES = {
-    "complete": (250, {}),
+    "complete": (
+        250,
+        dict.fromkeys(["Weibull", "log-logistic", "gamma, shape 0.5"], 3000)
+        | dict.fromkeys(["exponential", "normal"], 2000)
+        | dict.fromkeys(["Gumbel stress", "smallest extreme", "logistic", "gamma, shape 5"], 1000)
+        | {"a user's Fréchet": 500},
+    ),
     "thresholds": (250, {}),
-    "samples": (250, {}),
-    "counts": (250, {}),
-    "censored": (250, {}),
-    "screened": (250, {}),
-    "batches": (250, {}),
-    "pairs": (250, {}),
+    "samples": (
+        2000,
+        {"exponential / gamma": 1000, "Weibull / Weibull": 250, "Gumbel / lognormal": 250},
+    ),
+    "counts": (
+        250,
+        dict.fromkeys(
+            ["Poisson / exponential", "Poisson / fixed at 2.5", "geometric / fixed at 4.5"], 1000
+        ),
+    ),
+    "censored": (
+        250,
+        {"Type I, 60 units, 10% fail": 1000, "Type II, 5 of 20": 1000, "10 in bins of 2 sd": 500},
+    ),
+    "screened": (1000, {"normal": 500}),
+    "batches": (1000, {"normal": 2000, "Weibull": 250}),
+    "pairs": (250, {"normal / normal": 2000, "lognormal / lognormal": 1000}),
 }
 
 

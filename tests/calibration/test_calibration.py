@@ -36,7 +36,6 @@ def test_a_bound_holds_its_level(design, row, column, method, replicates):
     [
         (designs.complete, "Gompertz, nearly exponential", 2),
         (designs.counts, "Poisson / fixed at 2.5", 1),
-        (designs.censored, "5 in bins of 1 sd, median in mid-bin", 1),
         (designs.censored, "pass/fail, 5 at each of 3 levels", 1),
     ],
 )
@@ -56,6 +55,9 @@ def test_cautions_reach_the_notes_of_the_designs_that_cause_them():
     assert "add up to only 13" in notes(counts)[0]
     assert "2 of 11" in notes(stopped)[0]
     assert "threshold" in notes(fq.Sample(FIVE, fq.Weibull3()))[0]
+    screened = fq.Sample(FIVE, fq.Normal(), truncated=(85, None))
+    assert "screened" in notes(screened)[0]
+    assert is_cautioned(fq.Problem(80, screened), "auto")
     assert not notes(counts, {"strength_rate": "gamma(2, 1)"})
     for family in (fq.Normal(), fq.Weibull(), fq.Gamma(), fq.Exponential()):
         assert not notes(fq.Sample(FIVE, family))
