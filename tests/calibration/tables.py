@@ -3,6 +3,7 @@
 import numpy as np
 
 from tests.calibration.coverage import MOST, measure
+from tests.calibration.designs import CENSORING
 
 # Slow rows have fewer replicates. By table: the usual number, and the rows that differ.
 REPLICATES = {
@@ -11,12 +12,12 @@ REPLICATES = {
         dict.fromkeys(["Weibull", "log-logistic", "gamma, shape 0.5"], 3000)
         | dict.fromkeys(["exponential", "normal"], 2000)
         | dict.fromkeys(["Gumbel stress", "smallest extreme", "logistic", "gamma, shape 5"], 1000)
-        | {"a user's Fréchet": 500},
+        | {"a user's Fréchet": 1000},
     ),
     "thresholds": (250, {}),
     "samples": (
         2000,
-        {"exponential / gamma": 1000, "Weibull / Weibull": 250, "Gumbel / lognormal": 250},
+        {"exponential / gamma": 1000, "Weibull / Weibull": 500, "Gumbel / lognormal": 500},
     ),
     "counts": (
         250,
@@ -25,12 +26,13 @@ REPLICATES = {
         ),
     ),
     "censored": (
-        250,
-        {"Type I, 60 units, 10% fail": 1000, "Type II, 5 of 20": 1000, "10 in bins of 2 sd": 500},
+        1000,
+        {name: 250 for name in CENSORING if name.startswith(("5 in bins", "pass/fail"))}
+        | {"10 in bins of 2 sd": 500},
     ),
     "screened": (1000, {"normal": 500}),
-    "batches": (1000, {"normal": 2000, "Weibull": 250}),
-    "pairs": (250, {"normal / normal": 2000, "lognormal / lognormal": 1000}),
+    "batches": (1000, {"normal": 2000, "Weibull": 500}),
+    "pairs": (500, {"normal / normal": 2000, "lognormal / lognormal": 1000}),
 }
 
 
