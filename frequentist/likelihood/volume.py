@@ -19,6 +19,9 @@ from frequentist.model.summaries.raw import Raw
 _STEP = 1e-5
 _MOST_COLUMNS = 24
 _ONLY_ROUNDING = -1e6  # is left of the difference between logs this large
+# Past this log chance of passing a screen, 63 sds of a normal, the parameters move the values
+# almost alike, and rounding would pass for volume.
+_UNSEEN = -2000.0
 
 type Probes = tuple[Array, Scheme]
 
@@ -56,7 +59,10 @@ def log_volume(batch: Batch, sides: dict[str, Probes], names: list[str], points:
         below, above = law.log_tail(values, False), law.log_tail(values, True)
         slopes.append(((below - above)[1:] - (below - above)[0]) / steps[..., None])
         tails, density = below[0] + above[0], scheme.seen(own, effect).log_density(values)
-        log_stretch.append(np.where(tails > _ONLY_ROUNDING, tails - density, -np.inf))
+        usable = tails > _ONLY_ROUNDING
+        if scheme.screen:
+            usable &= scheme.unscreened(own, effect).log_between(*scheme.screen) > _UNSEEN
+        log_stretch.append(np.where(usable, tails - density, -np.inf))
     stretch = np.nan_to_num(np.concatenate(log_stretch, -1), nan=-np.inf, posinf=-np.inf)
     top = stretch.max(axis=-1)
     moves = np.concatenate(slopes, axis=-1) * np.exp(stretch - top[..., None])

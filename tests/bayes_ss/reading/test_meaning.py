@@ -147,9 +147,13 @@ def test_summaries_that_cannot_be_used(read, text, message):
 
 
 def test_where(values):
-    assert values(LOTS, where={"temp": 20}, keep="lot") == [[41], [52, 47]]
-    assert values(LOTS, where=["temp=20", "temp=80.5", "lot=1"]) == [[41, 38], [52]]
-    assert values(LOTS, stress_where="lot=0", strength_where="note=OK", keep="temp") == [[45], [47]]
+    with pytest.warns(ReliabilityWarning, match="leaves out the rows .* 'temp' is empty"):
+        assert values(LOTS, where={"temp": 20}, keep="lot") == [[41], [52, 47]]
+    with pytest.warns(ReliabilityWarning, match="leaves out the rows .* 'temp' is empty"):
+        assert values(LOTS, where=["temp=20", "temp=80.5", "lot=1"]) == [[41, 38], [52]]
+    with pytest.warns(ReliabilityWarning, match="leaves out the rows .* 'note' is empty"):
+        found = values(LOTS, stress_where="lot=0", strength_where="note=OK", keep="temp")
+    assert found == [[45], [47]]
     with pytest.raises(InputError, match=r"no row of the stress has '30'.*'20', '80.5'"):
         values(LOTS, where="temp=30")
 

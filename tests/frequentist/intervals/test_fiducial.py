@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
-from scipy import stats
+from scipy import special, stats
 
 import frequentist as fq
 
@@ -106,3 +106,36 @@ def test_it_needs_no_seed():
 def test_one_failure_among_survivors_gets_a_caution():
     strength = fq.Sample([52, 60], fq.Weibull(), right_censored=[0, 1], counts=[1, 9])
     assert any(note.startswith("Caution") for note in fq.interval(fq.Problem(40, strength)).notes)
+
+
+def screened_normal_bound_by_grid(values, survived, screen, load):
+    """The log-odds, with the volume's derivatives in closed form."""
+    passing = np.sinh(np.linspace(-4, 6.5, 500))[:, None, None]  # the screen's normal score
+    sigma = np.geomspace(0.1, 2e4, 500)[:, None]
+    z = passing + (np.array(values) - screen) / sigma
+    by_mu = 1 - special.erfcx(z / 2**0.5) / special.erfcx(passing / 2**0.5)
+    by_sigma = (z - passing) * sigma
+    across = by_sigma - by_mu * (np.vecdot(by_mu, by_sigma) / np.vecdot(by_mu, by_mu))[..., None]
+    volume = np.linalg.norm(by_mu, axis=-1) * np.linalg.norm(across, axis=-1)
+    terms = np.where(survived, special.log_ndtr(-z), -(z**2) / 2 - np.log(sigma))
+    likelihood = np.exp((terms - special.log_ndtr(-passing)).sum(axis=-1))
+    weights = np.nan_to_num(likelihood * volume * (sigma * np.hypot(1, passing))[..., 0]).ravel()
+    score = (passing + (load - screen) / sigma).ravel()
+    odds = special.log_ndtr(-score) - special.log_ndtr(score)
+    return np.quantile(odds, 0.05, weights=weights, method="inverted_cdf")
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        [95.3, 95.8, 96.1, 97.0, 97.9, 99.0, 101.0, 103.0, 108.0],  # nearly exponential
+        [96.46, 102.45, 102.52, 102.98, 104.0, 104.0],  # two survivors
+    ],
+)
+@np.errstate(all="ignore")
+def test_rounding_adds_no_weight_where_hardly_any_part_passes_the_screen(values):
+    survived = np.equal(values, 104)
+    strength = fq.Sample(values, "normal", right_censored=survived, truncated=(95, None))
+    found = fq.interval(fq.Problem(85, strength), "fiducial", side="lower")
+    expected = screened_normal_bound_by_grid(values, survived, 95, 85)
+    assert np.log(found.low / found.failure_high) == pytest.approx(expected, rel=0.04, abs=0.04)
