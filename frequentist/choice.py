@@ -22,6 +22,7 @@ from frequentist.model.problem import Model, choices_of, samples_of
 from frequentist.model.sample import Sample, following
 from frequentist.model.sample_checks import outside_support
 from frequentist.results import Interval
+from frequentist.reuse import reused
 
 type Families = dict[str, Family]
 
@@ -131,7 +132,7 @@ def bounds(
 
     found = []
     with warning_once():
-        for one in combinations(model):
+        for one in reused(combinations, model):
             with naming(one.families):
                 limits = interval(one.model, method, level, side, **options)
             limits = replace(limits, families=one.families)

@@ -36,6 +36,7 @@ from frequentist.likelihood.batch import Batch
 from frequentist.maximum_likelihood import mle
 from frequentist.model.problem import Model
 from frequentist.results import Estimate, Interval
+from frequentist.reuse import reusing
 
 type Raised = dict[str, type[Warning]]
 
@@ -82,7 +83,7 @@ def compare(
             fitted: Any = fit(problem, prior, sampler, draws, chains, seed, **fit_options)
         except NoPosteriorError as error:
             fitted = error
-        with progress_bar("Comparing", 3) as bar:
+        with reusing(), progress_bar("Comparing", 3) as bar:
             found = _answers(problem, prior, fitted, names, seed, float(level), side, target)
             bar.update()
             doubts = _doubts(found, raised)

@@ -22,6 +22,7 @@ from frequentist.model.arrays import Array
 from frequentist.model.cautions import warned
 from frequentist.model.problem import Model
 from frequentist.results import Interval, ends
+from frequentist.reuse import reused
 
 METHODS: dict[str, Method] = {
     "exact": exact,
@@ -107,7 +108,7 @@ def interval(
 
 
 def fit_for(problem: Model, method: str) -> Fit:
-    return Fit.of(problem, needs_peak=method not in ("auto", "fiducial"))
+    return reused(Fit.of, problem, method not in ("auto", "fiducial"))
 
 
 def limits(fit: Fit, method: str, z: Array, options: Options) -> tuple[Array, Array]:

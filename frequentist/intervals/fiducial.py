@@ -31,6 +31,7 @@ _LEAST_EFFECTIVE, _ENOUGH = 25, 400
 _MOST_DENSITIES = 2**26
 _MOST_POINTS = 2**17
 _POINTS_AT_ONCE = 2**15
+_USUAL_TAIL = 0.02  # so that the 95% bound and interval need R at the same points
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,14 +104,14 @@ def fiducial(fit: Fit, z: Array, options: Options) -> Array:
 
 def is_rough(fit: Fit) -> bool:
     """Whether too few of the points that were used for one data set carry its weight."""
-    own = [kept[1] for (kind, _), kept in fit.clouds.items() if kind == "own" and kept]
+    own = [kept[1] for (kind, _), kept in fit.clouds.items() if kind == "own"]
     return any(effective_size(weights)[0] < _ENOUGH for weights in own)
 
 
 def _outer_limits(fit: Fit, z: Array, points: int) -> Array:
     """Data often point past a family's limiting case. Stopping there would cut off a tail."""
     structure = fit.structure
-    own = _limits(fit.batch, fit.clouds.setdefault(("own", points), []), z, points)
+    own = _limits(fit, fit.batch, ("own", points), z)
     if any(edge.parameter == structure.families[s].spread for s, edge in fit.batch.edges.values()):
         own = np.where(np.isnan(own), np.nan, outer(z, own, profile(fit, z, Options())))
     wider = {
@@ -121,32 +122,35 @@ def _outer_limits(fit: Fit, z: Array, points: int) -> Array:
     if not wider:
         return own
     batch = replace(fit.batch, structure=replace(structure, families=structure.families | wider))
-    other = _limits(batch, fit.clouds.setdefault(("wider", points), []), z, points)
-    return outer(z, own, other)
+    return outer(z, own, _limits(fit, batch, ("wider", points), z))
 
 
-def _limits(batch: Batch, kept: list[Any], z: Array, points: int) -> Array:
-    """`kept` holds the points, which do not depend on what is in service, for the next call."""
+def _limits(fit: Fit, batch: Batch, key: tuple[str, int], z: Array) -> Array:
     structure = batch.structure
-    if not kept:
-        density = Fiducial(structure, batch.summaries, batch.origin)
-        free, weights = cloud(density, points)
-        if points >= POINTS_FOR_ONE and effective_size(weights).min() < _ENOUGH:
-            free, weights = cloud(density, 4 * points)
-        leans = {s: log_leans(structure, s, data, free) for s, data in batch.summaries.items()}
-        kept += free, weights, leans
-    free, weights, leans = kept
-    stresses, by_limit = {stress for stress, _ in structure.rule.pairs}, []
-    for score in z:
-        leaning = weights + sum(
-            leans[side][int((score < 0) == (side in stresses))] for side in leans
-        )
-        leaning = np.fmax(leaning, -np.inf)
-        by_limit.append(leaning - log_sum(leaning, 0))
-    odds = weighted_odds(structure, free, np.max(by_limit, axis=0), ndtr(-np.abs(z)).min())
-    scores = z[:, None] + median_bias(batch, free, weights, odds)
-    found = np.array([quantile(odds, w, s) for w, s in zip(by_limit, scores, strict=True)])
+    if key not in fit.clouds:
+        fit.clouds[key] = _cloud(batch, key[1])
+    free, weights, leans = fit.clouds[key]
+    stresses, leaning = {stress for stress, _ in structure.rule.pairs}, {}
+    for lower in (True, False):
+        leant = weights + sum(leans[side][int(lower == (side in stresses))] for side in leans)
+        leant = np.fmax(leant, -np.inf)
+        leaning[lower] = leant - log_sum(leant, 0)
+    tail = min(float(ndtr(-np.abs(z)).min()), _USUAL_TAIL)
+    if (key, tail) not in fit.cloud_odds:
+        odds = weighted_odds(structure, free, np.fmax(*leaning.values()), tail)
+        fit.cloud_odds[key, tail] = odds, median_bias(batch, free, weights, odds)
+    odds, bias = fit.cloud_odds[key, tail]
+    found = np.array([quantile(odds, leaning[score < 0], score + bias) for score in z])
     if batch.size == 1:  # only at a limit does a distribution's accuracy matter
         nearest = np.argmin(np.nan_to_num(np.abs(odds - found[:, 0]), nan=np.inf), axis=0)
         structure.log_odds({name: x[nearest, 0] for name, x in free.items()})
     return np.where(effective_size(weights) >= _LEAST_EFFECTIVE, found, np.nan)
+
+
+def _cloud(batch: Batch, points: int) -> list[Any]:
+    density = Fiducial(batch.structure, batch.summaries, batch.origin)
+    free, weights = cloud(density, points)
+    if points >= POINTS_FOR_ONE and effective_size(weights).min() < _ENOUGH:
+        free, weights = cloud(density, 4 * points)
+    leans = {s: log_leans(batch.structure, s, data, free) for s, data in batch.summaries.items()}
+    return [free, weights, leans]

@@ -26,6 +26,7 @@ class Fit:
     def __init__(self, batch: Batch) -> None:
         self.batch, self.structure, self.size = batch, batch.structure, batch.size
         self.clouds: dict[Any, list[Any]] = {}  # the fiducial method's points
+        self.cloud_odds: dict[Any, Any] = {}  # and R at them, which depends on what is in service
 
     @classmethod
     def of(cls, model: Model, needs_peak: bool = True) -> Self:

@@ -34,7 +34,9 @@ def reports():
         small = report(14, *named)
         commands = [["-c", "import pymc"], small, small[:5] + small[9:]]
         commands += [report(1000, *named), report(1_000_000, *named)]
-        env = os.environ | {"PYTENSOR_FLAGS": f"base_compiledir={folder}"}
+        # An installed package has its bytecode, as PyMC does. A checkout may have to write it.
+        env = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+        env["PYTENSOR_FLAGS"] = f"base_compiledir={folder}"
         first = _used(small, env)[0]
         (unit, one, any_of, thousand, million), (*_, peak) = zip(
             *(_used(command, env) for command in commands), strict=True

@@ -181,3 +181,12 @@ def test_the_text_rounds_every_interval_outwards():
         (line,) = (line for line in repr(result).splitlines() if line.startswith(f"{row.label}  "))
         low, high = map(float, line.split()[-2:])
         assert row.low - 1e-4 < low <= row.low and row.high <= high < row.high + 1e-4
+
+
+@pytest.mark.filterwarnings("ignore::frequentist.ReliabilityWarning")
+def test_sharing_work_changes_no_limit():
+    loads = ss.Sample([41.2, 38.7, 45.1, 43.9, 36.4, 40.8], ss.AnyOf("normal", "gumbel"))
+    problem = ss.Problem(loads, ss.Sample([52.3, 47.8, 55.6, 49.9, 58.1], "weibull"))
+    found = ss.compare(problem, rng=1)
+    assert found._confidence_bound == fq.interval(problem, side="lower")
+    assert found.table.loc["fiducial", "low"] == fq.interval(problem).low
