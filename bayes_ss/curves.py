@@ -16,13 +16,13 @@ from bayes_ss.progress import progress_bar
 from bayes_ss.sensitivity.conflict import free_draws
 from bayes_ss.sweeps import Sweep, sweep_of
 from frequentist.arguments import scores
+from frequentist.cautions import ScatterWarning, cautions
 from frequentist.choice import announcements, combinations, in_words, naming
 from frequentist.doubts import collected, warn
 from frequentist.errors import ExtrapolationWarning, InputError, NotApplicableError
 from frequentist.intervals import limits, notes_on
 from frequentist.intervals.options import POINTS_FOR_ONE, Options
 from frequentist.model.arrays import Array
-from frequentist.model.cautions import cautions
 from frequentist.model.problem import Model
 
 
@@ -85,7 +85,8 @@ def reliability_curve(
     z, sweep = scores(level, side), sweep_of(model, over, values)
     curves: dict[str, _Curve] = {}
     errors: dict[str, InputError] = {}
-    with collected(ExtrapolationWarning):  # the model's own condition is not on the curve
+    # The model's own condition is not on the curve.
+    with collected(ExtrapolationWarning), collected(ScatterWarning):
         try:
             given = source if isinstance(source, Posterior) else None
             posterior = given or fit(model, prior, QUICKEST, rng=rng)
@@ -101,8 +102,13 @@ def reliability_curve(
         raise errors["frequentist"]
     for doubt in (outside := sweep.doubts(model)):
         warn(doubt, ExtrapolationWarning, stacklevel=3)
-    own = {message for message, kind in cautions(model) if kind is ExtrapolationWarning}
-    notes = [*outside, *(note for one in curves.values() for note in one.notes if note not in own)]
+    likeliest = combinations(model)[0].model if "frequentist" in curves else model
+    for doubt in (uneven := dict.fromkeys(sweep.uneven(likeliest))):
+        warn(doubt, ScatterWarning, stacklevel=3)
+    of_a_point = ExtrapolationWarning, ScatterWarning
+    own = {caution.message for caution in cautions(model) if caution.category in of_a_point}
+    notes = [*outside, *uneven]
+    notes += [note for one in curves.values() for note in one.notes if note not in own]
     notes += [f"No {school} curve: {error}" for school, error in errors.items()]
 
     low, high = np.stack([one.ends for one in curves.values()], axis=1)

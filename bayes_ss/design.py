@@ -9,9 +9,9 @@ from bayes_ss.posterior.fitting import fit
 from bayes_ss.posterior.result import Posterior, equal_tailed
 from bayes_ss.sensitivity.conflict import free_draws
 from frequentist.arguments import probability, scores
+from frequentist.cautions import doubt_settings
 from frequentist.design.search import Bound, largest_load, least_factor, under_a_load
 from frequentist.errors import InputError
-from frequentist.model.cautions import doubt_settings
 from frequentist.model.problem import Model, Problem
 from frequentist.model.sample import Sample
 from frequentist.results import DesignValue

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from frequentist.arguments import whole_number
+from frequentist.cautions import ScatterWarning, cautions
 from frequentist.design.search import with_structure
 from frequentist.errors import ExtrapolationWarning, InputError, NotApplicableError, unknown_name
 from frequentist.intervals import fit_for
 from frequentist.likelihood.fit import Fit
 from frequentist.model.arrays import Array
-from frequentist.model.cautions import cautions
 from frequentist.model.families.base import InService
 from frequentist.model.laws.base import Law
 from frequentist.model.problem import Model, samples_of
@@ -41,7 +41,15 @@ class Sweep:
 
     def doubts(self, model: Model) -> list[str]:
         """Where the curve rests on conditions that were not tested."""
-        return [message for message, kind in cautions(model) if kind is ExtrapolationWarning]
+        return _of_kind(model, ExtrapolationWarning)
+
+    def uneven(self, model: Model) -> list[str]:
+        """Where on the curve the values scatter more than its one spread allows."""
+        return _of_kind(model, ScatterWarning)
+
+
+def _of_kind(model: Model, category: type[Warning]) -> list[str]:
+    return [caution.message for caution in cautions(model) if caution.category is category]
 
 
 def sweep_of(model: Model, over: str, values: Any) -> Sweep:
@@ -171,6 +179,10 @@ class _Condition(Sweep):
             (self.values < low) | (self.values > high) for low, high in self._ranges(model).values()
         )
         return np.any([super().outside(model), *beyond], axis=0)
+
+    def uneven(self, model: Model) -> list[str]:
+        ends = self.values[[0, -1]] if self.values.dtype.kind == "f" else self.values
+        return [m for end in ends for m in _of_kind(_at(model, self.name, end), ScatterWarning)]
 
     def doubts(self, model: Model) -> list[str]:
         sides = _having(model, self.name).items()

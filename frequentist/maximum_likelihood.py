@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import expit
 
+from frequentist.cautions import warned
 from frequentist.choice import announcements, combinations, has_choice, in_words, naming
 from frequentist.errors import InputError, NotApplicableError
 from frequentist.likelihood.fit import Fit
-from frequentist.model.cautions import warned
 from frequentist.model.problem import Model
 from frequentist.results import Estimate, point
 

@@ -20,10 +20,16 @@ ORIGINS = {
 }
 REPEATED = ("covariate", "category", "at")
 STEPS = {
-    "largest_of": ("N", "the largest of N, as when one part meets N loads"),
-    "smallest_of": ("K", "the smallest of K, as the weakest link is"),
+    "largest_of": ("N", "the largest of N"),
+    "smallest_of": ("K", "the smallest of K"),
     "within": ("LOW:HIGH", "only this range occurs, such as 450: after a proof test"),
     "times": ("FACTOR", "every value multiplied"),
+}
+_AS_WHEN = {
+    ("stress", "largest_of"): ", as when one part meets N loads",
+    ("stress", "smallest_of"): " loads, which raises R",
+    ("strength", "largest_of"): " strengths, which raises R; not a number of loads",
+    ("strength", "smallest_of"): ", as the weakest link is",
 }
 
 
@@ -31,7 +37,7 @@ def flag(*words: str | None) -> str:
     return "--" + "-".join(filter(None, words)).replace("_", "-")
 
 
-def add_model_options(parser: ArgumentParser, sides: tuple[str, ...]) -> None:
+def add_origin_options(parser: ArgumentParser, sides: tuple[str, ...]) -> None:
     add = parser.add_argument_group("how the data arose").add_argument
     for name, (word, text) in ORIGINS.items():
         action = "append" if name in REPEATED else "store"
@@ -51,6 +57,9 @@ def add_model_options(parser: ArgumentParser, sides: tuple[str, ...]) -> None:
         help="a column that is no batch or condition, though the values go with it; repeatable",
     )
 
+
+def add_model_options(parser: ArgumentParser, sides: tuple[str, ...]) -> None:
+    add_origin_options(parser, sides)
     add = parser.add_argument_group(
         "what is in service",
         "These chain in the order written. They can also follow the family, as in "
@@ -59,7 +68,7 @@ def add_model_options(parser: ArgumentParser, sides: tuple[str, ...]) -> None:
     for side in sides:
         for name, (word, text) in STEPS.items():
             flags = [flag(name)] * (len(sides) == 1) + [flag(side, name)]
-            step = partial(_step, name)
+            step, text = partial(_step, name), text + _AS_WHEN.get((side, name), "")
             add(*flags, dest=f"{side}_steps", action="append", type=step, metavar=word, help=text)
 
 

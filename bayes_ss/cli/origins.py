@@ -151,9 +151,11 @@ def by_unit(
     stress, strength = columns.values()
     if not reading.side_by_side:
         if len(stress.values) != len(strength.values) or stress.empty_cells or strength.empty_cells:
+            cause = f"there are {len(stress.values)} stresses and {len(strength.values)} strengths"
+            cause = "some cells are empty" if len(stress.values) == len(strength.values) else cause
             raise InputError(
-                "--paired cannot tell which values belong together. Put the stress and the "
-                "strength in two columns of one table, with a row for each unit."
+                f"--paired cannot tell which values belong together: {cause}. Put the stress and "
+                "the strength in two columns of one table, with a row for each unit."
             )
         for name in stress.others.keys() & strength.others.keys():
             first, second = ([str(x) for x in one.others[name]] for one in (stress, strength))

@@ -3,6 +3,7 @@
 The tests are F tests on normal scores, so they need no family and no outlier decides them.
 """
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -19,7 +20,8 @@ from frequentist.model.conditions import label
 _RISK = 0.025  # of any false alarm in a sample, shared among its columns; CMH-17's for batches
 _LEAST_SHARE = 0.03  # of the variance; in a large sample anything is significant
 _MOST_ROWS = 1000
-_SAME_QUANTITY = 0.999  # a rank correlation: another unit, or the order of a sorted file
+_SAME_QUANTITY = 0.9999  # a correlation that only rounding keeps from 1
+_NUMBERED = re.compile(r"(.+?)[-_ ./]?(?<!\d)\d+")
 _BATCH_WORDS = {"batch", "lot", "heat", "melt", "charge", "cast", "panel", "plate", "coil"}
 
 
@@ -114,8 +116,24 @@ def _explanation(name: str, cells: Array, regression: _Regression, size: int) ->
     counts_rows = levels >= len(x) and np.all(x == np.round(x)) and np.ptp(x) < 2 * size
     if len(x) < 5 or counts_rows or not np.ptp(x) or not np.ptp(regression.values[seen]):
         return None
-    both = [_scores(one, np.ones(len(x))) for one in (x, regression.values[seen])]
-    return None if abs(np.corrcoef(both)[0, 1]) > _SAME_QUANTITY else _line(cells)
+    return None if _restates(x, regression.values[seen]) else _line(cells)
+
+
+def _restates(x: Array, values: Array) -> bool:
+    """Whether it is the values in another unit, their logs, or their plotting positions."""
+    forms = [values, np.log(values)] if values.min() > 0 else [values]
+    if any(abs(np.corrcoef(x, form)[0, 1]) > _SAME_QUANTITY for form in forms):
+        return True
+    whole, places = 1 if x.max() <= 1 else 100, special.ndtr(_scores(values, np.ones(len(x))))
+    return min(np.abs(x / whole - p).max() for p in (places, 1 - places)) < 0.6 / len(x) + 0.005
+
+
+def _stems(cells: Array) -> Array | None:
+    """The A of names such as A-1, if each row has its own name and a number ends it."""
+    if cells.dtype.kind == "f" or 2 * len({label(x) for x in cells}) <= len(cells) + 1:
+        return None
+    stems = [found[1] for x in cells if (found := _NUMBERED.fullmatch(label(x)))]
+    return np.array(stems, object) if len(stems) == len(cells) else None
 
 
 def unused_columns(
@@ -131,11 +149,10 @@ def unused_columns(
     others = replace(
         others, columns=[i for i in others.columns if i not in taken], rows=others.rows[rows]
     )
-    suspects = {}
+    suspects, size = {}, len(column.values)
     for name, cells in others.items():
-        if (
-            columns := _explanation(name, _filled_down(cells), regression, len(column.values))
-        ) is not None:
+        cells = _filled_down(cells) if (stems := _stems(cells)) is None else stems
+        if (columns := _explanation(name, cells, regression, size)) is not None:
             suspects[name] = columns
     risk = _RISK / max(len(suspects), 1)
     for _ in range(min(len(suspects), 3)):
@@ -148,6 +165,12 @@ def unused_columns(
 
 def _advice(side: str, name: str, cells: Array, p_value: float) -> str:
     quoted, example = f'"{name}"', next(label(x) for x in cells if x is not None and x == x)
+    if (stems := _stems(cells)) is not None:
+        return (
+            f"The {side} values differ by the start of their names in {quoted}, such as "
+            f'"{stems[0]}" ({_p(p_value)}). Taking them as one random sample can overstate R: if '
+            "those are batches, put them in a column of their own and give --batch-column."
+        )
     as_batch = f"if these are batches, give --batch-column {quoted}"
     as_condition = f'for a test condition, give --covariate {quoted} and --at "{name}={example}"'
     if _BATCH_WORDS & set(words(name)):

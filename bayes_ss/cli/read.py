@@ -4,6 +4,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
+from bayes_ss.cli.model_options import add_origin_options
 from bayes_ss.cli.reading_options import SIDES, add_reading_options, read_files
 from bayes_ss.formatting import printable
 
@@ -25,11 +26,22 @@ def add_commands(commands: Any) -> None:
     add("strength_file", nargs="?", metavar="STRENGTH_FILE", help="the strength, if kept apart")
     add("--only", choices=SIDES, help="read one side, as when the other is known")
     add_reading_options(parser)
+    add_origin_options(parser, SIDES)  # a column that they name is no sample
 
 
 def _run(options: Namespace) -> None:
+    from bayes_ss.cli.origins import Origins
+    from bayes_ss.reading.selection import ELSEWHERE
+    from frequentist.errors import InputError
+
     sides = (options.only,) if options.only else SIDES
-    reading = read_files(options, sides)
+    try:
+        reading = read_files(options, sides, keep=Origins(options, sides).checked().columns())
+    except InputError as error:
+        if options.only or ELSEWHERE not in str(error):
+            raise
+        alone = "If the file holds one side, name it with --only stress or --only strength."
+        raise InputError(str(error).replace(ELSEWHERE, alone)) from None
     parts = ["\n".join(reading.notes)]
     parts += ["\n".join(_shown(side, getattr(reading, side))) for side in sides]
     print(printable("\n\n".join(parts)))

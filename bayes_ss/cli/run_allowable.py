@@ -45,6 +45,12 @@ def run(options: Namespace) -> None:
     with collected() as doubts:
         found = _allowables(strength, list(dict.fromkeys(wanted)), prior, seed, options)
     label, warnings = inputs.labels["strength"], [*inputs.warnings, *doubts]
+    warnings += [
+        f"The strength in service is the strongest of {step.arguments[0]:,.0f}, which raises the "
+        "allowable. If that is a number of loads, leave it out: a fixed load is the same each time."
+        for step in strength._steps
+        if step.kind == "largest_of" and step.arguments[0] > 1
+    ]
     shown = parts(strength, found.every, label, warnings, found.posterior, drawn=False)
     if options.output:
         texts: dict[str, Any] = {

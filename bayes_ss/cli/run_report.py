@@ -9,6 +9,7 @@ from typing import Any
 
 from bayes_ss import formatting
 from bayes_ss.cli.inputs import read_inputs
+from bayes_ss.cli.model_options import ORIGINS, flag
 from bayes_ss.cli.origins import Origins
 from bayes_ss.cli.reading_options import SIDES
 from bayes_ss.cli.sides import written_side
@@ -71,10 +72,12 @@ def _split(lists: list[str]) -> list[str]:
 
 
 def _known(options: Namespace, sides: dict[str, Any]) -> None:
-    origins = Origins(options, ()).checked()
-    about_data = options.paired or origins.columns() or options.at or options.truncated
-    if options.output or options.save or options.target or options.prior or about_data:
-        raise InputError("With both sides known there is only R to print. Keep --ties and --json.")
+    Origins(options, ()).checked()
+    needing_data = ("output", "save", "target", "prior", "paired", "ignore_column", *ORIGINS)
+    if given := [flag(name) for name in needing_data if getattr(options, name)]:
+        raise InputError(
+            f"With both sides known there is only R to print. Leave out {' and '.join(given)}."
+        )
     odds = point(known_log_odds(sides["stress"], sides["strength"], options.ties))
     r, failure, event = odds["value"], odds["failure_probability"], EVENTS[options.ties]
     if options.json:

@@ -10,10 +10,9 @@ from bayes_ss import formatting
 from bayes_ss.comparison.verdict import ACCEPTED, Doubts
 from bayes_ss.extrapolation import extrapolated, typical_laws
 from bayes_ss.posterior.result import FEW_DRAWS, RARE_TAIL, Posterior
-from frequentist.errors import ExtrapolationWarning, ReliabilityWarning
+from frequentist.cautions import cautions
 from frequentist.goodness import FitTest
 from frequentist.model.arrays import Array
-from frequentist.model.cautions import LimitWarning, cautions
 from frequentist.model.problem import Model, samples_of, structure_of
 from frequentist.model.service import factor_of
 from frequentist.results import Estimate, Interval
@@ -115,12 +114,7 @@ def fit_doubts(problem: Model, fit_tests: list[FitTest]) -> Doubts:
 
 def design_doubts(problem: Model, confidence: Interval | None) -> Doubts:
     """What the tests that were made cannot show."""
-    premises: dict[type[Warning], str] = {
-        ExtrapolationWarning: "the trend goes on in a straight line beyond the tested range",
-        LimitWarning: "the limit of what is in service is right",
-        ReliabilityWarning: "new batches vary no more than the two tested suggest",
-    }
-    doubts = {message: premises[category] for message, category in cautions(problem)}
+    doubts = {caution.message: caution.premise for caution in cautions(problem)}
     return doubts | cautioned(confidence.notes if confidence else ())
 
 

@@ -10,7 +10,7 @@ from bayes_ss.comparison.families import FamilyStudy, rivals, study_families
 from bayes_ss.comparison.priors import UnderPrior, under_priors
 from bayes_ss.comparison.rows import Row
 from bayes_ss.comparison.verdict import Verdict, judge
-from bayes_ss.posterior.diagnostics import too_close
+from bayes_ss.posterior.diagnostics import index_error, too_close
 from bayes_ss.posterior.result import Posterior
 from frequentist.choice import Candidate, has_choice
 from frequentist.doubts import collected
@@ -117,6 +117,13 @@ class Findings:
         if not self._by_posterior or self._chance is None:
             return False
         return too_close(self._chance, self.level, self._posterior.diagnostics.ess_tail)
+
+    @property
+    def _index_error(self) -> float:
+        """The Monte Carlo standard error of the quoted bound's reliability index."""
+        if not self._by_posterior:
+            return 0.0
+        return index_error(self._posterior._odds, self.level, self._posterior.diagnostics.ess_tail)
 
     @property
     def _met(self) -> bool:

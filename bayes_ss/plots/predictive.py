@@ -14,11 +14,11 @@ from bayes_ss.plots.laws import Fitted, grid
 from bayes_ss.posterior.result import Posterior
 from frequentist.errors import NotApplicableError
 from frequentist.goodness.empirical import empirical_survival
-from frequentist.goodness.subsets import some_units
 from frequentist.model.arrays import Array
 from frequentist.model.laws.base import Law
 from frequentist.model.problem import samples_of
 from frequentist.model.sample import Sample, scheme_of
+from frequentist.model.subsets import some_units
 
 _REPLICATES = 1000
 _NEW_SAMPLES, _MOST_UNITS = 400, 500  # where each unit must be drawn on its own

@@ -33,7 +33,7 @@ from frequentist.model.structure import Structure
 _BY_EXACTNESS = ("exact", "grid", "importance", "nuts")
 AVERAGED = (
     "The posterior is an average over the families, with Schwarz's weights, which ignore the "
-    "priors. Its lower bound can be optimistic: sign on the cautious one of frequentist.interval."
+    "priors. Its lower bound can be optimistic: sign on the cautious confidence bound."
 )
 _NO_NUTS = "Each family is drawn from directly where that is possible, and only else by NUTS."
 

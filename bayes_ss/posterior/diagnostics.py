@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import log_expit, ndtri_exp
 
 from frequentist.model.arrays import Array
 
@@ -75,3 +76,12 @@ def mean_error(values: Array, independent: bool) -> float:
 def too_close(chance: float, level: float, draws: float) -> bool:
     """Whether Monte Carlo error alone could put a share of draws on either side of the level."""
     return bool(abs(chance - level) < 3 * np.sqrt(level * (1 - level) / max(draws, 1)))
+
+
+@np.errstate(all="ignore")
+def index_error(odds: Array, level: float, draws: float) -> float:
+    """The standard error of a lower bound's reliability index, from the quantiles either side."""
+    reach = 2 * np.sqrt(level * (1 - level) / max(draws, 1))
+    shares = np.clip([1 - level - reach, 1 - level + reach], 0, 1)
+    low, high = -ndtri_exp(log_expit(-np.quantile(odds, shares, method="nearest")))
+    return float(high - low) / 4

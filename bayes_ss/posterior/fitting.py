@@ -17,6 +17,7 @@ from bayes_ss.posterior.weaknesses import weaknesses
 from bayes_ss.priors.terms import as_given, doubts, notes
 from bayes_ss.progress import working
 from frequentist.arguments import generator, probability, whole_number
+from frequentist.cautions import warned
 from frequentist.choice import has_choice
 from frequentist.doubts import warn
 from frequentist.errors import (
@@ -27,7 +28,6 @@ from frequentist.errors import (
     unknown_name,
 )
 from frequentist.model.arrays import Array
-from frequentist.model.cautions import warned
 from frequentist.model.problem import Model, structure_of
 
 SAMPLERS = ("nuts", "exact")

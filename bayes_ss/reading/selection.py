@@ -14,6 +14,8 @@ from bayes_ss.reading.profiles import Profile
 from bayes_ss.reading.table import Table
 from frequentist.errors import InputError
 
+ELSEWHERE = "A side may also be a second file, or known."
+
 
 @dataclass
 class Pick:
@@ -226,4 +228,4 @@ def _unclear(
         turn = " If the samples run along rows, give --transpose." * (len(table.lines) < 4)
         return table.source.ask(text + turn)
     separator = " If columns ran together, give --separator." * (len(profiles) == 1)
-    return table.source.error(f"{text} A side may also be a second file, or known.{separator}")
+    return table.source.error(f"{text} {ELSEWHERE}{separator}")

@@ -78,6 +78,8 @@ def _design(sample: Sample) -> str:
         parts.append("screened row by row" if by_row else f"seen {_range(*sample.truncated)}")
     service = ["from a new batch"] * (scheme.batch is not None)
     service += [f"at {name} = {_number(value)}" for name, value in sample._at.items()]
+    if sample.covariates and not sample.family.discrete:
+        parts.append("one spread for all conditions")
     service += map(_step, sample._steps)
     return ", ".join(parts) + f"; in service {', '.join(service)}" * bool(service)
 

@@ -1,7 +1,7 @@
 """A comparison in words and cells, for the terminal and the page alike."""
 
 from collections.abc import Iterator
-from math import isfinite
+from math import inf, isfinite
 
 from bayes_ss import formatting
 from bayes_ss.comparison.dependence import Quantity
@@ -33,6 +33,8 @@ def answer(found: Findings) -> list[str]:
             f"{formatting.lower_bound(bound.low, bound.failure_high)}."
         )
         sentences[-1] += f" The index is at least {formatting.index(bound.index_low, DOWN)}."
+    if mean and bound and found.posterior and mean.failure_probability > bound.failure_high:
+        sentences.append("The estimate is a mean, so a small chance of a low R puts it below that.")
     if bound and bound.families:
         sentences.append(
             "That is the worst among the families that the data allow, and is decided by "
@@ -204,9 +206,14 @@ def sampler_summary(found: Findings) -> str:
     (chains, draws), checked = posterior._odds.shape, posterior.diagnostics
     if checked.rhat is None:
         kind = "resampled" if posterior.sampler == "importance" else "independent"
-        return f"{chains * draws} {kind} draws, seed {posterior.seed}."
+        return f"{chains * draws} {kind} draws, seed {posterior.seed}.{_noise(found)}"
     return (
         f"NUTS, {chains} chains of {draws} draws, seed {posterior.seed}: R-hat "
         f"{checked.rhat:.3f}, ESS {min(checked.ess_bulk, checked.ess_tail):.0f}, "
-        f"{checked.divergences} divergences."
+        f"{checked.divergences} divergences.{_noise(found)}"
     )
+
+
+def _noise(found: Findings) -> str:
+    error = found._index_error
+    return f" The bound's index has a Monte Carlo error of {error:.2f}." * (0.005 < error < inf)

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from frequentist.goodness.subsets import part_of_design, some_units
 from frequentist.model.arrays import Array
 from frequentist.model.problem import Problem, samples_of
 from frequentist.model.sample import Sample, scheme_of
 from frequentist.model.sample_checks import Rows
+from frequentist.model.subsets import part_of_design, some_units
 from frequentist.model.summaries.reduction import merged
 
 _MOST_ROWS = 1000

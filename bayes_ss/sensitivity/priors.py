@@ -24,9 +24,9 @@ from bayes_ss.sensitivity.conflict import (
     prior_conflict,
 )
 from frequentist.arguments import probability, scores
+from frequentist.cautions import cautions
 from frequentist.choice import combinations, in_words
 from frequentist.errors import InputError
-from frequentist.model.cautions import cautions
 from frequentist.model.parameters import REAL
 from frequentist.model.problem import Model
 from frequentist.results import index
@@ -178,7 +178,7 @@ def _figures(
         "index_high": interval.index_high,
     }
     doubts = [*posterior.diagnostics.faults, *[RARE_TAIL] * (posterior._contributing < FEW_DRAWS)]
-    doubts += [message for message, _ in cautions(posterior.problem)]
+    doubts += [caution.message for caution in cautions(posterior.problem)]
     if target:
         chance = posterior.prob_above(target)
         if too_close(chance, level, posterior.diagnostics.ess_tail):

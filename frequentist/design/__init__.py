@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import logit
 
 from frequentist.arguments import generator, probability, scores
+from frequentist.cautions import doubt_settings, warned
 from frequentist.choice import (
     announcements,
     combinations,
@@ -30,7 +31,6 @@ from frequentist.errors import NotApplicableError, unknown_name
 from frequentist.intervals import NAMES, fit_for, limits, notes_on
 from frequentist.intervals.options import POINTS_FOR_ONE, Options
 from frequentist.model.arrays import Array
-from frequentist.model.cautions import doubt_settings, warned
 from frequentist.model.problem import Model, structure_of
 from frequentist.model.sample import Sample
 from frequentist.model.structure import Structure
@@ -92,7 +92,7 @@ def allowable(
         value, note = _HANDBOOK[method](strength, reliability, level)
     except NotApplicableError as error:
         raise NotApplicableError(f"No {method} allowable: {error}.") from None
-    notes = (note, *warned(problem))
+    notes = (f"For R = {reliability:.15g}, {note}", *warned(problem))
     return DesignValue(
         value=value, method=method, reliability=reliability, level=level, notes=notes
     )

@@ -51,7 +51,7 @@ def by_anova(sample: Sample, reliability: float, level: float) -> tuple[float, s
     by_values, by_batches = (tolerance_factor(count, reliability, level) for count in (n, k))
     factor = by_values - by_batches / np.sqrt(size) + (by_batches - by_values) * share
     factor /= 1 - 1 / np.sqrt(size)
-    note = f"It lies {factor:.4g} standard deviations below the mean of {k} batches."
+    note = f"it lies {factor:.4g} standard deviations below the mean of {k} batches."
     return float(law.unwarped(mean - factor * sd)) * factor_of(sample._steps), note
 
 
@@ -71,5 +71,5 @@ def by_ranks(sample: Sample, reliability: float, level: float) -> tuple[float, s
     if least[order[place]] == -np.inf:
         raise NotApplicableError("the value that it would take is left-censored")
     confidence = np.floor(1e3 * bdtrc(before[place], n, 1 - reliability)) / 1e3
-    note = f"It is value {before[place] + 1:,.0f} from the bottom, with confidence {confidence}."
+    note = f"it is value {before[place] + 1:,.0f} from the bottom, with confidence {confidence}."
     return float(least[order[place]]) * factor_of(sample._steps), note

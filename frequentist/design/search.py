@@ -102,11 +102,18 @@ def _crossing(
 ) -> float:
     """Where a rising bound reaches the reliability."""
     target = np.arcsinh(logit(reliability))
+    tried: list[float] = []
 
     def excess(t: Array, _: Array) -> Array:
-        return np.array([np.arcsinh(bound(t[0])) - target if abs(t[0]) < reach else np.nan])
+        tried.append(np.arcsinh(bound(t[0])) - target if abs(t[0]) < reach else np.nan)
+        return np.array(tried[-1:])
 
     (t,) = find_root(excess, np.array([guess]), tolerance=1e-8)
+    if np.isnan(t) and tried[0] > 0 and not np.nanmin(tried) < 0:
+        raise NotApplicableError(
+            f"No {sought} is the limit: the lower bound on R is above {reliability:.15g} at every "
+            "one that could be tried."
+        )
     if np.isnan(t):
         raise NotApplicableError(
             f"No {sought} brings the lower bound on R to {reliability:.15g}. The data say too "

@@ -13,16 +13,15 @@ from frequentist.errors import NotApplicableError
 from frequentist.goodness import distances, verdicts
 from frequentist.goodness.empirical import Units
 from frequentist.goodness.rounding import Rounding
-from frequentist.goodness.subsets import part_of_design
 from frequentist.goodness.verdicts import AD, KS, FitTest
 from frequentist.likelihood.batch import Batch
 from frequentist.likelihood.fit import Fit
 from frequentist.model.arrays import Array
 from frequentist.model.families.location_scale import Normal
-from frequentist.model.normal_mean import peak_of
 from frequentist.model.sample import Sample, scheme_of
 from frequentist.model.scheme import Scheme
 from frequentist.model.structure import Structure
+from frequentist.model.subsets import part_of_design
 from frequentist.model.summaries.raw import Raw
 
 _MOST_TESTED, _MOST_DRAWN, _DRAWN_PER_UNKNOWN = 20_000, 150, 15
@@ -43,10 +42,7 @@ class _Side:
 
     def part(self, most: int, rng: np.random.Generator) -> Self:
         rows = part_of_design(self.scheme, most, rng)
-        scheme = self.scheme.select(rows).changed(weights=np.ones(len(rows)))
-        if scheme.batch is not None:
-            scheme = scheme.changed(batch=np.unique(scheme.batch, return_inverse=True)[1])
-        return replace(self, values=self.values[rows], scheme=scheme)
+        return replace(self, values=self.values[rows], scheme=self.scheme.of_units(rows))
 
     def data(self, values: Array, right: Array) -> Raw:
         if not right.any():
@@ -61,12 +57,8 @@ class _Side:
         return fit.free, ~np.isnan(fit.point).any(axis=1)
 
     def statistics(self, data: Raw, free: dict[str, Array], rng: Any) -> dict[str, Array]:
-        law: Any = self.structure.law(self.name, free).column()
-        scheme, x, effect = data.scheme, data.values, None
-        if scheme.batch is not None:
-            likeliest, _ = peak_of(data.by_batch(law, None), *data.effect_scores(law))
-            effect = law.batch_sd * likeliest[..., scheme.batch]
-        law = scheme.seen(law, effect)
+        scheme, x = data.scheme, data.values
+        law = data.row_laws(self.structure.law(self.name, free).column())
         z = law.score(x)
         if self.step:  # a random place within the step has the uniform law again
             top, u = x if law.discrete else x + self.step / 2, rng.random(x.shape)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from frequentist.arguments import generator, scores, whole_number
+from frequentist.cautions import warned
 from frequentist.choice import bounds, envelope, has_choice
 from frequentist.errors import NotApplicableError, unknown_name
 from frequentist.intervals.auto import candidates, weaknesses
@@ -19,7 +20,6 @@ from frequentist.intervals.profile import corrected_profile, profile
 from frequentist.intervals.rstar import rstar, spreads_compete
 from frequentist.likelihood.fit import Fit
 from frequentist.model.arrays import Array
-from frequentist.model.cautions import warned
 from frequentist.model.problem import Model
 from frequentist.results import Interval, ends
 from frequentist.reuse import reused

@@ -76,6 +76,13 @@ class Scheme:
             picked["screen"] = tuple(x[columns] if np.ndim(x) else x for x in self.screen)
         return self.changed(**picked)
 
+    def of_units(self, columns: Array) -> Self:
+        """With one unit from each of these columns, which may repeat."""
+        scheme = self.select(columns).changed(weights=np.ones(len(columns)))
+        if scheme.batch is None:
+            return scheme
+        return scheme.changed(batch=np.unique(scheme.batch, return_inverse=True)[1])
+
     def shifted(self, origin: float) -> Self:
         screen = self.screen and tuple(end - origin for end in self.screen)
         return self.changed(upper=self.upper - origin, screen=screen)

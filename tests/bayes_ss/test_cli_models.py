@@ -14,6 +14,7 @@ from bayes_ss.cli import inputs, main
 from bayes_ss.cli.overlooked import unused_columns
 from bayes_ss.examples import example_file
 from bayes_ss.posterior import fitting
+from tests.frequentist.test_cautions import FANNING
 
 RNG = np.random.default_rng(7)
 STRENGTHS = np.round(RNG.normal(100, 5, 18), 2)
@@ -292,3 +293,61 @@ def test_rows_with_an_unclear_condition_are_not_dropped_quietly(read):
     write(strength=STRENGTHS, heat=[*HEAT[:16], "", "100C"])
     (warning,) = read("data.csv", *FIXED, "--where", "heat=100").warnings
     assert "100C" in warning
+
+
+def test_a_condition_that_orders_the_values_is_noticed_and_their_restatements_are_not(read):
+    heat = np.arange(20, 140, 10)
+    falling = np.round(520 - heat + np.random.default_rng(1).normal(0, 1.5, 12), 1)
+    write(strength=falling, temp=heat)
+    (warning,) = read("data.csv", *FIXED, "--strength-column", "strength").warnings
+    assert '--covariate "temp"' in warning
+    places = (stats.rankdata(STRENGTHS) - 0.3) / 18.4
+    write(strength=STRENGTHS, ln=np.log(STRENGTHS), f=places, s=np.round(100 - 100 * places, 1))
+    assert read("data.csv", *FIXED, "--strength-column", "strength").warnings == []
+
+
+@pytest.mark.parametrize("form", ["{}-{}", "{}{:02}", "P7 {}/{}"])
+def test_lots_inside_specimen_names_are_noticed(read, form):
+    names = [form.format(lot, 8 + i % 6) for i, lot in enumerate(LOTS)]
+    write(specimen=names, strength=STRENGTHS + 20 * (LOTS == "b"))
+    (warning,) = read("data.csv", *FIXED).warnings
+    assert 'start of their names in "specimen"' in warning
+    write(specimen=names, strength=STRENGTHS)
+    assert read("data.csv", *FIXED).warnings == []
+
+
+def test_unequal_scatter_makes_the_verdict_conditional(run):
+    write(strength=FANNING, heat=np.repeat([20, 60, 100], 8))
+    options = ["data.csv", *NORMAL, "--covariate", "heat", "--at", "heat=100", "--seed", "1"]
+    status, out, _ = run("report", *options, "--stress", "440", "--target", "0.9", "--strict")
+    assert status == 3
+    assert "the strength scatters no more at heat = 100" in " ".join(out.split())
+
+
+def test_the_largest_of_several_strengths_is_not_taken_for_a_number_of_loads(run):
+    write(strength=STRENGTHS)
+    _, out, _ = run("allowable", "data.csv", *NORMAL, "--largest-of", "30", "--json")
+    assert any("strongest of 30" in warning for warning in json.loads(out)["warnings"])
+
+
+def test_read_takes_the_options_that_set_columns_aside(run):
+    write(a=LOADS, b=STRENGTHS, oven=HEAT)
+    status, out, _ = run("read", "data.csv", "--covariate", "oven", "--at", "oven=60")
+    assert status == 0 and "stress: a," in out and "strength: b," in out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["read", "one.csv"], "--only strength"),
+        (["report", "one.csv", "--stress", "400 MPa"], "a plain number"),
+        (["report", "one.csv", "--stress", "1,200"], "a plain number"),
+        (["report", "few.csv", "one.csv", "--paired"], "9 stresses and 18 strengths"),
+        (["report", "--stress", "1", "--strength", "2", "--target", "0.9"], "Leave out --target."),
+    ],
+)
+def test_a_refusal_names_its_cause(run, arguments, message):
+    write("one.csv", strength=STRENGTHS)
+    write("few.csv", stress=LOADS[:9])
+    status, _, err = run(*arguments)
+    assert status == 2 and message in err

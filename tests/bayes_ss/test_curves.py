@@ -11,6 +11,7 @@ import frequentist as fq
 from bayes_ss.posterior.fitting import QUICKEST
 from tests.cases import STRENGTHS
 from tests.designs import designs
+from tests.frequentist.test_cautions import at
 
 DESIGNS = designs(n=18)
 HEATED = DESIGNS["conditions"]
@@ -99,3 +100,13 @@ def test_outside_the_tested_range_it_warns_and_the_plot_shows_it():
 def test_bad_input_is_named(problem, arguments, message):
     with pytest.raises(ss.InputError, match=message):
         ss.reliability_curve(problem, *arguments)
+
+
+def test_a_curve_warns_of_more_scatter_at_its_end_whatever_the_models_own_condition():
+    for heat in (20, 100):
+        with pytest.warns(ss.ReliabilityWarning, match="scatters more at heat = 100") as caught:
+            curve = ss.reliability_curve(ss.Problem(440, at(heat)), "heat", [20, 100], rng=1)
+        assert sum("scatters" in str(one.message) for one in caught) == 1
+        assert sum("scatters" in note for note in curve.attrs["notes"]) == 1
+    cool = ss.reliability_curve(ss.Problem(440, at(100)), "heat", [20, 40], rng=1)
+    assert not any("scatters" in note for note in cool.attrs["notes"])

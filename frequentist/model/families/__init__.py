@@ -57,6 +57,11 @@ def parse_side(text: str) -> Family | float:
     try:
         return float(text)
     except ValueError:
+        if re.match(r"\s*[-+]?\.?\d", text):
+            raise InputError(
+                f"Cannot read {text!r}. Give a plain number in the data's unit, such as 1200.5, or "
+                "a family's name."
+            ) from None
         return parse_family(text)
 
 

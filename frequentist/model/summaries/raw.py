@@ -13,7 +13,7 @@ from frequentist.model.arrays import Array
 from frequentist.model.laws.base import Law
 from frequentist.model.laws.continuous import Continuous
 from frequentist.model.laws.standard import Gaussian
-from frequentist.model.normal_mean import centred
+from frequentist.model.normal_mean import centred, peak_of
 from frequentist.model.scheme import Scheme
 from frequentist.model.summaries.base import Summary
 
@@ -76,6 +76,14 @@ class Raw(Summary):
         variance = law.width**2 + scheme.batch_totals(1.0) * law.batch_sd**2
         peak = law.batch_sd * scheme.batch_totals(gaps) / variance
         return peak, np.broadcast_to(law.width / np.sqrt(variance), peak.shape)
+
+    def row_laws(self, law: Any) -> Law:
+        """Each column's law among the units that could be seen, at its batch's likeliest effect."""
+        scheme, effect = self.scheme, None
+        if scheme.batch is not None:
+            likeliest, _ = peak_of(self.by_batch(law, None), *self.effect_scores(law))
+            effect = law.batch_sd * likeliest[..., scheme.batch]
+        return scheme.seen(law, effect)
 
     def points(self, family: Family) -> Array:
         """A stand-in for each value, as if none were censored."""
