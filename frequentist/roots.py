@@ -24,6 +24,7 @@ def find_root(
     slope = np.broadcast_to(slope, x.shape)
     low, high = np.full(x.size, -np.inf), np.full(x.size, np.inf)
     reach, last_x, last = 1 / slope, np.full(x.size, np.nan), np.full(x.size, np.nan)
+    least = np.full(x.size, np.inf)
     for step in range(steps):
         value = function(x, rows)
         low, high = np.where(value < 0, x, low), np.where(value > 0, x, high)
@@ -35,7 +36,8 @@ def find_root(
         done = close | (high - low <= 1e-3 * tolerance * reach + 4e-16 * np.abs(x))
         result[rows[done]] = x[done]
         bracketed, inside = np.isfinite(high - low), (proposal > low) & (proposal < high)
-        stalled = (step % 3 == 2) & (np.abs(value) > np.abs(last) / 2)
+        stalled = (step % 3 == 2) & (np.abs(value) > least / 2)
+        least = np.fmin(least, np.abs(value))
         inward = np.where(inside & ~stalled, proposal, (low + high) / 2)
         limit = 4 * np.fmax(reach, np.abs(x - last_x))
         outward = np.where(inside, np.minimum(np.abs(proposal - x), limit), limit / 2)
@@ -45,6 +47,6 @@ def find_root(
         if not keep.any():
             break
         if not keep.all():
-            state = (rows, x, low, high, reach, last_x, last)
-            rows, x, low, high, reach, last_x, last = (array[keep] for array in state)
+            state = (rows, x, low, high, reach, last_x, last, least)
+            rows, x, low, high, reach, last_x, last, least = (array[keep] for array in state)
     return result

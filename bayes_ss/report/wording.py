@@ -32,7 +32,8 @@ def answer(found: Findings) -> list[str]:
             f"With {percent} {sense}, {'R' if mean else f'R = {found.event}'} is at least "
             f"{formatting.lower_bound(bound.low, bound.failure_high)}."
         )
-        sentences[-1] += f" The index is at least {formatting.index(bound.index_low, DOWN)}."
+        if isfinite(bound.index_low):
+            sentences[-1] += f" The index is at least {formatting.index(bound.index_low, DOWN)}."
     if mean and bound and found.posterior and mean.failure_probability > bound.failure_high:
         sentences.append("The estimate is a mean, so a small chance of a low R puts it below that.")
     if bound and bound.families:

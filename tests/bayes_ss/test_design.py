@@ -144,3 +144,13 @@ def test_likely_slips_are_questioned(strength, options, message):
 def test_a_slip_is_never_plainly_demonstrated(strength, target, assumption):
     verdict = ss.compare(ss.Problem(40, strength), target=target, **QUICK).verdict
     assert assumption in verdict.assumptions
+
+
+@pytest.mark.parametrize("reliability", [0.999, 0.999999])
+def test_a_factor_is_found_just_short_of_where_a_proof_limit_makes_r_one(reliability):
+    tests = ss.Sample(np.random.default_rng(0).normal(480, 10, 12), "normal").within(low=465)
+    posterior = ss.fit(ss.Problem(460, tests), sampler="exact", rng=1)
+    factor = ss.design_factor(posterior, reliability).value
+    assert factor < 460 / 465
+    again = ss.fit(ss.Problem(460, tests.times(factor)), sampler="exact", rng=1)
+    assert again.interval(side="lower").failure_high == pytest.approx(1 - reliability, rel=1e-4)
