@@ -1,14 +1,12 @@
 """What a user of the command line waits for."""
 
 import os
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 
-from tests.benchmarks.timing import best_of, python
+from tests.benchmarks.timing import best_of, python, used
 
 
 def against_importing_pymc():
@@ -17,7 +15,7 @@ def against_importing_pymc():
 
 
 def reports():
-    """In CPU time, one run each. The first fills a cache of its own."""
+    """In CPU time. The first run fills a cache of its own."""
     rng, named = np.random.default_rng(5), ["--stress", "gumbel", "--strength", "weibull"]
     with tempfile.TemporaryDirectory() as folder:
 
@@ -37,23 +35,11 @@ def reports():
         # An installed package has its bytecode, as PyMC does. A checkout may have to write it.
         env = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
         env["PYTENSOR_FLAGS"] = f"base_compiledir={folder}"
-        first = _used(small, env)[0]
+        first = used(small, env)[0]
         (unit, one, any_of, thousand, million), (*_, peak) = zip(
-            *(_used(command, env) for command in commands), strict=True
+            *(min(used(command, env) for _ in range(3)) for command in commands), strict=True
         )
     yield "The page for Gumbel against Weibull, 14 values each", one, unit, "`import pymc`"
     yield "The same with nothing compiled yet", first, unit, "`import pymc`"
     yield "The same with no family named", any_of, unit, "`import pymc`"
     yield f"That page for 1,000,000 loads, at a peak of {peak:.0f} MB", million, thousand, "1,000"
-
-
-def _used(arguments, env):
-    """One process's CPU seconds, and its peak memory in MB."""
-    process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL, env=env)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, arguments)
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (
-        1e6 if sys.platform == "darwin" else 1e3
-    )

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 import bayes_ss as ss
-from tests.benchmarks.timing import best_of, in_turns, python
+from tests.benchmarks.timing import best_of, in_turns, python, used
 
 PRIOR = {"stress_rate": ss.priors.Gamma(2, 2), "strength_rate": ss.priors.Gamma(2, 10)}
 
@@ -47,11 +47,8 @@ def against_pymc():
 
 def large_sample():
     small, large = data(0, 50), data(0, 500_000)
-    code = (
-        "from tests.benchmarks.sampling import data, fit; import resource;"
-        "fit(*data(0, 500_000)); print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
-    )
-    peak = int(python("-c", code)) / 1024
+    code = "from tests.benchmarks.sampling import data, fit; fit(*data(0, 500_000))"
+    _, peak = used(["-c", code])
     ours, theirs = (best_of(lambda _, values=values: fit(*values), 9) for values in (large, small))
     yield f"NUTS on 1,000,000 values (peak memory {peak:.0f} MB)", ours, theirs, "100 values"
 

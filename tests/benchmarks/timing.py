@@ -32,3 +32,17 @@ def python(*arguments, env=None):
     return subprocess.run(
         [sys.executable, *arguments], check=True, capture_output=True, text=True, env=env
     ).stdout
+
+
+def used(arguments, env=None):
+    """One Python process's CPU seconds, and its peak memory in MB."""
+    # A process inherits its parent's peak, so a small one stands between.
+    code = (
+        "import resource, subprocess, sys; "
+        "subprocess.run([sys.executable, *sys.argv[1:]], stdout=subprocess.DEVNULL, check=True); "
+        "u = resource.getrusage(resource.RUSAGE_CHILDREN); "
+        "print(u.ru_utime + u.ru_stime, u.ru_maxrss)"
+    )
+    command = [sys.executable, "-c", code, *arguments]
+    seconds, peak = map(float, subprocess.check_output(command, env=env).split())
+    return seconds, peak / (1e6 if sys.platform == "darwin" else 1e3)
