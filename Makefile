@@ -16,7 +16,7 @@ lint: .venv/.has-test
 
 # The tests with every dependency at its lower bound. Set TESTS to run only some.
 lowest: .venv-lowest/.has-test
-	.venv-lowest/bin/pytest -q -rfE $(TESTS)
+	.venv-lowest/bin/pytest -n auto --maxprocesses 4 --dist loadfile -q -rfE $(TESTS)
 
 bench: .venv/.has-bench
 	$(BIN)/python -m tests.benchmarks

@@ -40,7 +40,7 @@ PSI = POUND / 25.4**2
         ("kN,N", 0.0402),
         ("load_1_kN,load_2_N", 0.0402),
         ("a,b\npsi,MPa", 40.2 / PSI),
-        ("a,b\n[yards],[fathoms]", 80.4),
+        ("a,b\n[weeks],[fortnights]", 80.4),
         ("kN,N\nstress,strength", 0.0402),
         ("# stress,strength\n# kN,N", 0.0402),
     ],
