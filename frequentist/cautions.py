@@ -61,10 +61,11 @@ def _of_conditions(side: str, sample: Sample) -> Iterator[Caution]:
             )
     if reused(wider_in_service, sample) < _SCATTER_RISK:
         at = (f"{n} = {x if isinstance(x, str) else format(x, 'g')}" for n, x in sample._at.items())
+        where = ", ".join(at)
         yield Caution(
-            f"The {side} scatters more at {(where := ', '.join(at))} than at other conditions. The "
-            "model has one spread for all, so its bounds are too hopeful there. Use only the "
-            "rows tested at or near that condition.",
+            f"The {side} scatters more at {where} than at other conditions. The model has one "
+            "spread for all, so its bounds are too hopeful there. Use only the rows tested at or "
+            "near that condition.",
             ScatterWarning,
             f"the {side} scatters no more at {where} than at other conditions",
         )

@@ -105,13 +105,13 @@ def _row_by_row(
             "curve. See the probability plot."
         )
     rows = some_units(scheme_of(sample).weights, _MOST_UNITS, rng)
-    values, scheme = np.sort(sample.values[rows]), scheme_of(sample).select(rows)
+    values, scheme = np.sort(sample.values[rows]), scheme_of(sample).of_units(rows)
     free = {name: np.resize(x, (_NEW_SAMPLES, 1)) for name, x in fitted.rows(side).items()}
     law: Any = fitted.problem._structure.law(side, free)
     effect = None
     if scheme.batch is not None:
-        present, batch = np.unique(scheme.batch, return_inverse=True)
-        effect = law.batch_sd * rng.standard_normal((_NEW_SAMPLES, len(present)))[:, batch]
+        effects = rng.standard_normal((_NEW_SAMPLES, scheme.batch.max() + 1))
+        effect = law.batch_sd * effects[:, scheme.batch]
     drawn = np.sort(scheme.seen(law, effect).sample(rng, (_NEW_SAMPLES, len(rows))))
     room = np.ptp(values) / 2
     low, high = np.quantile(drawn, [0.005, 0.995]).clip(values[0] - room, values[-1] + room)

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import log_expit, ndtri_exp
+from scipy.special import expit
 
 from frequentist.model.arrays import Array
+from frequentist.results import index
 
 _LARGEST_RHAT = 1.01
 _SMALLEST_ESS = 400
@@ -78,10 +79,9 @@ def too_close(chance: float, level: float, draws: float) -> bool:
     return bool(abs(chance - level) < 3 * np.sqrt(level * (1 - level) / max(draws, 1)))
 
 
-@np.errstate(all="ignore")
 def index_error(odds: Array, level: float, draws: float) -> float:
     """The standard error of a lower bound's reliability index, from the quantiles either side."""
     reach = 2 * np.sqrt(level * (1 - level) / max(draws, 1))
     shares = np.clip([1 - level - reach, 1 - level + reach], 0, 1)
-    low, high = -ndtri_exp(log_expit(-np.quantile(odds, shares, method="nearest")))
-    return float(high - low) / 4
+    low, high = (index(expit(x), expit(-x)) for x in np.quantile(odds, shares, method="nearest"))
+    return (high - low) / 4

@@ -105,9 +105,7 @@ def _crossing(
     tried: list[float] = []
 
     def excess(t: Array, _: Array) -> Array:
-        odds = bound(t[0]) if abs(t[0]) < reach else np.nan
-        # Draws keep an infinite log-odds as a huge number, which would mislead a secant.
-        tried.append(np.arcsinh(odds * np.inf if abs(odds) > 1e290 else odds) - target)
+        tried.append(np.arcsinh(bound(t[0])) - target if abs(t[0]) < reach else np.nan)
         return np.array(tried[-1:])
 
     (t,) = find_root(excess, np.array([guess]), tolerance=1e-8)

@@ -12,8 +12,8 @@ from frequentist.likelihood.fit import Fit
 from frequentist.model.arrays import Array
 from frequentist.model.conditions import centred_within
 from frequentist.model.families.any_of import AnyOf
-from frequentist.model.sample import Sample, scheme_of
-from frequentist.model.structure import Design, OneComponent, Structure
+from frequentist.model.sample import Sample, design_of, scheme_of
+from frequentist.model.structure import OneComponent, Structure
 from frequentist.model.subsets import part_of_design
 from frequentist.model.summaries.raw import Raw
 
@@ -42,12 +42,12 @@ def wider_in_service(sample: Sample) -> float:
     explained = linalg.orth(np.column_stack([members, centred_within(sized, groups)]), rcond=1e-9)
     squares = np.mean((scores - scores @ explained @ explained.T) ** 2, axis=0)
     found = [_p_value(squares, aim, explained) for aim in _aims(sized)]
-    return min(1.0, len(found) * min(found))
+    return min(1.0, len(found) * min(found)) if found else 1.0
 
 
 def _scores(sample: Sample, data: Raw, rng: np.random.Generator) -> Array:
     """Rows of normal scores, in which each censored value is drawn from what it could be."""
-    scheme, design = data.scheme, Design(tuple(sample._matrix), data.scheme.batch is not None)
+    scheme, design = data.scheme, design_of(sample, "strength")
     structure = Structure({"strength": sample.family}, OneComponent(), (), {"strength": design})
     fit = Fit(Batch(structure, {"strength": data}))
     law = data.row_laws(structure.law("strength", fit.free).column())
@@ -69,7 +69,7 @@ def _aims(covariates: Array) -> list[Array]:
     there = 1.0 * np.all(covariates == 0, axis=1)
     if there.sum() > 1 and not (aims and np.corrcoef(trend, there)[0, 1] > 0.999):
         aims.append(there)
-    return aims or [np.zeros(len(trend))]
+    return aims
 
 
 def _p_value(squares: Array, aim: Array, explained: Array) -> float:

@@ -233,4 +233,4 @@ def units(sample: Sample) -> tuple[Array, Scheme]:
     if sample.counts is None or sample.size > 1e6:
         return sample.values, scheme
     rows = np.repeat(np.arange(len(sample.values)), sample.counts.astype(int))
-    return sample.values[rows], scheme.select(rows).changed(weights=np.ones(rows.size))
+    return sample.values[rows], scheme.of_units(rows)

@@ -43,6 +43,5 @@ def used(arguments, env=None):
         "u = resource.getrusage(resource.RUSAGE_CHILDREN); "
         "print(u.ru_utime + u.ru_stime, u.ru_maxrss)"
     )
-    command = [sys.executable, "-c", code, *arguments]
-    seconds, peak = map(float, subprocess.check_output(command, env=env).split())
+    seconds, peak = map(float, python("-c", code, *arguments, env=env).split())
     return seconds, peak / (1e6 if sys.platform == "darwin" else 1e3)

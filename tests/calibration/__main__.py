@@ -6,6 +6,7 @@ from functools import partial
 from tests.calibration.designs import DESIGNS
 from tests.calibration.families import families_tables
 from tests.calibration.ranks import MAPPED, MODELS, design_uniformity, uniformity
+from tests.calibration.scatter import scatter_table
 from tests.calibration.tables import overstating_table
 
 SIMULATIONS, MAPPED_SIMULATIONS = 1000, 100
@@ -32,6 +33,7 @@ def design_rank_table():
 TABLES = {
     **{design.__name__: partial(overstating_table, design) for design in DESIGNS},
     "families": families_tables,
+    "scatter": scatter_table,
     "ranks": rank_table,
     "design-ranks": design_rank_table,
 }

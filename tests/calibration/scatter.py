@@ -24,7 +24,8 @@ def rates(sds, replications):
     return np.mean(found, axis=0)
 
 
-if __name__ == "__main__":
+def scatter_table():
+    print("\nscatter: the table of docs/data.md\n")
     print("| Standard deviations | Overstates | Warns | Overstates with no warning |")
     print("|---|---|---|---|")
     for sds in [(10, 10, 10), (8, 10, 12), (5, 10, 15), (4, 8, 25)]:
