@@ -144,7 +144,12 @@ def _limits(fit: Fit, batch: Batch, key: tuple[str, int], z: Array) -> Array:
     if batch.size == 1:  # only at a limit does a distribution's accuracy matter
         nearest = np.argmin(np.nan_to_num(np.abs(odds - found[:, 0]), nan=np.inf), axis=0)
         structure.log_odds({name: x[nearest, 0] for name, x in free.items()})
-    return np.where(effective_size(weights) >= _LEAST_EFFECTIVE, found, np.nan)
+    settled = effective_size(weights) >= _LEAST_EFFECTIVE
+    for score, limit in zip(z, found, strict=True):
+        # The effective size is of the whole density. A limit needs several points in its own tail.
+        beyond = np.where(odds <= limit if score < 0 else odds >= limit, weights, -np.inf)
+        settled &= np.exp(beyond.max(axis=0)) < ndtr(-abs(score)) / 2
+    return np.where(settled, found, np.nan)
 
 
 def _cloud(batch: Batch, points: int) -> list[Any]:

@@ -6,6 +6,9 @@ from hypothesis import given, settings, strategies as st
 from scipy import special, stats
 
 import frequentist as fq
+from frequentist.arguments import scores
+from frequentist.intervals import fit_for, limits
+from frequentist.intervals.options import Options
 
 FIVE = [96.0, 103.5, 99.2, 107.1, 94.4]
 
@@ -139,3 +142,16 @@ def test_rounding_adds_no_weight_where_hardly_any_part_passes_the_screen(values)
     found = fq.interval(fq.Problem(85, strength), "fiducial", side="lower")
     expected = screened_normal_bound_by_grid(values, survived, 95, 85)
     assert np.log(found.low / found.failure_high) == pytest.approx(expected, rel=0.04, abs=0.04)
+
+
+@np.errstate(all="ignore")
+def test_a_limit_never_rests_on_one_heavy_point():
+    """With 512 points, one far beyond the screen held 4% of the weight, and gave odds of -42."""
+    values = np.array([102.52, 104, 102.45, 96.46, 104, 102.98])
+    sample = fq.Sample(values, "normal", right_censored=values == 104, truncated=(95, None))
+    fit = fit_for(fq.Problem(85, sample), "auto")
+    few, many = (
+        limits(fit, "fiducial", scores(0.95, "lower"), Options(points=points))[0][0, 0]
+        for points in (512, 2**15)
+    )
+    assert few == pytest.approx(many, abs=0.5)
