@@ -3,6 +3,7 @@
 from frequentist import (
     GEV,
     AnyOf,
+    Check,
     DesignValue,
     Estimate,
     Exponential,
@@ -42,6 +43,7 @@ __all__ = [
     "GEV",
     "AccuracyWarning",
     "AnyOf",
+    "Check",
     "ConvergenceWarning",
     "DesignValue",
     "Estimate",

@@ -1,16 +1,25 @@
 """Frequentist estimates and confidence intervals for R = P(stress < strength)."""
 
+from frequentist.assumptions import Check
+from frequentist.data.sample import Sample
 from frequentist.design import allowable, design_factor
-from frequentist.errors import AccuracyWarning, InputError, NotApplicableError, ReliabilityWarning
-from frequentist.goodness import goodness_of_fit
-from frequentist.intervals import interval
-from frequentist.maximum_likelihood import mle
-from frequentist.model.families.any_of import AnyOf
-from frequentist.model.families.base import Family
-from frequentist.model.families.counts import Geometric, Logarithmic, NegativeBinomial, Poisson
-from frequentist.model.families.gamma import Gamma
-from frequentist.model.families.hazard import Exponential, Gompertz, Lomax, Rayleigh, Weibull
-from frequentist.model.families.location_scale import (
+from frequentist.distributions.families.any_of import AnyOf
+from frequentist.distributions.families.base import Family
+from frequentist.distributions.families.counts import (
+    Geometric,
+    Logarithmic,
+    NegativeBinomial,
+    Poisson,
+)
+from frequentist.distributions.families.gamma import Gamma
+from frequentist.distributions.families.hazard import (
+    Exponential,
+    Gompertz,
+    Lomax,
+    Rayleigh,
+    Weibull,
+)
+from frequentist.distributions.families.location_scale import (
     Gumbel,
     Logistic,
     LogLogistic,
@@ -18,10 +27,13 @@ from frequentist.model.families.location_scale import (
     Normal,
     SmallestExtreme,
 )
-from frequentist.model.families.threshold import GEV, Weibull3
+from frequentist.distributions.families.threshold import GEV, Weibull3
+from frequentist.errors import AccuracyWarning, InputError, NotApplicableError, ReliabilityWarning
+from frequentist.goodness import goodness_of_fit
+from frequentist.intervals import interval
+from frequentist.maximum_likelihood import mle
 from frequentist.model.probability import failure_probability, reliability
 from frequentist.model.problem import Problem
-from frequentist.model.sample import Sample
 from frequentist.model.systems import SOutOfK, Standby
 from frequentist.nonparametric import mann_whitney
 from frequentist.results import DesignValue, Estimate, Interval
@@ -32,6 +44,7 @@ __all__ = [
     "GEV",
     "AccuracyWarning",
     "AnyOf",
+    "Check",
     "DesignValue",
     "Estimate",
     "Exponential",

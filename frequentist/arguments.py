@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from frequentist.errors import InputError, unknown_name
-from frequentist.model.arrays import Array
+from frequentist.numerics.arrays import Array
 
 
 def probability(name: str, value: Any, example: float = 0.95) -> float:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
 from math import prod
 from typing import Any
@@ -10,19 +10,22 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from frequentist.data.sample import Sample, following
+from frequentist.data.validation import outside_support
+from frequentist.distributions.families.any_of import AnyOf
+from frequentist.distributions.families.base import Family
+from frequentist.distributions.families.counts import Geometric, NegativeBinomial, Poisson
+from frequentist.distributions.families.hazard import Weibull
+from frequentist.distributions.families.location_scale import (
+    Gumbel,
+    LogNormal,
+    Normal,
+    SmallestExtreme,
+)
 from frequentist.doubts import listening, warn
 from frequentist.errors import InputError
 from frequentist.likelihood.weighing import RULED_OUT, greatest_log_likelihood, weigh
-from frequentist.model.families.any_of import AnyOf
-from frequentist.model.families.base import Family
-from frequentist.model.families.counts import Geometric, NegativeBinomial, Poisson
-from frequentist.model.families.hazard import Weibull
-from frequentist.model.families.location_scale import Gumbel, LogNormal, Normal, SmallestExtreme
 from frequentist.model.problem import Model, choices_of, samples_of
-from frequentist.model.sample import Sample, following
-from frequentist.model.sample_checks import outside_support
-from frequentist.results import Interval
-from frequentist.reuse import reused
 
 type Families = dict[str, Family]
 
@@ -50,11 +53,6 @@ class Combination:
     model: Model
 
 
-@dataclass(frozen=True)
-class CombinationBound(Combination):
-    interval: Interval
-
-
 _WEIGHED: WeakKeyDictionary[Sample, list[Candidate]] = WeakKeyDictionary()
 
 
@@ -73,13 +71,13 @@ def candidates(model: Model) -> dict[str, list[Candidate]]:
 
 
 def _weighed(sample: Sample, families: tuple[Family, ...]) -> list[Candidate]:
-    heights, notes, unfitted = np.full(len(families), -np.inf), [""] * len(families), []
+    log_densities, notes, unfitted = np.full(len(families), -np.inf), [""] * len(families), []
     for i, family in enumerate(families):
         if fault := outside_support(sample, family):
             notes[i] = f"{family!r} is ruled out: the sample {fault.partition('. ')[0]}."
             continue
         try:
-            heights[i], peaked = greatest_log_likelihood(following(sample, family))
+            log_densities[i], peaked = greatest_log_likelihood(following(sample, family))
         except InputError as error:
             reason = str(error).replace("The strength sample", "The sample").partition(". ")[0]
             notes[i] = f"Caution: {family!r} has no fit, and is left out. {reason.rstrip('.')}."
@@ -87,12 +85,12 @@ def _weighed(sample: Sample, families: tuple[Family, ...]) -> list[Candidate]:
         else:
             notes[i] = "" if peaked else f"{family!r} has no MLE, so its weight is approximate."
     unknowns = np.array([len(family.unknown) for family in families])
-    if np.isinf(heights).all():  # a proper prior may still give each a posterior
-        heights[unfitted], unknowns[:] = 0.0, 0
+    if np.isinf(log_densities).all():  # a proper prior may still give each a posterior
+        log_densities[unfitted], unknowns[:] = 0.0, 0
         for i in unfitted:
             notes[i] = f"The data cannot weigh {families[i]!r}, so it has an equal share."
-    weights, plausible = weigh(heights, unknowns, sample.size)
-    for i in np.flatnonzero(~plausible & np.isfinite(heights)).tolist():
+    weights, plausible = weigh(log_densities, unknowns, sample.size)
+    for i in np.flatnonzero(~plausible & np.isfinite(log_densities)).tolist():
         notes[i] = f"{families[i]!r} is ruled out: another is over {RULED_OUT:g} times as likely."
     return list(map(Candidate, families, weights.tolist(), plausible.tolist(), notes))
 
@@ -119,42 +117,6 @@ def combinations(model: Model, plausible: bool = True) -> list[Combination]:
         weight = prod(one.weight for one in picked)
         found.append(Combination(families, weight, with_families(model, families)))
     return sorted(found, key=lambda one: -one.weight)
-
-
-def bounds(
-    model: Model, level: float = 0.95, side: str = "lower", method: str = "auto", **options: Any
-) -> list[CombinationBound]:
-    """Each plausible combination with its interval, the worst first.
-
-    The worst has the least lower limit; for `side="upper"`, the greatest upper one.
-    """
-    from frequentist.intervals import interval
-
-    found = []
-    with warning_once():
-        for one in reused(combinations, model):
-            with naming(one.families):
-                limits = interval(one.model, method, level, side, **options)
-            limits = replace(limits, families=one.families)
-            found.append(CombinationBound(one.families, one.weight, one.model, limits))
-    if side == "upper":
-        return sorted(found, key=lambda one: -one.interval.index_high)
-    return sorted(found, key=lambda one: one.interval.index_low)
-
-
-def envelope(model: Model, found: list[CombinationBound]) -> Interval:
-    """The interval that holds all of these, named for the first."""
-    worst, highest = found[0].interval, max(found, key=lambda one: one.interval.index_high)
-    notes = [decided(model, worst.families)]
-    if worst.side == "two-sided" and highest is not found[0]:
-        notes.append(f"The upper limit is that of {in_words(highest.families)}.")
-    cautions = (n for one in found for n in one.interval.notes if n.startswith("Caution"))
-    return replace(
-        worst,
-        high=highest.interval.high,
-        failure_low=highest.interval.failure_low,
-        notes=tuple(dict.fromkeys([*notes, *announcements(model), *worst.notes, *cautions])),
-    )
 
 
 def usual(role: str, sample: Sample) -> AnyOf:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import expit
 
-from frequentist.cautions import warned
+from frequentist.checks.cautions import warned
 from frequentist.choice import announcements, combinations, has_choice, in_words, naming
 from frequentist.errors import InputError, NotApplicableError
 from frequentist.likelihood.fit import Fit
@@ -40,7 +40,7 @@ def mle(problem: Model) -> Estimate:
     return Estimate(
         **point(odds),
         se=se if np.isfinite(se) else None,
-        params={name: float(value[0]) for name, value in fit.batch.natural(fit.free).items()},
+        params={name: float(value[0]) for name, value in fit.data_sets.natural(fit.free).items()},
         method="mle",
         event=problem.event,
         notes=(*missing, *warned(problem)),

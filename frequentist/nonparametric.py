@@ -7,13 +7,13 @@ import numpy as np
 from scipy.special import betaincinv, log_ndtr, ndtr
 
 from frequentist.arguments import scores
+from frequentist.data.pairs import partners
+from frequentist.data.sample import Sample, not_plain, observations_of
+from frequentist.distributions.service import factor_of
 from frequentist.errors import InputError, NotApplicableError
-from frequentist.model.arrays import Array
-from frequentist.model.pairs import partners
 from frequentist.model.problem import Model, Problem, samples_of
-from frequentist.model.sample import Sample, not_plain, scheme_of
-from frequentist.model.service import factor_of
-from frequentist.model.special import log1mexp
+from frequentist.numerics.arrays import Array
+from frequentist.numerics.special import log1mexp
 from frequentist.results import Estimate, Interval, ends
 
 _TIE_CREDIT = {"fail": 0.0, "half": 0.5, "survive": 1.0}
@@ -53,13 +53,13 @@ def paired_share(problem: Any, level: float, side: str, method: str) -> tuple[Es
     index = partners(*pair)
     rows = np.flatnonzero(index >= 0), index[index >= 0]
     (least_load, most_load), (weakest, strongest) = (
-        [x[own] * factor_of(sample._steps) for x in scheme_of(sample).ends(sample.values)]
+        [x[own] * factor_of(sample._steps) for x in observations_of(sample).ends(sample.values)]
         for sample, own in zip(pair, rows, strict=True)
     )
-    exact = [scheme_of(sample).exact[own] for sample, own in zip(pair, rows, strict=True)]
+    exact = [observations_of(sample).exact[own] for sample, own in zip(pair, rows, strict=True)]
     tied, weights = (
         exact[0] & exact[1] & (most_load == weakest),
-        scheme_of(pair[0]).weights[rows[0]],
+        observations_of(pair[0]).weights[rows[0]],
     )
     survives, fails = (most_load <= weakest) & ~tied, (strongest <= least_load) & ~tied
     if unknown := weights @ ~(survives | fails | tied):
@@ -104,14 +104,14 @@ class Ranking:
     def of(cls, problem: Any, method: str) -> Self:
         pair = _comparable(problem, method)
         for side, sample in zip(_SIDES, pair, strict=True):
-            if not scheme_of(sample).exact.all():
+            if not observations_of(sample).exact.all():
                 raise NotApplicableError(
                     f"No {method}: the {side} sample is censored, so some pairs cannot be ordered."
                 )
         in_service = np.concatenate([s.values * factor_of(s._steps) for s in pair])
         distinct, which = np.unique(in_service, return_inverse=True)
         stress, strength = (
-            np.bincount(places, scheme_of(sample).weights, len(distinct))
+            np.bincount(places, observations_of(sample).weights, len(distinct))
             for sample, places in zip(pair, np.split(which, [len(pair[0].values)]), strict=True)
         )
         continuous = not all(sample.family.discrete for sample in pair)

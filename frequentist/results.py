@@ -6,6 +6,8 @@ from typing import Any
 
 from scipy.special import expit, ndtri
 
+from frequentist.assumptions import Check
+
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate:
@@ -33,6 +35,7 @@ class Estimate:
     method: str
     event: str
     notes: tuple[str, ...] = ()
+    checks: tuple[Check, ...] = field(default=(), repr=False)
     families: dict[str, Any] = field(default_factory=dict, hash=False, repr=False)
 
     def __float__(self) -> float:
@@ -68,6 +71,7 @@ class Interval:
     side: str
     event: str
     notes: tuple[str, ...] = ()
+    checks: tuple[Check, ...] = field(default=(), repr=False)
     families: dict[str, Any] = field(default_factory=dict, hash=False, repr=False)
 
     def __iter__(self) -> Iterator[float]:
@@ -105,6 +109,7 @@ class DesignValue:
     reliability: float
     level: float
     notes: tuple[str, ...] = ()
+    checks: tuple[Check, ...] = field(default=(), repr=False)
     families: dict[str, Any] = field(default_factory=dict, hash=False, repr=False)
 
     def __float__(self) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 
 import frequentist as fq
-from frequentist.model.families import FAMILIES
+from frequentist.distributions.families import FAMILIES
 
 DATA = Path(__file__).parent / "data"
 KNOWN_PAIRS = json.loads((DATA / "reliability.json").read_text())

@@ -5,7 +5,7 @@ from typing import Any
 
 from bayes_ss.cli.model_options import FAMILY_HELP, add_model_options, add_posterior_options
 from bayes_ss.cli.reading_options import add_reading_options
-from bayes_ss.examples import EXAMPLES
+from bayes_ss.io.examples import EXAMPLES
 
 
 def add_commands(commands: Any) -> None:

@@ -11,13 +11,13 @@ from bayes_ss.cli.origins import Origins, by_unit
 from bayes_ss.cli.overlooked import unused_columns, unused_pairing
 from bayes_ss.cli.reading_options import read_files
 from bayes_ss.cli.sides import Side, written_side
-from bayes_ss.examples import EXAMPLES, example_file
-from bayes_ss.reading import Column
+from bayes_ss.io.examples import EXAMPLES, example_file
+from bayes_ss.io.reading import Column
 from frequentist.choice import usual
+from frequentist.data.sample import Sample, following
+from frequentist.distributions.families.location_scale import Normal
 from frequentist.doubts import collected
 from frequentist.errors import InputError
-from frequentist.model.families.location_scale import Normal
-from frequentist.model.sample import Sample, following
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,11 @@ import numpy as np
 
 from bayes_ss.cli.model_options import flag
 from bayes_ss.cli.sides import limits, number
-from bayes_ss.reading import Column, Reading
-from bayes_ss.reading.names import key, words
+from bayes_ss.io.reading import Column, Reading
+from bayes_ss.io.reading.names import key, words
+from frequentist.data.conditions import label
 from frequentist.errors import InputError
-from frequentist.model.arrays import Array
-from frequentist.model.conditions import label
+from frequentist.numerics.arrays import Array
 
 _BY_COLUMN = ("batch_column", "covariate", "category")
 _BY_ROW = ("values", "right_censored", "left_censored", "interval_upper", "counts")

@@ -11,11 +11,11 @@ from typing import Any, Self
 import numpy as np
 from scipy import special
 
-from bayes_ss.reading import Column
-from bayes_ss.reading.names import Role, role_of, words
-from bayes_ss.reading.others import Others
-from frequentist.model.arrays import Array
-from frequentist.model.conditions import label
+from bayes_ss.io.reading import Column
+from bayes_ss.io.reading.names import Role, role_of, words
+from bayes_ss.io.reading.others import Others
+from frequentist.data.conditions import label
+from frequentist.numerics.arrays import Array
 
 _RISK = 0.025  # of any false alarm in a sample, shared among its columns; CMH-17's for batches
 _LEAST_SHARE = 0.03  # of the variance; in a large sample anything is significant

@@ -9,7 +9,7 @@ from bayes_ss.cli.reading_options import SIDES, add_reading_options, read_files
 from bayes_ss.formatting import printable
 
 if TYPE_CHECKING:
-    from bayes_ss.reading import Column
+    from bayes_ss.io.reading import Column
 
 _ENDS = 5
 
@@ -31,7 +31,7 @@ def add_commands(commands: Any) -> None:
 
 def _run(options: Namespace) -> None:
     from bayes_ss.cli.origins import Origins
-    from bayes_ss.reading.selection import ELSEWHERE
+    from bayes_ss.io.reading.selection import ELSEWHERE
     from frequentist.errors import InputError
 
     sides = (options.only,) if options.only else SIDES

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from bayes_ss.reading import Reading
+    from bayes_ss.io.reading import Reading
 
 SIDES = ("stress", "strength")
 _PLAIN = {
@@ -61,7 +61,7 @@ def _flag(name: str) -> str:
 
 def read_files(options: Namespace, sides: tuple[str, ...], **more: Any) -> "Reading":
     """The samples in `options.file` and `options.strength_file`. `more` goes to `read_samples`."""
-    from bayes_ss.reading import read_samples
+    from bayes_ss.io.reading import read_samples
 
     settings = {name: getattr(options, name) for name in (*_PLAIN, *_WHERE, *_SWITCHES)}
     for name in _PER_SIDE:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import frequentist as fq
-from bayes_ss import design, formatting
+from bayes_ss import formatting
 from bayes_ss.cli.inputs import Inputs, read_inputs
 from bayes_ss.posterior.fitting import fit, seed_of
 from bayes_ss.posterior.result import Posterior
@@ -15,6 +15,7 @@ from bayes_ss.progress import progress_bar
 from bayes_ss.report import write_allowable
 from bayes_ss.report.allowable import parts
 from bayes_ss.report.text import wrapped
+from bayes_ss.studies import design
 from frequentist.arguments import probability
 from frequentist.design.search import under_a_load
 from frequentist.doubts import collected

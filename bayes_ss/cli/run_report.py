@@ -15,8 +15,8 @@ from bayes_ss.cli.reading_options import SIDES
 from bayes_ss.cli.sides import written_side
 from bayes_ss.priors.foreign import parse_priors
 from frequentist.doubts import collected
+from frequentist.engine import EVENTS
 from frequentist.errors import InputError
-from frequentist.model.engine import EVENTS
 from frequentist.model.probability import known_log_odds
 from frequentist.model.problem import Problem
 from frequentist.results import point
@@ -36,7 +36,7 @@ def run(options: Namespace) -> int:
     notes, shared = inputs.notes, _split(options.shared)
     problem = Problem(**inputs.sides, ties=options.ties, shared=shared, paired=options.paired)
 
-    from bayes_ss.comparison import compare
+    from bayes_ss.studies.comparison import compare
 
     settings = ("sampler", "draws", "chains", "level", "side", "target", "tune", "target_accept")
     methods = options.methods and _split(options.methods)
@@ -88,7 +88,7 @@ def _known(options: Namespace, sides: dict[str, Any]) -> None:
 
 
 def _ranking(problem: Problem, level: float, seed: int) -> tuple[list[dict[str, Any]], str]:
-    from bayes_ss.sensitivity.families import rank_families
+    from bayes_ss.studies.sensitivity.families import rank_families
 
     table = rank_families(problem, level=level, rng=seed)
     flat = table.reset_index()

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from bayes_ss.cli.model_options import STEPS, flag
+from frequentist.distributions.families import match_name, parse_side
+from frequentist.distributions.families.foreign import known_family
 from frequentist.errors import InputError
-from frequentist.model.families import match_name, parse_side
-from frequentist.model.families.foreign import known_family
 
 _LAST_CALL = re.compile(r"(.*)\.\s*([A-Za-z][\w-]*)\s*\(([^()]*)\)\s*", re.DOTALL)
 _SCIPY = re.compile(r"\bscipy(\.stats)?$", re.IGNORECASE)

@@ -97,8 +97,8 @@ def _add_settings(parser: argparse.ArgumentParser, replicates: str, side: str) -
 
 
 def _simulate(args: argparse.Namespace) -> None:
-    from bayes_ss.simulation import simulate
-    from bayes_ss.simulation.text import cells, study_text
+    from bayes_ss.report.simulation import cells, study_text
+    from bayes_ss.studies.simulation import simulate
 
     options = _options(args, "methods")
     options |= {size: _one_or_list(options[size]) for size in ("n", "m") if size in options}
@@ -107,8 +107,8 @@ def _simulate(args: argparse.Namespace) -> None:
 
 
 def _plan(args: argparse.Namespace) -> None:
-    from bayes_ss.simulation import plan
-    from bayes_ss.simulation.text import plan_text
+    from bayes_ss.report.simulation import plan_text
+    from bayes_ss.studies.simulation import plan
 
     options = _options(args, "width target chance method ratio max_size")
     found = plan(**_families(args, {}), **options)

@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 from bayes_ss import formatting
 from bayes_ss.plots import canvas
 from bayes_ss.plots.scale import Scale, log_ticks
-from bayes_ss.sweeps import LOADS
+from bayes_ss.studies.sweeps import LOADS
 from frequentist.arguments import probability
 from frequentist.errors import InputError
-from frequentist.model.arrays import Array
+from frequentist.numerics.arrays import Array
 
 _NEAR_ONE = 0.01
 _SCHOOLS = {

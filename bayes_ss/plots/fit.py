@@ -12,12 +12,12 @@ from bayes_ss.plots.interference import value_axis
 from bayes_ss.plots.laws import grid, spread_points
 from bayes_ss.plots.paper import family_name
 from frequentist.choice import combinations, has_choice
+from frequentist.data.sample import Sample, observations_of
+from frequentist.distributions.laws.base import Law
 from frequentist.goodness.positions import Positions, in_new_batch
 from frequentist.likelihood.fit import Fit
-from frequentist.model.arrays import Array
-from frequentist.model.laws.base import Law
 from frequentist.model.problem import Model, samples_of, structure_of
-from frequentist.model.sample import Sample, scheme_of
+from frequentist.numerics.arrays import Array
 
 _MOST_STEPS = 200
 
@@ -52,7 +52,7 @@ def plot_fit(problem: Model, *, labels: Mapping[str, str] | None = None) -> Figu
 def fitted_laws(problem: Model) -> dict[str, Law]:
     """The laws of the data, at the MLE."""
     structure, fit = structure_of(problem), Fit.of(problem)
-    free = {name: x[0] for name, x in fit.batch.unshifted(fit.free).items()}
+    free = {name: x[0] for name, x in fit.data_sets.unshifted(fit.free).items()}
     return structure.laws(free)
 
 
@@ -84,8 +84,8 @@ def value_label(side: str, sample: Sample, labels: Mapping[str, str] | None) -> 
 
 
 def data_label(sample: Sample) -> str:
-    scheme = scheme_of(sample)
-    censored = int(scheme.weights[~scheme.exact].sum())
+    observations = observations_of(sample)
+    censored = int(observations.weights[~observations.exact].sum())
     return f"Data, {censored:,} censored" if censored else "Data"
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from bayes_ss.plots import canvas
+from frequentist.data.sample import Sample, observations_of
 from frequentist.errors import NotApplicableError
-from frequentist.model.arrays import Array
-from frequentist.model.sample import Sample, scheme_of
+from frequentist.numerics.arrays import Array
 
 _COLOURS = (canvas.BLUE, canvas.ORANGE, canvas.GREEN, "#CC79A7", "#B07A00", "0.3")
 _MARKERS = "osDPX*"
@@ -21,14 +21,16 @@ def draw_groups(axes: Axes, side: str, sample: Sample, labels: Mapping[str, str]
     """Conditions go along the axis, with their batches side by side. Arrows are censored values."""
     if sample.batch is None and not sample.covariates:
         raise NotApplicableError(f"The {side} sample has neither batches nor covariates.")
-    scheme, rows = scheme_of(sample), _shown(sample.values)
+    observations, rows = observations_of(sample), _shown(sample.values)
     names, batch = _batches(sample, rows)
     count = max(len(names), 1)
     x, width = _places(axes, sample, rows, batch, names)
     if sample.covariates and width:
         x, width = _side_by_side(x, batch)
     x = x + width * np.random.default_rng(0).uniform(-0.25, 0.25, len(rows))
-    y = np.where(scheme.between, (sample.values + scheme.upper) / 2, sample.values)[rows]
+    y = np.where(observations.between, (sample.values + observations.upper) / 2, sample.values)[
+        rows
+    ]
 
     named = bool(sample.covariates) and 1 < count <= len(_COLOURS)
     size = 4.0 if len(rows) < 200 else 2.0
@@ -36,17 +38,17 @@ def draw_groups(axes: Axes, side: str, sample: Sample, labels: Mapping[str, str]
         own = batch % len(_COLOURS) == number
         colour = _COLOURS[number] if count > 1 else canvas.side_colour(side)
         label = f"Batch {canvas.literal(names[number], 10, 1)}" if named else None
-        measured = own & ~(scheme.right | scheme.left)[rows]
+        measured = own & ~(observations.right | observations.left)[rows]
         style: dict[str, Any] = {"color": colour, "ms": size, "alpha": 0.8, "mew": 0}
         axes.plot(x[measured], y[measured], _MARKERS[number], label=label, gid="data", **style)
-        for marker, mask in (("^", scheme.right), ("v", scheme.left)):
+        for marker, mask in (("^", observations.right), ("v", observations.left)):
             if (kept := own & mask[rows]).any():
                 axes.plot(x[kept], y[kept], marker, color=colour, mfc="none", ms=size + 1)
-        if (kept := own & scheme.between[rows]).any():
-            ends = sample.values[rows][kept], scheme.upper[rows][kept]
+        if (kept := own & observations.between[rows]).any():
+            ends = sample.values[rows][kept], observations.upper[rows][kept]
             axes.vlines(x[kept], *ends, color=colour, linewidth=0.6)
-    if (scheme.right | scheme.left).any():
-        marker = "^" if scheme.right.any() else "v"
+    if (observations.right | observations.left).any():
+        marker = "^" if observations.right.any() else "v"
         axes.plot([], [], marker, color="0.3", mfc="none", label="Censored")
     if len(rows) < len(sample.values):
         axes.plot([], [], " ", label=f"{len(rows):,} of {len(sample.values):,} rows")
@@ -69,7 +71,7 @@ def _batches(sample: Sample, rows: Array) -> tuple[Array, Array]:
         return (), np.zeros(len(rows), dtype=int)
     names = np.unique(sample.batch)
     order = np.argsort([re.sub(r"\d+", lambda n: n[0].zfill(20), name) for name in names])
-    return names[order], np.argsort(order)[scheme_of(sample).batch[rows]]
+    return names[order], np.argsort(order)[observations_of(sample).batch[rows]]
 
 
 def _places(

@@ -12,9 +12,9 @@ from bayes_ss.plots.paper import family_name
 from bayes_ss.plots.scale import SMALL, log_ticks
 from bayes_ss.posterior.result import Posterior
 from frequentist.arguments import probability
+from frequentist.distributions.laws.base import Law
 from frequentist.errors import InputError
-from frequentist.model.arrays import Array
-from frequentist.model.laws.base import Law
+from frequentist.numerics.arrays import Array
 
 _MOST_STEMS = 45
 

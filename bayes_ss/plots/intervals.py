@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from bayes_ss import formatting
-from bayes_ss.comparison.findings import Findings
-from bayes_ss.comparison.rows import Row
 from bayes_ss.plots.canvas import BLUE, GREY, ORANGE, legend_above, open_figure
 from bayes_ss.plots.forest import Entry, as_collection, draw_forest, height
 from bayes_ss.plots.scale import Scale
+from bayes_ss.studies.comparison.findings import Findings
+from bayes_ss.studies.comparison.rows import Row
 
 _SCHOOLS = {"Bayesian": (BLUE, "o"), "frequentist": (ORANGE, "s"), "no family": (GREY, "D")}
 

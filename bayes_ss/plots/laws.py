@@ -7,16 +7,16 @@ import numpy as np
 
 from bayes_ss.posterior.averaged import Averaged
 from bayes_ss.posterior.result import Posterior
-from bayes_ss.sensitivity.conflict import free_draws
+from bayes_ss.studies.sensitivity.conflict import free_draws
 from frequentist.choice import combinations, has_choice
+from frequentist.data.raw import Raw
+from frequentist.distributions.laws.base import Law
 from frequentist.errors import InputError, NotApplicableError
-from frequentist.intervals.fiducial import Fiducial
-from frequentist.likelihood.cloud import cloud, effective_size
+from frequentist.likelihood.fiducial import Fiducial
 from frequentist.likelihood.fit import Fit
-from frequentist.model.arrays import Array
-from frequentist.model.laws.base import Law
+from frequentist.likelihood.importance import effective_size, importance_sample
 from frequentist.model.problem import Model
-from frequentist.model.summaries.raw import Raw
+from frequentist.numerics.arrays import Array
 
 _MOST_DRAWS, _MOST_WITH_BATCHES = 1000, 250
 _POINTS, _LEAST_EFFECTIVE = 2048, 25
@@ -52,10 +52,10 @@ class Fitted:
                 f"Expected a Problem, a system or what fit returns, not a {type(source).__name__}."
             )
         fit = Fit.of(source, needs_peak=False)
-        drawn = fit.batch.unshifted(_confidence_draws(fit))
+        drawn = fit.data_sets.unshifted(_confidence_draws(fit))
         if np.isnan(fit.point).any():
             return cls(source, _medians(drawn), drawn, False)
-        typical = {name: x[0] for name, x in fit.batch.unshifted(fit.free).items()}
+        typical = {name: x[0] for name, x in fit.data_sets.unshifted(fit.free).items()}
         return cls(source, typical, drawn, False)
 
     def rows(self, side: str) -> dict[str, Array]:
@@ -69,16 +69,20 @@ def _medians(drawn: dict[str, Array]) -> dict[str, Array]:
 
 
 def _confidence_draws(fit: Fit) -> dict[str, Array]:
-    batch, rng = fit.batch, np.random.default_rng(0)
-    families = [fit.structure.families[side] for side in batch.summaries]
+    data_sets, rng = fit.data_sets, np.random.default_rng(0)
+    families = [fit.structure.families[side] for side in data_sets.summaries]
     peaked = not np.isnan(fit.point).any()
-    large = max(data.cost for data in batch.summaries.values()) > _LARGE
-    schemes = [data.scheme for data in batch.summaries.values() if isinstance(data, Raw)]
-    large &= all(one.batch is None or one.batch.max() >= _MANY_BATCHES for one in schemes)
+    large = max(data.cost for data in data_sets.summaries.values()) > _LARGE
+    observations = [
+        data.observations for data in data_sets.summaries.values() if isinstance(data, Raw)
+    ]
+    large &= all(one.batch is None or one.batch.max() >= _MANY_BATCHES for one in observations)
     if not (large and peaked) and not any(
         f.discrete and f.unknown != (f.location,) for f in families
     ):
-        free, weights = cloud(Fiducial(batch.structure, batch.summaries, batch.origin), _POINTS)
+        free, weights = importance_sample(
+            Fiducial(data_sets.structure, data_sets.summaries, data_sets.origin), _POINTS
+        )
         if effective_size(weights)[0] >= _LEAST_EFFECTIVE:
             passed = np.cumsum(np.exp(weights[:, 0]))
             places = (np.arange(_MOST_DRAWS) + 0.5) / _MOST_DRAWS * passed[-1]
@@ -86,8 +90,8 @@ def _confidence_draws(fit: Fit) -> dict[str, Array]:
             return {name: x[picked, 0] for name, x in free.items()}
     if not peaked:
         raise NotApplicableError("The likelihood has no peak. Plot the posterior in its place.")
-    steps = rng.standard_normal((_MOST_DRAWS, len(batch.names))) @ fit.peak.basis[0].T
-    return {name: x[:, 0] for name, x in batch.free(fit.point + steps[:, None]).items()}
+    steps = rng.standard_normal((_MOST_DRAWS, len(data_sets.names))) @ fit.peak.basis[0].T
+    return {name: x[:, 0] for name, x in data_sets.free(fit.point + steps[:, None]).items()}
 
 
 def spread_points(law: Law, reach: float = 2.7, count: int = 61) -> Array:

@@ -5,9 +5,9 @@ from matplotlib.axes import Axes
 from scipy.special import expit
 
 from bayes_ss import formatting
-from bayes_ss.comparison.findings import Findings
 from bayes_ss.plots.canvas import BLUE, ORANGE, legend_above, tidy
 from bayes_ss.plots.scale import Scale
+from bayes_ss.studies.comparison.findings import Findings
 from frequentist.errors import NotApplicableError
 
 

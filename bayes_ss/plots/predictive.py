@@ -12,13 +12,13 @@ from bayes_ss.plots import canvas
 from bayes_ss.plots.fit import finish, span, thinned
 from bayes_ss.plots.laws import Fitted, grid
 from bayes_ss.posterior.result import Posterior
+from frequentist.data.sample import Sample, observations_of
+from frequentist.data.subsets import some_units
+from frequentist.distributions.laws.base import Law
 from frequentist.errors import NotApplicableError
 from frequentist.goodness.empirical import empirical_survival
-from frequentist.model.arrays import Array
-from frequentist.model.laws.base import Law
 from frequentist.model.problem import samples_of
-from frequentist.model.sample import Sample, scheme_of
-from frequentist.model.subsets import some_units
+from frequentist.numerics.arrays import Array
 
 _REPLICATES = 1000
 _NEW_SAMPLES, _MOST_UNITS = 400, 500  # where each unit must be drawn on its own
@@ -31,9 +31,9 @@ def replicated_survival(sample: Sample, law: Law, x: Array, rng: np.random.Gener
 
     Only the number that fail between each two points is drawn, so the size costs nothing.
     """
-    scheme, cell = scheme_of(sample), np.searchsorted(x, sample.values)
-    gone = np.bincount(cell, scheme.weights, len(x) + 1)
-    censored = np.bincount(cell, scheme.weights * scheme.right, len(x) + 1)
+    observations, cell = observations_of(sample), np.searchsorted(x, sample.values)
+    gone = np.bincount(cell, observations.weights, len(x) + 1)
+    censored = np.bincount(cell, observations.weights * observations.right, len(x) + 1)
     leaving = np.nan_to_num(censored / (sample.size - np.cumsum(gone) + censored))
     log_survival = np.resize(law.log_tail(x, True), (_REPLICATES, len(x)))
     hazard = np.nan_to_num(-np.expm1(np.diff(log_survival, prepend=0.0)), nan=1.0).clip(0, 1)
@@ -52,10 +52,12 @@ def draw_predictive(
     """The values as they were measured, against new samples of the same design."""
     fitted, rng = Fitted.of(posterior), np.random.default_rng(posterior.seed)
     sample = samples_of(fitted.problem)[side]
-    scheme = scheme_of(sample)
+    observations = observations_of(sample)
     if sample._summary:
         raise NotApplicableError("The sample is known only by its mean and sd.")
-    alike = scheme.changed(screen=None).plain and not any(map(np.ndim, scheme.screen or ()))
+    alike = observations.changed(screen=None).plain and not any(
+        map(np.ndim, observations.screen or ())
+    )
     x, observed, curves, log = (_of_one_law if alike else _row_by_row)(fitted, side, rng)
     low, middle, high = np.quantile(curves, [0.5 - level / 2, 0.5, 0.5 + level / 2], axis=0)
     if 0 < np.max(high - low) < _TOO_THIN:
@@ -83,7 +85,7 @@ def _of_one_law(
 ) -> tuple[Array, Array, Array, bool]:
     """Points, the data's curve and the new samples' there, and whether they need a log axis."""
     sample, structure = samples_of(fitted.problem)[side], fitted.problem._structure
-    seen = scheme_of(sample).seen
+    seen = observations_of(sample).seen
     every, survival = empirical_survival(replace(sample, truncated=None))
     at, survival = thinned(every, survival)
     x, log = span(every, seen(structure.law(side, fitted.typical)))
@@ -99,20 +101,20 @@ def _row_by_row(
 ) -> tuple[Array, Array, Array, bool]:
     """The same where rows differ in their laws. Each new sample has new batches."""
     sample = samples_of(fitted.problem)[side]
-    if not scheme_of(sample).exact.all():
+    if not observations_of(sample).exact.all():
         raise NotApplicableError(
             "Censored values from several batches, conditions or screens have no one survival "
             "curve. See the probability plot."
         )
-    rows = some_units(scheme_of(sample).weights, _MOST_UNITS, rng)
-    values, scheme = np.sort(sample.values[rows]), scheme_of(sample).of_units(rows)
+    rows = some_units(observations_of(sample).weights, _MOST_UNITS, rng)
+    values, observations = np.sort(sample.values[rows]), observations_of(sample).of_units(rows)
     free = {name: np.resize(x, (_NEW_SAMPLES, 1)) for name, x in fitted.rows(side).items()}
     law: Any = fitted.problem._structure.law(side, free)
     effect = None
-    if scheme.batch is not None:
-        effects = rng.standard_normal((_NEW_SAMPLES, scheme.batch.max() + 1))
-        effect = law.batch_sd * effects[:, scheme.batch]
-    drawn = np.sort(scheme.seen(law, effect).sample(rng, (_NEW_SAMPLES, len(rows))))
+    if observations.batch is not None:
+        effects = rng.standard_normal((_NEW_SAMPLES, observations.batch.max() + 1))
+        effect = law.batch_sd * effects[:, observations.batch]
+    drawn = np.sort(observations.seen(law, effect).sample(rng, (_NEW_SAMPLES, len(rows))))
     room = np.ptp(values) / 2
     low, high = np.quantile(drawn, [0.005, 0.995]).clip(values[0] - room, values[-1] + room)
     log = bool(not sample.family.discrete and values[0] > 0 and values[-1] > 30 * np.median(values))

@@ -17,13 +17,13 @@ from bayes_ss.plots.laws import Fitted, grid
 from bayes_ss.plots.paper import REACH, Paper, family_name
 from bayes_ss.posterior.result import Posterior
 from frequentist.arguments import probability
+from frequentist.distributions.laws.base import Law
+from frequentist.distributions.laws.regression import Regression
+from frequentist.distributions.service import factor_of
 from frequentist.goodness.positions import Positions, in_new_batch, spaced_ranks
-from frequentist.model.arrays import Array
-from frequentist.model.laws.base import Law
-from frequentist.model.laws.located import Located
 from frequentist.model.problem import Model, samples_of
-from frequentist.model.service import factor_of
 from frequentist.model.structure import DEPENDENCE
+from frequentist.numerics.arrays import Array
 
 _MOST_POINTS = 250
 _FAILURES_SHOWN = 0.9
@@ -67,7 +67,7 @@ def draw_probability(
     law, colour = structure.law(side, fitted.typical), canvas.side_colour(side)
     discrete = sample.family.discrete
     at, scores = _points(Positions.of(sample, law))
-    paper = Paper.of(sample.family, law.moved() if isinstance(law, Located) else law)
+    paper = Paper.of(sample.family, law.moved() if isinstance(law, Regression) else law)
     unit, region = in_new_batch(law), failure_region(fitted, side)
     label = data_label(sample)
     if paper.log and np.any(at <= 0):

@@ -23,12 +23,12 @@ from frequentist.choice import (
     warning_once,
     with_families,
 )
+from frequentist.distributions.families.any_of import AnyOf
+from frequentist.distributions.families.base import Family
 from frequentist.errors import NoPosteriorError, NotApplicableError
-from frequentist.model.arrays import Array
-from frequentist.model.families.any_of import AnyOf
-from frequentist.model.families.base import Family
 from frequentist.model.problem import Model, choices_of
 from frequentist.model.structure import Structure
+from frequentist.numerics.arrays import Array
 
 _BY_EXACTNESS = ("exact", "grid", "importance", "nuts")
 AVERAGED = (

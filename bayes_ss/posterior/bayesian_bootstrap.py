@@ -8,10 +8,10 @@ from scipy import special
 
 from frequentist.arguments import generator, scores, whole_number
 from frequentist.errors import NotApplicableError
-from frequentist.model.arrays import Array
 from frequentist.model.problem import Model
-from frequentist.model.special import log1mexp, softplus
 from frequentist.nonparametric import Ranking, is_paired, paired_share, units_below
+from frequentist.numerics.arrays import Array
+from frequentist.numerics.special import log1mexp, softplus
 from frequentist.results import Estimate, Interval, ends
 
 _CUTS_PER_SIDE = 250

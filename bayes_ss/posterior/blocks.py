@@ -11,17 +11,17 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from bayes_ss.posterior.conjugate import Conjugate, GammaRate, NormalMean, conjugate, on_variance
-from bayes_ss.posterior.target import Target
+from bayes_ss.priors.log_posterior import LogPosterior
 from bayes_ss.priors.proper import LogarithmicConjugate
+from frequentist.data.raw import Raw
+from frequentist.distributions.families.base import Family
+from frequentist.distributions.summaries.base import Summary
+from frequentist.distributions.summaries.continuous import GammaMeans, NormalMoments, RateTotal
+from frequentist.distributions.summaries.counts import LogarithmicTotal
 from frequentist.errors import NotApplicableError
-from frequentist.likelihood.differences import norm
-from frequentist.model.arrays import Array
-from frequentist.model.families.base import Family
-from frequentist.model.special import log_sum
-from frequentist.model.summaries.base import Summary
-from frequentist.model.summaries.continuous import GammaMeans, NormalMoments, RateTotal
-from frequentist.model.summaries.counts import LogarithmicTotal
-from frequentist.model.summaries.raw import Raw
+from frequentist.numerics.arrays import Array
+from frequentist.numerics.differences import norm
+from frequentist.numerics.special import log_sum
 
 _LINEAR = 3.0  # the grid is even within this many sds of the mode, and then widens
 _REACH = 257  # one logarithmic count leaves a tail that falls this slowly
@@ -32,7 +32,7 @@ _CELLS_AT_ONCE = 2**21
 class Block:
     """Values of the outer parameter have the shape (values, rows)."""
 
-    target: Target
+    target: LogPosterior
     sides: list[str]
     outer: str | None = None
 
@@ -61,7 +61,7 @@ class Block:
             assert rest
             free[f"{side}_{rest.family.location}"], height = rest.peak()
             conditional += height
-        return np.fmax(self.target.log_density(free, self.sides) - conditional, -np.inf)
+        return np.fmax(self.target.log_posterior_at(free, self.sides) - conditional, -np.inf)
 
     def _at(self, u: Array) -> tuple[Array, Array]:
         """The outer parameter at the grid coordinate u, and the log density of u."""
@@ -153,15 +153,15 @@ def _narrowed(family: Family, data: Summary) -> Summary:
     if isinstance(data, GammaMeans):
         return RateTotal(data.n, data.log_mean + np.log(data.n))
     if isinstance(data, Raw) and data.plain and family.statistic is RateTotal:
-        scheme = data.scheme
-        right_only = not (scheme.left | scheme.between).any()
-        if scheme.exact.all() or (right_only and family.has_rate_under_censoring):
-            level = RateTotal.of(family, data.values, scheme.weights).level
-            return RateTotal(scheme.exact @ scheme.weights, level)
+        observations = data.observations
+        right_only = not (observations.left | observations.between).any()
+        if observations.exact.all() or (right_only and family.has_rate_under_censoring):
+            level = RateTotal.of(family, data.values, observations.weights).level
+            return RateTotal(observations.exact @ observations.weights, level)
     return data
 
 
-def blocks(target: Target, for_mean: bool = False) -> list[Block]:
+def blocks(target: LogPosterior, for_mean: bool = False) -> list[Block]:
     """Raises `NotApplicableError` if the posterior needs MCMC."""
     structure = target.structure
     if structure.paired or target.ceilings:
@@ -169,7 +169,7 @@ def blocks(target: Target, for_mean: bool = False) -> list[Block]:
     return [_block(target, sides, for_mean) for sides in structure.groups]
 
 
-def _block(target: Target, sides: list[str], for_mean: bool) -> Block:
+def _block(target: LogPosterior, sides: list[str], for_mean: bool) -> Block:
     structure, anywhere = target.structure, np.zeros((1, target.size))
     family = structure.families[sides[0]]
     if not structure.shared:
@@ -188,6 +188,8 @@ def _block(target: Target, sides: list[str], for_mean: bool) -> Block:
     )
 
 
-def independent_draws(target: Target, rng: np.random.Generator, draws: int) -> dict[str, Array]:
+def independent_draws(
+    target: LogPosterior, rng: np.random.Generator, draws: int
+) -> dict[str, Array]:
     """Free coordinates of shape (draws, rows). Raises `NotApplicableError` if MCMC is needed."""
     return {n: v for block in blocks(target) for n, v in block.draw(rng, draws).items()}

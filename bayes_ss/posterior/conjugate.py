@@ -5,21 +5,26 @@ from typing import Any
 
 import numpy as np
 
-from bayes_ss.posterior.target import Target
 from bayes_ss.priors import proper
 from bayes_ss.priors.base import NUMPY
+from bayes_ss.priors.log_posterior import LogPosterior
 from bayes_ss.priors.term import Term
+from frequentist.distributions.families.base import Family
+from frequentist.distributions.laws.base import Law
+from frequentist.distributions.laws.continuous import Continuous
+from frequentist.distributions.laws.counts import NegativeBinomialLaw
+from frequentist.distributions.laws.standard import Gaussian, LogGamma, LogitBeta, StudentT
+from frequentist.distributions.summaries.base import Summary
+from frequentist.distributions.summaries.continuous import (
+    NormalMoments,
+    RateTotal,
+    signed_scale,
+    template,
+)
+from frequentist.distributions.summaries.counts import NegativeBinomialTotal, PoissonTotal
 from frequentist.likelihood.regression import LeastSquares, normal_regression
-from frequentist.model.arrays import Array
-from frequentist.model.families.base import Family
-from frequentist.model.laws.base import Law
-from frequentist.model.laws.continuous import Continuous
-from frequentist.model.laws.counts import NegativeBinomialLaw
-from frequentist.model.laws.standard import Gaussian, LogGamma, LogitBeta, StudentT
-from frequentist.model.special import log_gamma_density
-from frequentist.model.summaries.base import Summary
-from frequentist.model.summaries.continuous import NormalMoments, RateTotal, signed_scale, template
-from frequentist.model.summaries.counts import NegativeBinomialTotal, PoissonTotal
+from frequentist.numerics.arrays import Array
+from frequentist.numerics.special import log_gamma_density
 
 
 @dataclass(frozen=True)
@@ -141,7 +146,7 @@ class NormalRegression(Conjugate):
         )
 
 
-def conjugate(target: Target, side: str, family: Family, data: Summary) -> Conjugate | None:
+def conjugate(target: LogPosterior, side: str, family: Family, data: Summary) -> Conjugate | None:
     """The posterior of the unknowns that `family` has left, or None if it is not conjugate."""
     terms = {name: target.term(target.structure.name(side, name)) for name in family.unknown}
     if (line := normal_regression(family, data)) and not family.known:

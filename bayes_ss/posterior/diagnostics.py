@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from frequentist.model.arrays import Array
+from frequentist.numerics.arrays import Array
 from frequentist.results import index
 
 _LARGEST_RHAT = 1.01

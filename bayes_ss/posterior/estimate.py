@@ -8,18 +8,18 @@ import numpy as np
 from bayes_ss.posterior.blocks import Block, blocks
 from bayes_ss.posterior.conjugate import BetaChance, PoissonRate
 from bayes_ss.posterior.geometric_poisson import hypergeometric_odds
-from bayes_ss.posterior.target import Target, proper_target
+from bayes_ss.priors.log_posterior import LogPosterior, proper_log_posterior
 from bayes_ss.priors.sharing import checked_priors, prior_for
 from bayes_ss.priors.terms import notes
 from frequentist.choice import announcements, combinations, has_choice, naming
+from frequentist.distributions.laws.standard import LogGamma
+from frequentist.distributions.service import served
 from frequentist.doubts import collected
 from frequentist.errors import AccuracyWarning, NotApplicableError
-from frequentist.model.arrays import Array
-from frequentist.model.laws.standard import LogGamma
 from frequentist.model.problem import Model
-from frequentist.model.service import served
-from frequentist.model.special import log_sum, softplus
 from frequentist.model.structure import OneComponent
+from frequentist.numerics.arrays import Array
+from frequentist.numerics.special import log_sum, softplus
 from frequentist.results import Estimate, point
 
 
@@ -43,7 +43,7 @@ def bayes_estimate(problem: Model, prior: Any = "jeffreys") -> Estimate:
     """
     if has_choice(problem):
         return _averaged(problem, checked_priors(problem, prior))
-    target = proper_target(problem, prior)
+    target = proper_log_posterior(problem, prior)
     try:
         odds, method = mean_odds(target)
     except NotApplicableError as error:
@@ -70,7 +70,7 @@ def _averaged(problem: Model, prior: dict[Any, Any]) -> Estimate:
     )
 
 
-def mean_odds(target: Target) -> tuple[float, str]:
+def mean_odds(target: LogPosterior) -> tuple[float, str]:
     """The log-odds of the posterior mean for a batch of one, and how it was found."""
     if not isinstance(target.structure.rule, OneComponent):
         raise NotApplicableError("components that share a sample are not independent")
@@ -106,14 +106,14 @@ def mean_odds(target: Target) -> tuple[float, str]:
     raise NotApplicableError("the quadrature over this posterior did not settle")
 
 
-def _huge_gamma_shape(target: Target) -> bool:
+def _huge_gamma_shape(target: LogPosterior) -> bool:
     """The incomplete beta function's cost grows with its shapes."""
     laws = target.structure.laws(target.free(target.mode[0])).values()
     standards = (getattr(law, "standard", None) for law in laws)
     return any(isinstance(one, LogGamma) and np.any(one.shape > 1e5) for one in standards)
 
 
-def _terms(target: Target, parts: list[Block], nodes: int, drop: float) -> Array:
+def _terms(target: LogPosterior, parts: list[Block], nodes: int, drop: float) -> Array:
     """The weighted log R and log(1 - R), with one axis for each side's grid."""
     structure, weights = target.structure, np.zeros((1, 1))
     laws = {side: family.law() for side, family in structure.families.items() if not family.unknown}
@@ -145,7 +145,7 @@ def _sums(terms: Array) -> Array:
     return log_sum(terms.reshape(2, -1))
 
 
-def _paper_form(target: Target) -> float | None:
+def _paper_form(target: LogPosterior) -> float | None:
     """Geometric stress against Poisson strength, ties surviving, has a formula of its own."""
     structure = target.structure
     names = [structure.families[side].name for side in structure.sampled]

@@ -9,15 +9,15 @@ import xarray as xr
 from bayes_ss.posterior import groups, mapped
 from bayes_ss.posterior.blocks import blocks, independent_draws
 from bayes_ss.posterior.diagnostics import Diagnostics, of_chains
-from bayes_ss.posterior.effects import batch_effects
 from bayes_ss.posterior.resampling import resampled_draws
 from bayes_ss.posterior.result import Posterior
-from bayes_ss.posterior.target import Target, proper_target
 from bayes_ss.posterior.weaknesses import weaknesses
+from bayes_ss.priors.log_posterior import LogPosterior, proper_log_posterior
 from bayes_ss.priors.terms import as_given, doubts, notes
 from bayes_ss.progress import working
+from bayes_ss.pymc_model.effects import batch_effects
 from frequentist.arguments import generator, probability, whole_number
-from frequentist.cautions import warned
+from frequentist.checks.cautions import warned
 from frequentist.choice import has_choice
 from frequentist.doubts import warn
 from frequentist.errors import (
@@ -27,8 +27,8 @@ from frequentist.errors import (
     NotApplicableError,
     unknown_name,
 )
-from frequentist.model.arrays import Array
 from frequentist.model.problem import Model, structure_of
+from frequentist.numerics.arrays import Array
 
 SAMPLERS = ("nuts", "exact")
 QUICKEST = object()  # as a sampler: independent draws wherever they can be had, else NUTS
@@ -89,7 +89,7 @@ def fit(
     seed = seed_of(rng)
     random, found = np.random.default_rng(seed), {}
     with np.errstate(all="ignore"), working("Finding the posterior"):
-        target, hurried = proper_target(problem, prior), sampler is NEVER_NUTS
+        target, hurried = proper_log_posterior(problem, prior), sampler is NEVER_NUTS
         sampler, size = _choose(target, QUICKEST if hurried else sampler), shape[0] * shape[1]
         if sampler == "importance":
             drawn, (worth,) = resampled_draws(target, random, size, 2 ** (2 * size).bit_length())
@@ -150,7 +150,7 @@ def fit(
 
 @np.errstate(all="ignore")
 def _nuts(
-    target: Target,
+    target: LogPosterior,
     rng: np.random.Generator,
     shape: tuple[int, int],
     tune: int | None,
@@ -159,7 +159,7 @@ def _nuts(
     sample: Any = mapped.sample
     usual_tune, usual_rate = 150, 0.8  # there only the step size is tuned, and each step is dear
     if target.simple:
-        from bayes_ss.graph import nuts
+        from bayes_ss.pymc_model import nuts
 
         sample, usual_tune, usual_rate = nuts.sample, 400, 0.9
     for rate in (target_accept,) if target_accept else (usual_rate, 0.99):
@@ -175,7 +175,7 @@ def seed_of(rng: Any) -> int:
     return int(rng) if isinstance(rng, Integral) else int(random.integers(2**31))
 
 
-def _choose(target: Target, sampler: Any) -> str:
+def _choose(target: LogPosterior, sampler: Any) -> str:
     """The sampler to use: nuts or exact; or grid or importance, where it is not conjugate."""
     if sampler == "nuts":
         return sampler

@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from frequentist.model.arrays import Array
+from frequentist.numerics.arrays import Array
 
 _KNOTS = np.array([-1.5, 0.0, 1.5, 3.0])
 _PENALTY = 1.0  # in effective points, for each coefficient of 1

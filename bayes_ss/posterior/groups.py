@@ -11,14 +11,14 @@ from scipy.special import expit
 from bayes_ss.priors import proper
 from bayes_ss.priors.base import NUMPY, log_stretch
 from bayes_ss.priors.term import Term
+from frequentist.data.pairs import partners
+from frequentist.data.sample import Sample, observations_of, summarise, units
+from frequentist.distributions.families.base import Family
 from frequentist.errors import InputError, NotApplicableError
-from frequentist.model.arrays import Array
 from frequentist.model.copula import log_dependence
-from frequentist.model.families.base import Family
-from frequentist.model.pairs import partners
 from frequentist.model.problem import Model, samples_of, structure_of
-from frequentist.model.sample import Sample, scheme_of, summarise, units
 from frequentist.model.structure import DEPENDENCE, Structure
+from frequentist.numerics.arrays import Array
 
 type Free = Mapping[str, Array]
 
@@ -87,25 +87,25 @@ def observations(model: Model) -> dict[str, xr.Dataset]:
     for side in structure_of(model).sampled:
         if samples_of(model)[side]._summary:
             continue
-        (values, scheme), dim = units(samples_of(model)[side]), f"{side}_unit"
+        (values, observations), dim = units(samples_of(model)[side]), f"{side}_unit"
         observed[side] = dim, _typed(structure_of(model).families[side], values)
         coords[dim] = np.arange(len(values))
         # ArviZ's survival curves read this status, and warn where there is none. They know
         # neither other kinds of censoring nor repeat counts.
-        if np.all((scheme.exact | scheme.right) & (scheme.weights == 1)):
-            constant[side] = dim, scheme.exact.astype(int)
+        if np.all((observations.exact | observations.right) & (observations.weights == 1)):
+            constant[side] = dim, observations.exact.astype(int)
         for name, column, needed in (
-            ("right_censored", scheme.right, scheme.right),
-            ("left_censored", scheme.left, scheme.left),
-            ("interval_upper", scheme.upper, scheme.between),
-            ("counts", scheme.weights, scheme.weights != 1),
+            ("right_censored", observations.right, observations.right),
+            ("left_censored", observations.left, observations.left),
+            ("interval_upper", observations.upper, observations.between),
+            ("counts", observations.weights, observations.weights != 1),
         ):
             if needed.any():
                 constant[f"{side}_{name}"] = (dim, column)
-        if scheme.batch is not None:
+        if observations.batch is not None:
             constant[f"{side}_batch_label"] = (
                 dim,
-                np.unique(samples_of(model)[side].batch)[scheme.batch],
+                np.unique(samples_of(model)[side].batch)[observations.batch],
             )
     groups = {"observed_data": xr.Dataset(observed, coords)}
     return groups | {"constant_data": xr.Dataset(constant, coords)}
@@ -142,12 +142,14 @@ def log_likelihood(
     terms, laws = {}, {}
     for side in structure.sampled:
         sample = samples[side]
-        values, scheme = (sample.values, scheme_of(sample)) if structure.paired else units(sample)
+        values, observations = (
+            (sample.values, observations_of(sample)) if structure.paired else units(sample)
+        )
         law = structure.law(side, free).column()
         check_size("log_likelihood", side, (*law.batch_shape[:-1], len(values)))
-        effect = effects[side][..., scheme.batch] if effects and side in effects else None
-        terms[side] = scheme.log_terms(law, values, effect) * scheme.weights
-        laws[side] = scheme.unscreened(law, effect)
+        effect = effects[side][..., observations.batch] if effects and side in effects else None
+        terms[side] = observations.log_terms(law, values, effect) * observations.weights
+        laws[side] = observations.unscreened(law, effect)
     if not structure.paired:
         return by_draw(terms)
     stress, strength = samples["stress"], samples["strength"]
@@ -158,8 +160,8 @@ def log_likelihood(
     joined = log_dependence(
         data[0], laws["stress"], data[1], laws["strength"], free[DEPENDENCE][..., None]
     )
-    partner = data[1].scheme.partner
-    first = terms["stress"] + joined * data[0].scheme.weights
+    partner = data[1].observations.partner
+    first = terms["stress"] + joined * data[0].observations.weights
     first[..., partner[partner >= 0]] += terms["strength"][..., partner >= 0]
     return by_draw({"pair": np.concatenate([first, terms["strength"][..., partner < 0]], axis=-1)})
 
@@ -172,13 +174,13 @@ def posterior_predictive(model: Model, free: Free, rng: np.random.Generator) -> 
         raise NotApplicableError("No posterior_predictive for pairs that were screened.")
     for side in structure.sampled:
         law: Any = structure.law(side, free).column()
-        scheme, effect = units(samples[side])[1], None
-        shape = (*law.batch_shape[:-1], len(scheme.weights))
+        observations, effect = units(samples[side])[1], None
+        shape = (*law.batch_shape[:-1], len(observations.weights))
         check_size("posterior_predictive", side, shape)
-        if scheme.batch is not None:
-            effect = law.batch_sd * rng.standard_normal((*shape[:-1], scheme.batch.max() + 1))
-            effect = effect[..., scheme.batch]
-        law = scheme.seen(law, effect)
+        if observations.batch is not None:
+            effect = law.batch_sd * rng.standard_normal((*shape[:-1], observations.batch.max() + 1))
+            effect = effect[..., observations.batch]
+        law = observations.seen(law, effect)
         if not structure.paired:
             drawn[side] = _typed(structure.families[side], law.sample(rng, shape))
             continue
@@ -193,7 +195,7 @@ def posterior_predictive(model: Model, free: Free, rng: np.random.Generator) -> 
 
 def _unit_pairs(sample: Sample, other: Sample) -> Array:
     """For each of the sample's `units`, whether it has the other side too."""
-    paired, counts = partners(sample, other) >= 0, scheme_of(sample).weights.astype(int)
+    paired, counts = partners(sample, other) >= 0, observations_of(sample).weights.astype(int)
     return paired if len(units(sample)[0]) == len(paired) else np.repeat(paired, counts)
 
 

@@ -16,7 +16,7 @@ import xarray as xr
 
 from bayes_ss.progress import progress_bar
 from frequentist.errors import NoPosteriorError
-from frequentist.model.arrays import Array
+from frequentist.numerics.arrays import Array
 
 type Asking[T] = Generator[Array, tuple[float, Array], T]
 

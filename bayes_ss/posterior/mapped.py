@@ -12,10 +12,10 @@ import numpy as np
 
 from bayes_ss.posterior.flow import Flow
 from bayes_ss.posterior.lockstep import nuts
-from bayes_ss.posterior.target import Target
+from bayes_ss.priors.log_posterior import LogPosterior
 from bayes_ss.progress import progress_bar
-from frequentist.likelihood.cloud import Map
-from frequentist.model.arrays import Array
+from frequentist.likelihood.importance import Map
+from frequentist.numerics.arrays import Array
 
 _PILOT, _ROUNDS, _FREEDOM = 2048, 3, 6.0
 _STEP = 1e-5
@@ -34,7 +34,7 @@ class _Part:
     def height(self, z: Array) -> Array:
         variates, outer = self.flow(z)
         points, inner = self.inner(variates[:, None])
-        return (self.inner.density.height(points) + inner)[:, 0] + outer
+        return (self.inner.density.log_density(points) + inner)[:, 0] + outer
 
     def with_slopes(self, z: Array) -> Array:
         """The height, then its slope in each coordinate."""
@@ -60,7 +60,7 @@ class _Part:
 
 
 def sample(
-    target: Target, rng: np.random.Generator, shape: tuple[int, int], *settings: Any
+    target: LogPosterior, rng: np.random.Generator, shape: tuple[int, int], *settings: Any
 ) -> tuple[dict[str, Array], Any]:
     """Free coordinates of shape (chains, draws), and the sampler's statistics."""
     groups, parts = target.structure.groups, []

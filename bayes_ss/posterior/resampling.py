@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from bayes_ss.posterior.target import Target
-from frequentist.likelihood.cloud import cloud, effective_size
-from frequentist.model.arrays import Array
+from bayes_ss.priors.log_posterior import LogPosterior
+from frequentist.likelihood.importance import effective_size, importance_sample
+from frequentist.numerics.arrays import Array
 
 
 def resampled_draws(
-    target: Target, rng: np.random.Generator, draws: int, points: int
+    target: LogPosterior, rng: np.random.Generator, draws: int, points: int
 ) -> tuple[dict[str, Array], Array]:
     """Free coordinates of shape (draws, rows), and how many independent draws each row is worth.
 
     `points` is a power of 2. A row that could not be weighed is NaN.
     """
-    free, log_weights = cloud(target, points)
+    free, log_weights = importance_sample(target, points)
     passed = np.cumsum(np.exp(np.nan_to_num(log_weights, nan=0.0)), axis=0)
     places = (np.arange(draws) + rng.random((target.size, 1))) / draws
     picked = [

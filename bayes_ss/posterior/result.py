@@ -10,11 +10,11 @@ from scipy.special import expit, logit, ndtr
 
 from bayes_ss.posterior.diagnostics import Diagnostics, mean_error
 from frequentist.arguments import probability, scores
+from frequentist.distributions.families.base import Family
 from frequentist.doubts import warn
 from frequentist.errors import AccuracyWarning, InputError, unknown_name
-from frequentist.model.arrays import Array
-from frequentist.model.families.base import Family
 from frequentist.model.problem import Model
+from frequentist.numerics.arrays import Array
 from frequentist.results import Interval, ends, index
 
 _FEWEST_IN_TAIL = 5
@@ -126,7 +126,7 @@ class Posterior:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write one netCDF file, which `load` and plain ArviZ both open."""
-        from bayes_ss.storage import save
+        from bayes_ss.io.storage import save
 
         save(self, path)
 

@@ -7,14 +7,14 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from bayes_ss.posterior.target import Target
+from bayes_ss.priors.log_posterior import LogPosterior
+from frequentist.data.sample import Sample, observations_of
 from frequentist.intervals.auto import coarse_bins, is_thinly_screened, near_limiting_case
-from frequentist.likelihood.batch import Batch
+from frequentist.likelihood.data_sets import DataSets
 from frequentist.likelihood.fit import Fit
-from frequentist.model.arrays import Array
 from frequentist.model.identification import evidence
 from frequentist.model.problem import Model, samples_of
-from frequentist.model.sample import Sample, scheme_of
+from frequentist.numerics.arrays import Array
 
 _FEW_EVENTS = 30
 _FEW_FOR_EACH_UNKNOWN = 10
@@ -22,7 +22,7 @@ _LARGE_SHAPE = 4.0
 
 
 @np.errstate(all="ignore")
-def weaknesses(model: Model, target: Target, free: Mapping[str, Array]) -> list[str]:
+def weaknesses(model: Model, target: LogPosterior, free: Mapping[str, Array]) -> list[str]:
     """Notes for the sides whose priors the user left alone. `free` holds the posterior's draws."""
     return [
         f"Caution: {reason}, so under the default prior a credible limit may be optimistic. "
@@ -33,7 +33,9 @@ def weaknesses(model: Model, target: Target, free: Mapping[str, Array]) -> list[
     ]
 
 
-def _reasons(model: Model, target: Target, free: Mapping[str, Array], side: str) -> Iterator[str]:
+def _reasons(
+    model: Model, target: LogPosterior, free: Mapping[str, Array], side: str
+) -> Iterator[str]:
     structure, sample = target.structure, samples_of(model)[side]
     family, measured = sample.family, evidence(sample).measured
     terms = {name: target.term(structure.name(side, name)) for name in family.unknown}
@@ -48,7 +50,7 @@ def _reasons(model: Model, target: Target, free: Mapping[str, Array], side: str)
         shapes = np.exp(free[structure.name(side, str(family.spread))])
         if np.quantile(shapes, 0.95) > _LARGE_SHAPE:
             yield f"the data do not rule out a {side} threshold far below them"
-    if weak and family.edge and near_limiting_case(Fit(Batch.of(model)), side):
+    if weak and family.edge and near_limiting_case(Fit(DataSets.of(model)), side):
         yield f"the data do not rule out a {side} {family.edge.parameter} of {family.edge.meaning}"
     if weak and measured < _FEW_FOR_EACH_UNKNOWN * len(family.unknown):
         yield f"the {side} has only {measured:.0f} measured values, and a prior scaled to them"
@@ -56,13 +58,16 @@ def _reasons(model: Model, target: Target, free: Mapping[str, Array], side: str)
 
 def _few_events(sample: Sample, censoring: str | None) -> str | None:
     """Where the answer turns on a small count, which moves in steps that no prior can follow."""
-    scheme, family = scheme_of(sample), sample.family
+    observations, family = observations_of(sample), sample.family
     if family.discrete:
-        total = (sample.values - family.lowest) @ scheme.weights
+        total = (sample.values - family.lowest) @ observations.weights
         above = f" above {family.lowest:g} each" * bool(family.lowest)
         return f"counts that add up to only {total:.0f}{above}" if total < _FEW_EVENTS else None
-    passes, failures = scheme.right @ scheme.weights, ~scheme.right @ scheme.weights
-    if (scheme.left | scheme.right).all():
+    passes, failures = (
+        observations.right @ observations.weights,
+        ~observations.right @ observations.weights,
+    )
+    if (observations.left | observations.right).all():
         few = min(passes, failures) < _FEW_EVENTS * len(family.unknown)
         return f"only pass/fail results, {failures:.0f} of {sample.size} failed" if few else None
     counted = len(family.unknown) == 1 or passes > 3 * failures

@@ -7,10 +7,10 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import special
 
+from frequentist.distributions.families.base import Domain
 from frequentist.errors import InputError
-from frequentist.model.arrays import Array
-from frequentist.model.families.base import Domain
-from frequentist.model.special import softplus
+from frequentist.numerics.arrays import Array
+from frequentist.numerics.special import softplus
 
 NUMPY = SimpleNamespace(
     exp=np.exp,

@@ -11,10 +11,10 @@ from scipy import special
 from bayes_ss.priors.base import Prior
 from bayes_ss.priors.proper import Beta, Gamma, LogNormal, Normal
 from frequentist.arguments import probability as checked_probability
+from frequentist.distributions.families.base import PROBABILITY, REAL, Domain, Family
+from frequentist.distributions.laws.standard import LogGamma, LogitBeta
+from frequentist.distributions.summaries.continuous import RateTotal, template
 from frequentist.errors import InputError
-from frequentist.model.families.base import PROBABILITY, REAL, Domain, Family
-from frequentist.model.laws.standard import LogGamma, LogitBeta
-from frequentist.model.summaries.continuous import RateTotal, template
 
 _LARGEST_LOG = 600  # of a rate that a float can safely hold
 

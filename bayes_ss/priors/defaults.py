@@ -10,12 +10,12 @@ from bayes_ss.priors.base import Prior
 from bayes_ss.priors.jeffreys import Jeffreys, jeffreys
 from bayes_ss.priors.proper import Beta, LogNormal, Normal
 from bayes_ss.priors.term import Term
-from frequentist.likelihood.batch import Batch
+from frequentist.distributions.parameters import REAL
+from frequentist.likelihood.data_sets import DataSets
 from frequentist.likelihood.density import Density, log_batch_weight
 from frequentist.likelihood.volume import log_volume, probes
-from frequentist.model.arrays import Array
-from frequentist.model.parameters import REAL
 from frequentist.model.structure import BATCH_SD
+from frequentist.numerics.arrays import Array
 
 _WEAK_SIGMA = 1.5  # 95% within a factor of 19 either way
 _WEAK_RANGES = 5.0  # a location's sd, in ranges of the data
@@ -58,27 +58,27 @@ class ScreenedReference(Jeffreys):
 class Dependent(Term):
     """A prior on one unknown that also reads the others in `batch.names`."""
 
-    batch: Batch = field(kw_only=True)
-    weight: Callable[[Batch, Mapping[str, Array]], Array] = field(kw_only=True)
+    data_sets: DataSets = field(kw_only=True)
+    weight: Callable[[DataSets, Mapping[str, Array]], Array] = field(kw_only=True)
 
     def take(self, rows: Array) -> Self:
-        return replace(self, batch=self.batch.take(rows))
+        return replace(self, data_sets=self.data_sets.take(rows))
 
     def log_density(self, math: Any, free: Mapping[str, Array]) -> Array:
-        return self.weight(self.batch, self.batch.unshifted(free, -1))
+        return self.weight(self.data_sets, self.data_sets.unshifted(free, -1))
 
 
-def default_terms(batch: Batch, side: str, wanted: list[str]) -> list[Term]:
+def default_terms(data_sets: DataSets, side: str, wanted: list[str]) -> list[Term]:
     """For these of the side's unknowns, by their short names."""
-    structure, family = batch.structure, batch.structure.families[side]
-    data: Any = batch.summaries[side]
+    structure, family = data_sets.structure, data_sets.structure.families[side]
+    data: Any = data_sets.summaries[side]
     group = next(sides for sides in structure.groups if side in sides)
-    part = Density(structure, batch.summaries, batch.origin).part(group)
+    part = Density(structure, data_sets.summaries, data_sets.origin).part(group)
     terms = {}
     for short in wanted:
         name = structure.name(side, short)
         prior = (
-            (jeffreys(family, short) or _weak(batch, side, short))
+            (jeffreys(family, short) or _weak(data_sets, side, short))
             if short in family.domains
             else Jeffreys()
         )
@@ -88,7 +88,12 @@ def default_terms(batch: Batch, side: str, wanted: list[str]) -> list[Term]:
                 name, BatchReference(), part, lambda b, free: log_batch_weight(b, side, free)
             )
     loose = [short for short in wanted if short in family.domains and not terms[short].prior.proper]
-    if family.mover in loose and not data.plain and data.scheme.screen and not family.discrete:
+    if (
+        family.effect_parameter in loose
+        and not data.plain
+        and data.observations.screen
+        and not family.discrete
+    ):
         # The usual priors are improper here: the values could be the far tail of anything.
         names = [structure.name(side, short) for short in loose]
 
@@ -96,38 +101,40 @@ def default_terms(batch: Batch, side: str, wanted: list[str]) -> list[Term]:
             return log_volume(b, {side: probes(family, b.summaries[side])}, names, b.points(free))
 
         terms |= {short: replace(terms[short], prior=Jeffreys()) for short in loose}
-        terms[family.mover] = _dependent(terms[family.mover].key, ScreenedReference(), part, weight)
+        terms[family.effect_parameter] = _dependent(
+            terms[family.effect_parameter].key, ScreenedReference(), part, weight
+        )
     return list(terms.values())
 
 
-def _dependent(name: str, prior: Prior, batch: Batch, weight: Any) -> Term:
-    return Dependent(name, (name,), prior, chosen=False, batch=batch, weight=weight)
+def _dependent(name: str, prior: Prior, data_sets: DataSets, weight: Any) -> Term:
+    return Dependent(name, (name,), prior, chosen=False, data_sets=data_sets, weight=weight)
 
 
-def _weak(batch: Batch, side: str, parameter: str) -> Prior:
+def _weak(data_sets: DataSets, side: str, parameter: str) -> Prior:
     """Proper, and scaled to the data."""
-    structure, family = batch.structure, batch.structure.families[side]
+    structure, family = data_sets.structure, data_sets.structure.families[side]
     name, role = structure.name(side, parameter), family.parameters[parameter]
     if parameter in family.usual:
         return Normal(*family.usual[parameter])
     if role == "probability":
         return Beta(1, 1)
-    values = batch.summaries[side].points(family)  # type: ignore[attr-defined]
+    values = data_sets.summaries[side].points(family)  # type: ignore[attr-defined]
     span = np.ptp(values, axis=-1)
-    span = np.where(span > 0, span, np.maximum(np.abs(values[:, 0] + batch.origin), 1e-300))
+    span = np.where(span > 0, span, np.maximum(np.abs(values[:, 0] + data_sets.origin), 1e-300))
     if role == "threshold":
-        ceiling = batch.ceilings[name] + batch.origin
+        ceiling = data_sets.ceilings[name] + data_sets.origin
         kind, numbers = (
             Below,
             {"ceiling": ceiling, "mu": np.log(span) + _FAR_MU, "sigma": _FAR_SIGMA},
         )
     else:
-        centre = batch.unshifted(batch.start())[name]
+        centre = data_sets.unshifted(data_sets.start())[name]
         kind = Normal if structure.domains[name] is REAL else LogNormal  # type: ignore[assignment]
         numbers = {
             "mu": centre,
             "sigma": _WEAK_RANGES * span if role == "location" else _WEAK_SIGMA,
         }
-    if batch.size == 1:
+    if data_sets.size == 1:
         numbers = {key: float(np.ravel(value)[0]) for key, value in numbers.items()}
     return kind._unchecked(**numbers)

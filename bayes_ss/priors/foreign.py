@@ -8,8 +8,8 @@ from typing import Any
 from bayes_ss.priors import beliefs, proper
 from bayes_ss.priors.base import Prior
 from bayes_ss.priors.jeffreys import JointJeffreys
+from frequentist.distributions.families import match_name, parse_call
 from frequentist.errors import InputError
-from frequentist.model.families import match_name, parse_call
 
 KINDS: dict[str, Any] = {
     kind.__name__: kind

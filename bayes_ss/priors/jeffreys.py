@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from bayes_ss.priors.base import Prior
-from frequentist.model.arrays import Array
-from frequentist.model.families.base import Family
+from frequentist.distributions.families.base import Family
+from frequentist.numerics.arrays import Array
 
 
 @dataclass(frozen=True, repr=False)

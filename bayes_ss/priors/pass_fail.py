@@ -12,10 +12,10 @@ import numpy as np
 
 from bayes_ss.priors.jeffreys import Jeffreys
 from bayes_ss.priors.term import Term
-from frequentist.likelihood.batch import Batch
-from frequentist.model.arrays import Array
-from frequentist.model.families.base import Family
-from frequentist.model.summaries.raw import Raw
+from frequentist.data.raw import Raw
+from frequentist.distributions.families.base import Family
+from frequentist.likelihood.data_sets import DataSets
+from frequentist.numerics.arrays import Array
 
 _STEP = 1e-3
 _TINY = 1e-290
@@ -76,27 +76,29 @@ class PassFailTerm(Term):
         return (math.log(first) + math.log(second)) / 2 - log_unit
 
 
-def pass_fail_term(batch: Batch, side: str) -> PassFailTerm | None:
+def pass_fail_term(data_sets: DataSets, side: str) -> PassFailTerm | None:
     """None unless the side has only passes and failures, at enough levels to show its spread."""
-    structure, data = batch.structure, batch.summaries[side]
+    structure, data = data_sets.structure, data_sets.summaries[side]
     family = structure.families[side]
     if not data.plain or len(family.domains) > 2:
         return None
     if structure.shared or family.spread not in family.unknown or not isinstance(data, Raw):
         return None
-    scheme, values = data.scheme, data.values[0]
-    if not (scheme.left | scheme.right).all() or np.any(data.values != values):
+    observations, values = data.observations, data.values[0]
+    if not (observations.left | observations.right).all() or np.any(data.values != values):
         return None
     # At these levels the chance of failure is the same whatever the unknowns.
     telling = (values > family.lowest - family.discrete) & (values != family.pinned_at)
     levels, which = np.unique(values[telling], return_inverse=True)
-    failed, passed = (np.atleast_2d(mask).any(axis=0) for mask in (scheme.left, scheme.right))
+    failed, passed = (
+        np.atleast_2d(mask).any(axis=0) for mask in (observations.left, observations.right)
+    )
     if len(levels) < len(family.unknown) or not (failed.any() and passed[telling].any()):
         return None
     design = Design._unchecked(
         levels=levels,
-        units=np.bincount(which, scheme.weights[telling]),
-        origin=batch.origin,
+        units=np.bincount(which, observations.weights[telling]),
+        origin=data_sets.origin,
         anchor=float(data.anchor()[0]),
         known=family.known_free.get(family.location, 0.0),
     )

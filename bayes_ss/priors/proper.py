@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from bayes_ss.priors.base import NUMPY, Prior
+from frequentist.distributions.families.base import POSITIVE, PROBABILITY, REAL
+from frequentist.distributions.laws.standard import LogGamma, LogitBeta
 from frequentist.errors import InputError
-from frequentist.model.arrays import Array
-from frequentist.model.families.base import POSITIVE, PROBABILITY, REAL
-from frequentist.model.laws.standard import LogGamma, LogitBeta
-from frequentist.model.special import LOG_2PI
+from frequentist.numerics.arrays import Array
+from frequentist.numerics.special import LOG_2PI
 
 
 @dataclass(frozen=True, repr=False)

@@ -9,8 +9,8 @@ from typing import Any
 
 from bayes_ss.priors.foreign import as_prior
 from bayes_ss.priors.terms import quantities
+from frequentist.distributions.families.base import Family
 from frequentist.errors import InputError, unknown_name
-from frequentist.model.families.base import Family
 from frequentist.model.problem import Model, choices_of
 from frequentist.model.structure import DEPENDENCE, Structure
 

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from bayes_ss.priors.base import Prior
-from frequentist.model.arrays import Array
+from frequentist.numerics.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -13,23 +13,23 @@ from bayes_ss.priors.jeffreys import GammaShapeJeffreys, Jeffreys, JointJeffreys
 from bayes_ss.priors.pass_fail import PassFailTerm, pass_fail_term
 from bayes_ss.priors.proper import Beta, NormalInverseGamma
 from bayes_ss.priors.term import Term
+from frequentist.distributions.families.base import POSITIVE, PROBABILITY, REAL
 from frequentist.errors import InputError, unknown_name
-from frequentist.likelihood.batch import Batch
-from frequentist.model.families.base import POSITIVE, PROBABILITY, REAL
+from frequentist.likelihood.data_sets import DataSets
 from frequentist.model.structure import DEPENDENCE, Structure
 
 _SUITABLE = {REAL: "Normal", POSITIVE: "Gamma or LogNormal", PROBABILITY: "Beta"}
 
 
-def resolve(batch: Batch, prior: Any) -> tuple[Term, ...]:
+def resolve(data_sets: DataSets, prior: Any) -> tuple[Term, ...]:
     """The terms, in the order of the unknowns."""
-    structure = batch.structure
+    structure = data_sets.structure
     if isinstance(prior, str) and prior.lower() != "jeffreys":
         raise unknown_name("prior", prior, ["jeffreys"])
     if not isinstance(prior, str | Mapping):
         raise InputError(
             f'The prior must be "jeffreys" or a dict by parameter, such as '
-            f"{{{batch.names[0]!r}: ...}}, not {prior!r}."
+            f"{{{data_sets.names[0]!r}: ...}}, not {prior!r}."
         )
     terms: dict[str, Term] = {}
     for key, given in ({} if isinstance(prior, str) else prior).items():
@@ -41,13 +41,13 @@ def resolve(batch: Batch, prior: Any) -> tuple[Term, ...]:
                     )
                 terms[name] = term
     for side in structure.sampled:
-        if (joint := pass_fail_term(batch, side)) and terms.keys().isdisjoint(joint.names):
+        if (joint := pass_fail_term(data_sets, side)) and terms.keys().isdisjoint(joint.names):
             terms |= dict.fromkeys(joint.names, joint)
         wanted = [n for n in structure.unknown(side) if structure.name(side, n) not in terms]
-        terms |= {term.key: term for term in default_terms(batch, side, wanted)}
+        terms |= {term.key: term for term in default_terms(data_sets, side, wanted)}
     if structure.paired:
         terms.setdefault(DEPENDENCE, Term(DEPENDENCE, (DEPENDENCE,), Jeffreys(), chosen=False))
-    return tuple({terms[name].names: terms[name] for name in batch.names}.values())
+    return tuple({terms[name].names: terms[name] for name in data_sets.names}.values())
 
 
 def quantities(structure: Structure, side: str) -> dict[str, tuple[str, float]]:

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from bayes_ss.atomic import check_writable
-from bayes_ss.comparison.findings import Findings
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.progress import progress_bar
-from frequentist.model.sample import Sample
+from bayes_ss.studies.comparison.findings import Findings
+from frequentist.data.sample import Sample
 from frequentist.results import DesignValue
 
 __all__ = ["notebook_summary", "write_allowable", "write_report"]

@@ -7,21 +7,21 @@ import numpy as np
 
 import frequentist as fq
 from bayes_ss import formatting
-from bayes_ss.comparison import checks
-from bayes_ss.comparison.families import in_words, outdone, rivals
-from bayes_ss.comparison.rows import label_of
 from bayes_ss.formatting import DOWN
 from bayes_ss.posterior.averaged import Averaged
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.report import record
 from bayes_ss.report.fits import fits
+from bayes_ss.studies.comparison import checks
+from bayes_ss.studies.comparison.families import in_words, outdone, rivals
+from bayes_ss.studies.comparison.rows import label_of
 from frequentist import choice
+from frequentist.data.sample import Sample, following
 from frequentist.design.search import under_a_load
+from frequentist.distributions.service import factor_of
 from frequentist.doubts import collected
 from frequentist.errors import InputError
 from frequentist.model.problem import Problem
-from frequentist.model.sample import Sample, following
-from frequentist.model.service import factor_of
 from frequentist.results import DesignValue
 
 _BASES = {(0.9, 0.95): "B-basis", (0.99, 0.95): "A-basis"}

@@ -10,18 +10,18 @@ import numpy as np
 
 import bayes_ss
 from bayes_ss import formatting
-from bayes_ss.comparison.families import in_words
-from bayes_ss.comparison.findings import Findings
 from bayes_ss.plots.canvas import side_name
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.priors.sharing import prior_for
 from bayes_ss.priors.terms import resolve
+from bayes_ss.studies.comparison.families import in_words
+from bayes_ss.studies.comparison.findings import Findings
 from frequentist.choice import has_choice
-from frequentist.likelihood.batch import Batch
-from frequentist.model.arrays import Array
+from frequentist.data.sample import Sample, observations_of
+from frequentist.distributions.service import Step
+from frequentist.likelihood.data_sets import DataSets
 from frequentist.model.problem import Model, samples_of
-from frequentist.model.sample import Sample, scheme_of
-from frequentist.model.service import Step
+from frequentist.numerics.arrays import Array
 
 _MOST_LISTED, _EXCERPT = 1000, 100
 _PACKAGES = ("numpy", "scipy", "pymc", "pytensor", "nutpie", "numba", "arviz", "matplotlib")
@@ -66,17 +66,17 @@ def _number(value: Any) -> str:
 
 def _design(sample: Sample) -> str:
     """How the data arose, and what is in service."""
-    scheme, parts = scheme_of(sample), [f"n = {sample.size:,}"]
+    observations, parts = observations_of(sample), [f"n = {sample.size:,}"]
     if sample._summary:
         parts.append("mean {:.15g}, sd {:.15g}".format(*sample._summary))
-    if censored := int(scheme.weights[~scheme.exact].sum()):
+    if censored := int(observations.weights[~observations.exact].sum()):
         parts[0] += f" ({censored:,} censored)"
-    if scheme.batch is not None:
-        parts[0] += f" in {scheme.batch.max() + 1} batches"
+    if observations.batch is not None:
+        parts[0] += f" in {observations.batch.max() + 1} batches"
     if sample.truncated:
         by_row = any(map(np.ndim, sample.truncated))
         parts.append("screened row by row" if by_row else f"seen {_range(*sample.truncated)}")
-    service = ["from a new batch"] * (scheme.batch is not None)
+    service = ["from a new batch"] * (observations.batch is not None)
     service += [f"at {name} = {_number(value)}" for name, value in sample._at.items()]
     if sample.covariates and not sample.family.discrete:
         parts.append("one spread for all conditions")
@@ -105,24 +105,24 @@ def _keys(sample: Sample) -> dict[str, Array]:
 def _data(sample: Sample, paired: bool) -> dict[str, Any] | None:
     if sample._summary:
         return None
-    scheme, rows, keys = scheme_of(sample), len(sample.values), _keys(sample)
+    observations, rows, keys = observations_of(sample), len(sample.values), _keys(sample)
     shown = rows if rows <= _MOST_LISTED else _EXCERPT
     units = sample._rows.kept if sample._rows else np.arange(rows)
     groups: dict[str, list[str]] = {}
     for row in range(shown):
         text = _number(sample.values[row])
-        if scheme.between[row]:
-            text = f"({text}, {_number(scheme.upper[row])}]"
-        text = (">" if scheme.right[row] else "≤" if scheme.left[row] else "") + text
-        text += f" ×{scheme.weights[row]:.0f}" * int(scheme.weights[row] != 1)
+        if observations.between[row]:
+            text = f"({text}, {_number(observations.upper[row])}]"
+        text = (">" if observations.right[row] else "≤" if observations.left[row] else "") + text
+        text += f" ×{observations.weights[row]:.0f}" * int(observations.weights[row] != 1)
         name = ", ".join(f"{n.removesuffix(' label')} {_number(x[row])}" for n, x in keys.items())
         groups.setdefault(name, []).append(f"#{units[row] + 1}: {text}" if paired else text)
     columns = {"values": sample.values}
     for name, column, used in (
-        ("right_censored", scheme.right, scheme.right),
-        ("left_censored", scheme.left, scheme.left),
-        ("interval_upper", np.nan_to_num(scheme.upper), scheme.between),
-        ("counts", scheme.weights, scheme.weights != 1),
+        ("right_censored", observations.right, observations.right),
+        ("left_censored", observations.left, observations.left),
+        ("interval_upper", np.nan_to_num(observations.upper), observations.between),
+        ("counts", observations.weights, observations.weights != 1),
     ):
         if used.any():
             columns[name] = column
@@ -173,7 +173,7 @@ def _settings(found: Findings) -> Facts:
 
 
 def priors(model: Model, prior: Mapping[str, Any]) -> Facts:
-    for term in resolve(Batch.of(model), prior):
+    for term in resolve(DataSets.of(model), prior):
         automatic = term.prior.proper and not term.chosen
         yield f"Prior for {term.key}", f"{term.prior!r}{', scaled to the data' * automatic}"
 

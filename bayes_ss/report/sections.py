@@ -9,9 +9,6 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from bayes_ss import formatting
-from bayes_ss.comparison.families import in_words
-from bayes_ss.comparison.findings import Findings
-from bayes_ss.comparison.priors import UnderPrior, is_large
 from bayes_ss.plots.canvas import legend_above
 from bayes_ss.plots.forest import draw_forest
 from bayes_ss.plots.interference import draw_interference, is_rare
@@ -24,7 +21,10 @@ from bayes_ss.report.fits import fits
 from bayes_ss.report.pictures import forest, panel
 from bayes_ss.report.record import record
 from bayes_ss.report.wording import lower
-from bayes_ss.sensitivity.conflict import power_scaling
+from bayes_ss.studies.comparison.families import in_words
+from bayes_ss.studies.comparison.findings import Findings
+from bayes_ss.studies.comparison.priors import UnderPrior, is_large
+from bayes_ss.studies.sensitivity.conflict import power_scaling
 from frequentist.doubts import collected
 from frequentist.model.problem import choices_of, structure_of
 

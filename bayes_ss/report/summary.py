@@ -5,9 +5,9 @@ from itertools import groupby
 from typing import Any
 
 from bayes_ss import formatting
-from bayes_ss.comparison.findings import Findings
-from bayes_ss.comparison.rows import Row
 from bayes_ss.report import wording
+from bayes_ss.studies.comparison.findings import Findings
+from bayes_ss.studies.comparison.rows import Row
 from frequentist.choice import has_choice
 
 _SCHOOLS = {

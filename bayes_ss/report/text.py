@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 from textwrap import fill
 
 from bayes_ss import formatting
-from bayes_ss.comparison.findings import Findings
-from bayes_ss.comparison.rows import Row
 from bayes_ss.report import wording
+from bayes_ss.studies.comparison.findings import Findings
+from bayes_ss.studies.comparison.rows import Row
 from frequentist.model.problem import samples_of
 
 

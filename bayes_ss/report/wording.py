@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from math import inf, isfinite
 
 from bayes_ss import formatting
-from bayes_ss.comparison.dependence import Quantity
-from bayes_ss.comparison.families import in_words
-from bayes_ss.comparison.findings import Findings
-from bayes_ss.comparison.rows import DEFAULT_METHODS, Row
 from bayes_ss.formatting import DOWN, NEAREST, UP
+from bayes_ss.studies.comparison.dependence import Quantity
+from bayes_ss.studies.comparison.families import in_words
+from bayes_ss.studies.comparison.findings import Findings
+from bayes_ss.studies.comparison.rows import DEFAULT_METHODS, Row
 from frequentist.choice import has_choice
 from frequentist.results import Interval
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import logit
 
 from frequentist.arguments import generator, probability, scores
-from frequentist.cautions import doubt_settings, warned
+from frequentist.checks.cautions import doubt_settings, warned
 from frequentist.choice import (
     announcements,
     combinations,
@@ -17,6 +17,7 @@ from frequentist.choice import (
     naming,
     warning_once,
 )
+from frequentist.data.sample import Sample
 from frequentist.design.handbook import by_anova, by_ranks
 from frequentist.design.search import (
     Bound,
@@ -30,10 +31,9 @@ from frequentist.design.search import (
 from frequentist.errors import NotApplicableError, unknown_name
 from frequentist.intervals import NAMES, fit_for, limits, notes_on
 from frequentist.intervals.options import POINTS_FOR_ONE, Options
-from frequentist.model.arrays import Array
 from frequentist.model.problem import Model, structure_of
-from frequentist.model.sample import Sample
 from frequentist.model.structure import Structure
+from frequentist.numerics.arrays import Array
 from frequentist.results import DesignValue
 
 _HANDBOOK = {"anova": by_anova, "nonparametric": by_ranks}

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.special import bdtrc, ndtri
 
+from frequentist.data.sample import Sample, not_plain, observations_of
+from frequentist.distributions.service import factor_of
+from frequentist.distributions.summaries.continuous import NormalMoments, template
 from frequentist.errors import NotApplicableError
-from frequentist.model.sample import Sample, not_plain, scheme_of
-from frequentist.model.service import factor_of
-from frequentist.model.summaries.continuous import NormalMoments, template
 
 
 def tolerance_factor(n: float, reliability: float, level: float) -> float:
@@ -30,21 +30,21 @@ def _for_one_unit(sample: Sample, reliability: float) -> float:
 
 def by_anova(sample: Sample, reliability: float, level: float) -> tuple[float, str]:
     """Vangel's (1992) limit for a one-way random-effects model."""
-    scheme, family = scheme_of(sample), sample.family
-    if scheme.batch is None:
+    observations, family = observations_of(sample), sample.family
+    if observations.batch is None:
         raise NotApplicableError("it needs batches")
     if family.statistic is not NormalMoments or family.known:
         raise NotApplicableError(
             "it needs a normal or lognormal family with both parameters unknown"
         )
-    if not scheme.exact.all() or not scheme.changed(batch=None).plain:
+    if not observations.exact.all() or not observations.changed(batch=None).plain:
         raise NotApplicableError("it needs complete values at one condition, with no screening")
     law, reliability = template(family), _for_one_unit(sample, reliability)
-    y, sizes = law.warped(sample.values), scheme.batch_totals(1.0)
-    n, k, means = sizes.sum(), len(sizes), scheme.batch_totals(y) / sizes
+    y, sizes = law.warped(sample.values), observations.batch_totals(1.0)
+    n, k, means = sizes.sum(), len(sizes), observations.batch_totals(y) / sizes
     mean = sizes @ means / n
     between = sizes @ (means - mean) ** 2 / (k - 1)
-    within = scheme.weights @ (y - means[scheme.batch]) ** 2 / (n - k)
+    within = observations.weights @ (y - means[observations.batch]) ** 2 / (n - k)
     size = (n - sizes @ sizes / n) / (k - 1)
     sd = np.sqrt((between + (size - 1) * within) / size)
     share = np.sqrt(1 / (1 + (size - 1) * min(within / between, 1.0)))
@@ -59,14 +59,18 @@ def by_ranks(sample: Sample, reliability: float, level: float) -> tuple[float, s
     """The highest order statistic that lies below the quantile with enough confidence."""
     if reason := not_plain(sample):
         raise NotApplicableError(f"the sample {reason}")
-    scheme, n, reliability = scheme_of(sample), sample.size, _for_one_unit(sample, reliability)
+    observations, n, reliability = (
+        observations_of(sample),
+        sample.size,
+        _for_one_unit(sample, reliability),
+    )
     needed = np.ceil(np.log1p(-level) / np.log(reliability) - 1e-9)
     if n < needed:
         raise NotApplicableError(f"it needs at least {needed:,.0f} values, and there are {n:,}")
     # A censored value counts at the least that it can be, and a count as just below itself.
-    least = scheme.ends(sample.values)[0] - sample.family.discrete * scheme.exact
+    least = observations.ends(sample.values)[0] - sample.family.discrete * observations.exact
     order = np.argsort(least)
-    before = np.cumsum(scheme.weights[order]) - scheme.weights[order]
+    before = np.cumsum(observations.weights[order]) - observations.weights[order]
     place = np.count_nonzero(bdtrc(before, n, 1 - reliability) >= level - 1e-12) - 1
     if least[order[place]] == -np.inf:
         raise NotApplicableError("the value that it would take is left-censored")

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from scipy.special import logit
 
+from frequentist.data.sample import Sample
+from frequentist.distributions.families.base import InService
+from frequentist.distributions.families.foreign import known_family
+from frequentist.distributions.service import Step, factor_of
 from frequentist.errors import InputError, NotApplicableError
-from frequentist.model.arrays import Array
-from frequentist.model.families.base import InService
-from frequentist.model.families.foreign import known_family
 from frequentist.model.problem import Model, Problem
-from frequentist.model.sample import Sample
-from frequentist.model.service import Step, factor_of
 from frequentist.model.structure import Structure
-from frequentist.roots import find_root
+from frequentist.numerics.arrays import Array
+from frequentist.numerics.roots import find_root
 
 # The log-odds of the lower bound on R, for the same unknowns under another structure.
 type Bound = Callable[[Structure], float]

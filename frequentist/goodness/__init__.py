@@ -10,6 +10,9 @@ import numpy as np
 
 from frequentist.arguments import generator, whole_number
 from frequentist.choice import combinations
+from frequentist.data.sample import Sample, not_plain
+from frequentist.distributions.families.base import Family
+from frequentist.distributions.laws.base import Law
 from frequentist.errors import InputError, NotApplicableError
 from frequentist.goodness import distances, verdicts
 from frequentist.goodness.empirical import Units, empirical_survival
@@ -17,15 +20,12 @@ from frequentist.goodness.redrawing import FittedSide
 from frequentist.goodness.rounding import Rounding
 from frequentist.goodness.transformed import transformed_tests
 from frequentist.goodness.verdicts import AD, CHI, KS, FitTest, refused
-from frequentist.likelihood.batch import Batch
+from frequentist.likelihood.data_sets import DataSets
 from frequentist.likelihood.fit import Fit
-from frequentist.model.arrays import Array
-from frequentist.model.families.base import Family
 from frequentist.model.identification import gaps
-from frequentist.model.laws.base import Law
 from frequentist.model.problem import Model, samples_of
-from frequentist.model.sample import Sample, not_plain
 from frequentist.model.structure import Structure
+from frequentist.numerics.arrays import Array
 
 __all__ = ["FitTest", "empirical_survival", "goodness_of_fit"]
 
@@ -149,7 +149,7 @@ def _unrounded(
     return _with_samples(model, {s: one.undone(laws[s], origin, rng) for s, one in rounded.items()})
 
 
-def _fitted(model: Model, sides: list[str]) -> tuple[Batch | None, dict[str, FittedSide]]:
+def _fitted(model: Model, sides: list[str]) -> tuple[DataSets | None, dict[str, FittedSide]]:
     """These sides' data and fitted laws."""
     samples = samples_of(model)
     for side in sides:
@@ -157,25 +157,28 @@ def _fitted(model: Model, sides: list[str]) -> tuple[Batch | None, dict[str, Fit
             raise NotApplicableError(f"the {side} counts are censored")
     if not (family := samples[sides[0]].family).unknown:
         return None, {sides[0]: FittedSide(family, family.law(), Units.of(samples[sides[0]]), None)}
-    batch, laws, origin = _fit(model)
-    return batch, {
-        s: FittedSide(family, laws[s], Units.of(samples[s], origin), batch.summaries[s])
-        for s, family in batch.structure.families.items()
+    data_sets, laws, origin = _fit(model)
+    return data_sets, {
+        s: FittedSide(family, laws[s], Units.of(samples[s], origin), data_sets.summaries[s])
+        for s, family in data_sets.structure.families.items()
     }
 
 
-def _fit(model: Model) -> tuple[Batch, dict[str, Law], float]:
+def _fit(model: Model) -> tuple[DataSets, dict[str, Law], float]:
     """The data, the fitted laws, and their origin."""
     _check_gaps(model)
-    fit = Fit(Batch.of(model))
+    fit = Fit(DataSets.of(model))
     if np.isnan(fit.point).any():
         raise NotApplicableError("the maximum likelihood fit did not converge")
     free = {name: value[0] for name, value in fit.free.items()}
-    return fit.batch, fit.structure.laws(free), fit.batch.origin
+    return fit.data_sets, fit.structure.laws(free), fit.data_sets.origin
 
 
 def _tests(
-    batch: Batch | None, sides: dict[str, FittedSide], resamples: int, rng: np.random.Generator
+    data_sets: DataSets | None,
+    sides: dict[str, FittedSide],
+    resamples: int,
+    rng: np.random.Generator,
 ) -> Iterator[FitTest]:
     # One factor for all, so that each side keeps its say in a shared parameter.
     searched = any(
@@ -198,8 +201,10 @@ def _tests(
     def draw(rows: int) -> dict[tuple[str, str], Array]:
         drawn = {name: side.draw(sizes[name], rng, rows) for name, side in sides.items()}
         laws, fitted = {name: side.law for name, side in sides.items()}, np.ones(rows, dtype=bool)
-        if batch is not None:
-            fit = Fit(Batch(batch.structure, {s: sides[s].summarise(drawn[s]) for s in sides}))
+        if data_sets is not None:
+            fit = Fit(
+                DataSets(data_sets.structure, {s: sides[s].summarise(drawn[s]) for s in sides})
+            )
             laws, fitted = fit.structure.laws(fit.free), ~np.isnan(fit.point).any(axis=1)
         found = {}
         for name, test in observed:

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import special
 
+from frequentist.distributions.laws.base import Law
 from frequentist.goodness.empirical import Units
-from frequentist.model.arrays import Array
-from frequentist.model.laws.base import Law
+from frequentist.numerics.arrays import Array
 
 
 def compared(units: Units, least_at_risk: float) -> Array:

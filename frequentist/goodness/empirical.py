@@ -5,9 +5,9 @@ from typing import Self
 
 import numpy as np
 
+from frequentist.data.sample import Sample, not_plain, observations_of
 from frequentist.errors import NotApplicableError
-from frequentist.model.arrays import Array, Record
-from frequentist.model.sample import Sample, not_plain, scheme_of
+from frequentist.numerics.arrays import Array, Record
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,14 +23,14 @@ class Units(Record):
 
     @classmethod
     def of(cls, sample: Sample, origin: float = 0.0) -> Self:
-        scheme = scheme_of(sample)
+        observations = observations_of(sample)
         if reason := not_plain(sample):
             raise NotApplicableError(f"the sample {reason}")
-        if (scheme.left | scheme.between).any():
+        if (observations.left | observations.between).any():
             raise NotApplicableError(
                 "left- or interval-censored values have no Kaplan-Meier estimate"
             )
-        return cls.ordered(sample.values[None] - origin, scheme.weights, scheme.exact)
+        return cls.ordered(sample.values[None] - origin, observations.weights, observations.exact)
 
     @classmethod
     def ordered(cls, values: Array, weights: Array, failed: Array) -> Self:

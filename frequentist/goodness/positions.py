@@ -6,13 +6,13 @@ from typing import Self
 import numpy as np
 from scipy import special
 
+from frequentist.data.observations import Observations
+from frequentist.data.sample import Sample, observations_of
+from frequentist.distributions.laws.base import Law
+from frequentist.distributions.laws.regression import Regression
 from frequentist.errors import NotApplicableError
 from frequentist.goodness.empirical import Units
-from frequentist.model.arrays import Array
-from frequentist.model.laws.base import Law
-from frequentist.model.laws.located import Located
-from frequentist.model.sample import Sample, scheme_of
-from frequentist.model.scheme import Scheme
+from frequentist.numerics.arrays import Array
 
 _MOST_KNOTS = 600
 _MOST_QUANTILES = 2001
@@ -42,11 +42,11 @@ class Positions:
         """
         if sample._summary:
             raise NotApplicableError("The sample is known only by its mean and sd.")
-        values, scheme = _carried(sample, law)
-        leaving = values[scheme.right]
-        if scheme.screen or (scheme.left | scheme.between).any():
-            return cls(*_turnbull(*_ranges(values, scheme, in_new_batch(law))), leaving)
-        units = Units.ordered(values[None], scheme.weights, scheme.exact)
+        values, observations = _carried(sample, law)
+        leaving = values[observations.right]
+        if observations.screen or (observations.left | observations.between).any():
+            return cls(*_turnbull(*_ranges(values, observations, in_new_batch(law))), leaving)
+        units = Units.ordered(values[None], observations.weights, observations.exact)
         x, after = units.values[units.failed], units.survival()[units.failed]
         last = np.diff(x, append=np.inf) > 0
         x, after = x[last], after[last]
@@ -55,17 +55,17 @@ class Positions:
 
 def in_new_batch(law: Law) -> Law:
     """From a side's law of the data, that of one unit at the condition in service."""
-    return law.in_new_batch() if isinstance(law, Located) else law
+    return law.in_new_batch() if isinstance(law, Regression) else law
 
 
-def _carried(sample: Sample, law: Law) -> tuple[Array, Scheme]:
+def _carried(sample: Sample, law: Law) -> tuple[Array, Observations]:
     """Each value and limit as the one with the same probability at the condition in service."""
-    scheme = scheme_of(sample)
-    if scheme.covariates is None or not isinstance(law, Located):
-        return sample.values, scheme
+    observations = observations_of(sample)
+    if observations.covariates is None or not isinstance(law, Regression):
+        return sample.values, observations
     if sample.family.discrete:
         raise NotApplicableError("Counts from several conditions cannot be put on one scale.")
-    own, served = law.moved(law.shift(scheme.covariates)), law.moved()
+    own, served = law.moved(law.shift(observations.covariates)), law.moved()
 
     def carry(x: Array) -> Array:
         x = np.array(np.broadcast_to(x, sample.values.shape))
@@ -73,8 +73,10 @@ def _carried(sample: Sample, law: Law) -> tuple[Array, Scheme]:
             x[finite] = _quantiles(served, np.clip(own.score(x)[finite], -1e6, 1e6))
         return x
 
-    screen = scheme.screen and tuple(map(carry, scheme.screen))
-    return carry(sample.values), scheme.changed(upper=carry(scheme.upper), screen=screen)
+    screen = observations.screen and tuple(map(carry, observations.screen))
+    return carry(sample.values), observations.changed(
+        upper=carry(observations.upper), screen=screen
+    )
 
 
 def _quantiles(law: Law, z: Array) -> Array:
@@ -85,12 +87,12 @@ def _quantiles(law: Law, z: Array) -> Array:
     return np.interp(z, knots, law.quantile(knots))
 
 
-def _ranges(values: Array, scheme: Scheme, law: Law) -> tuple[Array, Array, Array]:
+def _ranges(values: Array, observations: Observations, law: Law) -> tuple[Array, Array, Array]:
     """Each row's range and weight, then the units that were screened out, as censored rows."""
-    (low, high), weights = scheme.ends(values), scheme.weights
-    if not scheme.screen:
+    (low, high), weights = observations.ends(values), observations.weights
+    if not observations.screen:
         return low, high, weights
-    first, last = np.broadcast_arrays(*map(np.atleast_1d, scheme.screen))
+    first, last = np.broadcast_arrays(*map(np.atleast_1d, observations.screen))
     chances = [_tail(law, first, False), _tail(law, last, True)]
     seen = weights if len(first) > 1 else weights.sum()
     made = seen / np.maximum(1 - chances[0] - chances[1], 1e-12)

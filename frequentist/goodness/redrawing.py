@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from frequentist.data.raw import Observations, Raw
+from frequentist.distributions.families.base import Family
+from frequentist.distributions.laws.base import Law
+from frequentist.distributions.summaries.base import Summary
 from frequentist.goodness.empirical import Units
-from frequentist.model.arrays import Array
-from frequentist.model.families.base import Family
-from frequentist.model.laws.base import Law
-from frequentist.model.summaries.base import Summary
-from frequentist.model.summaries.raw import Raw, Scheme
+from frequentist.numerics.arrays import Array
 
 _WIDEST_TABLE = 200
 _CENSORING_TIMES = 100
@@ -95,7 +95,7 @@ class FittedSide:
             return RedrawnUnits(units, self.summary.start, float(np.mean(self.summary.anchor())))
         if statistic:
             return statistic.of(family, units.values, weights)
-        return Raw(units.values, Scheme(weights))
+        return Raw(units.values, Observations(weights))
 
     @cached_property
     def _support(self) -> Array | None:

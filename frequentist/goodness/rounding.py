@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 from scipy import special
 
-from frequentist.model.arrays import Array
-from frequentist.model.laws.base import Law
-from frequentist.model.sample import Sample, scheme_of
+from frequentist.data.sample import Sample, observations_of
+from frequentist.distributions.laws.base import Law
+from frequentist.numerics.arrays import Array
 
 _FINEST = 10  # steps between the closest two values; finer rounding explains no tie
 _MOST_SPREAD = 100_000
@@ -23,15 +23,15 @@ class Rounding:
 
     @classmethod
     def of(cls, sample: Sample) -> Self | None:
-        scheme = scheme_of(sample)
-        if sample.family.discrete or (scheme.left | scheme.between).any():
+        observations = observations_of(sample)
+        if sample.family.discrete or (observations.left | observations.between).any():
             return None
-        values = np.unique(sample.values[scheme.exact])
+        values = np.unique(sample.values[observations.exact])
         if len(values) < 2:
             return None
         gaps = np.diff(values)
         gaps = gaps[gaps > 4 * np.spacing(np.abs(values[1:]))]  # 0.1 + 0.2 ties with 0.3
-        if not 1 < len(gaps) + 1 < scheme.weights[scheme.exact].sum():
+        if not 1 < len(gaps) + 1 < observations.weights[observations.exact].sum():
             return None
         for parts in range(1, _FINEST + 1):
             steps = gaps / gaps.min() * parts
@@ -41,8 +41,8 @@ class Rounding:
 
     @property
     def _share(self) -> float:
-        scheme = scheme_of(self.sample)
-        return min(1.0, _MOST_SPREAD / float(scheme.weights[scheme.exact].sum()))
+        observations = observations_of(self.sample)
+        return min(1.0, _MOST_SPREAD / float(observations.weights[observations.exact].sum()))
 
     @property
     def note(self) -> str:
@@ -54,9 +54,9 @@ class Rounding:
 
     def binned(self) -> Sample:
         """Each distinct measured value as the range that rounds to it, then the survivors."""
-        sample, scheme = self.sample, scheme_of(self.sample)
-        values, which = np.unique(sample.values[scheme.exact], return_inverse=True)
-        survivors = sample.values[scheme.right]
+        sample, observations = self.sample, observations_of(self.sample)
+        values, which = np.unique(sample.values[observations.exact], return_inverse=True)
+        survivors = sample.values[observations.right]
         high = values + self.step / 2
         if survivors.size and survivors.max() >= values[-1]:
             high = np.minimum(high, survivors.max())  # nothing failed after the test had ended
@@ -66,7 +66,8 @@ class Rounding:
             right_censored=np.arange(len(values) + len(survivors)) >= len(values),
             interval_upper=np.append(high, np.full(len(survivors), np.nan)),
             counts=np.append(
-                np.bincount(which, scheme.weights[scheme.exact]), scheme.weights[scheme.right]
+                np.bincount(which, observations.weights[observations.exact]),
+                observations.weights[observations.right],
             ),
         )
 
@@ -76,13 +77,13 @@ class Rounding:
         If the family is right, the result is distributed as the values were before rounding.
         """
         binned = self.binned()
-        scheme = scheme_of(binned)
-        counts = rng.binomial(scheme.weights.astype(np.int64), self._share)
-        rows = np.repeat(np.flatnonzero(scheme.between), counts[scheme.between])
+        observations = observations_of(binned)
+        counts = rng.binomial(observations.weights.astype(np.int64), self._share)
+        rows = np.repeat(np.flatnonzero(observations.between), counts[observations.between])
         drawn = origin + _within(
-            law, binned.values[rows] - origin, scheme.upper[rows] - origin, rng
+            law, binned.values[rows] - origin, observations.upper[rows] - origin, rng
         )
-        kept = scheme.right & (counts > 0)
+        kept = observations.right & (counts > 0)
         return Sample(
             np.append(drawn, binned.values[kept]),
             binned.family,

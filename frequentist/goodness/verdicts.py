@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from frequentist.model.arrays import Array
+from frequentist.numerics.arrays import Array
 
 KS, AD, CHI = "kolmogorov-smirnov", "anderson-darling", "chi-square"
 LEAST_AT_RISK = 0.1  # the Kaplan-Meier estimate is mostly noise past this share

@@ -1,12 +1,22 @@
 """Confidence intervals for R. Each method serves a whole batch of data sets."""
 
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from frequentist.arguments import generator, scores, whole_number
-from frequentist.cautions import warned
-from frequentist.choice import bounds, envelope, has_choice
+from frequentist.checks.cautions import warned
+from frequentist.choice import (
+    Combination,
+    announcements,
+    combinations,
+    decided,
+    has_choice,
+    in_words,
+    naming,
+    warning_once,
+)
 from frequentist.errors import NotApplicableError, unknown_name
 from frequentist.intervals.auto import candidates, weaknesses
 from frequentist.intervals.bootstrap import basic, percentile, studentised
@@ -19,8 +29,8 @@ from frequentist.intervals.options import POINTS_FOR_ONE, Method, Options
 from frequentist.intervals.profile import corrected_profile, profile
 from frequentist.intervals.rstar import rstar, spreads_compete
 from frequentist.likelihood.fit import Fit
-from frequentist.model.arrays import Array
 from frequentist.model.problem import Model
+from frequentist.numerics.arrays import Array
 from frequentist.results import Interval, ends
 from frequentist.reuse import reused
 
@@ -152,7 +162,7 @@ def _why_not(fit: Fit, method: str) -> str:
 
 def notes_on(problem: Model, fit: Fit, method: str) -> tuple[str, ...]:
     notes = [f"{note[0].upper()}{note[1:]}." for note in fit.edge_notes()]
-    for side, data in fit.batch.summaries.items():
+    for side, data in fit.data_sets.summaries.items():
         if data.censoring == "failure" and method in ("exact", "rstar"):
             notes.append(f"Units left the {side} test only at failures, so it is taken as Type II.")
         if fit.structure.families[side].discrete and method == "exact":
@@ -161,6 +171,46 @@ def notes_on(problem: Model, fit: Fit, method: str) -> tuple[str, ...]:
         notes.append("With two spreads from few values, r* is kept outside the fiducial limits.")
     if method == "bootstrap-basic":
         notes.append("Its failure probability cannot exceed twice the MLE's: do not sign on it.")
-    for name in fit.batch.ceilings:
+    for name in fit.data_sets.ceilings:
         notes.append(f"The answer rests on {name}, below which the family allows no value at all.")
     return (*notes, *weaknesses(problem, fit, method))
+
+
+@dataclass(frozen=True)
+class CombinationBound(Combination):
+    interval: Interval
+
+
+def bounds(
+    model: Model, level: float = 0.95, side: str = "lower", method: str = "auto", **options: Any
+) -> list[CombinationBound]:
+    """Each plausible combination with its interval, the worst first.
+
+    The worst has the least lower limit; for `side="upper"`, the greatest upper one.
+    """
+
+    found = []
+    with warning_once():
+        for one in reused(combinations, model):
+            with naming(one.families):
+                limits = interval(one.model, method, level, side, **options)
+            limits = replace(limits, families=one.families)
+            found.append(CombinationBound(one.families, one.weight, one.model, limits))
+    if side == "upper":
+        return sorted(found, key=lambda one: -one.interval.index_high)
+    return sorted(found, key=lambda one: one.interval.index_low)
+
+
+def envelope(model: Model, found: list[CombinationBound]) -> Interval:
+    """The interval that holds all of these, named for the first."""
+    worst, highest = found[0].interval, max(found, key=lambda one: one.interval.index_high)
+    notes = [decided(model, worst.families)]
+    if worst.side == "two-sided" and highest is not found[0]:
+        notes.append(f"The upper limit is that of {in_words(highest.families)}.")
+    cautions = (n for one in found for n in one.interval.notes if n.startswith("Caution"))
+    return replace(
+        worst,
+        high=highest.interval.high,
+        failure_low=highest.interval.failure_low,
+        notes=tuple(dict.fromkeys([*notes, *announcements(model), *worst.notes, *cautions])),
+    )

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from frequentist.data.sample import Sample, observations_of
 from frequentist.intervals.fiducial import is_rough
 from frequentist.intervals.profile import has_few_counts
 from frequentist.likelihood.fit import Fit
-from frequentist.model.arrays import Array
 from frequentist.model.identification import evidence
 from frequentist.model.problem import Model, samples_of, structure_of
-from frequentist.model.sample import Sample, scheme_of
+from frequentist.numerics.arrays import Array
 
 _LARGE = 100  # from here on, r* and the fiducial limits agree to their own accuracy
 _FEW_FOR_PROFILE = 50
@@ -22,10 +22,10 @@ _RULED_OUT = 4.0  # in log-likelihood
 
 def candidates(fit: Fit) -> list[tuple[str, Array]]:
     """The methods to try in turn, each with the rows that it suits."""
-    structure, summaries = fit.structure, fit.batch.summaries
+    structure, summaries = fit.structure, fit.data_sets.summaries
     families = [structure.families[side] for side in summaries]
     # r* is far quicker, and sound where no two spreads compete and nothing is counted.
-    regular = fit.batch.plain and len(set(structure.rule.pairs)) == 1
+    regular = fit.data_sets.plain and len(set(structure.rule.pairs)) == 1
     for family, data in zip(families, summaries.values(), strict=True):
         smooth = 0 < len(family.domains) < 3 and bool(family.location) and not family.edge
         regular &= family.unknown == (family.location,) or (smooth and data.size >= _LARGE)
@@ -90,11 +90,11 @@ def weaknesses(model: Model, fit: Fit, method: str) -> Iterator[str]:
 
 def coarse_bins(sample: Sample) -> int:
     """How many bins a small sample fills, if too few to show an unknown spread; else 0."""
-    scheme = scheme_of(sample)
-    if scheme.exact.any() or len(sample.family.unknown) < 2 or sample.size >= _FEW_IN_BINS:
+    observations = observations_of(sample)
+    if observations.exact.any() or len(sample.family.unknown) < 2 or sample.size >= _FEW_IN_BINS:
         return 0
-    filled = len(np.unique(np.array(scheme.ends(sample.values)), axis=1).T)
-    return filled if scheme.between.any() and filled <= _FEW_BINS else 0
+    filled = len(np.unique(np.array(observations.ends(sample.values)), axis=1).T)
+    return filled if observations.between.any() and filled <= _FEW_BINS else 0
 
 
 def is_thinly_screened(sample: Sample) -> bool:
@@ -110,5 +110,5 @@ def near_limiting_case(fit: Fit, side: str) -> bool:
     if not edge or edge.sign < 0 or family.discrete or edge.parameter != family.spread:
         return False
     point = fit.point.copy()
-    point[:, fit.batch.names.index(fit.structure.name(side, edge.parameter))] = 0.0
-    return not fit.peak.height[0] - fit.batch.height(point)[0] > _RULED_OUT
+    point[:, fit.data_sets.names.index(fit.structure.name(side, edge.parameter))] = 0.0
+    return not fit.peak.log_density[0] - fit.data_sets.log_density(point)[0] > _RULED_OUT

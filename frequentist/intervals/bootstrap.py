@@ -10,15 +10,15 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy.special import ndtr
 
+from frequentist.distributions.summaries.continuous import NormalMoments, RateTotal
+from frequentist.distributions.summaries.counts import NegativeBinomialTotal, PoissonTotal
 from frequentist.errors import NotApplicableError
 from frequentist.intervals.options import Options
-from frequentist.likelihood.batch import Batch
-from frequentist.likelihood.differences import norm
+from frequentist.likelihood.data_sets import DataSets
 from frequentist.likelihood.fit import Fit
-from frequentist.model.arrays import Array
-from frequentist.model.special import log1mexp, softplus
-from frequentist.model.summaries.continuous import NormalMoments, RateTotal
-from frequentist.model.summaries.counts import NegativeBinomialTotal, PoissonTotal
+from frequentist.numerics.arrays import Array
+from frequentist.numerics.differences import norm
+from frequentist.numerics.special import log1mexp, softplus
 
 _DRAWN_WHOLE = (RateTotal, NormalMoments, PoissonTotal, NegativeBinomialTotal)
 _ROWS_AT_ONCE = 4096
@@ -62,9 +62,9 @@ def _t(resamples: Fit, truth: float) -> Array:
 
 def _quantiles(fit: Fit, z: Array, options: Options, statistic: Statistic) -> Array:
     """For each score and row, the statistic's order statistic at Φ(z)."""
-    if fit.structure.paired or not all(data.plain for data in fit.batch.summaries.values()):
-        fit.batch.require_plain()
-    if any(data.censoring for data in fit.batch.summaries.values()):
+    if fit.structure.paired or not all(data.plain for data in fit.data_sets.summaries.values()):
+        fit.data_sets.require_plain()
+    if any(data.censoring for data in fit.data_sets.summaries.values()):
         raise NotApplicableError(
             "it needs complete samples, as the data do not say how a resample would be censored"
         )
@@ -76,8 +76,8 @@ def _quantiles(fit: Fit, z: Array, options: Options, statistic: Statistic) -> Ar
     ways, free = np.where(z > 0, -1, 1), fit.free
     result = np.full((len(z), fit.size), np.nan)
     for row in np.flatnonzero(np.isfinite(fit.odds) & ~fit.on_edge):
-        batches = _resamples(fit.batch, {name: free[name][row] for name in free}, options)
-        values = np.concatenate([statistic(Fit(batch), fit.odds[row]) for batch in batches])
+        batches = _resamples(fit.data_sets, {name: free[name][row] for name in free}, options)
+        values = np.concatenate([statistic(Fit(data_sets), fit.odds[row]) for data_sets in batches])
         failed = np.isnan(values)
         for end, (way, rank) in enumerate(zip(ways, ranks - failed.sum(), strict=True)):
             if rank >= 1:
@@ -85,10 +85,12 @@ def _quantiles(fit: Fit, z: Array, options: Options, statistic: Statistic) -> Ar
     return result
 
 
-def _resamples(batch: Batch, free: dict[str, Array], options: Options) -> Iterator[Batch]:
-    structure, laws = batch.structure, batch.structure.laws(free)
-    sizes = {side: round(data.size) for side, data in batch.summaries.items()}
-    values = sum(n for s, n in sizes.items() if not isinstance(batch.summaries[s], _DRAWN_WHOLE))
+def _resamples(data_sets: DataSets, free: dict[str, Array], options: Options) -> Iterator[DataSets]:
+    structure, laws = data_sets.structure, data_sets.structure.laws(free)
+    sizes = {side: round(data.size) for side, data in data_sets.summaries.items()}
+    values = sum(
+        n for s, n in sizes.items() if not isinstance(data_sets.summaries[s], _DRAWN_WHOLE)
+    )
     if values * options.resamples > _MOST_VALUES:
         raise NotApplicableError(
             f"{options.resamples:,} resamples of {values:,} values are more than the "
@@ -98,7 +100,7 @@ def _resamples(batch: Batch, free: dict[str, Array], options: Options) -> Iterat
     for done in range(0, options.resamples, at_once):
         rows = min(at_once, options.resamples - done)
         try:
-            drawn = Batch.draw(structure, laws, sizes, options.rng, rows)
+            drawn = DataSets.draw(structure, laws, sizes, options.rng, rows)
         except ValueError as error:  # NumPy's generators of counts stop near 1e19
             raise NotApplicableError(f"the fitted model cannot be sampled ({error})") from None
         yield drawn

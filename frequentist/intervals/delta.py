@@ -5,7 +5,7 @@ from scipy.special import expit
 
 from frequentist.intervals.options import Options
 from frequentist.likelihood.fit import Fit
-from frequentist.model.arrays import Array
+from frequentist.numerics.arrays import Array
 
 
 def wald(fit: Fit, z: Array, options: Options) -> Array:

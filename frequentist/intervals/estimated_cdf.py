@@ -4,7 +4,7 @@ import numpy as np
 
 from frequentist.intervals.options import Options
 from frequentist.likelihood.fit import Fit
-from frequentist.model.arrays import Array
+from frequentist.numerics.arrays import Array
 from frequentist.sampling.experiment import Experiment
 from frequentist.sampling.quantiles import quantiles
 

@@ -5,44 +5,44 @@ from typing import Any
 
 import numpy as np
 
-from frequentist.errors import NotApplicableError
-from frequentist.intervals.options import Options
-from frequentist.likelihood.batch import Batch
-from frequentist.likelihood.fit import Fit
-from frequentist.likelihood.regression import LeastSquares, normal_regression
-from frequentist.model.arrays import Array
-from frequentist.model.engine import log_odds
-from frequentist.model.families.base import Family
-from frequentist.model.families.location_scale import LogNormal, Normal
-from frequentist.model.laws.continuous import Continuous, Warp
-from frequentist.model.laws.standard import Gaussian, LogGamma, LogitBeta, Mirrored, Sigmoid
-from frequentist.model.service import factor_of
-from frequentist.model.special import log_gamma_tail, score_odds
-from frequentist.model.structure import OneComponent
-from frequentist.model.summaries.base import Summary
-from frequentist.model.summaries.continuous import (
+from frequentist.distributions.families.base import Family
+from frequentist.distributions.families.location_scale import LogNormal, Normal
+from frequentist.distributions.laws.continuous import Continuous, Warp
+from frequentist.distributions.laws.standard import Gaussian, LogGamma, LogitBeta, Mirrored, Sigmoid
+from frequentist.distributions.service import factor_of
+from frequentist.distributions.summaries.base import Summary
+from frequentist.distributions.summaries.continuous import (
     GammaMeans,
     NormalMoments,
     RateTotal,
     signed_scale,
     template,
 )
-from frequentist.model.summaries.counts import NegativeBinomialTotal, PoissonTotal
-from frequentist.roots import find_root
+from frequentist.distributions.summaries.counts import NegativeBinomialTotal, PoissonTotal
+from frequentist.engine import log_odds
+from frequentist.errors import NotApplicableError
+from frequentist.intervals.options import Options
+from frequentist.likelihood.data_sets import DataSets
+from frequentist.likelihood.fit import Fit
+from frequentist.likelihood.regression import LeastSquares, normal_regression
+from frequentist.model.structure import OneComponent
+from frequentist.numerics.arrays import Array
+from frequentist.numerics.roots import find_root
+from frequentist.numerics.special import log_gamma_tail, score_odds
 
 _NO_PIVOT = "R is not a monotone function of one pivot in this model"
 
 
 def exact(fit: Fit, z: Array, options: Options) -> Array:
-    structure, summaries = fit.structure, fit.batch.summaries
+    structure, summaries = fit.structure, fit.data_sets.summaries
     if any(data.censoring == "other" for data in summaries.values()):
         raise NotApplicableError("it needs complete or failure-censored (Type II) samples")
     if not isinstance(structure.rule, OneComponent):
         raise NotApplicableError(_NO_PIVOT)
     if structure.paired:
-        return against_fixed(*paired_differences(fit.batch), z[:, None])
+        return against_fixed(*paired_differences(fit.data_sets), z[:, None])
     if len(summaries) == 2:
-        fit.batch.require_plain()
+        fit.data_sets.require_plain()
         return _common_sigma(fit, z[:, None]) if structure.shared else _location_difference(fit, z)
     ((side, data),) = summaries.items()
     family, way = structure.families[side], 1 if side == "strength" else -1
@@ -54,11 +54,11 @@ def exact(fit: Fit, z: Array, options: Options) -> Array:
         free = _sigma_limit(fit, family, data, z[:, None])
     else:
         free = _limit(family, data, way * z[:, None])
-    return structure.log_odds({fit.batch.names[0]: free})
+    return structure.log_odds({fit.data_sets.names[0]: free})
 
 
 def _normal_against_fixed(fit: Fit, side: str, value: float, z: Array) -> Array:
-    structure, data = fit.structure, fit.batch.summaries[side]
+    structure, data = fit.structure, fit.data_sets.summaries[side]
     family, steps = structure.families[side], structure.design(side).steps
     if isinstance(data, NormalMoments):
         sd = data.deviation * np.sqrt(data.n / (data.n - 1))
@@ -84,27 +84,33 @@ def against_fixed(margin: Array, sd: Array, size: float, freedom: float, z: Arra
     return score_odds(noncentrality(margin / sd * np.sqrt(size), freedom, z) / np.sqrt(size))
 
 
-def paired_differences(batch: Batch) -> tuple[Array, Array, float, float]:
+def paired_differences(data_sets: DataSets) -> tuple[Array, Array, float, float]:
     """For two normals or two lognormals, each unit's margin is itself normal."""
-    structure, data = batch.structure, batch.summaries
+    structure, data = data_sets.structure, data_sets.summaries
     stress: Any = data["stress"]
     strength: Any = data["strength"]
     families = list(structure.families.values())
     if {type(f) for f in families} not in ({Normal}, {LogNormal}) or structure.shared:
         raise NotApplicableError("for pairs it needs two normals or two lognormals")
     for family, one in zip(families, (stress, strength), strict=True):
-        whole = (one.scheme.partner >= 0).all() and not one.censoring
-        if family.known or not whole or not one.scheme.changed(partner=None, covariates=None).plain:
+        whole = (one.observations.partner >= 0).all() and not one.censoring
+        if (
+            family.known
+            or not whole
+            or not one.observations.changed(partner=None, covariates=None).plain
+        ):
             raise NotApplicableError(
                 "for pairs it needs complete rows, and every parameter unknown"
             )
-    if not np.array_equal(stress.scheme.covariates, strength.scheme.covariates):
+    if not np.array_equal(stress.observations.covariates, strength.observations.covariates):
         raise NotApplicableError("for pairs it needs the same covariates on both sides")
     x, y = (
         template(families[0]).warped(one.values * factor_of(structure.design(side).steps))  # type: ignore[attr-defined]
         for side, one in data.items()
     )
-    return LeastSquares.of(y - x, stress.scheme.weights, stress.scheme.covariates).at_service()
+    return LeastSquares.of(
+        y - x, stress.observations.weights, stress.observations.covariates
+    ).at_service()
 
 
 def _pivot(family: Family, data: Summary) -> tuple[Array, Continuous]:
@@ -167,7 +173,7 @@ def _sigma_limit(fit: Fit, family: Family, data: NormalMoments, z: Array) -> Arr
 
 def _location_difference(fit: Fit, z: Array) -> Array:
     """With one warp and known scales, R depends only on the difference of the two locations."""
-    families, summaries = fit.structure.families, fit.batch.summaries
+    families, summaries = fit.structure.families, fit.data_sets.summaries
     (first, first_error), (second, second_error) = (
         _pivot(families[s], summaries[s]) for s in families
     )
@@ -192,11 +198,11 @@ def _common_sigma(fit: Fit, z: Array) -> Array:
     """The two-sample t statistic is noncentral t, with R monotone in its noncentrality."""
     stress: Any
     strength: Any
-    stress, strength = fit.batch.summaries.values()
+    stress, strength = fit.data_sets.summaries.values()
     if (
         not isinstance(stress, NormalMoments)
         or fit.structure.shared != ("sigma",)
-        or len(fit.batch.names) != 3
+        or len(fit.data_sets.names) != 3
     ):
         raise NotApplicableError(_NO_PIVOT)
     freedom, spread = stress.n + strength.n - 2, np.sqrt(1 / stress.n + 1 / strength.n)

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from frequentist.distributions.families.location_scale import LogNormal, Normal
 from frequentist.errors import NotApplicableError
 from frequentist.intervals.exact import noncentrality
 from frequentist.intervals.options import Options
 from frequentist.likelihood.fit import Fit
-from frequentist.model.arrays import Array
-from frequentist.model.families.location_scale import LogNormal, Normal
-from frequentist.model.special import score_odds
 from frequentist.model.structure import OneComponent
+from frequentist.numerics.arrays import Array
+from frequentist.numerics.special import score_odds
 
 
 def reiser_guttman(fit: Fit, z: Array, options: Options) -> Array:
@@ -40,16 +40,16 @@ def guo_krishnamoorthy(fit: Fit, z: Array, options: Options) -> Array:
 def _statistics(fit: Fit) -> tuple[Array, Array, float, float]:
     """The estimate of d, the stress's variance over the strength's, and the two sample sizes."""
     structure = fit.structure
-    fit.batch.require_plain()
+    fit.data_sets.require_plain()
     kinds = {type(family) for family in structure.families.values()}
     if not isinstance(structure.rule, OneComponent) or kinds not in ({Normal}, {LogNormal}):
         raise NotApplicableError("it needs one component with both sides normal or both lognormal")
     if len(structure.domains) != 4:
         raise NotApplicableError("it needs each side's own mu and sigma to be estimated")
-    if any(data.censoring for data in fit.batch.summaries.values()):
+    if any(data.censoring for data in fit.data_sets.summaries.values()):
         raise NotApplicableError("it needs complete samples")
-    stress: Any = fit.batch.summaries["stress"]
-    strength: Any = fit.batch.summaries["strength"]
+    stress: Any = fit.data_sets.summaries["stress"]
+    strength: Any = fit.data_sets.summaries["strength"]
     first, second = (data.deviation * np.sqrt(data.n / (data.n - 1)) for data in (stress, strength))
     margin = (strength.mean - stress.mean) / np.hypot(first, second)
     return margin, (first / second) ** 2, stress.n, strength.n

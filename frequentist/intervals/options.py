@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from frequentist.likelihood.fit import Fit
-from frequentist.model.arrays import Array
+from frequentist.numerics.arrays import Array
 
 POINTS_FOR_ONE = 8192
 

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from frequentist.distributions.summaries.counts import CountTotal
 from frequentist.errors import NotApplicableError
 from frequentist.intervals.options import Options
 from frequentist.likelihood.contour import extreme
 from frequentist.likelihood.fit import Fit
-from frequentist.model.arrays import Array
-from frequentist.model.summaries.counts import CountTotal
+from frequentist.numerics.arrays import Array
 
 _FEW = 3
 
@@ -25,11 +25,13 @@ def corrected_profile(fit: Fit, z: Array, options: Options) -> Array:
         raise NotApplicableError("it needs a complete sample of counts with one unknown")
     stresses, limits = {stress for stress, _ in fit.structure.rule.pairs}, []
     for score in z:
-        moved = dict(fit.batch.summaries)
+        moved = dict(fit.data_sets.summaries)
         for side, data in totals.items():
             shift = 0.5 if (score < 0) == (side in stresses) else -0.5
             moved[side] = replace(data, excess=np.maximum(data.excess + shift, 0))
-        limits.append(profile(Fit(replace(fit.batch, summaries=moved)), np.array([score]), options))
+        limits.append(
+            profile(Fit(replace(fit.data_sets, summaries=moved)), np.array([score]), options)
+        )
     return np.concatenate(limits)
 
 
@@ -40,7 +42,7 @@ def has_few_counts(fit: Fit) -> Array:
 
 
 def _totals(fit: Fit) -> dict[str, CountTotal]:
-    return {s: data for s, data in fit.batch.summaries.items() if isinstance(data, CountTotal)}
+    return {s: data for s, data in fit.data_sets.summaries.items() if isinstance(data, CountTotal)}
 
 
 def per_score(fit: Fit, z: Array) -> tuple[Fit, Array]:

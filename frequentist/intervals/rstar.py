@@ -12,21 +12,21 @@ from frequentist.intervals.fiducial import fiducial
 from frequentist.intervals.options import Options, outer
 from frequentist.intervals.profile import per_score
 from frequentist.likelihood.contour import curvature, extreme
-from frequentist.likelihood.differences import gradient, norm
 from frequentist.likelihood.fit import Fit
-from frequentist.model.arrays import Array
-from frequentist.roots import find_root
+from frequentist.numerics.arrays import Array
+from frequentist.numerics.differences import gradient, norm
+from frequentist.numerics.roots import find_root
 
 _NEAR_PEAK = 0.1  # nearer than this the correction is 0/0, and almost constant
 
 
 def rstar(fit: Fit, z: Array, options: Options) -> Array:
-    if any(data.censoring == "other" for data in fit.batch.summaries.values()):
+    if any(data.censoring == "other" for data in fit.data_sets.summaries.values()):
         raise NotApplicableError("it needs complete or failure-censored (Type II) samples")
-    if any(fit.structure.families[side].discrete for side in fit.batch.summaries):
+    if any(fit.structure.families[side].discrete for side in fit.data_sets.summaries):
         raise NotApplicableError("it needs continuous data")
-    if fit.structure.paired or not all(data.plain for data in fit.batch.summaries.values()):
-        fit.batch.require_plain()
+    if fit.structure.paired or not all(data.plain for data in fit.data_sets.summaries.values()):
+        fit.data_sets.require_plain()
     found = _uncapped(fit, z)
     if not spreads_compete(fit, z):
         return found
@@ -36,7 +36,7 @@ def rstar(fit: Fit, z: Array, options: Options) -> Array:
 
 def spreads_compete(fit: Fit, z: Array) -> bool:
     """Whether two sides each have their own spread to estimate, and a sample is small for z."""
-    structure, summaries = fit.structure, fit.batch.summaries
+    structure, summaries = fit.structure, fit.data_sets.summaries
     own = [set(structure.families[side].unknown) - set(structure.shared) for side in summaries]
     small = any(data.size < max(10, 2.5 * np.max(np.square(z))) for data in summaries.values())
     return small and sum(len(names) > 1 for names in own) > 1
@@ -66,16 +66,16 @@ def _uncapped(fit: Fit, z: Array) -> Array:
 
 def _q(fit: Fit, points: Array, root: Array) -> Array:
     """|q|, in the basis where the observed information at the peak is the identity."""
-    batch, peak = fit.batch, fit.peak
-    fitted = fit.structure.laws(batch.free(peak.point))
+    data_sets, peak = fit.data_sets, fit.peak
+    fitted = fit.structure.laws(data_sets.free(peak.point))
     moved = []
     for move in np.moveaxis(peak.basis, 2, 0) * peak.step[:, None]:
         for way in (1, -1):
-            laws = fit.structure.laws(batch.free(peak.point + way * move))
-            moved.append({s: d.moved(fitted[s], laws[s]) for s, d in batch.summaries.items()})
+            laws = fit.structure.laws(data_sets.free(peak.point + way * move))
+            moved.append({s: d.moved(fitted[s], laws[s]) for s, d in data_sets.summaries.items()})
 
     def canonical(at: Array) -> Array:
-        laws = fit.structure.laws(batch.free(at))
+        laws = fit.structure.laws(data_sets.free(at))
         heights = np.array(
             [sum(d.log_likelihood(laws[s]) for s, d in data.items()) for data in moved]
         )
@@ -89,6 +89,6 @@ def _q(fit: Fit, points: Array, root: Array) -> Array:
     # The gap takes the normal's column; the other columns span the nuisance directions.
     mixed = there + (gap[..., None] - there @ normal[..., None]) * normal[:, None, :]
     q = np.abs(np.linalg.det(mixed) / np.linalg.det(jacobian(peak.point)))
-    edges = np.isin(batch.names, list(batch.edges))
+    edges = np.isin(data_sets.names, list(data_sets.edges))
     on_edge = np.any(edges & (np.abs(points) < 1e-2 * np.minimum(1, norm(peak.basis))), axis=1)
     return np.where(on_edge, np.nan, q / np.sqrt(np.linalg.det(hessian)))

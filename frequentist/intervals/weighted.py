@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from frequentist.likelihood.batch import Batch
-from frequentist.model.arrays import Array
-from frequentist.model.engine.accuracy import roughly
+from frequentist.engine.accuracy import roughly
+from frequentist.likelihood.data_sets import DataSets
 from frequentist.model.structure import Structure
+from frequentist.numerics.arrays import Array
 
 _LARGEST_BIAS = 0.3
 _MULTIPLE, _FADING = 1.65, 0.45
@@ -39,7 +39,9 @@ def quantile(values: Array, log_weights: Array, score: Array, window: float = 0.
     return way * np.where(lost, -np.inf, np.sum(shares * values, axis=0))
 
 
-def median_bias(batch: Batch, free: Mapping[str, Array], weights: Array, odds: Array) -> Array:
+def median_bias(
+    data_sets: DataSets, free: Mapping[str, Array], weights: Array, odds: Array
+) -> Array:
     """The shift of normal scores that makes up for R's median falling short of each side's own.
 
     Either sample's spread can sink R alone, so R bends between them. That bend lowers the estimate
@@ -47,7 +49,7 @@ def median_bias(batch: Batch, free: Mapping[str, Array], weights: Array, odds: A
     percentiles would shift by twice the shortfall. That overshoots when the larger spread comes
     out low, most of all in the smaller sample, so the multiple here was found by simulation.
     """
-    structure = batch.structure
+    structure = data_sets.structure
     if len(structure.groups) < 2:
         return np.zeros(odds.shape[1])
 
@@ -63,6 +65,6 @@ def median_bias(batch: Batch, free: Mapping[str, Array], weights: Array, odds: A
         expected = expected + median(weighted_odds(structure, alone, weights, 0.5))
     low, high = (quantile(odds, weights, ndtri(p), 0.4) for p in (0.3, 0.7))
     bias = (expected - median(odds)) / (high - low) * 2 * ndtri(0.7)
-    sizes = [max(data.size - 1, 1) for data in batch.summaries.values()]
+    sizes = [max(data.size - 1, 1) for data in data_sets.summaries.values()]
     share = _MULTIPLE * (min(sizes) / max(sizes)) ** _FADING
     return share * np.clip(np.where(np.isfinite(bias), bias, 0.0), -_LARGEST_BIAS, _LARGEST_BIAS)

@@ -9,10 +9,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from frequentist.likelihood.differences import along, derivatives, eigen, gradient, norm
 from frequentist.likelihood.fit import Fit
-from frequentist.model.arrays import Array
-from frequentist.roots import find_root
+from frequentist.numerics.arrays import Array
+from frequentist.numerics.differences import along, derivatives, eigen, gradient, norm
+from frequentist.numerics.roots import find_root
 
 _ITERATIONS = 60
 _SETTLED = 3e-3  # a Newton step this short leaves an error of about its square
@@ -35,14 +35,16 @@ def extreme(fit: Fit, root: Array, near: Array = None) -> tuple[Array, Array]:
     part, signs, radii = fit.take(row), sign[row], np.abs(root[row])
     points = _outward(part, directions[start, row], radii)
     points[_pinned(part, signs)] = 0.0
-    heights = signs * part.batch.log_odds(points)
+    heights = signs * part.data_sets.log_odds(points)
     inner, inner_heights = _scan(part, points, signs)
 
     best = np.full(size, -np.inf)
     np.fmax.at(best, row, heights)
     centre = signs * part.odds
     hopeless = heights - centre < _PROMISING * (best[row] - centre)
-    regular = not any(len(fit.batch.columns(side)) > 1 for side, _ in fit.batch.edges.values())
+    regular = not any(
+        len(fit.data_sets.columns(side)) > 1 for side, _ in fit.data_sets.edges.values()
+    )
     hopeless &= regular & ~_may_turn(part) & (heights < best[row])
     heights[hopeless] = np.nan
     kept = np.flatnonzero(np.isfinite(heights) & (centre < np.inf))
@@ -63,7 +65,7 @@ def extreme(fit: Fit, root: Array, near: Array = None) -> tuple[Array, Array]:
 
 def _may_turn(fit: Fit) -> Array:
     """Rows where a spread may be all that moves R. Then R can rise and fall along one line."""
-    families = [fit.structure.families[side] for side in fit.batch.summaries]
+    families = [fit.structure.families[side] for side in fit.data_sets.summaries]
     if any(family.location in family.known for family in families):
         return np.ones(fit.size, dtype=bool)
     return fit.on_edge & any(family.spread in family.unknown for family in families)
@@ -74,7 +76,7 @@ def _scan(fit: Fit, ends: Array, sign: Array) -> tuple[Array, Array]:
     points, heights = ends.copy(), np.full(fit.size, -np.inf)
     if (rows := np.flatnonzero(_may_turn(fit))).size:
         line = np.linspace(fit.point[rows], ends[rows], 24, endpoint=False)
-        found = np.fmax(sign[rows] * fit.batch.take(rows).log_odds(line), -np.inf)
+        found = np.fmax(sign[rows] * fit.data_sets.take(rows).log_odds(line), -np.inf)
         best = np.argmax(found, axis=0), np.arange(rows.size)
         points[rows], heights[rows] = line[best], found[best]
     return points, heights
@@ -82,7 +84,7 @@ def _scan(fit: Fit, ends: Array, sign: Array) -> tuple[Array, Array]:
 
 def _directions(fit: Fit, sign: Array) -> Iterator[Array]:
     """R can have several local extremes, typically one for each side's tail growing heavier."""
-    batch, slope, pinned = fit.batch, sign[:, None] * fit.slope, _pinned(fit, sign)
+    data_sets, slope, pinned = fit.data_sets, sign[:, None] * fit.slope, _pinned(fit, sign)
     if (rows := np.flatnonzero(pinned.any(axis=1))).size:
         # Just inside that edge, where `fit.slope` was taken, R can lean quite another way.
         part = fit.take(rows)
@@ -91,7 +93,7 @@ def _directions(fit: Fit, sign: Array) -> Iterator[Array]:
             _without(part.peak.basis, pinned[rows]),
         )
         slope[rows] = sign[rows, None] * gradient(
-            part.batch.log_odds, inside, basis, part.peak.step
+            part.data_sets.log_odds, inside, basis, part.peak.step
         )
     slope = np.where(fit.edge_columns, np.maximum(slope, 0), slope)
     yield slope
@@ -99,23 +101,25 @@ def _directions(fit: Fit, sign: Array) -> Iterator[Array]:
         for axis in np.eye(slope.shape[1]):
             yield turning[:, None] * ~pinned * axis
             yield turning[:, None] * ~fit.edge_columns * -axis
-    axes, sides = np.eye(slope.shape[1]), [batch.columns(side) for side in batch.summaries]
+    axes, sides = np.eye(slope.shape[1]), [data_sets.columns(side) for side in data_sets.summaries]
     if len(sides) > 1 and (len(axes) > 2 or fit.structure.rule.has_corners):
         yield from (slope * axes[columns].sum(axis=0) for columns in sides)
-    for name, (side, _) in batch.edges.items():
-        if len(batch.columns(side)) > 1:
-            axis = axes[batch.names.index(name)]
+    for name, (side, _) in data_sets.edges.items():
+        if len(data_sets.columns(side)) > 1:
+            axis = axes[data_sets.names.index(name)]
             yield slope / norm(slope)[:, None] + 2 * axis
 
 
 def _depth(fit: Fit, points: Array) -> Array:
     """The unsigned root at each point."""
-    drop = fit.peak.height - fit.batch.height(points)
+    drop = fit.peak.log_density - fit.data_sets.log_density(points)
     return np.where(np.isnan(drop), np.inf, np.sqrt(2 * np.maximum(drop, 0)))
 
 
 def _within_edges(fit: Fit, points: Array) -> Array:
-    return np.where(np.isin(fit.batch.names, list(fit.batch.edges)), np.maximum(points, 0), points)
+    return np.where(
+        np.isin(fit.data_sets.names, list(fit.data_sets.edges)), np.maximum(points, 0), points
+    )
 
 
 def _outward(fit: Fit, direction: Array, radius: Array) -> Array:
@@ -133,25 +137,29 @@ def _outward(fit: Fit, direction: Array, radius: Array) -> Array:
 
 def _on_line(fit: Fit, sign: Array, radius: Array) -> tuple[Array, Array]:
     low, high = (_outward(fit, np.full((fit.size, 1), way), radius) for way in (-1.0, 1.0))
-    if fit.batch.edges:
+    if fit.data_sets.edges:
         low = np.where(_depth(fit, np.zeros(low.shape))[:, None] <= radius[:, None], 0.0, low)
     family = fit.structure.families[fit.structure.sampled[0]]
     # R is monotone in a location, but need not be in a spread.
     points = np.linspace(low, high, 2 if family.location in family.unknown else 401)
-    odds = fit.batch.log_odds(points)
+    odds = fit.data_sets.log_odds(points)
     best = np.argmax(sign * odds, axis=0), np.arange(fit.size)
     return points[best], odds[best]
 
 
 def _pinned(fit: Fit, sign: Array) -> Array:
     """Locations on their edge that R would push further. R is monotone in them, so they stay."""
-    families, edges = fit.structure.families, fit.batch.edges
+    families, edges = fit.structure.families, fit.data_sets.edges
     locations = [
         n
         for n, (side, edge) in edges.items()
         if len(families[side].unknown) == 1 and families[side].discrete
     ]
-    return fit.edge_columns & np.isin(fit.batch.names, locations) & (sign[:, None] * fit.slope <= 0)
+    return (
+        fit.edge_columns
+        & np.isin(fit.data_sets.names, locations)
+        & (sign[:, None] * fit.slope <= 0)
+    )
 
 
 def _without(basis: Array, pinned: Array) -> Array:
@@ -164,8 +172,8 @@ def curvature(fit: Fit, points: Array, sign: Array) -> tuple[Array, Array, Array
     """
     pinned = _pinned(fit, sign)
     basis, step = _without(fit.peak.basis, pinned), fit.peak.step
-    _, fall, bend = derivatives(fit.batch.height, points, basis, step)
-    _, rise, odds_bend = derivatives(fit.batch.log_odds, points, basis, step)
+    _, fall, bend = derivatives(fit.data_sets.log_density, points, basis, step)
+    _, rise, odds_bend = derivatives(fit.data_sets.log_odds, points, basis, step)
     steepness = norm(fall)
     normal, multiplier = -fall / steepness[:, None], sign * steepness / norm(rise)
     across = normal[:, :, None] * normal[:, None, :]
@@ -177,7 +185,7 @@ def curvature(fit: Fit, points: Array, sign: Array) -> tuple[Array, Array, Array
 
 def _ascend(fit: Fit, points: Array, sign: Array, radius: Array) -> tuple[Array, Array]:
     """Newton steps along the contour. Returns the points and sign times their log-odds."""
-    heights = sign * fit.batch.log_odds(points)
+    heights = sign * fit.data_sets.log_odds(points)
     rows, pinned = np.arange(fit.size), _pinned(fit, sign)
     for iteration in range(_ITERATIONS):
         if not rows.size:
@@ -202,7 +210,7 @@ def _ascend(fit: Fit, points: Array, sign: Array, radius: Array) -> tuple[Array,
             trial = here[waiting] + along(trying.peak.basis, moves[waiting])
             trial = _retract(trying, trial, normal[waiting], steepness[waiting], radius[row])
             trial[pinned[row]] = 0.0
-            height = sign[row] * trying.batch.log_odds(trial)
+            height = sign[row] * trying.data_sets.log_odds(trial)
             better = height > heights[row]
             points[row[better]], heights[row[better]] = trial[better], height[better]
             waiting = waiting[~better]

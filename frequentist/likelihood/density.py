@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from frequentist.likelihood.batch import Batch
+from frequentist.data.conditions import rank
+from frequentist.distributions.parameters import Edge
+from frequentist.likelihood.data_sets import DataSets
 from frequentist.likelihood.newton import climb
-from frequentist.model.arrays import Array
-from frequentist.model.conditions import rank
-from frequentist.model.parameters import Edge
 from frequentist.model.structure import BATCH_SD
+from frequentist.numerics.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)
-class Density(Batch):
-    """Its `height` is the log density of the search coordinates, up to a constant."""
+class Density(DataSets):
+    """Its `log_density` is the log density of the search coordinates, up to a constant."""
 
     @cached_property
     def edges(self) -> dict[str, tuple[str, Edge]]:
@@ -48,30 +48,32 @@ class Density(Batch):
         found: dict[str, Array] = {}
         for side, data in self.summaries.items():
             family, design = structure.families[side], structure.design(side)
-            if family.mover not in set(family.unknown) - set(structure.shared):
+            if family.effect_parameter not in set(family.unknown) - set(structure.shared):
                 continue
             within = between = family.width(
                 {n: free[structure.name(side, n)] for n in family.unknown}
             )
-            scheme: Any = getattr(data, "scheme", None)
+            observations: Any = getattr(data, "observations", None)
             if design.batched:
                 batch_sd = np.exp(free[structure.name(side, BATCH_SD)])
-                between = np.hypot(batch_sd, within / np.sqrt(scheme.batch_size))
-            widths = {family.mover: between}
+                between = np.hypot(batch_sd, within / np.sqrt(observations.batch_size))
+            widths = {family.effect_parameter: between}
             for j, name in enumerate(design.slopes):
-                varies = not design.batched or rank(scheme.covariates[:, j : j + 1], scheme.batch)
+                varies = not design.batched or rank(
+                    observations.covariates[:, j : j + 1], observations.batch
+                )
                 widths[name] = within if varies else between
             found |= {structure.name(side, name): width for name, width in widths.items()}
         return found
 
 
-def log_batch_weight(density: Batch, side: str, free: Mapping[str, Array]) -> Array:
+def log_batch_weight(density: DataSets, side: str, free: Mapping[str, Array]) -> Array:
     """For log batch_sd: flat in batch_sd where batches cannot be told apart, and in its log beyond.
 
     It is proper with two batches, and as they grow apart it gives the exact bound from their means.
     """
     structure, family = density.structure, density.structure.families[side]
     within = family.width({name: free[structure.name(side, name)] for name in family.unknown})
-    size = density.summaries[side].scheme.batch_size  # type: ignore[attr-defined]
+    size = density.summaries[side].observations.batch_size  # type: ignore[attr-defined]
     ratio = np.log(within) - free[structure.name(side, BATCH_SD)] - np.log(size) / 2
     return -np.logaddexp(0.0, 2 * ratio) / 2

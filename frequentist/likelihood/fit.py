@@ -6,15 +6,15 @@ from typing import Any, Self
 
 import numpy as np
 
+from frequentist.data.raw import Raw
 from frequentist.errors import InputError, NotApplicableError
-from frequentist.likelihood.batch import Batch
-from frequentist.likelihood.differences import gradient, norm
+from frequentist.likelihood.data_sets import DataSets
 from frequentist.likelihood.newton import Peak, climb
-from frequentist.model.arrays import Array, Record
 from frequentist.model.identification import gaps
 from frequentist.model.problem import Model
 from frequentist.model.structure import Structure
-from frequentist.model.summaries.raw import Raw
+from frequentist.numerics.arrays import Array, Record
+from frequentist.numerics.differences import gradient, norm
 
 _AT_EDGE = 1e-4
 _FAR_BELOW = 8.0  # a threshold this many e-folds further down stands for its limit
@@ -23,10 +23,12 @@ _FAR_BELOW = 8.0  # a threshold this many e-folds further down stands for its li
 class Fit:
     """Rows that fail are NaN. Use it under `np.errstate(all="ignore")`."""
 
-    def __init__(self, batch: Batch) -> None:
-        self.batch, self.structure, self.size = batch, batch.structure, batch.size
-        self.clouds: dict[Any, list[Any]] = {}  # the fiducial method's points
-        self.cloud_odds: dict[Any, Any] = {}  # and R at them, which depends on what is in service
+    def __init__(self, data_sets: DataSets) -> None:
+        self.data_sets, self.structure, self.size = data_sets, data_sets.structure, data_sets.size
+        self.weighted_points: dict[Any, list[Any]] = {}  # the fiducial method's points
+        self.weighted_odds: dict[
+            Any, Any
+        ] = {}  # and R at them, which depends on what is in service
 
     @classmethod
     def of(cls, model: Model, needs_peak: bool = True) -> Self:
@@ -39,7 +41,7 @@ class Fit:
                 f"{gap.reason}. Add measurements, give {' or '.join(gap.parameters)} a known "
                 "value, or use a Bayesian fit with a proper prior."
             )
-        fit = cls(Batch.of(model))
+        fit = cls(DataSets.of(model))
         if needs_peak and np.isnan(fit.point).any():
             raise NotApplicableError(fit._why_no_peak())
         fit.structure.check_representable(fit.free)
@@ -47,32 +49,32 @@ class Fit:
 
     def _why_no_peak(self) -> str:
         remedy = "The default interval and the posterior need no MLE."
-        for name in self.batch.ceilings:
+        for name in self.data_sets.ceilings:
             return (
                 f"There is no MLE: the likelihood has no local maximum in {name}. It grows "
                 "without bound as the threshold nears the least value, as it does for shapes "
                 f"under 1, or goes on rising as the threshold falls. Give it a value. {remedy}"
             )
-        for side, data in self.batch.summaries.items():
-            if isinstance(data, Raw) and data.scheme.screen:
+        for side, data in self.data_sets.summaries.items():
+            if isinstance(data, Raw) and data.observations.screen:
                 return (
                     f"There is no MLE: the {side} values could be the far tail of a population "
                     "that was nearly all screened out. Give a parameter a known value."
                 )
         return (
             "The maximum likelihood fit did not converge: the data say too little about "
-            f"{', '.join(self.batch.names)}. Give one a known value, or try another family."
+            f"{', '.join(self.data_sets.names)}. Give one a known value, or try another family."
         )
 
     def serving(self, structure: Structure) -> Self:
         """The same data and unknowns, with another known side or other steps into service."""
-        other = type(self)(replace(self.batch, structure=structure))
-        kept = vars(self).keys() & {"point", "peak", "clouds"}
+        other = type(self)(replace(self.data_sets, structure=structure))
+        kept = vars(self).keys() & {"point", "peak", "weighted_points"}
         vars(other).update({name: vars(self)[name] for name in kept})
         return other
 
     def take(self, rows: Array) -> Self:
-        taken = type(self)(self.batch.take(rows))
+        taken = type(self)(self.data_sets.take(rows))
         for name, value in vars(self).items():
             if isinstance(value, Record):
                 vars(taken)[name] = value.take(rows)
@@ -82,39 +84,41 @@ class Fit:
 
     @cached_property
     def _has_formula(self) -> bool:
-        summaries = self.batch.summaries.values()
+        summaries = self.data_sets.summaries.values()
         return not self.structure.shared and all(data.start_is_peak for data in summaries)
 
     @cached_property
     def point(self) -> Array:
         """The MLE in search coordinates."""
-        return self.batch.points(self.batch.start()) if self._has_formula else self.peak.point
+        return (
+            self.data_sets.points(self.data_sets.start()) if self._has_formula else self.peak.point
+        )
 
     @cached_property
     def peak(self) -> Peak:
-        batch = self.batch
+        data_sets = self.data_sets
         if self._has_formula:
-            return climb(batch, self.point, at_peak=True)
-        start = batch.points(batch.start())
-        best = climb(batch, start)
-        for name, (side, edge) in batch.edges.items():
-            column = batch.names.index(name)
+            return climb(data_sets, self.point, at_peak=True)
+        start = data_sets.points(data_sets.start())
+        best = climb(data_sets, start)
+        for name, (side, edge) in data_sets.edges.items():
+            column = data_sets.names.index(name)
             if edge.sign < 0 and not self.structure.families[side].discrete:
                 # The Lomax likelihood can peak both at its exponential limit and at a heavy tail.
                 for restart in (0.02, 3.0):
                     other: Array = np.where(np.isnan(best.point), start, best.point)
                     other[:, column] = restart
-                    best = _higher(best, climb(batch, other))
-        for column in map(batch.names.index, batch.ceilings):
+                    best = _higher(best, climb(data_sets, other))
+        for column in map(data_sets.names.index, data_sets.ceilings):
             # The search can run past a regular peak, towards either end of the threshold's range.
             for move in (-1.5, 1.5):
-                if np.isnan(best.height).any():
+                if np.isnan(best.log_density).any():
                     best = _higher(
-                        best, climb(batch, start + move * np.eye(start.shape[1])[column])
+                        best, climb(data_sets, start + move * np.eye(start.shape[1])[column])
                     )
             lost = best.point[:, column] > start[:, column] + _FAR_BELOW
-            best.point[lost], best.height[lost] = np.nan, np.nan
-        for column in map(batch.names.index, batch.edges):
+            best.point[lost], best.log_density[lost] = np.nan, np.nan
+        for column in map(data_sets.names.index, data_sets.edges):
             t = np.abs(best.point[:, column])
             at_edge = t < _AT_EDGE * np.minimum(1, norm(best.basis[:, column]))
             best.point[:, column] = np.where(at_edge, 0.0, t)
@@ -123,7 +127,7 @@ class Fit:
     @property
     def free(self) -> dict[str, Array]:
         """The MLE in free coordinates."""
-        return self.batch.start() if self._has_formula else self.batch.free(self.point)
+        return self.data_sets.start() if self._has_formula else self.data_sets.free(self.point)
 
     @cached_property
     def odds(self) -> Array:
@@ -133,7 +137,7 @@ class Fit:
     @cached_property
     def edge_columns(self) -> Array:
         """For each row and unknown, whether the MLE is at the end of its range."""
-        return (self.point == 0) & np.isin(self.batch.names, list(self.batch.edges))
+        return (self.point == 0) & np.isin(self.data_sets.names, list(self.data_sets.edges))
 
     @property
     def on_edge(self) -> Array:
@@ -147,7 +151,7 @@ class Fit:
     @cached_property
     def slope(self) -> Array:
         """The gradient of the log-odds there, in the peak's basis."""
-        return gradient(self.batch.log_odds, self.inside, self.peak.basis, self.peak.step)
+        return gradient(self.data_sets.log_odds, self.inside, self.peak.basis, self.peak.step)
 
     @property
     def odds_se(self) -> Array:
@@ -156,14 +160,15 @@ class Fit:
 
     def edge_notes(self) -> list[str]:
         """For a batch of one: which estimates are at the end of their range."""
-        names = np.array(self.batch.names)[self.edge_columns[0]]
+        names = np.array(self.data_sets.names)[self.edge_columns[0]]
         return [
-            f"the MLE of {n} is on the boundary, at {self.batch.edges[n][1].meaning}" for n in names
+            f"the MLE of {n} is on the boundary, at {self.data_sets.edges[n][1].meaning}"
+            for n in names
         ]
 
 
 def _higher(first: Peak, second: Peak) -> Peak:
-    better = (second.height > first.height + 1e-7) | np.isnan(first.height)
+    better = (second.log_density > first.log_density + 1e-7) | np.isnan(first.log_density)
     for kept, other in zip(first.arrays(), second.arrays(), strict=True):
         kept[better] = other[better]
     return first

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from frequentist.likelihood.batch import Batch
-from frequentist.likelihood.differences import along, derivatives, eigen, norm
-from frequentist.model.arrays import Array, Record
+from frequentist.likelihood.data_sets import DataSets
+from frequentist.numerics.arrays import Array, Record
+from frequentist.numerics.differences import along, derivatives, eigen, norm
 
 _ITERATIONS = 80
 
@@ -19,28 +19,30 @@ class Peak(Record):
     """
 
     point: Array
-    height: Array
+    log_density: Array
     basis: Array
     step: Array
 
 
-def climb(batch: Batch, start: Array, at_peak: bool = False) -> Peak:
+def climb(data_sets: DataSets, start: Array, at_peak: bool = False) -> Peak:
     point, size = start.copy(), start.shape[1]
     counts = np.ones(size)
-    for side, data in batch.summaries.items():
-        counts[batch.columns(side)] = max(data.size, 1)
-    basis = (batch.units(point) / np.sqrt(counts))[:, None, :] * np.eye(size)
-    height, step = np.full(batch.size, np.nan), np.full(batch.size, 1e-3)
-    converged = np.zeros(batch.size, dtype=bool)
+    for side, data in data_sets.summaries.items():
+        counts[data_sets.columns(side)] = max(data.size, 1)
+    basis = (data_sets.units(point) / np.sqrt(counts))[:, None, :] * np.eye(size)
+    log_density, step = np.full(data_sets.size, np.nan), np.full(data_sets.size, 1e-3)
+    converged = np.zeros(data_sets.size, dtype=bool)
     rows = np.flatnonzero(np.isfinite(point).all(axis=1))
     for _ in range(_ITERATIONS):
         if not rows.size:
             break
-        part, here = batch.take(rows), point[rows]
+        part, here = data_sets.take(rows), point[rows]
         resolution = np.max(np.abs(here) / norm(basis[rows]), axis=1)
-        noise = 1e-15 * (counts.max() + resolution + np.nan_to_num(np.abs(height[rows])))
+        noise = 1e-15 * (counts.max() + resolution + np.nan_to_num(np.abs(log_density[rows])))
         step[rows] = np.clip(noise**0.25, 1e-3, 0.1)
-        height[rows], slope, hessian = derivatives(part.height, here, basis[rows], step[rows])
+        log_density[rows], slope, hessian = derivatives(
+            part.log_density, here, basis[rows], step[rows]
+        )
 
         bends, axes = eigen(-hessian)
         whitening = (axes / np.sqrt(np.clip(np.abs(bends), 1e-2, 1e6))[:, None]) @ axes.mT
@@ -52,18 +54,22 @@ def climb(batch: Batch, start: Array, at_peak: bool = False) -> Peak:
         else:
             converged[rows] = white & flat
             slack = 1e-9 + 100 * noise
-            point[rows] = _line_search(part, here, along(basis[rows], slope), height[rows] - slack)
+            point[rows] = _line_search(
+                part, here, along(basis[rows], slope), log_density[rows] - slack
+            )
         rows = rows[~converged[rows] & np.isfinite(bends).all(axis=1)]
-    point[~converged], height[~converged] = np.nan, np.nan
-    return Peak(point, height, basis, step)
+    point[~converged], log_density[~converged] = np.nan, np.nan
+    return Peak(point, log_density, basis, step)
 
 
-def _line_search(batch: Batch, points: Array, moves: Array, floor: Array) -> Array:
-    moves = moves / np.maximum(1, np.max(np.abs(moves) / batch.units(points), axis=1) / 3)[:, None]
-    result, rows = points.copy(), np.arange(batch.size)
+def _line_search(data_sets: DataSets, points: Array, moves: Array, floor: Array) -> Array:
+    moves = (
+        moves / np.maximum(1, np.max(np.abs(moves) / data_sets.units(points), axis=1) / 3)[:, None]
+    )
+    result, rows = points.copy(), np.arange(data_sets.size)
     for halvings in range(25):
         trial = points[rows] + moves[rows] / 2**halvings
-        better = batch.take(rows).height(trial) >= floor[rows]
+        better = data_sets.take(rows).log_density(trial) >= floor[rows]
         result[rows[better]] = trial[better]
         rows = rows[~better]
         if not rows.size:

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from frequentist.model.arrays import Array
-from frequentist.model.families.base import Family
-from frequentist.model.scheme import Scheme
-from frequentist.model.summaries.base import Summary
-from frequentist.model.summaries.continuous import NormalMoments, template
-from frequentist.model.summaries.raw import Raw
+from frequentist.data.observations import Observations
+from frequentist.data.raw import Raw
+from frequentist.distributions.families.base import Family
+from frequentist.distributions.summaries.base import Summary
+from frequentist.distributions.summaries.continuous import NormalMoments, template
+from frequentist.numerics.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,16 +57,22 @@ def normal_regression(family: Family, data: Summary) -> LeastSquares | None:
     """If the side is a complete normal or lognormal sample, with covariates and nothing else."""
     if not isinstance(data, Raw) or family.statistic is not NormalMoments:
         return None
-    scheme = data.scheme
-    if scheme.covariates is None or data.censoring or not scheme.changed(covariates=None).plain:
+    observations = data.observations
+    if (
+        observations.covariates is None
+        or data.censoring
+        or not observations.changed(covariates=None).plain
+    ):
         return None
-    return LeastSquares.of(template(family).warped(data.values), scheme.weights, scheme.covariates)
+    return LeastSquares.of(
+        template(family).warped(data.values), observations.weights, observations.covariates
+    )
 
 
 def rough_design(family: Family, data: Raw) -> tuple[Raw, list[Array]]:
     """The values as if at one condition and in one batch, and the design's free coordinates."""
-    scheme, points = data.scheme, data.points(family)
-    in_logs, floor = family.parameters[family.mover] != "location", 0.5 * family.discrete
+    observations, points = data.observations, data.points(family)
+    in_logs, floor = family.parameters[family.effect_parameter] != "location", 0.5 * family.discrete
     if family.with_role("threshold"):  # a start must not put it above any value
         span = np.ptp(points, axis=-1, keepdims=True)
         least = points.min(axis=-1, keepdims=True)
@@ -74,15 +80,19 @@ def rough_design(family: Family, data: Raw) -> tuple[Raw, list[Array]]:
             str(family.with_role("threshold")), least - np.maximum(span, least)
         )
     above = points + floor
-    ruled = np.log(np.maximum(above, 1e-6 * above.mean(-1, keepdims=True))) if in_logs else points
-    fit = LeastSquares.of(ruled, scheme.weights, scheme.covariates)
-    extras, residuals = list(family.mover_sign * fit.coefficients.T[1:]), fit.residuals
-    if scheme.batch is not None:
-        means = scheme.batch_totals(residuals) / scheme.batch_totals(1.0)
-        extras.append(np.log(np.mean(means**2, axis=-1) + fit.sd**2 / scheme.batch_size / 4) / 2)
-        residuals = residuals - 0.8 * means[..., scheme.batch]
+    linked = np.log(np.maximum(above, 1e-6 * above.mean(-1, keepdims=True))) if in_logs else points
+    fit = LeastSquares.of(linked, observations.weights, observations.covariates)
+    extras, residuals = list(family.effect_sign * fit.coefficients.T[1:]), fit.residuals
+    if observations.batch is not None:
+        means = observations.batch_totals(residuals) / observations.batch_totals(1.0)
+        extras.append(
+            np.log(np.mean(means**2, axis=-1) + fit.sd**2 / observations.batch_size / 4) / 2
+        )
+        residuals = residuals - 0.8 * means[..., observations.batch]
     level = fit.coefficients[..., :1] + residuals
     level = np.exp(level) - floor if in_logs else level
     if family.discrete:
         level = np.maximum(level, family.lowest + 0.1)
-    return replace(data, values=level, scheme=Scheme(scheme.weights), censored=None), extras
+    return replace(
+        data, values=level, observations=Observations(observations.weights), censored=None
+    ), extras

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from frequentist.likelihood.batch import Batch
-from frequentist.model.arrays import Array
-from frequentist.model.families.base import Family
-from frequentist.model.families.starts import quantiles
-from frequentist.model.normal_mean import peak_of
-from frequentist.model.scheme import Scheme
-from frequentist.model.summaries.raw import Raw
+from frequentist.data.observations import Observations
+from frequentist.data.raw import Raw
+from frequentist.distributions.families.base import Family
+from frequentist.distributions.families.starts import quantiles
+from frequentist.likelihood.data_sets import DataSets
+from frequentist.numerics.arrays import Array
+from frequentist.numerics.normal_mean import peak_of
 
 _STEP = 1e-5
 _MOST_COLUMNS = 24
@@ -23,45 +23,49 @@ _ONLY_ROUNDING = -1e6  # is left of the difference between logs this large
 # almost alike, and rounding would pass for volume.
 _UNSEEN = -2000.0
 
-type Probes = tuple[Array, Scheme]
+type Probes = tuple[Array, Observations]
 
 
 def probes(family: Family, data: Raw) -> Probes:
     """A few values that stand for all."""
-    scheme, values = data.scheme, data.points(family)
-    if scheme.changed(screen=None, partner=None).plain and not any(
-        map(np.ndim, scheme.screen or ())
+    observations, values = data.observations, data.points(family)
+    if observations.changed(screen=None, partner=None).plain and not any(
+        map(np.ndim, observations.screen or ())
     ):
-        return quantiles(values, scheme.weights), scheme
+        return quantiles(values, observations.weights), observations
     places = np.linspace(0, values.shape[1] - 1, min(values.shape[1], _MOST_COLUMNS))
     columns = np.argsort(values[0])[places.round().astype(int)]
-    return values[:, columns], scheme.select(columns)
+    return values[:, columns], observations.select(columns)
 
 
-def log_volume(batch: Batch, sides: dict[str, Probes], names: list[str], points: Array) -> Array:
+def log_volume(
+    data_sets: DataSets, sides: dict[str, Probes], names: list[str], points: Array
+) -> Array:
     """In the search coordinates of the unknowns that are named."""
-    structure, columns = batch.structure, [batch.names.index(name) for name in names]
+    structure, columns = data_sets.structure, [data_sets.names.index(name) for name in names]
     moved = np.repeat(points[None], 1 + len(columns), axis=0)
-    steps = np.moveaxis(_STEP * batch.units(points)[..., columns], -1, 0)
+    steps = np.moveaxis(_STEP * data_sets.units(points)[..., columns], -1, 0)
     for j, column in enumerate(columns):
         moved[1 + j, ..., column] += steps[j]
-    here, around, slopes, log_stretch = batch.free(points), batch.free(moved), [], []
-    for side, (values, scheme) in sides.items():
+    here, around, slopes, log_stretch = data_sets.free(points), data_sets.free(moved), [], []
+    for side, (values, observations) in sides.items():
         own: Any = structure.law(side, here).column()
         effect = None
-        if scheme.batch is not None:  # each value is judged within its batch
-            data: Any = batch.summaries[side]
+        if observations.batch is not None:  # each value is judged within its batch
+            data: Any = data_sets.summaries[side]
             scores, widths = data.effect_scores(own)
-            if scheme.screen:
+            if observations.screen:
                 scores, _ = peak_of(data.by_batch(own, None), scores, widths)
-            effect = own.batch_sd * scores[..., scheme.batch]
-        law = scheme.seen(structure.law(side, around).column(), effect)
+            effect = own.batch_sd * scores[..., observations.batch]
+        law = observations.seen(structure.law(side, around).column(), effect)
         below, above = law.log_tail(values, False), law.log_tail(values, True)
         slopes.append(((below - above)[1:] - (below - above)[0]) / steps[..., None])
-        tails, density = below[0] + above[0], scheme.seen(own, effect).log_density(values)
+        tails, density = below[0] + above[0], observations.seen(own, effect).log_density(values)
         usable = tails > _ONLY_ROUNDING
-        if scheme.screen:
-            usable &= scheme.unscreened(own, effect).log_between(*scheme.screen) > _UNSEEN
+        if observations.screen:
+            usable &= (
+                observations.unscreened(own, effect).log_between(*observations.screen) > _UNSEEN
+            )
         log_stretch.append(np.where(usable, tails - density, -np.inf))
     stretch = np.nan_to_num(np.concatenate(log_stretch, -1), nan=-np.inf, posinf=-np.inf)
     top = stretch.max(axis=-1)

@@ -5,20 +5,21 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import softmax
 
+from frequentist.data.raw import Raw
+from frequentist.data.sample import Sample, observations_of
 from frequentist.errors import NotApplicableError
-from frequentist.likelihood.cloud import cloud, effective_size
+from frequentist.likelihood.fiducial import Fiducial
 from frequentist.likelihood.fit import Fit
-from frequentist.model.arrays import Array
+from frequentist.likelihood.importance import effective_size, importance_sample
 from frequentist.model.problem import Problem, structure_of
-from frequentist.model.sample import Sample, scheme_of
-from frequentist.model.summaries.raw import Raw
+from frequentist.numerics.arrays import Array
 
 RULED_OUT = 50.0  # a likelihood ratio, chosen by tests/calibration/families.py
 _POINTS = 512
 
 
 def weigh(
-    heights: Array, unknowns: Array, size: float, ruled_out: float = RULED_OUT
+    log_densities: Array, unknowns: Array, size: float, ruled_out: float = RULED_OUT
 ) -> tuple[Array, Array]:
     """Schwarz's weights, and which families are plausible, from their greatest log-likelihoods.
 
@@ -27,22 +28,22 @@ def weigh(
     """
     price = np.log(size) / 2 * np.asarray(unknowns)
     extra = np.maximum(price - price[:, None], 0.0)
-    behind = np.max(heights[..., None, :] - extra, axis=-1) - heights
-    return softmax(heights - price, axis=-1), behind < np.log(ruled_out)
+    behind = np.max(log_densities[..., None, :] - extra, axis=-1) - log_densities
+    return softmax(log_densities - price, axis=-1), behind < np.log(ruled_out)
 
 
 @np.errstate(all="ignore")
 def greatest_log_likelihood(sample: Sample) -> tuple[float, bool]:
     """With every constant, so that families compare; and whether there is an MLE."""
     alone = Problem(0.0, replace(sample, _steps=(), _rows=None))
-    fit, data = Fit.of(alone, needs_peak=False), Raw(sample.values[None], scheme_of(sample))
+    fit, data = Fit.of(alone, needs_peak=False), Raw(sample.values[None], observations_of(sample))
     peaked = bool(np.isfinite(fit.point).all())
     free, gain = (fit.free, 0.0) if peaked else _near_the_top(fit)
-    law = structure_of(alone).law("strength", fit.batch.unshifted(free))
-    height = float(data.log_likelihood(law)[0] + gain)
-    if not np.isfinite(height):
+    law = structure_of(alone).law("strength", fit.data_sets.unshifted(free))
+    log_density = float(data.log_likelihood(law)[0] + gain)
+    if not np.isfinite(log_density):
         raise NotApplicableError("Its likelihood has no finite peak.")
-    return height, peaked
+    return log_density, peaked
 
 
 def _near_the_top(fit: Fit) -> tuple[dict[str, Array], float]:
@@ -50,13 +51,14 @@ def _near_the_top(fit: Fit) -> tuple[dict[str, Array], float]:
 
     Over a posterior the log-likelihood averages half a unit per unknown under its peak.
     """
-    from frequentist.intervals.fiducial import Fiducial
 
-    batch = fit.batch
-    free, log_weights = cloud(Fiducial(batch.structure, batch.summaries, batch.origin), _POINTS)
+    data_sets = fit.data_sets
+    free, log_weights = importance_sample(
+        Fiducial(data_sets.structure, data_sets.summaries, data_sets.origin), _POINTS
+    )
     if not effective_size(log_weights)[0] > 5:
         raise NotApplicableError("Its likelihood has no peak, and is too irregular to integrate.")
-    heights, weights = batch.log_likelihood_at(free)[:, 0], np.exp(log_weights[:, 0])
+    log_densities, weights = data_sets.log_likelihood_at(free)[:, 0], np.exp(log_weights[:, 0])
     likeliest, used = np.argmax(weights), weights > 0
-    gain = weights[used] @ heights[used] + len(free) / 2 - heights[likeliest]
+    gain = weights[used] @ log_densities[used] + len(free) / 2 - log_densities[likeliest]
     return {name: x[likeliest] for name, x in free.items()}, float(gain)

@@ -1,1 +1,1 @@
-"""The sampling model: families, samples, problems, and the engine that computes R."""
+"""Problems and systems: which sides meet, and how they give R."""

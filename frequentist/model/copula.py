@@ -6,17 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from frequentist.model.arrays import Array, Record
-from frequentist.model.laws.base import Law
-from frequentist.model.laws.continuous import Continuous
-from frequentist.model.laws.derived import Within
-from frequentist.model.laws.located import Located
-from frequentist.model.laws.standard import Gaussian
-from frequentist.model.normal_mean import hermite, refined
-from frequentist.model.scheme import in_columns
-from frequentist.model.service import Step, served
-from frequentist.model.special import log1mexp, log_sum, score_odds, softplus
-from frequentist.model.summaries.raw import Coupling, Raw
+from frequentist.data.observations import in_columns
+from frequentist.data.raw import Coupling, Raw
+from frequentist.distributions.laws.base import Law
+from frequentist.distributions.laws.continuous import Continuous
+from frequentist.distributions.laws.derived import Within
+from frequentist.distributions.laws.regression import Regression
+from frequentist.distributions.laws.standard import Gaussian
+from frequentist.distributions.service import Step, served
+from frequentist.numerics.arrays import Array, Record
+from frequentist.numerics.normal_mean import hermite, refined
+from frequentist.numerics.special import log1mexp, log_sum, score_odds, softplus
 
 _NORMAL = Continuous(Gaussian(), 0.0)
 _NODES = 31
@@ -51,7 +51,7 @@ class _Sides(Record):
         """In a batch whose effect is z standard deviations."""
         laws = [
             law.moved(0.0 if law.batch_sd is None else law.batch_sd * z)
-            if isinstance(law, Located)
+            if isinstance(law, Regression)
             else law
             for law in self.laws
         ]
@@ -120,7 +120,7 @@ def _normal_gap(stress: Law, strength: Law, free: Array) -> Range | None:
 
 def paired_log_likelihood(data: Mapping[str, Raw], laws: Mapping[str, Law], free: Array) -> Array:
     """Each side's own terms, and for each pair the log ratio of its joint term to those two."""
-    outer, inner = sorted(data, key=lambda side: data[side].scheme.batch is None)
+    outer, inner = sorted(data, key=lambda side: data[side].observations.batch is None)
     joined = data[outer].log_likelihood(laws[outer], coupling_of(data, laws, free, outer))
     return joined + data[inner].log_likelihood(laws[inner])
 
@@ -130,15 +130,18 @@ def coupling_of(
 ) -> Coupling:
     """For the columns of one side. The other must have no batches."""
     (other,) = data.keys() - {side}
-    law, free = data[other].scheme.unscreened(laws[other].column()), np.asarray(free)[..., None]
+    law, free = (
+        data[other].observations.unscreened(laws[other].column()),
+        np.asarray(free)[..., None],
+    )
     return lambda own: log_dependence(data[side], own, data[other], law, free)
 
 
 def log_dependence(first: Raw, first_law: Law, second: Raw, second_law: Law, free: Array) -> Array:
     """For each of the first side's columns; 0 where the unit lacks the second side."""
-    own = np.flatnonzero(first.scheme.partner >= 0)
+    own = np.flatnonzero(first.observations.partner >= 0)
     a, a_exact, a_screen = _scores(first, first_law, own)
-    b, b_exact, b_screen = _scores(second, second_law, first.scheme.partner[own])
+    b, b_exact, b_screen = _scores(second, second_law, first.observations.partner[own])
     ratio = _conditional(a[0], free).log_density(b[0]) - _NORMAL.log_density(b[0])
     for mask, point, span in ((a_exact & ~b_exact, a, b), (b_exact & ~a_exact, b, a)):
         if mask.any():
@@ -148,17 +151,17 @@ def log_dependence(first: Raw, first_law: Law, second: Raw, second_law: Law, fre
         ratio = np.where(neither, _log_ratio(a, b, free), ratio)
     if a_screen and b_screen:
         ratio = ratio - _log_ratio(a_screen, b_screen, free)
-    if len(own) == len(first.scheme.partner):
+    if len(own) == len(first.observations.partner):
         return ratio
-    terms = np.zeros((*ratio.shape[:-1], len(first.scheme.partner)))
+    terms = np.zeros((*ratio.shape[:-1], len(first.observations.partner)))
     terms[..., own] = ratio
     return terms
 
 
 def _scores(data: Raw, law: Law, columns: Array) -> tuple[Range, Array, Range | None]:
     """The normal scores between which each value lies, whether it is exact, and the screen's."""
-    scheme, law, values = (
-        data.scheme.select(columns),
+    observations, law, values = (
+        data.observations.select(columns),
         in_columns(law, columns),
         data.values[..., columns],
     )
@@ -166,11 +169,13 @@ def _scores(data: Raw, law: Law, columns: Array) -> tuple[Range, Array, Range | 
     def score(x: Array) -> Array:
         return np.clip(np.where(np.isinf(x), x, law.score(x)), -_FAR, _FAR)
 
-    screen = scheme.screen and (score(scheme.screen[0]), score(scheme.screen[1]))
-    if scheme.exact.all():
-        return (score(values),) * 2, scheme.exact, screen
-    low, high = (np.clip(x, *scheme.screen or (-np.inf, np.inf)) for x in scheme.ends(values))
-    return (score(low), score(high)), scheme.exact, screen
+    screen = observations.screen and (score(observations.screen[0]), score(observations.screen[1]))
+    if observations.exact.all():
+        return (score(values),) * 2, observations.exact, screen
+    low, high = (
+        np.clip(x, *observations.screen or (-np.inf, np.inf)) for x in observations.ends(values)
+    )
+    return (score(low), score(high)), observations.exact, screen
 
 
 def _log_ratio(a: Range, b: Range, free: Array) -> Array:

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from frequentist.model.arrays import Array
-from frequentist.model.conditions import rank
+from frequentist.data.conditions import rank
+from frequentist.data.sample import Sample, observations_of
 from frequentist.model.problem import Model, samples_of, structure_of
-from frequentist.model.sample import Sample, scheme_of
 from frequentist.model.structure import BATCH_SD
+from frequentist.numerics.arrays import Array
 
 _NO_SPREAD = "has no spread"
 
@@ -39,13 +39,13 @@ class Evidence:
 
 
 def evidence(sample: Sample) -> Evidence:
-    scheme, family = scheme_of(sample), sample.family
-    if scheme.exact.all():
+    observations, family = observations_of(sample), sample.family
+    if observations.exact.all():
         return Evidence(sample.values.max(), sample.values.min(), sample.size)
-    low, high = scheme.ends(sample.values)
+    low, high = observations.ends(sample.values)
     floor = family.lowest - family.discrete
-    low = np.where(~scheme.exact & (low <= floor), -np.inf, low)
-    return Evidence(low.max(), high.min(), scheme.weights[np.isfinite(high - low)].sum())
+    low = np.where(~observations.exact & (low <= floor), -np.inf, low)
+    return Evidence(low.max(), high.min(), observations.weights[np.isfinite(high - low)].sum())
 
 
 def gaps(model: Model, for_posterior: bool = False) -> list[Gap]:
@@ -94,10 +94,16 @@ def _location_gap(sample: Sample, seen: Evidence) -> str | None:
 
 def _straddles(sample: Sample, seen: Evidence) -> bool:
     """Whether the values fill two bins that touch. A narrow law fits only at that one point."""
-    scheme = scheme_of(sample)
-    if scheme.exact.any() or not scheme.between.any() or sample.family.pinned_at is not None:
+    observations = observations_of(sample)
+    if (
+        observations.exact.any()
+        or not observations.between.any()
+        or sample.family.pinned_at is not None
+    ):
         return False
-    return seen.lowest_high - seen.highest_low <= 1e-9 * np.nanmin(scheme.upper - sample.values)
+    return seen.lowest_high - seen.highest_low <= 1e-9 * np.nanmin(
+        observations.upper - sample.values
+    )
 
 
 def _too_few(samples: list[Sample], seen: list[Evidence]) -> str | None:
@@ -118,7 +124,7 @@ def _spread_gap(samples: list[Sample], seen: list[Evidence]) -> str | None:
     if family.discrete:
         return None
     if family.edge and family.edge.sign < 0:
-        at_zero = any(np.any(s.values[scheme_of(s).exact] == 0) for s in samples)
+        at_zero = any(np.any(s.values[observations_of(s).exact] == 0) for s in samples)
         return f"has a 0, which makes the likelihood of {unknowns} unbounded" if at_zero else None
     for sample, one in zip(samples, seen, strict=True):
         low, high = one.highest_low, one.lowest_high
@@ -134,10 +140,12 @@ def _spread_gap(samples: list[Sample], seen: list[Evidence]) -> str | None:
 
 def _measured(sample: Sample) -> tuple[Array, Array, Array]:
     """The rows bounded on both sides, with their covariates and batches."""
-    scheme = scheme_of(sample)
-    rows = scheme.exact | scheme.between
-    matrix = np.empty((len(rows), 0)) if scheme.covariates is None else scheme.covariates
-    return rows, matrix[rows], None if scheme.batch is None else scheme.batch[rows]
+    observations = observations_of(sample)
+    rows = observations.exact | observations.between
+    matrix = (
+        np.empty((len(rows), 0)) if observations.covariates is None else observations.covariates
+    )
+    return rows, matrix[rows], None if observations.batch is None else observations.batch[rows]
 
 
 def batch_freedom(sample: Sample) -> int:
@@ -148,7 +156,7 @@ def batch_freedom(sample: Sample) -> int:
 
 @np.errstate(all="ignore")
 def _design_gaps(sample: Sample) -> Iterator[tuple[tuple[str, ...], str, bool]]:
-    family, scheme = sample.family, scheme_of(sample)
+    family, observations = sample.family, observations_of(sample)
     rows, matrix, batch = _measured(sample)
     if not rows.any() or rank(matrix) < matrix.shape[1]:
         reason = "has too few conditions or batches with a measured value, and not only limits"
@@ -160,9 +168,9 @@ def _design_gaps(sample: Sample) -> Iterator[tuple[tuple[str, ...], str, bool]]:
     if family.spread not in family.unknown or family.discrete:
         return
     levels, spread = 1 if batch is None else len(np.unique(batch)), (str(family.spread),)
-    if scheme.weights[rows].sum() <= levels + rank(matrix, batch):
+    if observations.weights[rows].sum() <= levels + rank(matrix, batch):
         yield spread, "has too few measured values: its batches and covariates fit them all", False
-    elif scheme.exact.all():
-        ruled = sample.values if family.lowest < 0 else np.log(np.maximum(sample.values, 1e-300))
-        if rank(np.column_stack([matrix, ruled]), batch, 1e-12) == rank(matrix, batch, 1e-12):
+    elif observations.exact.all():
+        linked = sample.values if family.lowest < 0 else np.log(np.maximum(sample.values, 1e-300))
+        if rank(np.column_stack([matrix, linked]), batch, 1e-12) == rank(matrix, batch, 1e-12):
             yield spread, f"{_NO_SPREAD} once its batches and covariates are allowed for", True

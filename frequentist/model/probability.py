@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
+from frequentist.distributions.families.foreign import known_family
+from frequentist.engine import Ties, check_ties, log_odds
 from frequentist.errors import InputError
-from frequentist.model.arrays import Array
-from frequentist.model.engine import Ties, check_ties, log_odds
-from frequentist.model.families.foreign import known_family
+from frequentist.numerics.arrays import Array
 
 
 def reliability(stress: Any, strength: Any, ties: Ties = "fail") -> Array:

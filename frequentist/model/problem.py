@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
+from frequentist.data.pairs import check_pairs
+from frequentist.data.sample import Sample, design_of
+from frequentist.distributions.families.any_of import AnyOf
+from frequentist.distributions.families.base import Family
+from frequentist.distributions.families.foreign import known_family
+from frequentist.engine import Ties, check_ties
 from frequentist.errors import InputError
-from frequentist.model.engine import Ties, check_ties
-from frequentist.model.families.any_of import AnyOf
-from frequentist.model.families.base import Family
-from frequentist.model.families.foreign import known_family
-from frequentist.model.pairs import check_pairs
-from frequentist.model.sample import Sample, design_of
 from frequentist.model.structure import Design, OneComponent, Rule, Structure
 
 

@@ -7,17 +7,17 @@ from typing import Protocol
 
 import numpy as np
 
+from frequentist.data.design import BATCH_SD, Design
+from frequentist.distributions.families.base import Family
+from frequentist.distributions.laws.base import Law
+from frequentist.distributions.laws.regression import Regression
+from frequentist.distributions.parameters import CORRELATION, POSITIVE, SHIFTS, Domain
+from frequentist.distributions.service import served
+from frequentist.engine import EVENTS, log_odds
 from frequentist.errors import InputError, NotApplicableError
-from frequentist.model.arrays import Array
 from frequentist.model.copula import paired_odds
-from frequentist.model.engine import EVENTS, log_odds
-from frequentist.model.families.base import Family
-from frequentist.model.laws.base import Law
-from frequentist.model.laws.located import Located
-from frequentist.model.parameters import CORRELATION, POSITIVE, REAL, SHIFTS, Domain
-from frequentist.model.service import Step, served
+from frequentist.numerics.arrays import Array
 
-BATCH_SD = "batch_sd"
 DEPENDENCE = "correlation"
 
 
@@ -50,19 +50,6 @@ class OneComponent:
 
     def log_odds(self, laws: Mapping[str, Law]) -> Array:
         return log_odds(laws["stress"], laws["strength"], self.ties)
-
-
-@dataclass(frozen=True)
-class Design:
-    """What a side has besides its family: named slopes, a batch effect, and steps into service."""
-
-    slopes: tuple[str, ...] = ()
-    batched: bool = False
-    steps: tuple[Step, ...] = ()
-
-    @property
-    def domains(self) -> dict[str, Domain]:
-        return dict.fromkeys(self.slopes, REAL) | ({BATCH_SD: POSITIVE} if self.batched else {})
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,7 +143,7 @@ class Structure:
             return family.law(own)
         slopes = tuple(free[self.name(side, name)] for name in design.slopes)
         batch_sd = np.exp(free[self.name(side, BATCH_SD)]) if design.batched else None
-        return Located(family, tuple(own.values()), slopes, batch_sd)
+        return Regression(family, tuple(own.values()), slopes, batch_sd)
 
     def laws(self, free: Mapping[str, Array]) -> dict[str, Law]:
         return {side: self.law(side, free) for side in self.families}
@@ -164,7 +151,7 @@ class Structure:
     def service_law(self, side: str, free: Mapping[str, Array]) -> Law:
         law = self.law(side, free)
         return served(
-            law.in_new_batch() if isinstance(law, Located) else law, self.design(side).steps
+            law.in_new_batch() if isinstance(law, Regression) else law, self.design(side).steps
         )
 
     def service_laws(self, free: Mapping[str, Array]) -> dict[str, Law]:

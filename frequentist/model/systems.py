@@ -9,14 +9,14 @@ import numpy as np
 from scipy.special import expit
 
 from frequentist.arguments import whole_number
+from frequentist.data.sample import Sample
+from frequentist.distributions.laws.base import Law
+from frequentist.distributions.laws.ranked import Ranked, RankedCount
+from frequentist.engine import Ties, check_ties, log_odds
 from frequentist.errors import InputError
-from frequentist.model.arrays import Array
-from frequentist.model.engine import Ties, check_ties, log_odds
-from frequentist.model.laws.base import Law
-from frequentist.model.laws.ranked import Ranked, RankedCount
 from frequentist.model.problem import Model, Problem, choices_of
-from frequentist.model.sample import Sample
-from frequentist.model.special import log1mexp, softplus
+from frequentist.numerics.arrays import Array
+from frequentist.numerics.special import log1mexp, softplus
 
 _SIGNS = {"fail": "<", "survive": "<=", "half": "< (ties split)"}
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from frequentist.arguments import whole_number
+from frequentist.distributions.families.foreign import known_family
+from frequentist.engine import Ties
 from frequentist.errors import InputError, NotApplicableError, unknown_name
-from frequentist.likelihood.batch import centred
+from frequentist.likelihood.data_sets import centred
 from frequentist.likelihood.fit import Fit
-from frequentist.model.engine import Ties
-from frequentist.model.families.foreign import known_family
 from frequentist.model.problem import Model, Problem
 from frequentist.model.structure import OneComponent, Structure
 from frequentist.sampling.distribution import SamplingDistribution

@@ -4,11 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
-from frequentist.model.arrays import Array
-from frequentist.model.families.counts import Poisson
-from frequentist.model.families.hazard import Exponential
-from frequentist.model.special import softplus
-from frequentist.roots import find_root
+from frequentist.distributions.families.counts import Poisson
+from frequentist.distributions.families.hazard import Exponential
+from frequentist.numerics.arrays import Array
+from frequentist.numerics.roots import find_root
+from frequentist.numerics.special import softplus
 from frequentist.sampling.experiment import Experiment
 from frequentist.sampling.tails import error_tail
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import expit, logit, ndtri
 
 from frequentist.errors import InputError, NotApplicableError
-from frequentist.model.arrays import Array
+from frequentist.numerics.arrays import Array
 from frequentist.sampling.experiment import Experiment
 from frequentist.sampling.lattice import Lattice
 from frequentist.sampling.mixture import Mixture

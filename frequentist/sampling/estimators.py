@@ -6,16 +6,21 @@ from typing import Any
 
 import numpy as np
 
+from frequentist.distributions.families.base import Family
+from frequentist.distributions.laws.continuous import Continuous
+from frequentist.distributions.laws.counts import NegativeBinomialLaw
+from frequentist.distributions.laws.standard import Gaussian, LogGamma, Mirrored
+from frequentist.distributions.summaries.continuous import (
+    NormalMoments,
+    RateTotal,
+    signed_scale,
+    template,
+)
+from frequentist.distributions.summaries.counts import CountTotal, LogarithmicTotal, PoissonTotal
 from frequentist.errors import NotApplicableError
-from frequentist.model.arrays import Array
-from frequentist.model.families.base import Family
-from frequentist.model.laws.continuous import Continuous
-from frequentist.model.laws.counts import NegativeBinomialLaw
-from frequentist.model.laws.standard import Gaussian, LogGamma, Mirrored
-from frequentist.model.special import LOG_2PI, log_poisson
-from frequentist.model.summaries.continuous import NormalMoments, RateTotal, signed_scale, template
-from frequentist.model.summaries.counts import CountTotal, LogarithmicTotal, PoissonTotal
-from frequentist.roots import find_root
+from frequentist.numerics.arrays import Array
+from frequentist.numerics.roots import find_root
+from frequentist.numerics.special import LOG_2PI, log_poisson
 
 _MOST_STEPS = 3e7  # of the recurrence for a logarithmic total
 

@@ -8,12 +8,12 @@ from typing import Self
 
 import numpy as np
 
+from frequentist.distributions.laws.standard import Gaussian
+from frequentist.distributions.summaries.continuous import template
 from frequentist.errors import NotApplicableError
 from frequentist.likelihood.fit import Fit
-from frequentist.model.arrays import Array
-from frequentist.model.laws.standard import Gaussian
 from frequentist.model.structure import OneComponent, Structure
-from frequentist.model.summaries.continuous import template
+from frequentist.numerics.arrays import Array
 from frequentist.sampling.estimators import Counted, Estimator, Smooth, estimator
 
 
@@ -44,13 +44,13 @@ class Experiment:
 
     @classmethod
     def at_fit(cls, fit: Fit) -> Self:
-        summaries = fit.batch.summaries
-        fit.batch.require_plain()
+        summaries = fit.data_sets.summaries
+        fit.data_sets.require_plain()
         if any(data.censoring for data in summaries.values()):
             raise NotApplicableError("it needs complete samples")
         sizes = {side: data.size for side, data in summaries.items()}
         # The model is judged first, so that a refusal does not wait for a fit by search.
-        cls.of(fit.structure, sizes, dict.fromkeys(fit.batch.names, 0.0))
+        cls.of(fit.structure, sizes, dict.fromkeys(fit.data_sets.names, 0.0))
         return cls.of(fit.structure, sizes, fit.free)
 
     @property

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import ndtr
 
-from frequentist.model.arrays import Array
-from frequentist.model.engine.closed_forms import closed_form
+from frequentist.engine.closed_forms import closed_form
+from frequentist.numerics.arrays import Array
 from frequentist.sampling.estimators import Counted
 from frequentist.sampling.experiment import Experiment
 

@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtri
 
-from frequentist.model.arrays import Array
-from frequentist.roots import find_root
+from frequentist.numerics.arrays import Array
+from frequentist.numerics.roots import find_root
 from frequentist.sampling.crossing import Crossing, crossing
 from frequentist.sampling.estimators import Counted, Nodes
 from frequentist.sampling.experiment import Experiment

@@ -5,7 +5,7 @@ from functools import reduce
 import numpy as np
 
 from frequentist.errors import NotApplicableError
-from frequentist.model.special import softplus
+from frequentist.numerics.special import softplus
 from frequentist.sampling.experiment import Experiment
 
 _MOST_CELLS = 300_000

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtr
 
-from frequentist.model.arrays import Array
-from frequentist.model.engine import log_odds
-from frequentist.model.laws.continuous import Continuous
-from frequentist.model.laws.standard import Mirrored
-from frequentist.model.special import score_odds
-from frequentist.model.summaries.continuous import template
-from frequentist.roots import find_root
+from frequentist.distributions.laws.continuous import Continuous
+from frequentist.distributions.laws.standard import Mirrored
+from frequentist.distributions.summaries.continuous import template
+from frequentist.engine import log_odds
+from frequentist.numerics.arrays import Array
+from frequentist.numerics.roots import find_root
+from frequentist.numerics.special import score_odds
 from frequentist.sampling.estimators import Smooth
 from frequentist.sampling.experiment import Experiment
 from frequentist.sampling.lattice import lattice_quantiles
@@ -47,8 +47,8 @@ def _one_side(experiment: Experiment, z: Array) -> Array:
 def _depends_on_a_difference(experiment: Experiment) -> bool:
     """With one warp and known scales, only the gap between the two locations matters."""
     families = [one.family for one in experiment.invertible.values()]
-    located = [template(family) for family in families if family.location in family.unknown]
-    return len(located) == 2 and bool(located[0].same_warp(located[1]))
+    regression = [template(family) for family in families if family.location in family.unknown]
+    return len(regression) == 2 and bool(regression[0].same_warp(regression[1]))
 
 
 def _difference(experiment: Experiment, z: Array) -> Array:

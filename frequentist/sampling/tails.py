@@ -4,9 +4,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from frequentist.model.arrays import Array
-from frequentist.model.laws.continuous import Continuous
-from frequentist.model.laws.standard import LogGamma, Mirrored
+from frequentist.distributions.laws.continuous import Continuous
+from frequentist.distributions.laws.standard import LogGamma, Mirrored
+from frequentist.numerics.arrays import Array
 
 _PANELS = 4096
 _REACH = 13.0  # in normal scores

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from frequentist.distributions.laws.base import Law
 from frequentist.errors import NotApplicableError
-from frequentist.likelihood.batch import Batch
+from frequentist.likelihood.data_sets import DataSets
 from frequentist.likelihood.fit import Fit
-from frequentist.model.laws.base import Law
 from frequentist.model.problem import Model
 from frequentist.results import Estimate, point
 from frequentist.unbiased.conditional import conditional_laws, umvue_odds
@@ -39,38 +39,40 @@ def umvue(problem: Model) -> Estimate:
     >>> round(fq.umvue(problem).value, 4)
     0.9444
     """
-    batch = Fit.of(problem).batch
+    data_sets = Fit.of(problem).data_sets
     try:
-        batch.require_plain()
-        laws = conditional_laws(batch)
-        odds = float((batch.structure.rule.log_odds(laws) if laws else umvue_odds(batch))[0])
+        data_sets.require_plain()
+        laws = conditional_laws(data_sets)
+        odds = float(
+            (data_sets.structure.rule.log_odds(laws) if laws else umvue_odds(data_sets))[0]
+        )
         if np.isnan(odds):
             raise NotApplicableError("it cannot be computed for these data")
     except NotApplicableError as error:
         raise NotApplicableError(f"No UMVUE: {error}.") from None
     notes = [
         f"Units left the {side} test only at failures, so it is taken as Type II."
-        for side, data in batch.summaries.items()
+        for side, data in data_sets.summaries.items()
         if data.censoring
     ]
     if np.isinf(odds):
         notes.append("The UMVUE is exactly 0 or 1 when the samples lie this far apart; R is not.")
     try:
-        se = _standard_error(batch, laws, odds)
+        se = _standard_error(data_sets, laws, odds)
     except NotApplicableError as error:
         se = None
         notes.append(f"No standard error: {error}.")
     return Estimate(**point(odds), se=se, method="umvue", event=problem.event, notes=tuple(notes))
 
 
-def _standard_error(batch: Batch, laws: dict[str, Law], odds: float) -> float:
-    rule: Any = batch.structure.rule
+def _standard_error(data_sets: DataSets, laws: dict[str, Law], odds: float) -> float:
+    rule: Any = data_sets.structure.rule
     if np.isinf(odds):
         factor, log_unit = 0.0, 0.0
-    elif side := shape_side(batch):
-        factor, log_unit = ShapeEstimator.of(batch, side).variance()
+    elif side := shape_side(data_sets):
+        factor, log_unit = ShapeEstimator.of(data_sets, side).variance()
     else:
-        sides = pairs(batch, laws) if laws else common_sigma_pairs(batch)
+        sides = pairs(data_sets, laws) if laws else common_sigma_pairs(data_sets)
         factor, log_unit = relative_variance(*sides, rule.ties, odds)
     if np.isnan(factor):
         raise NotApplicableError("its variance cannot be computed for these data")

@@ -12,12 +12,12 @@ from typing import Any, Self
 import numpy as np
 from scipy import special
 
+from frequentist.distributions.laws.continuous import Warp
+from frequentist.distributions.summaries.continuous import GammaMeans
 from frequentist.errors import NotApplicableError
-from frequentist.likelihood.batch import Batch
-from frequentist.model.arrays import Array
-from frequentist.model.laws.continuous import Warp
-from frequentist.model.special import log1mexp
-from frequentist.model.summaries.continuous import GammaMeans
+from frequentist.likelihood.data_sets import DataSets
+from frequentist.numerics.arrays import Array
+from frequentist.numerics.special import log1mexp
 
 # The upper half of a hyperbola through the saddle point. Bent to the left, it damps the
 # oscillation that a straight line meets when the shape is small.
@@ -27,10 +27,12 @@ _STEPS = (np.cosh(_U) + 0.5j * np.sinh(_U)) * np.where(_U > 0, 1.0, 0.5)
 _NEAR = 0.15  # within this many standard deviations of S, one path serves for S + d too
 
 
-def shape_side(batch: Batch) -> str | None:
+def shape_side(data_sets: DataSets) -> str | None:
     """The side whose only unknown is a gamma shape, if there is one."""
-    for side, data in batch.summaries.items():
-        if isinstance(data, GammaMeans) and batch.structure.families[side].unknown == ("shape",):
+    for side, data in data_sets.summaries.items():
+        if isinstance(data, GammaMeans) and data_sets.structure.families[side].unknown == (
+            "shape",
+        ):
             return side
     return None
 
@@ -43,9 +45,9 @@ class ShapeEstimator:
     sign: int  # +1 if the gamma side is the stress
 
     @classmethod
-    def of(cls, batch: Batch, side: str) -> Self:
-        families = batch.structure.families
-        data: Any = batch.summaries[side]
+    def of(cls, data_sets: DataSets, side: str) -> Self:
+        families = data_sets.structure.families
+        data: Any = data_sets.summaries[side]
         other = families["strength" if side == "stress" else "stress"]
         law: Any = None if other.unknown else other.law()
         on_log_scale = type(getattr(law, "warp", None)) is Warp and law.scale == 1

@@ -7,18 +7,23 @@ from typing import Any
 
 import numpy as np
 
+from frequentist.distributions.families.base import Family
+from frequentist.distributions.laws.atoms import TwoPoints
+from frequentist.distributions.laws.base import Law
+from frequentist.distributions.laws.continuous import Continuous
+from frequentist.distributions.laws.counts import BinomialLaw, Tabulated
+from frequentist.distributions.laws.standard import SymmetricBeta
+from frequentist.distributions.summaries.continuous import (
+    NormalMoments,
+    RateTotal,
+    signed_scale,
+    template,
+)
+from frequentist.distributions.summaries.counts import LogarithmicTotal
 from frequentist.errors import NotApplicableError
-from frequentist.likelihood.batch import Batch
-from frequentist.model.arrays import Array
-from frequentist.model.families.base import Family
-from frequentist.model.laws.atoms import TwoPoints
-from frequentist.model.laws.base import Law
-from frequentist.model.laws.continuous import Continuous
-from frequentist.model.laws.counts import BinomialLaw, Tabulated
-from frequentist.model.laws.standard import SymmetricBeta
-from frequentist.model.special import log1mexp
-from frequentist.model.summaries.continuous import NormalMoments, RateTotal, signed_scale, template
-from frequentist.model.summaries.counts import LogarithmicTotal
+from frequentist.likelihood.data_sets import DataSets
+from frequentist.numerics.arrays import Array
+from frequentist.numerics.special import log1mexp
 from frequentist.unbiased.conditional import common_sigma_margin
 
 _MOST_CELLS = 1.5e6  # of the tables for counts, to keep within a fraction of a second
@@ -37,11 +42,11 @@ class Pair:
         return 200 if isinstance(self.first, BinomialLaw) and self.first.centre() > 1e4 else 500
 
 
-def pairs(batch: Batch, laws: dict[str, Law]) -> tuple[Pair, Pair]:
+def pairs(data_sets: DataSets, laws: dict[str, Law]) -> tuple[Pair, Pair]:
     """For the stress and the strength of a batch of one, whose first values have these laws."""
     found = []
-    for side, family in batch.structure.families.items():
-        data, law = batch.summaries.get(side), laws[side].take(0)
+    for side, family in data_sets.structure.families.items():
+        data, law = data_sets.summaries.get(side), laws[side].take(0)
         if data is not None and law.atoms:
             raise NotApplicableError(f"the {side} sample has too few values")
         second = None if data is None else partial(_second, family, data.take(0), law)
@@ -70,10 +75,10 @@ def _second(family: Family, data: Any, first: Law, x: Array) -> Law:
     return replace(data, n=n - 1, excess=excess).conditional(family)
 
 
-def common_sigma_pairs(batch: Batch) -> tuple[Pair, Pair]:
+def common_sigma_pairs(data_sets: DataSets) -> tuple[Pair, Pair]:
     """Two differences of residuals are two correlated projections of a point on a sphere."""
-    margin = common_sigma_margin(batch)[0]
-    n, m = (data.size for data in batch.summaries.values())
+    margin = common_sigma_margin(data_sets)[0]
+    n, m = (data.size for data in data_sets.summaries.values())
     if min(n, m) < 2 or n + m < 5:
         raise NotApplicableError("the samples have too few values")
     correlation = -(1 / n + 1 / m) / (2 - 1 / n - 1 / m)

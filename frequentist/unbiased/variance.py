@@ -10,10 +10,10 @@ every count it is exact; elsewhere it is refined until the variance has three or
 import numpy as np
 from scipy import special
 
+from frequentist.distributions.laws.base import Law
 from frequentist.errors import NotApplicableError
-from frequentist.model.arrays import Array
-from frequentist.model.laws.base import Law
-from frequentist.model.special import softplus
+from frequentist.numerics.arrays import Array
+from frequentist.numerics.special import softplus
 from frequentist.unbiased.pairs import Pair
 
 _CREDIT = {"fail": 0.0, "half": 0.5, "survive": 1.0}
@@ -57,8 +57,8 @@ def _on_grid(low: Pair, high: Pair, credit: float, edges: Array) -> tuple[Array,
     """1 - q2 / q² and q, for the event low < high."""
     # Within a cell the order is a toss-up, but that a count may sit on the cell's upper edge.
     on_edge = 1 / np.fmax(np.diff(np.floor(edges), prepend=-np.inf, append=np.inf), 1)
-    leaning = {(True, True): credit - 0.5, (True, False): -0.5, (False, True): 0.5}
-    within = 0.5 + on_edge * leaning.get((low.first.discrete, high.first.discrete), 0.0)
+    directed = {(True, True): credit - 0.5, (True, False): -0.5, (False, True): 0.5}
+    within = 0.5 + on_edge * directed.get((low.first.discrete, high.first.discrete), 0.0)
     within[[0, -1]] = 0.0  # the grid ends where the event all but stops happening
     order = np.triu(np.ones((len(within), len(within))), 1) + np.diag(within)
     (a, both_a), (b, both_b) = _joint_masses(low, edges), _joint_masses(high, edges)

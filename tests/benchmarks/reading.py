@@ -10,7 +10,7 @@ import numpy as np
 import openpyxl
 from openpyxl.utils import get_column_letter
 
-from bayes_ss.reading import read_samples
+from bayes_ss.io.reading import read_samples
 from frequentist.errors import InputError
 from tests.benchmarks.timing import best_of
 

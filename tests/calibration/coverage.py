@@ -9,11 +9,11 @@ from scipy.special import expit, logit
 
 import frequentist as fq
 from bayes_ss.posterior.resampling import resampled_draws
-from bayes_ss.posterior.target import proper_target
 from bayes_ss.posterior.weaknesses import weaknesses
-from bayes_ss.simulation.data import SimulatedData
-from bayes_ss.simulation.grid import StudyGrid
-from bayes_ss.simulation.methods import Choices, answers
+from bayes_ss.priors.log_posterior import proper_log_posterior
+from bayes_ss.studies.simulation.data import SimulatedData
+from bayes_ss.studies.simulation.grid import StudyGrid
+from bayes_ss.studies.simulation.methods import Choices, answers
 from frequentist.doubts import collected
 
 MOST = 0.065
@@ -72,7 +72,7 @@ class Cell(NamedTuple):
 
 def lower_bounds(data, method, rng):
     """Each row's log-odds, by the code that `simulate` runs; NaN where there is none."""
-    found = np.full(data.batch.size, np.nan)
+    found = np.full(data.data_sets.size, np.nan)
     with collected():
         for rows, answer in answers(method, data, CHOICES, rng):
             found[rows] = answer.limits[0]
@@ -87,7 +87,7 @@ def measure(case, method, replicates):
         rng = np.random.default_rng([len(lows), *repr(case).encode()])
         data = SimulatedData(setting, setting.draw(rng, _BLOCK, with_values=True))
         lows = np.append(lows, found := lower_bounds(data, method, rng))
-        overstated += [(data.batch, row) for row in np.flatnonzero(found > setting.odds)]
+        overstated += [(data.data_sets, row) for row in np.flatnonzero(found > setting.odds)]
     silently = overstates = len(overstated) / len(lows)
     if overstates > MOST:
         problems = [setting.problem_in(*one) for one in overstated[:_EXAMINED]]
@@ -99,7 +99,7 @@ def measure(case, method, replicates):
 @np.errstate(all="ignore")
 def is_cautioned(problem, method):
     if method == "bayes":
-        target = proper_target(problem, "jeffreys")
+        target = proper_log_posterior(problem, "jeffreys")
         free, _ = resampled_draws(target, np.random.default_rng(0), CHOICES.draws, 512)
         return any(weaknesses(problem, target, free))
     with collected():

@@ -10,15 +10,15 @@ from scipy.special import expit, logit
 import frequentist as fq
 from frequentist.arguments import scores
 from frequentist.choice import usual
+from frequentist.data.observations import Observations
+from frequentist.data.raw import Raw
+from frequentist.distributions.families.foreign import known_family
 from frequentist.intervals import limits
 from frequentist.intervals.options import Options
-from frequentist.likelihood.batch import Batch
+from frequentist.likelihood.data_sets import DataSets
 from frequentist.likelihood.fit import Fit
 from frequentist.likelihood.weighing import RULED_OUT, weigh
-from frequentist.model.families.foreign import known_family
-from frequentist.model.scheme import Scheme
 from frequentist.model.structure import OneComponent, Structure
-from frequentist.model.summaries.raw import Raw
 
 R, SIZES, REPLICATES = 0.999, (10, 20, 50, 100), 4000
 THRESHOLDS = (1.0001, 5, 20, RULED_OUT, 200, np.inf)
@@ -83,7 +83,7 @@ def trial(true, size, replicates, seed):
     sampled = [side for side, one in true.items() if isinstance(one, fq.Family)]
     values = {side: true[side].law().sample(rng, (replicates, size)) for side in sampled}
     families = {side: usual(side, positive).families for side in sampled}
-    data = {side: Raw(values[side], Scheme(np.ones(size))) for side in sampled}
+    data = {side: Raw(values[side], Observations(np.ones(size))) for side in sampled}
     known = {side: known_family(side, one) for side, one in true.items()}
     heights, odds = {side: {} for side in sampled}, []
     for picked in product(*families.values()):
@@ -94,7 +94,7 @@ def trial(true, size, replicates, seed):
             else data[side]
             for side, one in chosen.items()
         }
-        fit = Fit(Batch(Structure(known | chosen, OneComponent()), summaries))
+        fit = Fit(DataSets(Structure(known | chosen, OneComponent()), summaries))
         odds.append(limits(fit, "auto", scores(0.95, "lower"), Options())[0][0])
         for side, one in chosen.items():
             height = data[side].log_likelihood(fit.structure.law(side, fit.free))

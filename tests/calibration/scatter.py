@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import ndtri
 
 import frequentist as fq
-from frequentist.cautions import ScatterWarning
+from frequentist.checks.cautions import ScatterWarning
 from frequentist.doubts import collected
 
 HEAT = np.repeat([20.0, 60, 100], 8)

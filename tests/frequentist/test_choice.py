@@ -9,7 +9,8 @@ from hypothesis import given, settings, strategies as st
 from scipy import special, stats
 
 import frequentist as fq
-from frequentist.choice import bounds, candidates, usual, with_families
+from frequentist.choice import candidates, usual, with_families
+from frequentist.intervals import bounds
 from frequentist.likelihood.weighing import greatest_log_likelihood, weigh
 
 THREE = fq.AnyOf(fq.Normal(), fq.LogNormal(), fq.Weibull())
@@ -34,8 +35,8 @@ def weights(sample):
 def test_weights_are_schwarzs_from_scipys_fits():
     fixed = [(stats.norm, {}), (stats.lognorm, {"floc": 0}), (stats.weibull_min, {"floc": 0})]
     fixed.append((stats.weibull_min, {"floc": 0, "f0": 10}))
-    heights = [one.logpdf(VALUES, *one.fit(VALUES, **known)).sum() for one, known in fixed]
-    expected = special.softmax(heights - np.log(20) / 2 * np.array([2, 2, 2, 1]))
+    log_densities = [one.logpdf(VALUES, *one.fit(VALUES, **known)).sum() for one, known in fixed]
+    expected = special.softmax(log_densities - np.log(20) / 2 * np.array([2, 2, 2, 1]))
     found = weights(fq.Sample(VALUES, fq.AnyOf(THREE, fq.Weibull(shape=10))))
     assert found == pytest.approx(expected, rel=1e-4)
 

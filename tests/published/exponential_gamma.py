@@ -7,7 +7,7 @@ rate of 3.5, with the strength's shape known. Its n is the strength's size.
 from functools import partial
 
 import frequentist as fq
-from bayes_ss.simulation import simulate
+from bayes_ss.studies.simulation import simulate
 from tests.published.cells import compare, figures_of
 
 THEIRS, OURS = 5000, 20_000

@@ -14,11 +14,11 @@ from scipy.special import expit
 
 import frequentist as fq
 from bayes_ss.posterior.blocks import independent_draws
-from bayes_ss.posterior.target import Target
-from bayes_ss.simulation import simulate
-from bayes_ss.simulation.data import SimulatedData
-from bayes_ss.simulation.grid import StudyGrid
-from bayes_ss.simulation.methods import METHODS, Choices
+from bayes_ss.priors.log_posterior import LogPosterior
+from bayes_ss.studies.simulation import simulate
+from bayes_ss.studies.simulation.data import SimulatedData
+from bayes_ss.studies.simulation.grid import StudyGrid
+from bayes_ss.studies.simulation.methods import METHODS, Choices
 from tests.published.cells import average, compare, figures_of
 
 THEIRS, OURS = 500, 2000
@@ -46,7 +46,7 @@ def _umvue_errors(data):
         samples = {side: fq.Sample(x, data.setting.models[side]) for side, x in values.items()}
         return fq.umvue(data.setting.problem(samples)).se or np.nan
 
-    totals = np.column_stack([one.excess for one in data.batch.summaries.values()])
+    totals = np.column_stack([one.excess for one in data.data_sets.summaries.values()])
     distinct, which = np.unique(totals, axis=0, return_inverse=True)
     return np.array([error(pair) for pair in distinct])[which]
 
@@ -54,7 +54,7 @@ def _umvue_errors(data):
 @np.errstate(all="ignore")
 def _estimates(run, prior, **setting):
     found, data, rng = _study(run, ["mle", "umvue", "bayes"], prior, **setting)
-    target, odds = Target.under(data.batch, prior), data.fit.odds
+    target, odds = LogPosterior.under(data.data_sets, prior), data.fit.odds
     draws = expit(target.structure.log_odds(independent_draws(target, rng, 1000)))
     return found | {
         "mle:se": average(data.fit.odds_se * expit(odds) * expit(-odds)),

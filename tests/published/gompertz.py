@@ -5,7 +5,7 @@ import numpy as np
 from scipy.special import hyp2f1
 
 import frequentist as fq
-from bayes_ss.simulation import simulate
+from bayes_ss.studies.simulation import simulate
 from tests.published.cells import compare, figures_of
 
 REPLICATES = 50_000

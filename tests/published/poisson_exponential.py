@@ -4,7 +4,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import frequentist as fq
-from bayes_ss.simulation import simulate
+from bayes_ss.studies.simulation import simulate
 from tests.published.cells import Ours, compare, figures_of
 
 REPLICATES = 50_000

@@ -5,9 +5,9 @@ import pytest
 from scipy import special, stats
 
 import bayes_ss as ss
-from bayes_ss.posterior.target import proper_target
 from bayes_ss.priors.base import NUMPY
-from frequentist.model.families import FAMILIES
+from bayes_ss.priors.log_posterior import proper_log_posterior
+from frequentist.distributions.families import FAMILIES
 from tests.cases import SCIPY, pass_fail
 
 
@@ -42,7 +42,7 @@ def test_the_pass_fail_prior_is_the_root_of_the_information(name, known_location
     (make, truth), kind, levels = SCIPY[name], FAMILIES[name], np.array([1, 2, 3, 5, 6])
     values = dict(zip(kind.domains, truth, strict=True))
     family = kind(**{kind.location: values[kind.location] * 1.1}) if known_location else kind()
-    (term,) = proper_target(ss.Problem(1, pass_fail(family, levels)), "jeffreys").terms
+    (term,) = proper_log_posterior(ss.Problem(1, pass_fail(family, levels)), "jeffreys").terms
 
     def chances(free):
         own = {n: kind.domains[n].from_free(x) for n, x in zip(family.unknown, free, strict=True)}

@@ -12,8 +12,8 @@ from scipy import stats
 import bayes_ss as ss
 from bayes_ss.posterior.flow import Flow
 from bayes_ss.posterior.lockstep import nuts
-from bayes_ss.posterior.target import proper_target
 from bayes_ss.priors.base import NUMPY
+from bayes_ss.priors.log_posterior import proper_log_posterior
 from bayes_ss.progress import working
 from tests.frequentist.test_field import CASES
 
@@ -74,7 +74,7 @@ def test_the_long_ridge_of_a_screened_lognormal_is_explored():
     normal = stats.norm(mu, sigma)
     height = sum(map(normal.logpdf, np.log(values))) - len(values) * normal.logsf(np.log(360))
     free = {"strength_mu": mu[..., None], "strength_sigma": (np.log(sigma) + 0 * mu)[..., None]}
-    for term in proper_target(task, "jeffreys").terms:
+    for term in proper_log_posterior(task, "jeffreys").terms:
         height = height + term.log_density(NUMPY, free)[..., 0]
     mass = np.nan_to_num(np.exp(height - np.nanmax(height))) * sigma**2
 

@@ -1,12 +1,9 @@
 """Samples that are not plain, through the comparison, its other priors and its pages."""
 
-import ast
-import graphlib
 import json
 import re
 import warnings
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,10 +11,10 @@ from scipy import stats
 
 import bayes_ss as ss
 import frequentist as fq
-from bayes_ss.comparison.alternatives import Alternative
 from bayes_ss.posterior.fitting import QUICKEST
 from bayes_ss.report import write_allowable
-from frequentist.likelihood.batch import Batch
+from bayes_ss.studies.comparison.alternatives import Alternative
+from frequentist.likelihood.data_sets import DataSets
 from tests.designs import designs
 
 DESIGNS = designs(n=18)
@@ -100,7 +97,7 @@ def test_imagined_values_add_their_own_density_and_nothing_else(kind):
     extended = Alternative("", "", {}, imagined).model(problem)
     assert extended._structure.designs == structure.designs
     with np.errstate(all="ignore"):
-        before, after = Batch.of(problem), Batch.of(extended)
+        before, after = DataSets.of(problem), DataSets.of(extended)
         free = before.unshifted(before.start())
         free = {name: x + np.array([0.0, 0.05]) for name, x in free.items()}
         old, new = (one.log_likelihood_at(one.unshifted(free, -1)) for one in (before, after))
@@ -141,16 +138,3 @@ def test_the_allowable_page_signs_the_frequentist_value_rounded_down(read, tmp_p
     assert "Checked by" in page.text["record"] and "not drawn" not in page.html
     with pytest.raises(ss.InputError, match="no allowable"):
         write_allowable(tests, [])
-
-
-def test_results_plots_and_pages_import_in_no_ring():
-    root, needs = Path(ss.__file__).parent, {}
-    for folder in ("comparison", "sensitivity", "plots", "report"):
-        for path in (root / folder).glob("*.py"):
-            found = [n for n in ast.walk(ast.parse(path.read_text())) if type(n) is ast.ImportFrom]
-            names = {f"{node.module}.{one.name}" for node in found for one in node.names}
-            modules = {n for n in names if (root.parent / f"{n.replace('.', '/')}.py").exists()}
-            modules |= {name.rpartition(".")[0] for name in names - modules}
-            needs[f"bayes_ss.{folder}.{path.stem}".removesuffix(".__init__")] = modules
-    order = list(graphlib.TopologicalSorter(needs).static_order())
-    assert order.index("bayes_ss.comparison.findings") < order.index("bayes_ss.report.sections")

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import bayes_ss as ss
-from bayes_ss.comparison import priors
+from bayes_ss.studies.comparison import priors
 
 
 def exponential(n, mean):

@@ -7,7 +7,7 @@ from scipy import stats
 import frequentist as fq
 from frequentist.intervals import limits
 from frequentist.intervals.options import Options
-from frequentist.likelihood.batch import Batch
+from frequentist.likelihood.data_sets import DataSets
 from frequentist.likelihood.fit import Fit
 from frequentist.model.structure import OneComponent, Structure
 from frequentist.sampling import sampling_distribution
@@ -57,7 +57,7 @@ def test_a_batch_gives_what_its_rows_give_alone(stress, strength, rows):
         {"stress": 8, "strength": 11},
     )
     structure = Structure(families, OneComponent())
-    fit = Fit(Batch.draw(structure, laws, sizes, np.random.default_rng(2), rows))
+    fit = Fit(DataSets.draw(structure, laws, sizes, np.random.default_rng(2), rows))
     z = np.array([-1.96, 1.96])
     odds = limits(fit, "estimated-cdf", z, Options())[0]
     assert np.array_equal(np.isnan(odds[0]), fit.on_edge)

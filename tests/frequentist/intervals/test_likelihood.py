@@ -8,7 +8,7 @@ from scipy import optimize, stats
 import frequentist as fq
 from frequentist.arguments import scores
 from frequentist.intervals import Options, limits
-from frequentist.likelihood.batch import Batch
+from frequentist.likelihood.data_sets import DataSets
 from frequentist.likelihood.fit import Fit
 from frequentist.model.structure import OneComponent, Structure
 from tests.cases import LOADS, SCIPY, STRENGTHS
@@ -53,7 +53,7 @@ def test_each_tail_holds_its_level(truths, families, shared, method):
     )
     laws = {"stress": truths[0].law(), "strength": truths[1].law()}
     with np.errstate(all="ignore"):
-        batch = Batch.draw(
+        batch = DataSets.draw(
             structure, laws, {"stress": n, "strength": n + 2}, np.random.default_rng(5), rows
         )
         (low, high), used = limits(Fit(batch), "auto", scores(0.9, "two-sided"), Options())
@@ -189,7 +189,9 @@ def test_auto_holds_its_level_with_very_few_counts():
     structure = Structure({"stress": fq.Poisson(), "strength": fq.Exponential()}, OneComponent())
     truth, coverage = structure.rule.log_odds(laws), {}
     with np.errstate(all="ignore"):
-        batch = Batch.draw(structure, laws, dict.fromkeys(laws, 10), np.random.default_rng(1), rows)
+        batch = DataSets.draw(
+            structure, laws, dict.fromkeys(laws, 10), np.random.default_rng(1), rows
+        )
         for method in ("auto", "profile"):
             (low, high), _ = limits(Fit(batch), method, scores(0.95, "two-sided"), Options())
             coverage[method] = np.mean((low <= truth) & (truth <= high))

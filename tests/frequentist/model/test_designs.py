@@ -9,7 +9,7 @@ from hypothesis import given, settings, strategies as st
 from scipy import integrate, stats
 
 import frequentist as fq
-from frequentist.likelihood.batch import Batch
+from frequentist.likelihood.data_sets import DataSets
 from tests.cases import ADDED, LOADS, SCIPY, STRENGTHS, Burr
 
 Y = np.array(STRENGTHS)
@@ -26,7 +26,7 @@ CENSORING = {
 
 
 def log_likelihood(problem, **params):
-    batch = Batch.of(problem)
+    batch = DataSets.of(problem)
     free = {n: d.to_free(np.array([params[n]], float)) for n, d in batch.structure.domains.items()}
     with np.errstate(all="ignore"):
         return batch.log_likelihood_at(batch.unshifted(free, -1))[0]
@@ -103,7 +103,7 @@ def test_batches_with_a_covariate_and_censoring(family):
 @pytest.mark.parametrize("load", [0.02, 0.5, 1.3])
 def test_a_new_batch_holds_far_into_both_tails(sd, load):
     with np.errstate(all="ignore"):
-        law = fq.Weibull(10, 1).law().blurred(np.float64(sd))
+        law = fq.Weibull(10, 1).law().with_random_effect(np.float64(sd))
         found = np.exp([law.log_tail(load, upper) for upper in (False, True)])
         back = law.quantile(law.score(np.float64(load)))
 

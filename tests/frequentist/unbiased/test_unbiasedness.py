@@ -7,8 +7,8 @@ import pytest
 from scipy import special, stats
 
 import frequentist as fq
-from frequentist.likelihood.batch import Batch
-from frequentist.model.sample import summarise
+from frequentist.data.sample import summarise
+from frequentist.likelihood.data_sets import DataSets
 from frequentist.model.structure import OneComponent, Structure
 from frequentist.unbiased import umvue_odds
 from tests.cases import with_total
@@ -42,7 +42,7 @@ def test_unbiased_by_simulation(name, n):
         "strength": strength.given(**dict.fromkeys(second)),
     }
     shared = ("sigma",) * (name == "common sigma")
-    batch = Batch.draw(
+    batch = DataSets.draw(
         Structure(families, OneComponent(), shared),
         {"stress": stress.law(), "strength": strength.law()},
         {"stress": n + len(shared), "strength": n},
@@ -63,7 +63,7 @@ def test_unbiased_under_type_two_censoring(failures):
     )
     each = [summarise(sample) for sample in samples]
     data = each[0].map(lambda _: np.concatenate([one.level for one in each]))
-    batch = Batch(
+    batch = DataSets(
         Structure({"stress": stress, "strength": family}, OneComponent()), {"strength": data}
     )
     assert_mean(special.expit(umvue_odds(batch)), fq.reliability(stress, fq.Weibull(2, 2)))

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import frequentist as fq
-from frequentist.model.summaries.shares import _by_recurrence, _by_transform
+from frequentist.distributions.summaries.conditional_counts import _by_recurrence, _by_transform
 from tests.cases import LOADS, STRENGTHS, with_total
 
 

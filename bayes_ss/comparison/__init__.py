@@ -1,6 +1,0 @@
-"""Bayesian and frequentist results side by side."""
-
-from bayes_ss.comparison.comparing import compare
-from bayes_ss.comparison.result import Comparison
-
-__all__ = ["Comparison", "compare"]

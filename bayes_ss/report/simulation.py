@@ -1,0 +1,79 @@
+"""Studies and plans as the command line prints them."""
+
+import math
+from itertools import groupby
+from typing import Any
+
+import xarray as xr
+
+from bayes_ss.formatting import percent, reliability
+from bayes_ss.studies.simulation.planning import Plan
+from bayes_ss.studies.simulation.study import FIGURES
+
+
+def cells(study: xr.Dataset) -> list[dict[str, Any]]:
+    """One record for each method in each cell, with the cell's labels and the method fastest."""
+    study = study.drop_vars("estimator")
+    order = study["failures"].transpose(..., "method").dims
+    table = study.to_dataframe(order).reset_index()
+    return table[[*study.coords, *study.data_vars]].to_dict("records")
+
+
+def study_text(study: xr.Dataset) -> str:
+    about = study.attrs
+    lines = [
+        f"R = {about['event']}, for {about['stress']} stress and {about['strength']} strength",
+        *(f"{key.capitalize()}: {about[key]}" for key in ("known", "shared") if about[key]),
+        *(
+            f"{key.replace('_', ' ').capitalize()}: {value}"
+            for key, value in about.items()
+            if key.endswith(("_censoring", "_truncated"))
+        ),
+        f"{about['replicates']:,} replicates, {percent(about['level'])} {about['side']} intervals, "
+        f"seed {about['seed']}. Monte Carlo errors are in brackets.",
+    ]
+    labels = [str(name) for name in study.coords if name not in ("method", "estimator")]
+    shown = [name for name in FIGURES if study[name].notnull().any()]
+    for values, group in groupby(cells(study), key=lambda cell: [cell[name] for name in labels]):
+        found = list(group)
+        place = ", ".join(f"{name} = {x:.15g}" for name, x in zip(labels, values, strict=True))
+        truth = reliability(found[0]["R"], found[0]["failure_probability"])
+        rows = [["method", *shown, "failures"]]
+        for cell in found:
+            figures = (_measured(cell[name], cell[f"{name}_mcse"]) for name in shown)
+            rows.append([cell["method"], *figures, str(cell["failures"])])
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines += ["", f"{place}: R = {truth}"]
+        lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    return "\n".join(lines)
+
+
+def plan_text(plan: Plan) -> str:
+    sizes = (("stress", "n", plan.n), ("strength", "m", plan.m))
+    batches = {side: f", in {count} batches" for side, count in plan.batches.items()}
+    return "\n".join(
+        [
+            f"Goal: {plan.goal}, with the {percent(plan.level)} {plan.side} {plan.method} interval",
+            *(
+                f"{side.capitalize()} sample: {name} = {size}{batches.get(side, '')}"
+                for side, name, size in sizes
+                if size
+            ),
+            f"Achieved: {_measured(plan.achieved, plan.mcse)}, with its Monte Carlo error",
+            f"Coverage: {plan.coverage:.3f}, from {plan.replicates:,} replicates, of which "
+            f"{plan.failures:,} failed; seed {plan.seed}",
+        ]
+    )
+
+
+def _measured(value: float, error: float) -> str:
+    """To the second digit of the error."""
+    if math.isnan(value):
+        return "-"
+    if not error > 0:
+        return f"1 - {1 - value:.4g}" if 0.9999 < value < 1 else f"{value:.4g}"
+    decimals = 1 - math.floor(math.log10(error))
+    if decimals > 6:
+        shown = f"1 - {1 - value:.3g}" if 0.99 < value < 1 else f"{value:.3g}"
+        return f"{shown} ({error:.2g})"
+    return f"{value:.{decimals}f} ({error:.{decimals}f})"

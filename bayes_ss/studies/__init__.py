@@ -1,0 +1,1 @@
+"""Analyses built on a posterior or on many fits."""

@@ -1,0 +1,101 @@
+"""Design values from the posterior."""
+
+from typing import Any
+
+import numpy as np
+
+from bayes_ss.posterior.averaged import Averaged
+from bayes_ss.posterior.fitting import fit
+from bayes_ss.posterior.result import Posterior, equal_tailed
+from bayes_ss.studies.sensitivity.conflict import free_draws
+from frequentist.arguments import probability, scores
+from frequentist.checks.cautions import doubt_settings
+from frequentist.data.sample import Sample
+from frequentist.design.search import Bound, largest_load, least_factor, under_a_load
+from frequentist.errors import InputError
+from frequentist.model.problem import Model, Problem
+from frequentist.results import DesignValue
+
+
+@np.errstate(all="ignore")
+def allowable(
+    strength: Sample | Posterior,
+    reliability: float = 0.90,
+    level: float = 0.95,
+    prior: Any = "jeffreys",
+    rng: Any = None,
+    **fit_options: Any,
+) -> DesignValue:
+    """The largest fixed load at which R exceeds `reliability` with posterior probability `level`.
+
+    Args:
+        strength: Any kind of sample, with what is in service; or the posterior of a `Problem`.
+        reliability: At level 0.95, 0.90 gives a B-basis and 0.99 an A-basis.
+        prior, rng, fit_options: As in `fit`.
+
+    Returns:
+        A `DesignValue`, whose `value` is in the units of the data.
+
+    >>> import bayes_ss as ss
+    >>> tests = ss.Sample.from_summary(mean=100, sd=5, n=10)
+    >>> round(ss.allowable(tests, reliability=0.90, sampler="exact", rng=1).value)
+    88
+    """
+    reliability, level = probability("reliability", reliability, 0.9), probability("level", level)
+    doubt_settings(reliability, level)
+    if isinstance(strength, Posterior):
+        if not isinstance(strength.problem, Problem):
+            raise InputError("An allowable load is for one component, not a system.")
+        problem, posterior = under_a_load(strength.problem.strength), strength
+    else:
+        problem = under_a_load(strength)
+        posterior = fit(problem, prior, rng=rng, **fit_options)
+    value = largest_load(problem, _bound(posterior, level), reliability)
+    return _result(value, posterior, reliability, level)
+
+
+@np.errstate(all="ignore")
+def design_factor(
+    problem: Model | Posterior,
+    reliability: float,
+    level: float = 0.95,
+    prior: Any = "jeffreys",
+    rng: Any = None,
+    **fit_options: Any,
+) -> DesignValue:
+    """The least factor on the strength for R to exceed `reliability` with probability `level`.
+
+    Args:
+        problem: A problem or a system, or its posterior. Every strength is multiplied.
+        prior, rng, fit_options: As in `fit`.
+
+    Returns:
+        A `DesignValue`. A `value` under 1 means that the design has strength to spare.
+
+    >>> import bayes_ss as ss
+    >>> problem = ss.Problem(90, ss.Sample.from_summary(mean=100, sd=5, n=10))
+    >>> round(ss.design_factor(problem, reliability=0.99, sampler="exact", rng=1).value, 1)
+    1.1
+    """
+    reliability, level = probability("reliability", reliability, 0.999), probability("level", level)
+    doubt_settings(reliability, level)
+    given = isinstance(problem, Posterior)
+    posterior: Any = problem if given else fit(problem, prior, rng=rng, **fit_options)  # type: ignore[arg-type]
+    value = least_factor(posterior.problem._structure, _bound(posterior, level), reliability)
+    return _result(value, posterior, reliability, level)
+
+
+def _bound(posterior: Posterior, level: float) -> Bound:
+    posterior.interval(level, side="lower")  # warns if too few draws lie beyond this level
+    z = scores(level, "lower")
+    if isinstance(posterior, Averaged):
+        return lambda structure: float(equal_tailed(posterior._odds_under(structure).ravel(), z)[0])
+    free = free_draws(posterior)
+    return lambda structure: float(equal_tailed(structure.log_odds(free).ravel(), z)[0])
+
+
+def _result(value: float, posterior: Posterior, reliability: float, level: float) -> DesignValue:
+    notes = (*posterior.notes, *posterior.diagnostics.faults)
+    return DesignValue(
+        value=value, method="posterior", reliability=reliability, level=level, notes=notes
+    )

@@ -1,0 +1,196 @@
+"""What changes along a curve, and how one fit serves each of its points."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+import numpy as np
+
+from frequentist.arguments import whole_number
+from frequentist.checks.cautions import ScatterWarning, cautions
+from frequentist.data.sample import Sample
+from frequentist.design.search import with_structure
+from frequentist.distributions.families.base import InService
+from frequentist.distributions.laws.base import Law
+from frequentist.distributions.service import Step
+from frequentist.errors import ExtrapolationWarning, InputError, NotApplicableError, unknown_name
+from frequentist.intervals import fit_for
+from frequentist.likelihood.fit import Fit
+from frequentist.model.problem import Model, samples_of
+from frequentist.model.structure import Structure
+from frequentist.numerics.arrays import Array
+
+LOADS = "largest_of"
+_ACROSS_THE_RANGE = 9
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    values: Array
+
+    def structure(self, model: Model, value: Any) -> Structure:
+        """It gives R at this value, from the model's own unknowns."""
+        raise NotImplementedError
+
+    def fits(self, model: Model) -> Iterator[Fit]:
+        """One for each value. Each can use the work done with the one before."""
+        raise NotImplementedError
+
+    def outside(self, model: Model) -> Array:
+        return np.zeros(len(self.values), dtype=bool)
+
+    def doubts(self, model: Model) -> list[str]:
+        """Where the curve rests on conditions that were not tested."""
+        return _of_kind(model, ExtrapolationWarning)
+
+    def uneven(self, model: Model) -> list[str]:
+        """Where on the curve the values scatter more than its one spread allows."""
+        return _of_kind(model, ScatterWarning)
+
+
+def _of_kind(model: Model, category: type[Warning]) -> list[str]:
+    return [caution.message for caution in cautions(model) if caution.category is category]
+
+
+def sweep_of(model: Model, over: str, values: Any) -> Sweep:
+    names = [name for sample in samples_of(model).values() for name in sample.covariates or ()]
+    if over not in (*names, LOADS):
+        raise unknown_name("covariate or count", over, [*dict.fromkeys(names), LOADS])
+    if values is not None:
+        values = list(values) if np.iterable(values) and not isinstance(values, str) else [values]
+        if not values:
+            raise InputError("A curve needs at least one value.")
+    if over == LOADS:
+        counts = [10**k for k in range(10)] if values is None else values
+        loads = _Loads(np.unique([whole_number("The number of loads", n) for n in counts]))
+        loads.structure(model, 1)  # refuses what cannot meet several loads
+        return loads
+    samples = _having(model, over)
+    if values is None:
+        tested = [sample.covariates[over] for sample in samples.values()]
+        values = np.unique(np.concatenate(tested))
+        if values.dtype.kind == "f":
+            values = np.linspace(values[0], values[-1], _ACROSS_THE_RANGE)
+    checked = [samples_of(_at(model, over, x))[next(iter(samples))]._at[over] for x in values]
+    found = np.array(list(dict.fromkeys(checked)))
+    return _Condition(np.sort(found) if found.dtype.kind == "f" else found, over)
+
+
+def _having(model: Model, name: str) -> dict[str, Sample]:
+    return {side: one for side, one in samples_of(model).items() if name in (one.covariates or ())}
+
+
+def _at(model: Model, name: str, value: Any) -> Model:
+    return model._with_samples(
+        {s: one.at({name: value}) for s, one in _having(model, name).items()}
+    )
+
+
+class _Loads(Sweep):
+    def structure(self, model: Model, value: Any) -> Structure:
+        structure = model._structure
+        if structure.paired:
+            raise NotApplicableError(
+                "Pairs show how one load goes with one strength, and not how the largest of "
+                "several does."
+            )
+        families, designs = dict(structure.families), dict(structure.designs)
+        for side in {stress for stress, _ in structure.rule.pairs}:
+            family, design = families[side], structure.design(side)
+            if side in samples_of(model):
+                designs[side] = replace(design, steps=_counted(design.steps, value))
+            elif len(family.law().atoms) == 1:
+                raise NotApplicableError(
+                    f"The {side} is fixed, so R is the same for any number of loads."
+                )
+            elif isinstance(family, InService):
+                families[side] = InService(family.family, _counted(family.steps, value))
+            else:
+                families[side] = InService(family, _counted((), value))
+        return replace(structure, families=families, designs=designs)
+
+    def fits(self, model: Model) -> Iterator[Fit]:
+        fit = fit_for(with_structure(model, self.structure(model, self.values[0])), "auto")
+        for value in self.values:
+            yield (fit := fit.serving(self.structure(model, value)))
+
+
+def _counted(steps: tuple[Step, ...], count: float) -> tuple[Step, ...]:
+    new, places = Step(LOADS, (float(count),)), [i for i, s in enumerate(steps) if s.kind == LOADS]
+    place = places[-1] if places else len(steps)
+    return (*steps[:place], new, *steps[place + 1 :])
+
+
+@dataclass(frozen=True, eq=False)
+class _Elsewhere(Structure):
+    """In service at another condition, which lies `away` from the model's: by side and slope."""
+
+    away: dict[str, dict[str, float]] = field(default_factory=dict)
+
+    def moved(self, side: str, free: Mapping[str, Array]) -> dict[str, Array]:
+        shift = sum(far * free[self.name(side, n)] for n, far in self.away.get(side, {}).items())
+        effect_parameter = self.name(side, self.families[side].effect_parameter)
+        return {name: x + shift if name == effect_parameter else x for name, x in free.items()}
+
+    def law(self, side: str, free: Mapping[str, Array]) -> Law:
+        return super().law(side, self.moved(side, free))
+
+
+@dataclass(frozen=True, eq=False)
+class _Condition(Sweep):
+    name: str
+
+    def structure(self, model: Model, value: Any) -> _Elsewhere:
+        away = {}
+        for side, sample in _having(model, self.name).items():
+            own = sample._at[self.name]
+            if isinstance(own, str):
+                away[side] = {} if value == own else {f"{self.name}[{value}]": 1.0}
+            else:
+                away[side] = {self.name: value - own}
+        parts = {part.name: getattr(model._structure, part.name) for part in fields(Structure)}
+        return _Elsewhere(**parts, away=away)
+
+    def fits(self, model: Model) -> Iterator[Fit]:
+        structure, sides, last = model._structure, _having(model, self.name), None
+        # Then the fiducial density is the same, from whichever condition the location is measured.
+        movable = self.values.dtype.kind == "f" and not structure.shared
+        movable &= all(
+            one.family.is_group and not one.truncated for one in samples_of(model).values()
+        )
+        for value in self.values:
+            here = _at(model, self.name, value)
+            fit = fit_for(here, "auto")
+            if last and movable:
+                step = self.structure(last[0], value)
+                for key, (free, *rest) in last[1].weighted_points.items():
+                    for side in sides:
+                        free = step.moved(side, free)
+                    fit.weighted_points[key] = [free, *rest]
+            last = here, fit
+            yield fit
+
+    def _ranges(self, model: Model) -> dict[str, tuple[float, float]]:
+        columns = {s: one.covariates[self.name] for s, one in _having(model, self.name).items()}
+        return {s: (x.min(), x.max()) for s, x in columns.items() if x.dtype.kind == "f"}
+
+    def outside(self, model: Model) -> Array:
+        beyond = (
+            (self.values < low) | (self.values > high) for low, high in self._ranges(model).values()
+        )
+        return np.any([super().outside(model), *beyond], axis=0)
+
+    def uneven(self, model: Model) -> list[str]:
+        ends = self.values[[0, -1]] if self.values.dtype.kind == "f" else self.values
+        return [m for end in ends for m in _of_kind(_at(model, self.name, end), ScatterWarning)]
+
+    def doubts(self, model: Model) -> list[str]:
+        sides = _having(model, self.name).items()
+        tested = {s: one.at({self.name: one.covariates[self.name][0]}) for s, one in sides}
+        held = super().doubts(model._with_samples(tested))  # of the other covariates
+        return held + [
+            f"The curve goes beyond the {side}'s tested range of {self.name}, {low:g} to {high:g}. "
+            "There it rests on a straight line that no test checks."
+            for side, (low, high) in self._ranges(model).items()
+            if self.values[0] < low or self.values[-1] > high
+        ]

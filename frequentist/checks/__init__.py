@@ -1,0 +1,1 @@
+"""The assumptions of an analysis, and their tests."""

@@ -1,0 +1,1 @@
+"""Samples, and how their values were observed."""

@@ -1,0 +1,236 @@
+"""One side's measurements, and the family they are taken to follow."""
+
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from frequentist.arguments import finite_number, whole_number
+from frequentist.data.conditions import checked_condition, design_matrix
+from frequentist.data.design import Design
+from frequentist.data.observations import Observations
+from frequentist.data.reduction import reduced
+from frequentist.data.validation import (
+    Rows,
+    check_design,
+    check_support,
+    clean_columns,
+    outside_support,
+)
+from frequentist.distributions.families import as_family
+from frequentist.distributions.families.any_of import AnyOf
+from frequentist.distributions.families.base import Family
+from frequentist.distributions.families.location_scale import Normal
+from frequentist.distributions.service import Serviceable, Step
+from frequentist.distributions.summaries.base import Summary
+from frequentist.errors import InputError
+from frequentist.numerics.arrays import Array
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sample(Serviceable):
+    """Measurements and their family. The `Problem` they go into reports any fault in them.
+
+    Args:
+        values: A list; a NumPy, pandas, Polars or xarray column; or `scipy.stats.CensoredData`.
+        family: Parameters given to it are known; the others are estimated. Or an `AnyOf`.
+        right_censored: True where the real value is above the one given (the unit survived).
+        left_censored: True where the real value is at or below the one given.
+        interval_upper: Where not NaN, the real value is above the one given, and at most this.
+        counts: How many units each row stands for.
+        truncated: (low, high), if only units in that range could be seen. Each is None, a
+            number, or one number for each row. R is for the population before that screening.
+        batch: Each row's batch. Batches differ by a normal effect on the location, and R is
+            for a unit from a new one.
+        covariates: A dict or DataFrame of conditions. The location is linear in numbers, and
+            has a step for each category of text. `at` says which condition is in service.
+
+    >>> import frequentist as fq
+    >>> fq.Sample([48.0, 57.5, 60.0], fq.Weibull(), right_censored=[0, 0, 1], counts=[1, 1, 6])
+    Sample(8 values, 6 censored, Weibull())
+    """
+
+    values: Any
+    family: Family
+    _: KW_ONLY
+    right_censored: Any = None
+    left_censored: Any = None
+    interval_upper: Any = None
+    counts: Any = None
+    truncated: Any = None
+    batch: Any = None
+    covariates: Any = None
+    # These are arguments so that `dataclasses.replace` keeps them.
+    _at: Mapping[str, Any] = field(default_factory=dict)
+    _steps: tuple[Step, ...] = ()
+    _summary: tuple[float, float, int] | None = None
+    _rows: Rows | None = None
+    _index: Any = None  # the values' pandas index
+    _fault: str | None = field(default=None, init=False)
+
+    def __post_init__(self) -> None:
+        family = as_family(self.family)
+        if not isinstance(family, Family):
+            raise InputError(
+                f"A Sample takes its values and then a family such as Normal(), not a "
+                f"{type(family).__name__}. A frozen SciPy distribution can only be a fully known "
+                "side; to estimate one, use Family.from_scipy."
+            )
+        vars(self)["family"] = family
+        try:
+            vars(self).update(clean_columns(self))
+            vars(self)["_at"] = checked_condition(self.covariates or {}, self._at)
+            for one in _possible(self):
+                check_support(self, one)
+                check_design(self, one)
+        except InputError as error:
+            vars(self)["_fault"] = str(error)
+
+    @classmethod
+    def from_summary(cls, mean: float, sd: float, n: int) -> Self:
+        """A normal sample of which only the mean, the standard deviation and the size are known.
+
+        `sd` is the usual one, with n - 1 as its divisor. Results equal those from any raw data
+        with this summary. Checks that need the values are not made, and say so.
+
+        >>> import frequentist as fq
+        >>> problem = fq.Problem(80, fq.Sample.from_summary(mean=100, sd=5, n=7))
+        >>> round(fq.interval(problem, side="lower").failure_high, 5)
+        0.02404
+        """
+        mean, sd, n = finite_number("mean", mean), finite_number("sd", sd), whole_number("n", n, 2)
+        if sd <= 0:
+            raise InputError(f"sd must be above 0, not {sd:g}.")
+        reach = sd * np.sqrt((n - 1) / (n - n % 2))
+        values, counts = [mean - reach, mean + reach, mean], [n // 2, n // 2, n % 2]
+        return cls(values, Normal(), counts=counts, _summary=(mean, sd, n))
+
+    def at(self, condition: Mapping[str, Any] | None = None, /, **named: Any) -> Self:
+        """The side at the condition in service: a value for each covariate, by name or as a dict.
+
+        >>> import frequentist as fq
+        >>> heat = {"temperature": [20, 20, 60, 60, 100, 100]}
+        >>> tests = fq.Sample([98, 102, 91, 89, 83, 77], fq.Normal(), covariates=heat)
+        >>> round(fq.mle(fq.Problem(85, tests.at(temperature=80))).value, 4)
+        0.5
+        """
+        if not isinstance(condition, Mapping | None):
+            raise InputError("Name the condition, as in .at(temperature=80).")
+        given = {str(name): value for name, value in (condition or {}).items()}
+        return replace(self, _at={**self._at, **given, **named})
+
+    def _then(self, step: Step) -> Self:
+        return replace(self, _steps=(*self._steps, step))
+
+    def _check(self, side: str, paired: bool = False) -> None:
+        fault = self._fault or (not paired and self._rows and self._rows.missing)
+        if fault:
+            raise InputError(f"The {side} sample {fault}")
+
+    @property
+    def size(self) -> int:
+        """The number of units, censored ones included."""
+        return len(self.values) if self.counts is None else int(self.counts.sum())
+
+    @cached_property
+    def _matrix(self) -> dict[str, Array]:
+        return design_matrix(self.covariates, self._at) if self.covariates else {}
+
+    @cached_property
+    def _observations(self) -> Observations:
+        screen = None
+        if self.truncated:
+            low, high = self.truncated
+            low = -np.inf if low is None else np.ceil(low) - 1 if self.family.discrete else low
+            screen = low, np.inf if high is None else high
+        return Observations(
+            np.ones(len(self.values)) if self.counts is None else self.counts,
+            *(self.right_censored, self.left_censored, self.interval_upper),
+            screen=screen,
+            covariates=np.column_stack([*self._matrix.values()]) if self._matrix else None,
+            batch=None if self.batch is None else np.unique(self.batch, return_inverse=True)[1],
+        )
+
+    def __repr__(self) -> str:
+        if self._fault:
+            return f"Sample(faulty, {self.family!r})"
+        parts, observations = [f"{self.size} values"], self._observations
+        if self._summary:
+            parts = ["{2} values with mean {0:.15g} and sd {1:.15g}".format(*self._summary)]
+        if censored := int(observations.weights[~observations.exact].sum()):
+            parts.append(f"{censored} censored")
+        if self.truncated:
+            parts.append("screened")
+        if observations.batch is not None:
+            parts.append(f"{observations.batch.max() + 1} batches")
+        if self.covariates:
+            parts.append(f"by {' and '.join(self.covariates)}")
+        return f"Sample({', '.join(parts)}, {self.family!r}){in_service_text(self)}"
+
+
+def _possible(sample: Sample) -> list[Family]:
+    """The candidates that can hold the values; or all, if none can or the values are not known."""
+    if not isinstance(sample.family, AnyOf):
+        return [sample.family]
+    every = list(sample.family.families)
+    possible = [family for family in every if not outside_support(sample, family)]
+    return every if sample._summary or not possible else possible
+
+
+def following(sample: Sample, family: Family) -> Sample:
+    """The same sample with another family. Each is made once."""
+    made = vars(sample).setdefault("_following", {})
+    if family not in made:
+        made[family] = replace(sample, family=family)
+    return made[family]
+
+
+def in_service_text(sample: Sample) -> str:
+    """The calls that lead to what is in service, such as ".at(heat=80).times(1.2)"."""
+    at = ", ".join(f"{n}={x!r}".removesuffix(".0") for n, x in sample._at.items())
+    return f".at({at})" * bool(at) + "".join(map(str, sample._steps))
+
+
+def observations_of(sample: Sample) -> Observations:
+    return sample._observations
+
+
+def summarise(
+    sample: Sample, family: Family | None = None, origin: float = 0.0, partner: Array = None
+) -> Summary:
+    observations = observations_of(sample).shifted(origin).changed(partner=partner)
+    return reduced(sample.values - origin, observations, family or sample.family)
+
+
+def design_of(sample: Sample, side: str) -> Design:
+    if lacking := [name for name in sample.covariates or () if name not in sample._at]:
+        firsts = {name: sample.covariates[name][0].item() for name in lacking}
+        named = all(name.isidentifier() for name in firsts)
+        example = ", ".join(f"{n}={x!r}" for n, x in firsts.items()) if named else repr(firsts)
+        raise InputError(
+            f"The {side} sample has covariates, so R depends on the condition in service. Give "
+            f"it, as in .at({example})."
+        )
+    return Design(tuple(sample._matrix), sample.batch is not None, sample._steps)
+
+
+def not_plain(sample: Sample) -> str | None:
+    """Why the values are not independent draws from one law, if so. It follows "The sample"."""
+    reasons = {
+        "is known only by its mean and sd": sample._summary,
+        "comes in batches": sample.batch is not None,
+        "was tested under several conditions": sample.covariates,
+        "was screened": sample.truncated,
+    }
+    return next((reason for reason, holds in reasons.items() if holds), None)
+
+
+def units(sample: Sample) -> tuple[Array, Observations]:
+    """One entry for each unit tested, unless repeat counts make that over a million."""
+    observations = observations_of(sample)
+    if sample.counts is None or sample.size > 1e6:
+        return sample.values, observations
+    rows = np.repeat(np.arange(len(sample.values)), sample.counts.astype(int))
+    return sample.values[rows], observations.of_units(rows)

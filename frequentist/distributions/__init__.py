@@ -1,0 +1,1 @@
+"""Families, the laws that they give, and their sufficient statistics."""

@@ -1,0 +1,168 @@
+"""A density as weighted points: importance sampling on a Sobol net, so with no random error.
+
+The proposal is a triangular map of Student variates. Each coordinate is a regression on those
+before it, and each location is measured in units of its own uncertainty, which undoes the funnel
+of a small sample. A few rounds fit the regressions to the weighted points. Every step is smooth in
+the data, and follows a change of units exactly.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Self
+
+import numpy as np
+from scipy import special
+
+from frequentist.likelihood.density import Density
+from frequentist.numerics.arrays import Array
+from frequentist.numerics.differences import norm
+from frequentist.numerics.special import log_sum
+
+_FREEDOM = 5.0
+_ROUNDS = 3
+_CELLS_AT_ONCE = 2**18
+_BEND = 1.5  # in a screened sample a location runs away exponentially, beyond this many sds
+
+
+@dataclass(frozen=True, eq=False)
+class Map:
+    """From variates of shape (points, rows, unknowns) to the density's search coordinates."""
+
+    density: Density
+    order: list[int]  # the columns, locations last
+    spreads: int  # how many are not locations
+    ridges: dict[int, Array]
+    at_mode: dict[int, Array]  # the locations' log widths
+    weights: Array  # of shape (rows, unknowns, features)
+    scales: Array
+
+    @classmethod
+    def at_the_mode(cls, density: Density) -> Self:
+        centre, basis = density.mode
+        size, step = centre.shape[1], 1e-3
+        moved = density.log_widths(centre + step * np.moveaxis(basis, 2, 0))
+        at_mode, ridges = density.log_widths(centre), {}
+        basis = basis / norm(basis)[..., None]
+        for column, widths in moved.items():
+            slope = ((widths - at_mode[column]) / step).T
+            ridges[column] = np.vecdot(basis[:, column], slope) / (np.vecdot(slope, slope) + 1e-6)
+            basis[:, column] -= ridges[column][:, None] * slope
+        order = sorted(range(size), key=moved.__contains__)
+        basis = np.nan_to_num(basis[:, order])
+        lower = np.linalg.cholesky(basis @ basis.mT + 1e-12 * np.eye(size))
+        weights = np.zeros((len(centre), size, 1 + 2 * size))
+        weights[..., 1::2] = np.tril(lower, -1)
+        scales = 1.2 * np.einsum("rkk->rk", lower)
+        return cls(density, order, size - len(moved), ridges, at_mode, weights, scales)
+
+    def _features(self, variates: Array) -> Array:
+        """A constant, then each variate and, for a spread, a hyperbola that lets a ridge bend."""
+        features = np.zeros((*variates.shape[:-1], 1 + 2 * variates.shape[-1]))
+        features[..., 0], features[..., 1::2] = 1.0, variates
+        features[..., 2 : 2 + 2 * self.spreads : 2] = (
+            np.hypot(1.5, variates[..., : self.spreads]) - 1.8
+        )
+        return features
+
+    def _straight(self, variates: Array) -> Array:
+        means = np.moveaxis(self._features(variates), 1, 0) @ self.weights.mT
+        return np.moveaxis(means, 0, 1) + self.scales * variates
+
+    def __call__(self, variates: Array) -> tuple[Array, Array]:
+        """The points, and the log Jacobian up to a constant."""
+        centre, basis = self.density.mode
+        straight = self._straight(variates)[..., np.argsort(self.order)]
+        sds, log_jacobian = norm(basis), np.zeros(straight.shape[:-1])
+        points = centre + sds * straight
+        for column, log_width in self.density.log_widths(points).items():
+            growth, ridge, y = (
+                log_width - self.at_mode[column],
+                self.ridges[column],
+                straight[..., column],
+            )
+            if self._screened(column):
+                log_jacobian += np.log(np.cosh(y / _BEND))
+                y = _BEND * np.sinh(y / _BEND)
+            points[..., column] = centre[:, column] + sds[:, column] * (
+                y + (ridge + y) * np.expm1(growth)
+            )
+            log_jacobian += growth
+        return points, log_jacobian
+
+    def _screened(self, column: int) -> bool:
+        density = self.density
+        return any(
+            getattr(getattr(data, "observations", None), "screen", None)
+            and column in density.columns(side)
+            for side, data in density.summaries.items()
+        )
+
+    def weigh(self, variates: Array) -> tuple[Array, Array]:
+        """The points, and their log weights, which add up to 1 in each row."""
+        points, log_jacobian = self(variates)
+        cost = points[..., 0].size * sum(data.cost for data in self.density.summaries.values())
+        parts = np.array_split(points, min(len(points), 1 + cost // _CELLS_AT_ONCE))
+        log_densities = np.concatenate([self.density.log_density(part) for part in parts])
+        proposal = -(_FREEDOM + 1) / 2 * np.log1p(variates**2 / _FREEDOM).sum(axis=-1)
+        weights = log_densities + log_jacobian - proposal
+        weights = np.where(np.isfinite(weights), weights, -np.inf)
+        return points, weights - log_sum(weights, 0)
+
+    def refitted(self, variates: Array) -> Self:
+        straight, shares = self._straight(variates), np.exp(self.weigh(variates)[1])
+        # No point may decide the fit, and the present map counts as two points.
+        shares = np.nan_to_num(shares / (1 + shares * np.sqrt(len(shares)) / 2))
+        shares = shares + 2 * np.sum(shares**2, axis=0) / len(shares) + 1e-300
+        shares = (shares / shares.sum(axis=0)).T
+        weights, scales, new = (
+            np.zeros_like(self.weights),
+            self.scales.copy(),
+            np.zeros_like(straight),
+        )
+        for k in range(straight.shape[-1]):
+            x = np.moveaxis(self._features(new)[..., : 1 + 2 * k], 1, 0)
+            y, weighted = straight[..., k].T[..., None], x.mT * shares[:, None]
+            penalty = np.diag([1e-9] + [1e-9, 2e-3] * k)
+            found = np.linalg.solve(weighted @ x + penalty, weighted @ y)
+            residuals = (y - x @ found)[..., 0]
+            scales[:, k] = np.sqrt(np.vecdot(shares, residuals**2))
+            weights[:, k, : 1 + 2 * k], new[..., k] = found[..., 0], residuals.T / scales[:, k]
+        return type(self)(
+            self.density, self.order, self.spreads, self.ridges, self.at_mode, weights, scales
+        )
+
+    @classmethod
+    def fitted(cls, density: Density, points: int) -> Self:
+        """`points` is the size of the net that the map will serve."""
+        found, size = cls.at_the_mode(density), len(density.names)
+        pilot = max(points // 4, 2 ** int(np.ceil(np.log2(48 * size))))
+        for _ in range(_ROUNDS):
+            found = found.refitted(_net(pilot, size)[:, None])
+        return found
+
+
+@cache
+def _net(points: int, size: int) -> Array:
+    from scipy.stats import qmc
+
+    return special.stdtrit(_FREEDOM, qmc.Sobol(size, scramble=False).random(points) + 0.5 / points)
+
+
+def importance_sample(density: Density, points: int) -> tuple[dict[str, Array], Array]:
+    """Free coordinates and log weights, of shape (points, rows). `points` is a power of 2."""
+    parts = [density.part(sides) for sides in density.structure.groups]
+    size, total = max(len(part.names) for part in parts), 0.0
+    free: dict[str, Array] = {}
+    if len(parts) == 2:  # each side gets both halves, so exchanging the sides changes nothing
+        first, second = np.split(_net(points // 2, 2 * size), 2, axis=1)
+        nets = [np.vstack([first, second]), np.vstack([second, first])]
+    else:
+        nets = np.split(_net(points, len(parts) * size), len(parts), axis=1)
+    for part, net in zip(parts, nets, strict=True):
+        at, weights = Map.fitted(part, points).weigh(net[:, None, : len(part.names)])
+        free, total = free | part.free(at), total + weights
+    return free, total - log_sum(total, 0)
+
+
+def effective_size(log_weights: Array) -> Array:
+    return 1 / np.exp(2 * log_weights).sum(axis=0)
