@@ -61,13 +61,16 @@ def of_chains(draws: Mapping[str, Array], divergences: int) -> Diagnostics:
     )
 
 
-def mean_error(values: Array, independent: bool) -> float:
-    """The Monte Carlo standard error of the mean of draws of shape (chains, draws)."""
+def mean_error(values: Array, size: float | None) -> float:
+    """The Monte Carlo standard error of the mean of draws of shape (chains, draws).
+
+    `size` is their effective sample size, or None to estimate it from the chains.
+    """
     unit = np.abs(values).max()
     if unit == 0 or np.ptp(values) == 0:
         return 0.0
-    scaled, size = values / unit, values.size
-    if not independent:
+    scaled = values / unit
+    if size is None:
         from arviz_stats.base import array_stats
 
         size = array_stats.ess(scaled / np.ptp(scaled), method="mean")

@@ -9,7 +9,7 @@ import xarray as xr
 from bayes_ss.posterior import groups, mapped
 from bayes_ss.posterior.blocks import blocks, independent_draws
 from bayes_ss.posterior.diagnostics import Diagnostics, of_chains
-from bayes_ss.posterior.resampling import resampled_draws
+from bayes_ss.posterior.resampling import importance_draws
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.posterior.weaknesses import weaknesses
 from bayes_ss.priors.log_posterior import LogPosterior, proper_log_posterior
@@ -30,10 +30,9 @@ from frequentist.errors import (
 from frequentist.model.problem import Model, structure_of
 from frequentist.numerics.arrays import Array
 
-SAMPLERS = ("nuts", "exact")
+SAMPLERS = ("nuts", "importance", "exact")
 QUICKEST = object()  # as a sampler: independent draws wherever they can be had, else NUTS
 NEVER_NUTS = object()  # the same, but rough draws or a refusal in place of minutes of NUTS
-_LEAST_WORTH = 40
 
 
 def fit(
@@ -54,7 +53,8 @@ def fit(
 
     Args:
         prior: "jeffreys", or a dict from parameter names to priors.
-        sampler: "nuts", or "exact" for independent draws from a conjugate posterior.
+        sampler: "nuts"; "importance", which compiles nothing and refuses where it is unreliable;
+            or "exact" for independent draws from a conjugate posterior.
         rng: A seed or a Generator. The same one gives the same draws.
         tune, target_accept: NUTS's warm-up length and target acceptance rate. By default they
             are 400 and 0.9, or 150 and 0.8 for a model with no compiled form, and a run with
@@ -89,13 +89,15 @@ def fit(
     seed = seed_of(rng)
     random, found = np.random.default_rng(seed), {}
     with np.errstate(all="ignore"), working("Finding the posterior"):
-        target, hurried = proper_log_posterior(problem, prior), sampler is NEVER_NUTS
-        sampler, size = _choose(target, QUICKEST if hurried else sampler), shape[0] * shape[1]
+        target, asked, size = proper_log_posterior(problem, prior), sampler, shape[0] * shape[1]
+        sampler = _choose(target, QUICKEST if asked is NEVER_NUTS else asked)
         if sampler == "importance":
-            drawn, (worth,) = resampled_draws(target, random, size, 2 ** (2 * size).bit_length())
-            if hurried and worth < min(_LEAST_WORTH, size / 4):
-                raise NotApplicableError("Its posterior is too irregular to draw from quickly.")
-            sampler = sampler if hurried or worth > size / 4 else "nuts"
+            try:
+                drawn, worth = importance_draws(target, random, size, asked is NEVER_NUTS)
+            except NotApplicableError:
+                if asked in ("importance", NEVER_NUTS):
+                    raise
+                sampler = "nuts"
         elif sampler != "nuts":
             drawn, worth = independent_draws(target, random, size), size
     if sampler == "nuts":
@@ -177,7 +179,7 @@ def seed_of(rng: Any) -> int:
 
 def _choose(target: LogPosterior, sampler: Any) -> str:
     """The sampler to use: nuts or exact; or grid or importance, where it is not conjugate."""
-    if sampler == "nuts":
+    if sampler in ("nuts", "importance"):
         return sampler
     try:
         others = [

@@ -102,7 +102,8 @@ class Posterior:
     @property
     def mcse(self) -> float:
         """The Monte Carlo standard error of `mean` and of `failure_probability`."""
-        return mean_error(self._smaller, independent=self.sampler != "nuts")
+        size = None if self.sampler == "nuts" else self.diagnostics.ess_bulk
+        return mean_error(self._smaller, size)
 
     def interval(self, level: float = 0.95, kind: str = "eti", side: str = "two-sided") -> Interval:
         """A credible interval: "eti" has equal tails, and "hdi" is the shortest."""
