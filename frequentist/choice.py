@@ -34,14 +34,15 @@ type Families = dict[str, Family]
 class Candidate:
     """One family of an `AnyOf`. A side's weights add up to 1.
 
-    `note` is "" or a sentence. It starts with "Caution" if the family is left out although the
-    data do not speak against it.
+    `note` is "" or a sentence. `unfitted` marks a family that is left out because it has no fit,
+    although the data do not speak against it.
     """
 
     family: Family
     weight: float
     plausible: bool
     note: str = ""
+    unfitted: bool = False
 
 
 @dataclass(frozen=True)
@@ -89,10 +90,12 @@ def _weighed(sample: Sample, families: tuple[Family, ...]) -> list[Candidate]:
         log_densities[unfitted], unknowns[:] = 0.0, 0
         for i in unfitted:
             notes[i] = f"The data cannot weigh {families[i]!r}, so it has an equal share."
+        unfitted = []
     weights, plausible = weigh(log_densities, unknowns, sample.size)
     for i in np.flatnonzero(~plausible & np.isfinite(log_densities)).tolist():
         notes[i] = f"{families[i]!r} is ruled out: another is over {RULED_OUT:g} times as likely."
-    return list(map(Candidate, families, weights.tolist(), plausible.tolist(), notes))
+    left_out = [i in unfitted for i in range(len(families))]
+    return list(map(Candidate, families, weights.tolist(), plausible.tolist(), notes, left_out))
 
 
 def with_families[Kind: Model](model: Kind, families: Mapping[str, Family]) -> Kind:

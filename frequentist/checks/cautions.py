@@ -1,10 +1,10 @@
 """What a model's design leaves in doubt, whichever school estimates it."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
+from frequentist.assumptions import Check
 from frequentist.checks.scatter import wider_in_service
 from frequentist.data.sample import Sample, observations_of
 from frequentist.distributions.service import Step
@@ -25,20 +25,20 @@ class ScatterWarning(ReliabilityWarning):
     """The values scatter more at the condition in service than the model's one spread allows."""
 
 
-class Caution(NamedTuple):
-    """`premise` is the clause that must hold for a verdict to stand despite it."""
-
-    message: str
-    category: type[Warning]
-    premise: str
+def _failed(name: str, side: str, message: str, category: type[Warning], premise: str) -> Check:
+    return Check(
+        name=name, side=side, status="failed", message=message, premise=premise, category=category
+    )
 
 
-def cautions(model: Model) -> Iterator[Caution]:
+def cautions(model: Model) -> Iterator[Check]:
     loads = {stress for stress, _ in model._structure.rule.pairs}
     for side, sample in samples_of(model).items():
         yield from _of_conditions(side, sample)
         if step := _beyond_the_data(sample):
-            yield Caution(
+            yield _failed(
+                "limit",
+                side,
                 f"No {side} that was tested lies in the range of {step}, so the answer "
                 "rests on the family's far tail alone. Check the limit and its unit.",
                 LimitWarning,
@@ -48,11 +48,13 @@ def cautions(model: Model) -> Iterator[Caution]:
             yield from _of_batches(side, sample, "smallest_of" if side in loads else "largest_of")
 
 
-def _of_conditions(side: str, sample: Sample) -> Iterator[Caution]:
+def _of_conditions(side: str, sample: Sample) -> Iterator[Check]:
     for name, value in sample._at.items():
         column = sample.covariates[name]
         if column.dtype.kind == "f" and not column.min() <= value <= column.max():
-            yield Caution(
+            yield _failed(
+                "range",
+                side,
                 f"The {side} is wanted at {name} = {value:g}, outside the tested range of "
                 f"{column.min():g} to {column.max():g}. The answer rests on a straight line "
                 "that no test checks there.",
@@ -62,7 +64,9 @@ def _of_conditions(side: str, sample: Sample) -> Iterator[Caution]:
     if reused(wider_in_service, sample) < _SCATTER_RISK:
         at = (f"{n} = {x if isinstance(x, str) else format(x, 'g')}" for n, x in sample._at.items())
         where = ", ".join(at)
-        yield Caution(
+        yield _failed(
+            "spread",
+            side,
             f"The {side} scatters more at {where} than at other conditions. The model has one "
             "spread for all, so its bounds are too hopeful there. Use only the rows tested at or "
             "near that condition.",
@@ -71,10 +75,12 @@ def _of_conditions(side: str, sample: Sample) -> Iterator[Caution]:
         )
 
 
-def _of_batches(side: str, sample: Sample, helpful: str) -> Iterator[Caution]:
+def _of_batches(side: str, sample: Sample, helpful: str) -> Iterator[Check]:
     """`helpful` is the step that gains from independent values, so loses if they share a batch."""
     if batch_freedom(sample) == 1:
-        yield Caution(
+        yield _failed(
+            "batches",
+            side,
             f"The {side} has in effect only two batches. One difference says next to nothing "
             "of how batches vary, so the MLE is too hopeful and the bounds are very wide. Test "
             "at least three.",
@@ -83,7 +89,9 @@ def _of_batches(side: str, sample: Sample, helpful: str) -> Iterator[Caution]:
         )
     for step in sample._steps:
         if step.kind == helpful and step.arguments[0] > 1:
-            yield Caution(
+            yield _failed(
+                "lots",
+                side,
                 f"In the {side}'s {step}, each value is taken to come from a batch of its own. If "
                 "they can share a batch, R is lower.",
                 ReliabilityWarning,
