@@ -10,12 +10,21 @@ BATCH_SD = "batch_sd"
 
 @dataclass(frozen=True)
 class Design:
-    """What a side has besides its family: named slopes, a batch effect, and steps into service."""
+    """What a side has besides its family.
+
+    Attributes:
+        slopes: The names of the coefficients in the location's linear predictor.
+        batched: Whether each batch adds a normal effect to that predictor.
+        steps: What leads from the law of the data to the law in service.
+        spread_slopes: The names of the coefficients in the linear predictor of the log spread.
+    """
 
     slopes: tuple[str, ...] = ()
     batched: bool = False
     steps: tuple[Step, ...] = ()
+    spread_slopes: tuple[str, ...] = ()
 
     @property
     def domains(self) -> dict[str, Domain]:
-        return dict.fromkeys(self.slopes, REAL) | ({BATCH_SD: POSITIVE} if self.batched else {})
+        slopes = dict.fromkeys((*self.slopes, *self.spread_slopes), REAL)
+        return slopes | ({BATCH_SD: POSITIVE} if self.batched else {})

@@ -14,6 +14,7 @@ from frequentist.errors import NotApplicableError
 from frequentist.numerics.arrays import Array
 
 _CENSORING = ("right", "left", "upper", "between", "exact")
+_BY_COLUMN = ("covariates", "spread_covariates", "batch", "partner")
 
 
 class Observations:
@@ -24,6 +25,7 @@ class Observations:
         right, left, upper: The censoring, as in `Sample`; or one row of it for each data set.
         screen: The range (low, high] in which a unit could be seen, as numbers or columns.
         covariates: One row for each column, measured from the condition in service.
+        spread_covariates: The same, for the spread.
         batch: Each column's batch, numbered from 0 with none left out.
         partner: In a paired problem, the other side's column for the same unit, or -1.
     """
@@ -37,6 +39,7 @@ class Observations:
         *,
         screen: tuple[Array, Array] | None = None,
         covariates: Array = None,
+        spread_covariates: Array = None,
         batch: Array = None,
         partner: Array = None,
     ) -> None:
@@ -48,11 +51,12 @@ class Observations:
         self.between = ~np.isnan(self.upper)
         self.exact = ~(self.right | self.left | self.between)
         self.screen, self.covariates, self.batch, self.partner = screen, covariates, batch, partner
+        self.spread_covariates = spread_covariates
 
     @property
     def plain(self) -> bool:
         """Whether the values, censored or not, are independent draws from the family itself."""
-        return all(x is None for x in (self.screen, self.covariates, self.batch, self.partner))
+        return self.screen is None and all(vars(self)[name] is None for name in _BY_COLUMN)
 
     def changed(self, **columns: Array) -> Self:
         other = copy(self)
@@ -69,7 +73,7 @@ class Observations:
 
     def select(self, columns: Array) -> Self:
         picked = {n: vars(self)[n][..., columns] for n in ("weights", *_CENSORING)}
-        for name in ("covariates", "batch", "partner"):
+        for name in _BY_COLUMN:
             if vars(self)[name] is not None:
                 picked[name] = vars(self)[name][columns]
         if self.screen:
@@ -98,7 +102,8 @@ class Observations:
             return law
         if self.batch is not None and effect is None:
             raise NotApplicableError("values of one batch are not independent")
-        return law.moved(law.shift(self.covariates) + (0.0 if effect is None else effect))
+        rows = law.at(self.covariates, self.spread_covariates)
+        return rows.moved(0.0 if effect is None else effect)
 
     def seen(self, law: Law, effect: Array = None) -> Law:
         """The same, among the units that could be seen."""

@@ -70,12 +70,12 @@ class Raw(Summary):
         """The mean and sd of each batch's effect over `batch_sd`, were the values normal."""
         observations, family, middle = self.observations, law.family, law.moved()
         linked = family.link(middle, self.points(family)) - family.link(middle, middle.centre())
-        gaps = np.nan_to_num(
-            family.effect_sign * linked - law.shift(observations.covariates), neginf=0
-        )
-        variance = law.width**2 + observations.batch_totals(1.0) * law.batch_sd**2
-        peak = law.batch_sd * observations.batch_totals(gaps) / variance
-        return peak, np.broadcast_to(law.width / np.sqrt(variance), peak.shape)
+        gaps = family.effect_sign * linked - law.shift(observations.covariates)
+        width = law.at(observations.covariates, observations.spread_covariates).width
+        ratio = (law.batch_sd / width) ** 2 * np.ones(len(observations.weights))
+        precision = 1 + observations.batch_totals(ratio)
+        total = observations.batch_totals(np.nan_to_num(gaps, neginf=0) * law.batch_sd / width**2)
+        return total / precision, np.broadcast_to(precision**-0.5, total.shape)
 
     def row_laws(self, law: Any) -> Law:
         """Each column's law among the units that could be seen, at its batch's likeliest effect."""

@@ -1,5 +1,6 @@
 """One side's measurements, and the family they are taken to follow."""
 
+import inspect
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
@@ -8,7 +9,14 @@ from typing import Any, Self
 import numpy as np
 
 from frequentist.arguments import finite_number, whole_number
-from frequentist.data.conditions import checked_condition, design_matrix
+from frequentist.data.conditions import (
+    checked_condition,
+    checked_spread_by,
+    checked_trends,
+    design_matrix,
+    plain_name,
+    terms_of,
+)
 from frequentist.data.design import Design
 from frequentist.data.observations import Observations
 from frequentist.data.reduction import reduced
@@ -46,6 +54,10 @@ class Sample(Serviceable):
             for a unit from a new one.
         covariates: A dict or DataFrame of conditions. The location is linear in numbers, and
             has a step for each category of text. `at` says which condition is in service.
+        trend: By covariate, "quadratic", "log" (a power law, as in an S-N curve) or "reciprocal"
+            (Arrhenius's law) in place of the straight line. `at` stays in the covariate's units.
+        spread_by: Covariates in which the log of the spread is linear, after any "log" or
+            "reciprocal". Each category of text gets its own spread.
 
     >>> import frequentist as fq
     >>> fq.Sample([48.0, 57.5, 60.0], fq.Weibull(), right_censored=[0, 0, 1], counts=[1, 1, 6])
@@ -62,10 +74,13 @@ class Sample(Serviceable):
     truncated: Any = None
     batch: Any = None
     covariates: Any = None
+    trend: Any = None
+    spread_by: Any = None
     # These are arguments so that `dataclasses.replace` keeps them.
     _at: Mapping[str, Any] = field(default_factory=dict)
     _steps: tuple[Step, ...] = ()
     _summary: tuple[float, float, int] | None = None
+    _power: float = 1.0  # of the likelihood
     _rows: Rows | None = None
     _index: Any = None  # the values' pandas index
     _fault: str | None = field(default=None, init=False)
@@ -81,7 +96,10 @@ class Sample(Serviceable):
         vars(self)["family"] = family
         try:
             vars(self).update(clean_columns(self))
-            vars(self)["_at"] = checked_condition(self.covariates or {}, self._at)
+            covariates = self.covariates or {}
+            vars(self)["_at"] = checked_condition(covariates, self._at)
+            vars(self)["trend"] = checked_trends(covariates, self._at, self.trend)
+            vars(self)["spread_by"] = checked_spread_by(covariates, self.spread_by)
             for one in _possible(self):
                 check_support(self, one)
                 check_design(self, one)
@@ -136,7 +154,12 @@ class Sample(Serviceable):
 
     @cached_property
     def _matrix(self) -> dict[str, Array]:
-        return design_matrix(self.covariates, self._at) if self.covariates else {}
+        return design_matrix(self.covariates, self._at, self.trend or {}) if self.covariates else {}
+
+    @cached_property
+    def _spread_matrix(self) -> dict[str, Array]:
+        tested = ((name, self.covariates[name]) for name in self.spread_by or ())
+        return {key: x for pair in tested for key, x in predictor_terms(self, *pair)[1].items()}
 
     @cached_property
     def _observations(self) -> Observations:
@@ -146,10 +169,11 @@ class Sample(Serviceable):
             low = -np.inf if low is None else np.ceil(low) - 1 if self.family.discrete else low
             screen = low, np.inf if high is None else high
         return Observations(
-            np.ones(len(self.values)) if self.counts is None else self.counts,
+            self._power * (np.ones(len(self.values)) if self.counts is None else self.counts),
             *(self.right_censored, self.left_censored, self.interval_upper),
             screen=screen,
-            covariates=np.column_stack([*self._matrix.values()]) if self._matrix else None,
+            covariates=_stacked(self._matrix),
+            spread_covariates=_stacked(self._spread_matrix),
             batch=None if self.batch is None else np.unique(self.batch, return_inverse=True)[1],
         )
 
@@ -166,8 +190,41 @@ class Sample(Serviceable):
         if observations.batch is not None:
             parts.append(f"{observations.batch.max() + 1} batches")
         if self.covariates:
-            parts.append(f"by {' and '.join(self.covariates)}")
+            trends = {name: f"{name} ({trend})" for name, trend in (self.trend or {}).items()}
+            parts.append(f"by {' and '.join(trends.get(name, name) for name in self.covariates)}")
+        if self.spread_by:
+            parts.append(f"spread by {' and '.join(self.spread_by)}")
         return f"Sample({', '.join(parts)}, {self.family!r}){in_service_text(self)}"
+
+
+# The fields that only `dataclasses.replace` passes stay out of `help` and of editors' hints.
+_SIGNATURE = inspect.signature(Sample)
+Sample.__signature__ = _SIGNATURE.replace(  # type: ignore[attr-defined]
+    parameters=[one for one in _SIGNATURE.parameters.values() if not one.name.startswith("_")]
+)
+
+
+def _stacked(columns: Mapping[str, Array]) -> Array:
+    return np.column_stack([*columns.values()]) if columns else None
+
+
+def predictor_terms(
+    sample: Sample, name: str, values: Array
+) -> tuple[dict[str, Array], dict[str, Array]]:
+    """What multiplies each of a covariate's slopes at these values: in the location, and in the
+    log spread. Both are by the slope's name, and are 0 at the condition in service.
+    """
+    tested, trend = sample.covariates[name], (sample.trend or {}).get(name, "linear")
+    terms = terms_of(name, tested, sample._at.get(name, tested[0]), trend, np.asarray(values))
+    location = {plain_name(key): column for key, column in terms.items()}
+    in_spread = list(location)[: 1 if trend == "quadratic" else None]
+    varies = name in (sample.spread_by or ())
+    return location, {f"spread_{key}": location[key] for key in in_spread if varies}
+
+
+def tempered(sample: Sample, weight: float) -> Sample:
+    """The sample with each value counted `weight` times, as for an effective sample size."""
+    return replace(sample, _power=sample._power * weight)
 
 
 def _possible(sample: Sample) -> list[Family]:
@@ -213,7 +270,8 @@ def design_of(sample: Sample, side: str) -> Design:
             f"The {side} sample has covariates, so R depends on the condition in service. Give "
             f"it, as in .at({example})."
         )
-    return Design(tuple(sample._matrix), sample.batch is not None, sample._steps)
+    slopes, spread_slopes = tuple(sample._matrix), tuple(sample._spread_matrix)
+    return Design(slopes, sample.batch is not None, sample._steps, spread_slopes)
 
 
 def not_plain(sample: Sample) -> str | None:

@@ -236,8 +236,15 @@ def check_design(sample: Any, family: Any) -> None:
             f"has batches or covariates, which move the location, but {family!r} has no location "
             "or scale left to estimate."
         )
+    if sample.spread_by and not family.spread_parameter:
+        raise InputError(f"has spread_by, but {family!r} has no spread left to estimate.")
     for name in sample._matrix:
-        if name in (*family.domains, *_RESERVED, *["batch"] * (observations.batch is not None)):
+        if name in (
+            *family.domains,
+            *sample._spread_matrix,
+            *_RESERVED,
+            *["batch"] * (observations.batch is not None),
+        ):
             raise InputError(f"has a covariate named {name!r}, like a parameter. Rename it.")
     if observations.batch is None:
         return

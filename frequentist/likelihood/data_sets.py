@@ -228,7 +228,7 @@ class DataSets:
         """Each coordinate's natural unit: a change of one matters to a single observation."""
         units, free, structure = np.ones(points.shape), self.free(points), self.structure
         for side, data in self.summaries.items():
-            family, slopes = structure.families[side], structure.design(side).slopes
+            family, design = structure.families[side], structure.design(side)
             if family.effect_parameter not in family.unknown:
                 continue
             own = {name: free[structure.name(side, name)] for name in family.unknown}
@@ -236,9 +236,14 @@ class DataSets:
             simple = isinstance(law, Continuous) and family.effect_parameter == family.location
             unit = law.scale if simple else family.width(own)  # type: ignore[attr-defined]
             units[..., self.names.index(structure.name(side, family.effect_parameter))] = unit
-            for j, name in enumerate(slopes):
-                spread = data.observations.covariates[:, j].std()  # type: ignore[attr-defined]
-                units[..., self.names.index(structure.name(side, name))] = unit / spread
+            observations: Any = getattr(data, "observations", None)
+            for names, columns, size in (
+                (design.slopes, "covariates", unit),
+                (design.spread_slopes, "spread_covariates", 1.0),
+            ):
+                for j, name in enumerate(names):
+                    spread = getattr(observations, columns)[:, j].std()
+                    units[..., self.names.index(structure.name(side, name))] = size / spread
         return units
 
     def log_likelihood_at(self, free: Mapping[str, Array], sides: list[str] | None = None) -> Array:

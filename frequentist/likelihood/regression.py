@@ -83,6 +83,8 @@ def rough_design(family: Family, data: Raw) -> tuple[Raw, list[Array]]:
     linked = np.log(np.maximum(above, 1e-6 * above.mean(-1, keepdims=True))) if in_logs else points
     fit = LeastSquares.of(linked, observations.weights, observations.covariates)
     extras, residuals = list(family.effect_sign * fit.coefficients.T[1:]), fit.residuals
+    if observations.spread_covariates is not None:
+        extras += list(np.zeros((observations.spread_covariates.shape[1], len(points))))
     if observations.batch is not None:
         means = observations.batch_totals(residuals) / observations.batch_totals(1.0)
         extras.append(

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from frequentist.data.conditions import rank
+from frequentist.data.conditions import centred_within, rank
 from frequentist.data.sample import Sample, observations_of
 from frequentist.model.problem import Model, samples_of, structure_of
 from frequentist.model.structure import BATCH_SD
@@ -154,6 +154,18 @@ def batch_freedom(sample: Sample) -> int:
     return len(np.unique(batch)) - 1 + rank(matrix, batch) - rank(matrix)
 
 
+def _shows_each_spread(sample: Sample) -> bool:
+    """Whether the rows that the location does not fit exactly span the spread's conditions."""
+    rows, matrix, batch = _measured(sample)
+    observations, values = observations_of(sample), sample.values[rows]
+    linked = values if sample.family.lowest < 0 else np.log(np.maximum(values, 1e-300))
+    columns, y = centred_within(matrix, batch), centred_within(linked[:, None], batch)[:, 0]
+    columns = columns / np.maximum(np.abs(columns).max(axis=0), 1e-300)
+    scattered = np.abs(y - columns @ np.linalg.lstsq(columns, y)[0]) > 1e-10 * np.ptp(linked)
+    spreads = observations.spread_covariates[rows]
+    return rank(spreads[scattered]) == spreads.shape[1]
+
+
 @np.errstate(all="ignore")
 def _design_gaps(sample: Sample) -> Iterator[tuple[tuple[str, ...], str, bool]]:
     family, observations = sample.family, observations_of(sample)
@@ -167,6 +179,9 @@ def _design_gaps(sample: Sample) -> Iterator[tuple[tuple[str, ...], str, bool]]:
         yield (BATCH_SD,), reason, False
     if family.spread not in family.unknown or family.discrete:
         return
+    if sample.spread_by and not _shows_each_spread(sample):
+        reason = "has a condition with too few distinct measured values to show its own spread"
+        yield tuple(sample._spread_matrix), reason, False
     levels, spread = 1 if batch is None else len(np.unique(batch)), (str(family.spread),)
     if observations.weights[rows].sum() <= levels + rank(matrix, batch):
         yield spread, "has too few measured values: its batches and covariates fit them all", False

@@ -141,9 +141,12 @@ class Structure:
         own = {name: free[self.name(side, name)] for name in family.unknown}
         if not design.slopes and not design.batched:
             return family.law(own)
-        slopes = tuple(free[self.name(side, name)] for name in design.slopes)
+        slopes, spread_slopes = (
+            tuple(free[self.name(side, name)] for name in names)
+            for names in (design.slopes, design.spread_slopes)
+        )
         batch_sd = np.exp(free[self.name(side, BATCH_SD)]) if design.batched else None
-        return Regression(family, tuple(own.values()), slopes, batch_sd)
+        return Regression(family, tuple(own.values()), slopes, batch_sd, spread_slopes)
 
     def laws(self, free: Mapping[str, Array]) -> dict[str, Law]:
         return {side: self.law(side, free) for side in self.families}

@@ -218,6 +218,21 @@ class Family(Distribution, Serviceable):
             return self.location_sign
         return -1 if self.parameters[self.effect_parameter] == "rate" else 1
 
+    @property
+    def spread_parameter(self) -> str:
+        """The unknown that `spread_by` makes a linear predictor, in logs; "" with none."""
+        by_role = (
+            n for role in ("scale", "shape") for n in self.unknown if self.parameters[n] == role
+        )
+        others = set(self.unknown) - {self.effect_parameter}
+        return next((name for name in (self.spread, *by_role) if name in others), "")
+
+    @property
+    def spread_sign(self) -> int:
+        """Whether raising that parameter widens the distribution, or narrows it as a shape does."""
+        widens = self.spread_power > 0 or self.parameters.get(self.spread_parameter) == "scale"
+        return 1 if widens else -1
+
     def link(self, law: Law, x: Array) -> Array:
         """x on a scale along which the mover shifts the law."""
         if self.discrete:

@@ -1,8 +1,12 @@
-"""A family whose location differs from row to row, with the conditions and the batch."""
+"""A family whose parameters differ from row to row, with the conditions and the batch.
+
+Each parameter is a constant or a linear predictor, in its free coordinate. The location has the
+covariates and the batch effect, and the spread has the covariates that `spread_by` names.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -26,17 +30,32 @@ class Regression(Law):
     free: tuple[Array, ...]
     slopes: tuple[Array, ...] = ()
     batch_sd: Array = None
+    spread_slopes: tuple[Array, ...] = ()
+
+    def at(self, covariates: Array, spread_covariates: Array) -> Regression:
+        """The model at each row of covariates, which are measured from the condition in service."""
+        family = self.family
+        free = dict(zip(family.unknown, self.free, strict=True))
+        for parameter, sign, slopes, columns in (
+            (family.effect_parameter, 1, self.slopes, covariates),
+            (family.spread_parameter, family.spread_sign, self.spread_slopes, spread_covariates),
+        ):
+            if slopes:
+                free[parameter] = free[parameter] + sign * _predictor(slopes, columns)
+        return replace(self, free=tuple(free.values()), slopes=(), spread_slopes=())
 
     def moved(self, shift: Array = 0.0) -> Law:
+        """The family's law, with this added to the location."""
         free = dict(zip(self.family.unknown, self.free, strict=True))
         free[self.family.effect_parameter] = free[self.family.effect_parameter] + shift
         return self.family.law(free)
 
     def shift(self, covariates: Array) -> Array:
-        """At each row of covariates, which are measured from the condition in service."""
-        return sum(slope * covariates[:, j] for j, slope in enumerate(self.slopes))
+        """What each row of covariates adds to the location."""
+        return _predictor(self.slopes, covariates)
 
     def in_new_batch(self) -> Law:
+        """The law of one unit in service, whose batch has not been tested."""
         law = self.moved()
         if self.batch_sd is None:
             return law
@@ -49,6 +68,10 @@ class Regression(Law):
     def width(self) -> Array:
         """The scatter within a batch, in the units of the location."""
         return self.family.width(dict(zip(self.family.unknown, self.free, strict=True)))
+
+
+def _predictor(slopes: tuple[Array, ...], columns: Array) -> Array:
+    return sum(slope * columns[:, j] for j, slope in enumerate(slopes))
 
 
 @dataclass(frozen=True, eq=False)
