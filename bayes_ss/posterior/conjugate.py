@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from bayes_ss.priors import proper
-from bayes_ss.priors.base import NUMPY
 from bayes_ss.priors.log_posterior import LogPosterior
 from bayes_ss.priors.term import Term
 from frequentist.distributions.families.base import Family
@@ -103,7 +102,7 @@ class NormalMean(Conjugate):
         return Continuous(Gaussian(), self.mean, np.hypot(law.scale, self.sd), law.warp)
 
     def peak(self) -> tuple[Array, Array]:
-        return self.mean, proper.Normal._unchecked(mu=0.0, sigma=self.sd)._log_density(NUMPY, 0.0)
+        return self.mean, proper.Normal._unchecked(mu=0.0, sigma=self.sd)._logp(0.0)
 
 
 @dataclass(frozen=True)

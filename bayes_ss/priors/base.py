@@ -1,28 +1,16 @@
-"""What every prior provides. One formula serves NumPy and PyTensor, through a namespace."""
+"""What every prior provides. Its NumPy formula also serves PyMC, which traces it."""
 
 from dataclasses import dataclass
-from types import SimpleNamespace
 from typing import Any, ClassVar
 
 import numpy as np
-from scipy import special
 
 from frequentist.distributions.families.base import Domain
 from frequentist.errors import InputError
 from frequentist.numerics.arrays import Array
 from frequentist.numerics.special import softplus
 
-NUMPY = SimpleNamespace(
-    exp=np.exp,
-    log=np.log,
-    where=np.where,
-    minimum=np.minimum,
-    maximum=np.maximum,
-    softplus=softplus,
-    gammaln=special.gammaln,
-    array=np.positive,
-    log_tail=lambda family, free, x, upper: family().law(free).log_tail(x, upper),
-)
+NUMPY = None  # an argument that is no longer read
 
 
 @dataclass(frozen=True, repr=False)
@@ -53,12 +41,15 @@ class Prior:
         vars(prior).update(hyperparameters)
         return prior
 
-    def _log_density(self, math: Any, *free: Any) -> Array:
+    def _log_density(self, _: None, *free: Array) -> Array:
+        return self._logp(*free)
+
+    def _logp(self, *free: Array) -> Array:
         """The log density of the quantity's free coordinate: its log, its logit, or itself."""
         raise NotImplementedError
 
     def _draw(self, rng: np.random.Generator, size: int) -> tuple[Array, ...]:
-        """Free coordinates, in the order `_log_density` takes them."""
+        """Free coordinates, in the order `_logp` takes them."""
         raise NotImplementedError
 
     def __repr__(self) -> str:
@@ -66,10 +57,14 @@ class Prior:
         return f"{type(self).__name__}({shown})"
 
 
-def log_stretch(math: Any, domain: Domain, free: Any) -> Array:
+def log_stretch(_: None, domain: Domain, free: Array) -> Array:
+    return log_jacobian(domain, free)
+
+
+def log_jacobian(domain: Domain, free: Array) -> Array:
     """The log derivative of a parameter with respect to its free coordinate."""
     if domain.low == -1:
-        return np.log(4) - math.softplus(2 * free) - math.softplus(-2 * free)
+        return np.log(4) - softplus(2 * free) - softplus(-2 * free)
     if domain.high == 1:
-        return -math.softplus(free) - math.softplus(-free)
+        return -softplus(free) - softplus(-free)
     return free if domain.low == 0 else 0.0 * free

@@ -33,9 +33,9 @@ class Below(Prior):
     mu: float
     sigma: float
 
-    def _log_density(self, math: Any, *free: Any) -> Array:
-        log_gap = math.log(math.maximum(self.ceiling - free[0], 1e-300))
-        return Normal._unchecked(mu=self.mu, sigma=self.sigma)._log_density(math, log_gap) - log_gap
+    def _logp(self, *free: Array) -> Array:
+        log_gap = np.log(np.maximum(self.ceiling - free[0], 1e-300))
+        return Normal._unchecked(mu=self.mu, sigma=self.sigma)._logp(log_gap) - log_gap
 
     def _draw(self, rng: np.random.Generator, size: int) -> tuple[Array, ...]:
         return (self.ceiling - rng.lognormal(self.mu, self.sigma, size),)
@@ -61,10 +61,14 @@ class Dependent(Term):
     data_sets: DataSets = field(kw_only=True)
     weight: Callable[[DataSets, Mapping[str, Array]], Array] = field(kw_only=True)
 
+    @property
+    def reads(self) -> tuple[str, ...]:
+        return tuple(self.data_sets.names)
+
     def take(self, rows: Array) -> Self:
         return replace(self, data_sets=self.data_sets.take(rows))
 
-    def log_density(self, math: Any, free: Mapping[str, Array]) -> Array:
+    def logp(self, free: Mapping[str, Array]) -> Array:
         return self.weight(self.data_sets, self.data_sets.unshifted(free, -1))
 
 

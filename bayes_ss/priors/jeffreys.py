@@ -1,11 +1,13 @@
 """Jeffreys's priors. With two unknowns, a location and a spread are taken as independent."""
 
 from dataclasses import dataclass
-from typing import Any
+
+import numpy as np
 
 from bayes_ss.priors.base import Prior
 from frequentist.distributions.families.base import Family
 from frequentist.numerics.arrays import Array
+from frequentist.numerics.special import softplus
 
 
 @dataclass(frozen=True, repr=False)
@@ -14,7 +16,7 @@ class Jeffreys(Prior):
 
     proper = False
 
-    def _log_density(self, math: Any, *free: Any) -> Array:
+    def _logp(self, *free: Array) -> Array:
         return 0.0 * free[0]
 
     def __repr__(self) -> str:
@@ -24,33 +26,33 @@ class Jeffreys(Prior):
 class PoissonJeffreys(Jeffreys):
     """rate^-½."""
 
-    def _log_density(self, math: Any, *free: Any) -> Array:
+    def _logp(self, *free: Array) -> Array:
         return free[0] / 2
 
 
 class NegativeBinomialJeffreys(Jeffreys):
     """p^-1 (1 - p)^-½."""
 
-    def _log_density(self, math: Any, *free: Any) -> Array:
-        return -math.softplus(free[0]) / 2
+    def _logp(self, *free: Array) -> Array:
+        return -softplus(free[0]) / 2
 
 
 class LogarithmicJeffreys(Jeffreys):
     """sqrt(Var x) / p, where Var x = p (u - p) / ((1 - p) u)² and u = -log(1 - p)."""
 
-    def _log_density(self, math: Any, *free: Any) -> Array:
-        log_p = -math.softplus(-free[0])
-        p, u = math.exp(log_p), math.softplus(math.maximum(free[0], -10.0))
-        log_share = math.log(u - math.exp(-math.softplus(-math.maximum(free[0], -10.0))))
-        small = log_p - math.log(2.0) - p / 3  # u - p cancels here
-        return math.where(free[0] < -10, small, log_p + log_share - 2 * math.log(u)) / 2
+    def _logp(self, *free: Array) -> Array:
+        log_p = -softplus(-free[0])
+        p, u = np.exp(log_p), softplus(np.maximum(free[0], -10.0))
+        log_share = np.log(u - np.exp(-softplus(-np.maximum(free[0], -10.0))))
+        small = log_p - np.log(2.0) - p / 3  # u - p cancels here
+        return np.where(free[0] < -10, small, log_p + log_share - 2 * np.log(u)) / 2
 
 
 class GammaShapeJeffreys(Jeffreys):
     """sqrt(trigamma(shape) - 1/shape), for an unknown rate: shape and mean taken as independent."""
 
-    def _log_density(self, math: Any, *free: Any) -> Array:
-        return free[0] + math.log(_trigamma_excess(math.exp(free[0]))) / 2
+    def _logp(self, *free: Array) -> Array:
+        return free[0] + np.log(_trigamma_excess(np.exp(free[0]))) / 2
 
 
 class JointJeffreys(Jeffreys):
@@ -59,8 +61,8 @@ class JointJeffreys(Jeffreys):
     It favours a small spread, so its bounds are optimistic, and it is used only by name.
     """
 
-    def _log_density(self, math: Any, *free: Any) -> Array:
-        return (free[0] * 3 + math.log(_trigamma_excess(math.exp(free[0])))) / 2
+    def _logp(self, *free: Array) -> Array:
+        return (free[0] * 3 + np.log(_trigamma_excess(np.exp(free[0])))) / 2
 
     def __repr__(self) -> str:
         return "joint-jeffreys"
@@ -69,9 +71,9 @@ class JointJeffreys(Jeffreys):
 class KnownRateJeffreys(Jeffreys):
     """sqrt(trigamma(shape)), for a known rate."""
 
-    def _log_density(self, math: Any, *free: Any) -> Array:
-        shape = math.exp(free[0])
-        return free[0] + math.log(_trigamma_excess(shape) + 1 / shape) / 2
+    def _logp(self, *free: Array) -> Array:
+        shape = np.exp(free[0])
+        return free[0] + np.log(_trigamma_excess(shape) + 1 / shape) / 2
 
 
 def _trigamma_excess(a: Array) -> Array:

@@ -7,13 +7,12 @@ from typing import Any, Self
 import numpy as np
 
 from bayes_ss.priors import proper
-from bayes_ss.priors.base import NUMPY
 from bayes_ss.priors.pass_fail import PassFailTerm
 from bayes_ss.priors.term import Term
 from bayes_ss.priors.terms import resolve
 from frequentist.distributions.families import FAMILIES
 from frequentist.distributions.families.base import PROBABILITY, REAL
-from frequentist.errors import NoPosteriorError
+from frequentist.errors import NoPosteriorError, NotApplicableError
 from frequentist.likelihood.data_sets import DataSets
 from frequentist.likelihood.density import Density
 from frequentist.model.identification import Gap, gaps
@@ -54,12 +53,20 @@ class LogPosterior(Density):
         """The part of the log posterior that concerns these sides, in free coordinates."""
         unshifted = self.unshifted(free)
         terms = [term for term in self.terms if term.names[0] in free]
-        log_prior = sum(term.log_density(NUMPY, unshifted) for term in terms)
+        log_prior = sum(term.logp(unshifted) for term in terms)
         return log_prior + self.log_likelihood_at(free, sides)
 
     def log_density(self, points: Array) -> Array:
         stretch = sum(points[..., self.names.index(name)] for name in self.ceilings)
         return self.log_posterior_at(self.free(points), list(self.summaries)) + stretch
+
+    def prior_draws(self, rng: np.random.Generator, size: int) -> dict[str, Array]:
+        """Free coordinates drawn from the prior, measured from the data's own origin."""
+        if improper := [n for term in self.terms if not term.prior.proper for n in term.names]:
+            raise NotApplicableError(
+                f"The prior cannot be drawn from: give a proper prior for {', '.join(improper)}."
+            )
+        return {name: x for term in self.terms for name, x in term.draw(rng, size).items()}
 
     def finite_start(self) -> dict[str, Array]:
         """The data's own estimates; where they have none, the priors' medians."""

@@ -6,7 +6,7 @@ This one is proper: it measures length or area in the bounded space of the level
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -41,9 +41,9 @@ class PassFailTerm(Term):
     def take(self, rows: Array) -> Self:
         return self
 
-    def log_density(self, math: Any, free: Mapping[str, Array]) -> Array:
+    def logp(self, free: Mapping[str, Array]) -> Array:
         family, design = self.family, vars(self.prior)
-        own = {p: math.array(free[n]) for p, n in zip(family.unknown, self.names, strict=True)}
+        own = {p: np.positive(free[n]) for p, n in zip(family.unknown, self.names, strict=True)}
         spread = own[str(family.spread)]
         spreads = spread[..., None, None] + _SPREAD_STEPS
         log_unit = family.spread_power * spread
@@ -51,29 +51,28 @@ class PassFailTerm(Term):
             locations = design["known"]
         else:
             locations = (own[family.location] - design["origin"])[..., None, None]
-            locations = locations + math.exp(log_unit)[..., None, None] * _LOCATION_STEPS
+            locations = locations + np.exp(log_unit)[..., None, None] * _LOCATION_STEPS
             # A shear keeps the determinant, and parts two slopes that are nearly parallel.
             locations = locations + (
                 family.location_offset(spread[..., None, None], design["anchor"])
                 - family.location_offset(spreads, design["anchor"])
             )
         points = {family.spread: spreads, family.location: locations}
-        below, above = (
-            math.log_tail(type(family), points, design["levels"], upper) for upper in (False, True)
-        )
+        law = type(family)().law(points)
+        below, above = (law.log_tail(design["levels"], upper) for upper in (False, True))
         # A level's information is n p (1 - p) times the square of its logit's gradient.
-        logits = math.maximum(below, -600.0) - math.maximum(above, -600.0)
-        weights = design["units"] * math.exp(below[..., 0, :] + above[..., 0, :])
+        logits = np.maximum(below, -600.0) - np.maximum(above, -600.0)
+        weights = design["units"] * np.exp(below[..., 0, :] + above[..., 0, :])
         by_spread, by_location = (
             (logits[..., k, :] - logits[..., k + 1, :]) / (2 * _STEP) for k in (1, 3)
         )
         if family.known:
-            return math.log((weights * by_spread**2).sum(axis=-1) + _TINY) / 2
+            return np.log((weights * by_spread**2).sum(axis=-1) + _TINY) / 2
         # Taken as a regression's residual, the determinant cannot cancel to below 0.
         first = (weights * by_location**2).sum(axis=-1) + _TINY
         slope = (weights * by_location * by_spread).sum(axis=-1) / first
         second = (weights * (by_spread - slope[..., None] * by_location) ** 2).sum(axis=-1) + _TINY
-        return (math.log(first) + math.log(second)) / 2 - log_unit
+        return (np.log(first) + np.log(second)) / 2 - log_unit
 
 
 def pass_fail_term(data_sets: DataSets, side: str) -> PassFailTerm | None:

@@ -1,16 +1,16 @@
 """The proper priors."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from scipy import special
 
-from bayes_ss.priors.base import NUMPY, Prior
+from bayes_ss.priors.base import Prior
 from frequentist.distributions.families.base import POSITIVE, PROBABILITY, REAL
 from frequentist.distributions.laws.standard import LogGamma, LogitBeta
 from frequentist.errors import InputError
 from frequentist.numerics.arrays import Array
-from frequentist.numerics.special import LOG_2PI
+from frequentist.numerics.special import LOG_2PI, softplus
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,9 +28,9 @@ class Gamma(Prior):
     shape: float
     rate: float
 
-    def _log_density(self, math: Any, *free: Any) -> Array:
-        scaled = free[0] + math.log(self.rate)
-        return self.shape * scaled - math.exp(scaled) - math.gammaln(self.shape)
+    def _logp(self, *free: Array) -> Array:
+        scaled = free[0] + np.log(self.rate)
+        return self.shape * scaled - np.exp(scaled) - special.gammaln(self.shape)
 
     def _draw(self, rng: np.random.Generator, size: int) -> tuple[Array, ...]:
         return (LogGamma(self.shape).sample(rng, (size,)) - np.log(self.rate),)
@@ -51,8 +51,8 @@ class InverseGamma(Prior):
     shape: float
     scale: float
 
-    def _log_density(self, math: Any, *free: Any) -> Array:
-        return Gamma._unchecked(shape=self.shape, rate=self.scale)._log_density(math, -free[0])
+    def _logp(self, *free: Array) -> Array:
+        return Gamma._unchecked(shape=self.shape, rate=self.scale)._logp(-free[0])
 
     def _draw(self, rng: np.random.Generator, size: int) -> tuple[Array, ...]:
         return (-Gamma(self.shape, self.scale)._draw(rng, size)[0],)
@@ -75,9 +75,9 @@ class Beta(Prior):
     a: float
     b: float
 
-    def _log_density(self, math: Any, *free: Any) -> Array:
-        norm = math.gammaln(self.a + self.b) - math.gammaln(self.a) - math.gammaln(self.b)
-        return norm - self.a * math.softplus(-free[0]) - self.b * math.softplus(free[0])
+    def _logp(self, *free: Array) -> Array:
+        norm = special.gammaln(self.a + self.b) - special.gammaln(self.a) - special.gammaln(self.b)
+        return norm - self.a * softplus(-free[0]) - self.b * softplus(free[0])
 
     def _draw(self, rng: np.random.Generator, size: int) -> tuple[Array, ...]:
         return (LogitBeta(self.a, self.b).sample(rng, (size,)),)
@@ -98,8 +98,8 @@ class Normal(Prior):
     mu: float
     sigma: float
 
-    def _log_density(self, math: Any, *free: Any) -> Array:
-        return -(((free[0] - self.mu) / self.sigma) ** 2 + LOG_2PI) / 2 - math.log(self.sigma)
+    def _logp(self, *free: Array) -> Array:
+        return -(((free[0] - self.mu) / self.sigma) ** 2 + LOG_2PI) / 2 - np.log(self.sigma)
 
     def _draw(self, rng: np.random.Generator, size: int) -> tuple[Array, ...]:
         return (rng.normal(self.mu, self.sigma, size),)
@@ -120,8 +120,8 @@ class LogNormal(Prior):
     mu: float
     sigma: float
 
-    def _log_density(self, math: Any, *free: Any) -> Array:
-        return Normal._unchecked(**vars(self))._log_density(math, *free)
+    def _logp(self, *free: Array) -> Array:
+        return Normal._unchecked(**vars(self))._logp(*free)
 
     def _draw(self, rng: np.random.Generator, size: int) -> tuple[Array, ...]:
         return (rng.normal(self.mu, self.sigma, size),)
@@ -141,9 +141,9 @@ class HalfNormal(Prior):
     domain = POSITIVE
     sigma: float
 
-    def _log_density(self, math: Any, *free: Any) -> Array:
+    def _logp(self, *free: Array) -> Array:
         variance = Gamma._unchecked(shape=0.5, rate=0.5 / self.sigma**2)
-        return variance._log_density(math, 2 * free[0]) + np.log(2)
+        return variance._logp(2 * free[0]) + np.log(2)
 
     def _draw(self, rng: np.random.Generator, size: int) -> tuple[Array, ...]:
         return (np.log(np.abs(rng.normal(0, self.sigma, size))),)
@@ -168,11 +168,11 @@ class NormalInverseGamma(Prior):
     shape: float
     scale: float
 
-    def _log_density(self, math: Any, *free: Any) -> Array:
+    def _logp(self, *free: Array) -> Array:
         mu, log_sigma = free
         variance = InverseGamma._unchecked(shape=self.shape, scale=self.scale)
-        mean = Normal._unchecked(mu=self.mu, sigma=math.exp(log_sigma) / self.n**0.5)
-        return variance._log_density(math, 2 * log_sigma) + np.log(2) + mean._log_density(math, mu)
+        mean = Normal._unchecked(mu=self.mu, sigma=np.exp(log_sigma) / self.n**0.5)
+        return variance._logp(2 * log_sigma) + np.log(2) + mean._logp(mu)
 
     def _draw(self, rng: np.random.Generator, size: int) -> tuple[Array, ...]:
         log_sigma = InverseGamma(self.shape, self.scale)._draw(rng, size)[0] / 2
@@ -202,13 +202,13 @@ class LogarithmicConjugate(Prior):
         if self.a <= self.b - 1:
             raise InputError(f"{self!r} is improper. Give it an a above b - 1.")
 
-    def _log_density(self, math: Any, *free: Any) -> Array:
+    def _logp(self, *free: Array) -> Array:
         """Without its normalising constant, which has no formula."""
-        rising = math.softplus(free[0])
-        return -(self.a + 1) * math.softplus(-free[0]) - rising - self.b * math.log(rising)
+        rising = softplus(free[0])
+        return -(self.a + 1) * softplus(-free[0]) - rising - self.b * np.log(rising)
 
     def _draw(self, rng: np.random.Generator, size: int) -> tuple[Array, ...]:
         logit = np.sinh(np.linspace(-7, 7, 20_001))
-        density = self._log_density(NUMPY, logit) + np.log(np.hypot(1, logit))
+        density = self._logp(logit) + np.log(np.hypot(1, logit))
         mass = np.exp(density - density.max())
         return (np.interp(rng.random(size), (np.cumsum(mass) - mass / 2) / mass.sum(), logit),)

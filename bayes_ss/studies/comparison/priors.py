@@ -10,7 +10,6 @@ from bayes_ss.posterior.diagnostics import too_close
 from bayes_ss.posterior.estimate import bayes_estimate
 from bayes_ss.posterior.fitting import QUICKEST, fit
 from bayes_ss.posterior.result import FEW_DRAWS, RARE_TAIL, Posterior
-from bayes_ss.priors.base import NUMPY
 from bayes_ss.priors.log_posterior import proper_log_posterior
 from bayes_ss.studies.comparison.alternatives import DEFAULT, Alternative, alternatives, stated
 from bayes_ss.studies.comparison.verdict import ACCEPTED, Doubts
@@ -147,7 +146,7 @@ def _reweighted(used: Posterior, other: Alternative) -> Posterior | None:
         free = {name: values.ravel() for name, values in free_draws(used).items()}
         for sign, prior in ((1, other.prior), (-1, used.prior)):
             terms = proper_log_posterior(used.problem, prior).terms
-            change = change + sign * sum(term.log_density(NUMPY, free) for term in terms)
+            change = change + sign * sum(term.logp(free) for term in terms)
     weights = np.ravel(np.exp(change - np.max(change)))
     if not weights.mean() ** 2 >= _LEAST_EFFICIENCY * np.mean(weights**2):
         return None

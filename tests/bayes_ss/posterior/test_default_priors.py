@@ -5,7 +5,6 @@ import pytest
 from scipy import special, stats
 
 import bayes_ss as ss
-from bayes_ss.priors.base import NUMPY
 from bayes_ss.priors.log_posterior import proper_log_posterior
 from frequentist.distributions.families import FAMILIES
 from tests.cases import SCIPY, pass_fail
@@ -53,7 +52,7 @@ def test_the_pass_fail_prior_is_the_root_of_the_information(name, known_location
         p, steps = chances(free), 1e-5 * np.eye(free.size)
         slopes = np.array([chances(free + h) - chances(free - h) for h in steps]) / 2e-5
         information = (slopes * 20 / np.maximum(p * (1 - p), 1e-300)) @ slopes.T
-        ours = term.log_density(NUMPY, dict(zip(term.names, free, strict=True)))
+        ours = term.logp(dict(zip(term.names, free, strict=True)))
         assert ours == pytest.approx(np.linalg.slogdet(information)[1] / 2, abs=1e-4)
 
 

@@ -5,7 +5,7 @@ from scipy import stats
 
 import bayes_ss as ss
 from bayes_ss import priors
-from bayes_ss.priors.base import NUMPY, log_stretch
+from bayes_ss.priors.base import log_jacobian
 from bayes_ss.priors.foreign import parse_priors
 from bayes_ss.priors.log_posterior import proper_log_posterior
 
@@ -30,9 +30,7 @@ def term(family, prior):
 def test_densities_and_draws_are_scipys(ours, theirs):
     (free,) = ours._draw(np.random.default_rng(1), 5000)
     x = ours.domain.from_free(free)
-    assert ours._log_density(NUMPY, free) - log_stretch(NUMPY, ours.domain, free) == pytest.approx(
-        theirs.logpdf(x)
-    )
+    assert ours._logp(free) - log_jacobian(ours.domain, free) == pytest.approx(theirs.logpdf(x))
     assert stats.kstest(x, theirs.cdf).pvalue > 0.001
 
 
