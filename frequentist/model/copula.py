@@ -1,4 +1,8 @@
-"""Stress and strength measured on one unit, joined by a Gaussian copula."""
+"""Stress and strength measured on one unit, joined by a Gaussian copula.
+
+R can also be had under Student's t copula at the same correlation, whose extremes go together
+more. That serves only to show whether an answer depends on the copula.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -21,6 +25,7 @@ from frequentist.numerics.special import log1mexp, log_sum, score_odds, softplus
 _NORMAL = Continuous(Gaussian(), 0.0)
 _NODES = 31
 _FAR = 1e4
+_FARTHEST_T = 20.0  # a normal score beyond which SciPy's quantiles of t are not reliable
 
 type Range = tuple[Array, Array]
 
@@ -30,16 +35,32 @@ def _conditional(z: Array, free: Array) -> Continuous:
     return Continuous(Gaussian(), np.tanh(free) * z, 1 / np.cosh(free))
 
 
+def t_score(z: Array, freedom: float) -> Array:
+    """The quantile of Student's t that has the same probability as the normal score z."""
+    tail = special.ndtr(-np.minimum(np.abs(z), _FARTHEST_T))
+    return -np.sign(z) * special.stdtrit(freedom, tail)
+
+
 @dataclass(frozen=True, eq=False)
 class _Joined(Record):
     stress: Law
     strength: Law
     free: Array
+    freedom: float
 
     def log_chance(self, z: Array, survives: bool) -> Array:
-        """Given the stress's normal score."""
+        """The log probability of survival, or of failure, given the stress's normal score.
+
+        Of a bivariate t with correlation r, Y given X = x is r x plus a t with one more degree of
+        freedom, scaled by the root of (freedom + x²)(1 - r²) / (freedom + 1).
+        """
         score = self.strength.score(self.stress.quantile(z))
-        return _conditional(z, self.free).log_tail(score, survives)
+        if self.freedom == np.inf:
+            return _conditional(z, self.free).log_tail(score, survives)
+        x, y = t_score(z, self.freedom), t_score(score, self.freedom)
+        scale = np.sqrt((self.freedom + x * x) / (self.freedom + 1)) / np.cosh(self.free)
+        gap = (y - np.tanh(self.free) * x) / scale
+        return np.log(special.stdtr(self.freedom + 1, -gap if survives else gap))
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,14 +79,19 @@ class _Sides(Record):
         return list(map(served, laws, steps))
 
 
-def paired_odds(laws: list[Law], steps: list[tuple[Step, ...]], free: Array) -> Array:
-    """R's log-odds. The copula holds within a batch, and one side at most has batches."""
+def paired_odds(
+    laws: list[Law], steps: list[tuple[Step, ...]], free: Array, freedom: float = np.inf
+) -> Array:
+    """R's log-odds. The copula holds within a batch, and one side at most has batches.
+
+    `free` is arctanh of the correlation. A finite `freedom` makes the copula Student's t.
+    """
     sides = _Sides(tuple(laws), np.asarray(free))
     stress, strength = sides.in_service(steps, 0.0)
     spreads = [sd for law in laws if (sd := getattr(law, "batch_sd", None)) is not None]
     if not spreads:
-        return _log_odds(stress, strength, free)
-    if (gap := _normal_gap(stress, strength, free)) is not None:
+        return _log_odds(stress, strength, free, freedom)
+    if freedom == np.inf and (gap := _normal_gap(stress, strength, free)) is not None:
         moved = _normal_gap(*sides.in_service(steps, 1.0), free)  # type: ignore[call-arg]
         return score_odds(gap[0] / np.hypot(gap[1], moved[0] - gap[0]))  # type: ignore[index]
     shape = sides.batch_shape
@@ -74,19 +100,19 @@ def paired_odds(laws: list[Law], steps: list[tuple[Step, ...]], free: Array) -> 
 
     def rarer(z: Array, rows: Array) -> Array:
         part = sides.take(rows)
-        odds = _log_odds(*part.in_service(steps, z), part.free)  # type: ignore[call-arg]
+        odds = _log_odds(*part.in_service(steps, z), part.free, freedom)  # type: ignore[call-arg]
         return np.fmax(-softplus(way[rows] * odds), -np.inf)
 
     small = refined(rarer, way.size)
     return (way * (log1mexp(small) - small)).reshape(shape)
 
 
-def _log_odds(stress: Law, strength: Law, free: Array) -> Array:
-    if (both := _normal_gap(stress, strength, free)) is not None:
+def _log_odds(stress: Law, strength: Law, free: Array, freedom: float) -> Array:
+    if freedom == np.inf and (both := _normal_gap(stress, strength, free)) is not None:
         return score_odds(both[0] / both[1])
     if stress.score_limit < strength.score_limit:
-        return -_log_odds(strength, stress, free)
-    joined = _Joined(stress, strength, np.asarray(free))
+        return -_log_odds(strength, stress, free, freedom)
+    joined = _Joined(stress, strength, np.asarray(free), freedom)
     shape = joined.batch_shape
     joined = joined.map(lambda array: np.broadcast_to(array, shape).ravel())
     size = int(np.prod(shape))
