@@ -17,7 +17,7 @@ def draw_posterior(axes: Axes, comparison: Findings) -> None:
     assert mean
     odds = posterior._odds.ravel()
     draws = expit(-odds if as_failure else odds)
-    bound = comparison._bound or posterior.interval(comparison.level, side="lower")
+    bound = posterior.interval(comparison.level, side="lower")
     if not np.ptp(draws):
         raise NotApplicableError("R is the same in every draw, to every digit that can be held.")
     marks = (
@@ -34,7 +34,7 @@ def draw_posterior(axes: Axes, comparison: Findings) -> None:
     )
     percent = formatting.percent(comparison.level)
     axes.axvline(marks[0], color=BLUE, label="Mean", gid="mean")
-    axes.axvline(marks[1], color=ORANGE, linestyle="-.", label=f"{percent} bound", gid="bound")
+    axes.axvline(marks[1], color=ORANGE, linestyle="-.", label=f"{percent} Bayesian bound", gid="bound")
     scale.apply(tidy(axes), ticks=5)
     if (hidden := 1 - inside.size / draws.size) > 0.005:
         note = f"{hidden:.1%} of draws\nare off the axis"

@@ -1,7 +1,7 @@
 """Results as text and as self-contained pages. Only a page waits for Jinja and Matplotlib."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from bayes_ss.atomic import check_writable
@@ -11,7 +11,7 @@ from bayes_ss.studies.comparison.findings import Findings
 from frequentist.data.sample import Sample
 from frequentist.results import DesignValue
 
-__all__ = ["notebook_summary", "write_allowable", "write_report"]
+__all__ = ["notebook_summary", "write_allowable", "write_report", "write_table"]
 
 
 def write_report(
@@ -82,6 +82,46 @@ def write_allowable(
         found = parts(strength, list(allowables), label, _listed(warnings), posterior)
     texts: dict[str, Any] = {"notes": _listed(notes), "absent": _listed(absent)}
     return render("allowable.html", path, title=str(title), **texts, **found)
+
+
+def write_table(
+    headings: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    remarks: Iterable[tuple[str, Sequence[str]]] = (),
+    path: str | os.PathLike[str] | None = None,
+    *,
+    title: str = "Qualification table",
+    notes: Iterable[str] = (),
+) -> str:
+    """A page to sign for a table of analyses, also written to `path` unless that is None.
+
+    Args:
+        headings: The columns' names.
+        rows: The text of each analysis's row.
+        remarks: The name of a row, and its warnings or its reasons for having no answer.
+        notes: Where the data came from, and how they were analysed.
+
+    Returns:
+        The HTML.
+
+    >>> "<td" in write_table(["Condition", "B-basis"], [["dry", "88.22"]])
+    True
+    """
+    from bayes_ss.report.record import versions
+    from bayes_ss.report.rendering import render
+
+    if path is not None:
+        check_writable(path)
+    return render(
+        "table.html",
+        path,
+        title=str(title),
+        headings=headings,
+        rows=[[str(cell) for cell in row] for row in rows],
+        remarks=[(name, lines) for name, lines in remarks if lines],
+        notes=_listed(notes),
+        record={"sides": [], "settings": [versions()]},
+    )
 
 
 def _listed(texts: Iterable[str]) -> list[str]:

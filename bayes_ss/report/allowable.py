@@ -10,16 +10,19 @@ from bayes_ss import formatting
 from bayes_ss.formatting import DOWN
 from bayes_ss.posterior.averaged import Averaged
 from bayes_ss.posterior.result import Posterior
-from bayes_ss.report import record
+from bayes_ss.report import record, wording
 from bayes_ss.report.fits import fits
-from bayes_ss.studies.comparison import checks
-from bayes_ss.studies.comparison.families import in_words, outdone, rivals
+from bayes_ss.report.statistics import shown_statistics
+from bayes_ss.studies.comparison.assumptions import threshold_checks
+from bayes_ss.studies.comparison.decided import refitting
+from bayes_ss.studies.comparison.families import in_words, rivals
 from bayes_ss.studies.comparison.rows import label_of
 from frequentist import choice
+from frequentist.assumptions import Check
+from frequentist.checks import checks_of
 from frequentist.data.sample import Sample, following
 from frequentist.design.search import under_a_load
 from frequentist.distributions.service import factor_of
-from frequentist.doubts import collected
 from frequentist.errors import InputError
 from frequentist.model.problem import Problem
 from frequentist.results import DesignValue
@@ -50,31 +53,34 @@ def parts(
     least = min(signed, key=lambda one: one.value)
     families = least.families or choice.combinations(problem)[0].families
     loaded = Problem(least.value, choice.with_families(problem, families).strength)
-    with collected() as doubts:
+    with refitting():
         tests = fq.goodness_of_fit(loaded, rng=posterior.seed if posterior else 0)
         candidates = rivals(problem)
         others = list(_under_families(problem, candidates.get("strength", []), signed))
-    cautions = [note for one in signed for note in one.notes if note.startswith("Caution")]
-    warnings = [*warnings, *checks.design_doubts(loaded, None), *cautions, *doubts]
-    warnings += [
-        *checks.fit_doubts(loaded, tests),
-        *outdone(problem, candidates),
-        *_tail_warnings(loaded),
-    ]
+    listed = [*checks_of(problem), *(check for one in signed for check in one.checks)]
+    thresholds = _thresholds(loaded)
+    checks = list({check.message: check for check in [*listed, *thresholds]}.values())
+    warnings = [*warnings, *(check.message for check in checks if check.failed)]
     warnings += posterior.diagnostics.faults if posterior else ()
+    answer = [_sentence(one, shown(one)) for one in signed]
+    answer += [check.message for check in thresholds]
     for place, own in enumerate(signed):
         lower = [(x, one.family) for one, found in others if found and (x := found[place])]
         value, family = min(lower, key=lambda pair: pair[0].value, default=(own, None))
         if value.value < own.value - _NOTABLE * min(abs(own.value), spread):
-            warnings.append(
+            answer.append(
                 f"The {_name(own)} depends on the family: the data also allow "
                 f"{formatting.family(family)}, which gives {shown(value)}."
             )
     notes = dict.fromkeys(note for one in values for note in one.notes if note not in warnings)
-    own_fit = posterior._under(families) if isinstance(posterior, Averaged) else posterior
+    with refitting():
+        own_fit = posterior._under(families) if isinstance(posterior, Averaged) else posterior
     return {
         "figures": [(_name(one), shown(one)) for one in signed],
-        "answer": [_sentence(one, shown(one)) for one in signed],
+        "answer": answer,
+        "subject": label,
+        "statistics": shown_statistics(strength),
+        "assumptions": [wording.assumption(check) for check in wording.by_concern(checks)],
         "warnings": list(dict.fromkeys(warnings)),
         "rows": [
             ([_name(one), *_method(one), shown(one)], any(one is x for x in signed))
@@ -148,10 +154,9 @@ def _under_families(
         yield one, [under(one.family, like) for like in signed] if wanted else []
 
 
-def _tail_warnings(loaded: Problem) -> list[str]:
+def _thresholds(loaded: Problem) -> list[Check]:
     try:
         estimates = [fq.mle(loaded).params]
     except InputError:
         estimates = []
-    found = checks.threshold_doubts(loaded, estimates, np.zeros(1), bool(estimates))
-    return list(found)
+    return threshold_checks(loaded, estimates, np.zeros(1), bool(estimates))

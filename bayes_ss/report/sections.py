@@ -21,11 +21,12 @@ from bayes_ss.report.fits import fits
 from bayes_ss.report.pictures import forest, panel
 from bayes_ss.report.record import record
 from bayes_ss.report.wording import lower
+from bayes_ss.studies.comparison.decided import refitting
+from bayes_ss.studies.comparison.draws import NEEDS_A_REFIT, is_external
 from bayes_ss.studies.comparison.families import in_words
 from bayes_ss.studies.comparison.findings import Findings
 from bayes_ss.studies.comparison.priors import UnderPrior, is_large
 from bayes_ss.studies.sensitivity.conflict import power_scaling
-from frequentist.doubts import collected
 from frequentist.model.problem import choices_of, structure_of
 
 
@@ -34,7 +35,7 @@ def sections(found: Findings, labels: Mapping[str, str]) -> dict[str, Any]:
     model, own = found._decided.problem, found._decided.posterior
     rows = [row for row in shown_rows(found) if row.leads]
     decided = {side: model._structure.families[side] for side in choices_of(found._problem)}
-    with collected():  # these doubts already stand next to the answer
+    with refitting():
         always = {
             "intervals": forest(
                 "Each school's estimate and interval",
@@ -88,7 +89,10 @@ def _figures(value: float, digits: int) -> str:
     return f"{value:#.{digits}g}".removesuffix(".")
 
 
-def _sensitivity(found: Findings, posterior: Posterior) -> dict[str, Any]:
+def _sensitivity(found: Findings, posterior: Posterior) -> dict[str, Any] | str:
+    """The answer under other priors, or why there is none."""
+    if is_external(posterior):
+        return NEEDS_A_REFIT
     tried, as_failure = found._decided.priors, found._near_one
     made = [one for one in tried if one.bound]
     entries = [bound_entry(one.name, one.name, *_pair(one, as_failure), as_failure) for one in made]
@@ -100,10 +104,7 @@ def _sensitivity(found: Findings, posterior: Posterior) -> dict[str, Any]:
         if found.target:
             legend_above(axes)
 
-    verdicts = {one.verdict(found.level) for one in made}
     return {
-        "changes": "yes" in verdicts and len(verdicts) > 1,
-        "steady": len(made) > 1 and verdicts in ({"yes"}, {"no"}),
         "target": found.target and f"{found.target:.15g}",
         "rows": [(one, _cells(one, found.level)) for one in tried],
         "picture": panel("The posterior mean and bound under each prior", draw),

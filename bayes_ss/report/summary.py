@@ -1,6 +1,5 @@
 """The answer and the tables, which the page and the notebook share."""
 
-from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
@@ -18,19 +17,22 @@ _SCHOOLS = {
 
 
 def summarise(found: Findings) -> dict[str, Any]:
-    mean, bound = found._headline, found._bound
-    skewed = found._by_posterior and mean and bound
+    """The values that the templates' macros read."""
     leading, further = [row for row in found._rows if row.leads], wording.further(found)
     return {
         "answer": wording.answer(found),
         "verdict": found.verdict,
+        "conditions": wording.conditions(found),
+        "acceptance": wording.acceptance(found),
+        "schools": wording.schools(found),
+        "signed": found._bound and (1 if found._by_posterior else 2),
+        "on_estimates": wording.on_estimates(found),
+        "assumptions": wording.assumptions(found),
+        "met": found._met,
         "design": wording.design(found),
         "dependence": list(wording.dependence(found)),
-        "figures": list(_figures(found)),
-        "skewed": skewed
-        and found.level >= 0.9
-        and mean.failure_probability > bound.failure_high > 0,  # type: ignore[union-attr]
-        "warnings": list(dict.fromkeys(found.warnings)),
+        "warnings": found.warnings,
+        "two_sided": found.side == "two-sided",
         "quantity": "Failure probability, 1 − R" if found._near_one else "Reliability R",
         "percent": formatting.percent(found.level),
         "leading": _by_school(found, leading),
@@ -49,21 +51,3 @@ def _by_school(found: Findings, rows: list[Row]) -> list[Any]:
         (_SCHOOLS[school], [(row, wording.cells(row, found._near_one)) for row in own])
         for school, own in groupby(rows, lambda row: row.school)
     ]
-
-
-def _figures(found: Findings) -> Iterator[tuple[str, str, str]]:
-    """Each one's name and value, and a line below it."""
-    mean, bound, percent = found._headline, found._bound, formatting.percent(found.level)
-    if mean:
-        shown = formatting.reliability(mean.value, mean.failure_probability)
-        yield "Reliability R", shown, f"failure {formatting.small(mean.failure_probability)}"
-    if bound:
-        failure = f"failure ≤ {formatting.failure_bound(bound.failure_high)}"
-        yield f"{percent} lower bound on R", wording.lower(bound), failure
-    if mean:
-        least = f"at least {formatting.index(bound.index_low, formatting.DOWN)}" if bound else ""
-        yield "Reliability index β", formatting.index(mean.reliability_index), least
-    if factors := wording.factors(found):
-        first = max(factors, key=lambda school: float(factors[school]))
-        rest = "".join(f"{school} {value}" for school, value in factors.items() if school != first)
-        yield f"Design factor, {first}", factors[first], rest

@@ -1,46 +1,97 @@
 """A comparison as the terminal shows it."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
-from textwrap import fill
+from textwrap import TextWrapper
 
 from bayes_ss import formatting
 from bayes_ss.report import wording
+from bayes_ss.studies.comparison.draws import is_external
 from bayes_ss.studies.comparison.findings import Findings
 from bayes_ss.studies.comparison.rows import Row
 from frequentist.model.problem import samples_of
 
+MOST_LINES, _WIDTH = 30, 100
 
-def as_text(found: Findings) -> str:
+
+def as_text(found: Findings, verbose: bool = False, notes: Iterable[str] = ()) -> str:
+    """The answer in at most `MOST_LINES` lines; or with `verbose`, in full and with the rest.
+
+    `notes` say where the data came from. What is cut to fit ends with "[...]".
+    """
+    verdict = found.verdict
+    heading = [verdict.heading + ":" * bool(verdict.assumptions)] if verdict else []
+    needed = [f"- {premise}. {why}" for premise, why in wording.conditions(found)]
+    answer = wrapped([" ".join(wording.answer(found)), *wording.acceptance(found)])
+    table = _aligned([["", "Bayesian", "Frequentist"], *wording.schools(found)])
+    table += wrapped(wording.on_estimates(found))
+    warnings = [f"WARNING: {warning}" for warning in found.warnings]
+    source = ["; ".join(_model(found)), *notes]
+    if verbose:
+        opening = [heading + wrapped(needed), answer, table, wrapped(warnings), wrapped(source)]
+        return _joined([*opening, *_details(found)])
+
+    closing = [f"{_tally(found)} Seed {found._seed}. For the rest, use --verbose or .summary(True)."]
+    closing = wrapped(closing)
+    room = MOST_LINES - len(_joined([heading, answer, table, closing]).splitlines()) - bool(warnings)
+    # The verdict's conditions come first, then the warnings, and each leaves the next a line.
+    needed = _fitted(needed, room - min(len(warnings), 6) - 1)
+    warnings = _fitted(warnings, room - len(needed) - 1)
+    source = _fitted(source, room - len(needed) - len(warnings))
+    return _joined([heading + needed, answer, table, warnings, source + closing])
+
+
+def wrapped(paragraphs: Iterable[str], most: int | None = None) -> list[str]:
+    """The paragraphs as lines of the terminal's width, each cut to `most` lines."""
+    wrapper = TextWrapper(
+        _WIDTH, subsequent_indent="  ", break_on_hyphens=False, max_lines=most, placeholder=" [...]"
+    )
+    return [line for paragraph in paragraphs for line in wrapper.wrap(paragraph)]
+
+
+def _fitted(paragraphs: list[str], room: int) -> list[str]:
+    """Within so many lines. Every paragraph is shortened before any is left out."""
+    room = max(room, 1)
+    for most in (None, 3, 2, 1):
+        if len(lines := wrapped(paragraphs, most)) <= room:
+            return lines
+    return [*lines[: room - 1], f"[...] and {len(lines) - room + 1} more."]
+
+
+def _joined(paragraphs: list[list[str]]) -> str:
+    return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
+
+
+def _tally(found: Findings) -> str:
+    counts = Counter(check.status for check in found.checks)
+    listed = (f"{counts[s]} {s}" for s in ("failed", "passed", "not tested") if counts[s])
+    return f"Assumptions: {', '.join(listed)}." if counts else ""
+
+
+def _details(found: Findings) -> list[list[str]]:
     leading, further = [row for row in found._rows if row.leads], wording.further(found)
     closing = [wording.sampler_summary(found), *([str(found.check)] if found.check else [])]
     absent = ", ".join(row.label.partition(",")[0] for row in wording.absent(found))
     notes = wording.footnotes(found, further)
     notes += [f"Not applicable here: {absent}. The JSON and .table say why."] * bool(absent)
-    paragraphs = [
-        wrapped(wording.answer(found)),
-        wrapped([*_verdict(found), *wording.design(found)]),
-        wrapped(f"WARNING: {warning}" for warning in found.warnings),
-        wrapped(wording.dependence(found)),
-        wrapped(_model(found)),
-        _methods(found, leading, "Failure probability, 1 - R" if found._near_one else "R"),
+    quantity = "Failure probability, 1 - R" if found._near_one else "R"
+    return [
+        ["Assumptions", *wrapped(map(_assumption, wording.assumptions(found)))],
+        wrapped([*wording.design(found), *wording.dependence(found)]),
+        _methods(found, leading, f"{quantity}, {found.side}"),
         _families(found),
         wrapped([*closing, *found._notes, *wording.footnotes(found, leading)]),
         _methods(found, further, "Other methods", by_school=False),
         wrapped(notes),
     ]
-    return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
 
 
-def wrapped(lines: Iterable[str]) -> list[str]:
-    return [fill(line, 100, subsequent_indent="  ", break_on_hyphens=False) for line in lines]
-
-
-def _verdict(found: Findings) -> list[str]:
-    if not (verdict := found.verdict):
-        return []
-    if len(verdict.assumptions) < 2:
-        return [str(verdict)]
-    return [f"{verdict.heading}:", *(f"- {assumption}" for assumption in verdict.assumptions)]
+def _assumption(cells: dict[str, str]) -> str:
+    standing = cells["status"] + ", decides" * (cells["decides"] == "yes")
+    line = f"- {cells['premise']} [{cells['name']}: {standing}]. {cells['message']}"
+    if cells["bound"] and not cells["kind"]:
+        return f"{line} With {cells['looser']}, the bound is {cells['bound']}."
+    return line
 
 
 def _model(found: Findings) -> Iterator[str]:
@@ -55,8 +106,13 @@ def _model(found: Findings) -> Iterator[str]:
         yield f"shared: {', '.join(structure.shared)}"
     if structure.paired:
         yield "paired: row by row, through a Gaussian copula"
+    if field := getattr(structure, "field", None):
+        yield f"field: {field!r}"
     chosen = [f"{key} ~ {prior!r}" for key, prior in found._prior.items()]
-    yield f"prior: {'; '.join([*chosen, 'Jeffreys for any other']) if chosen else 'Jeffreys'}"
+    if found.posterior and is_external(found.posterior):
+        yield "prior: that of your own model"
+    else:
+        yield f"prior: {', '.join([*chosen, 'else the default']) if chosen else 'the default'}"
 
 
 def _aligned(lines: list[list[str]]) -> list[str]:

@@ -1,55 +1,147 @@
 """A comparison in words and cells, for the terminal and the page alike."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from math import inf, isfinite
 
 from bayes_ss import formatting
 from bayes_ss.formatting import DOWN, NEAREST, UP
 from bayes_ss.studies.comparison.dependence import Quantity
+from bayes_ss.studies.comparison.draws import is_external
 from bayes_ss.studies.comparison.families import in_words
 from bayes_ss.studies.comparison.findings import Findings
 from bayes_ss.studies.comparison.rows import DEFAULT_METHODS, Row
+from bayes_ss.studies.comparison.verdict import premise_of
+from frequentist.assumptions import Check
 from frequentist.choice import has_choice
-from frequentist.results import Interval
+from frequentist.results import Estimate, Interval
 
 _BY_MLE = " by maximum likelihood"
 
 
 def answer(found: Findings) -> list[str]:
-    """The result in plain sentences, up to the verdict."""
-    mean, bound, target = found._headline, found._bound, found.target
-    percent, sentences = formatting.percent(found.level), []
-    if mean:
+    """The bound to sign on in plain sentences, and what a reader must know to use it."""
+    bound, percent = found._bound, formatting.percent(found.level)
+    if not bound:
+        why = " that holds for every family" * has_choice(found._problem)
+        return [f"There is no lower bound on R = {found.event}{why}, so nothing can be signed."]
+    sense = "posterior probability" if found._by_posterior else "confidence"
+    sentences = [f"With {percent} {sense}, R = {found.event} is at least {lower(bound)}."]
+    if any(check.failed and not check.accepted for check in found.checks):
+        sentences.append("Read the warnings before you sign on it.")
+    else:
+        sentences.append("That is the bound to sign on.")
+    if bound.families:
         sentences.append(
-            f"R = {found.event} is estimated{'' if found.posterior else _BY_MLE} at "
-            f"{formatting.reliability(mean.value, mean.failure_probability)}, a failure "
-            f"probability of {formatting.small(mean.failure_probability)} "
-            f"(reliability index {formatting.index(mean.reliability_index)})."
-        )
-    if bound:
-        sense = "posterior probability" if found._by_posterior else "confidence"
-        sentences.append(
-            f"With {percent} {sense}, {'R' if mean else f'R = {found.event}'} is at least "
-            f"{formatting.lower_bound(bound.low, bound.failure_high)}."
-        )
-        if isfinite(bound.index_low):
-            sentences[-1] += f" The index is at least {formatting.index(bound.index_low, DOWN)}."
-    if mean and bound and found.posterior and mean.failure_probability > bound.failure_high:
-        sentences.append("The estimate is a mean, so a small chance of a low R puts it below that.")
-    if bound and bound.families:
-        sentences.append(
-            "That is the worst among the families that the data allow, and is decided by "
+            "It is the worst among the families that the data allow, and is decided by "
             f"{in_words(bound.families)}."
         )
-    elif not bound and has_choice(found._problem):
-        sentences.append("There is no lower bound that holds for every family: see the notes.")
-    if found._by_posterior and found._chance is not None:
-        chance = formatting.share(found._chance, found._posterior.diagnostics.ess_tail)
-        near = f", too near {percent} for these draws to decide: raise draws" * found._undecided
+    elif found._signs_the_lower:
+        sentences.append("It is the lower of the two, as the Bayesian one can flatter such data.")
+    if found._undecided:
         sentences.append(
-            f"The probability that R meets the target of {target:.15g} is {chance}{near}."
+            f"It is too near the target for {found._posterior._odds.size:,} draws to tell them "
+            "apart, which leaves no margin."
         )
     return sentences
+
+
+def schools(found: Findings) -> list[list[str]]:
+    """Rows of a name, the Bayesian figure and the frequentist one. Every bound is one-sided."""
+    bounds = found._credible_bound, found._confidence_bound
+    estimated = "Estimated failure probability" if found._near_one else "Estimated R"
+
+    def of_bounds(shown: Callable[[Interval], str]) -> list[str]:
+        return [shown(bound) if bound else "none" for bound in bounds]
+
+    def estimate(one: Estimate | None, name: str) -> str:
+        if not one:
+            return "none"
+        failure = one.failure_probability
+        value = formatting.reliability(one.value, failure)
+        return f"{formatting.small(failure) if found._near_one else value} ({name})"
+
+    rows = [
+        [f"{formatting.percent(found.level)} lower bound on R", *of_bounds(lower)],
+        [
+            "Failure probability, at most",
+            *of_bounds(lambda bound: formatting.failure_bound(bound.failure_high)),
+        ],
+        [
+            "Reliability index, at least",
+            *of_bounds(lambda bound: formatting.index(bound.index_low, DOWN)),
+        ],
+        [estimated, estimate(found._mean, "mean"), estimate(found._estimate("mle"), "MLE")],
+    ]
+    if unbiased := found._estimate("umvue"):
+        rows.append([f"{estimated}, unbiased", "", estimate(unbiased, "UMVUE")])
+    if shown := factors(found):
+        both = (shown.get(school, "none") for school in ("Bayesian", "frequentist"))
+        rows.append(["Factor on the strength for the target", *both])
+    return rows
+
+
+def on_estimates(found: Findings) -> list[str]:
+    """Why the estimates may look at odds with the bound, or with each other."""
+    mean, bound = found._mean, found._credible_bound
+    if not (mean and bound and found._near_one):
+        return []
+    if mean.failure_probability > bound.failure_high:
+        return ["The mean lies beyond the bound because a small chance of a low R makes most of it."]
+    return ["Estimates of a rare failure differ widely, and carry no margin: do not sign on one."]
+
+
+def conditions(found: Findings) -> list[tuple[str, str]]:
+    """Each assumption that the verdict still needs, and why."""
+    reasons: dict[str, str] = {}
+    for check in found.checks:
+        if check.decides and not check.accepted:
+            trial = found._trial(check)
+            why = trial.sentence(found.target) if trial else check.message
+            reasons.setdefault(premise_of(check), "See the warning." if check.failed else why)
+    return list(reasons.items())
+
+
+def acceptance(found: Findings) -> list[str]:
+    """The record of what the user took responsibility for, if anything."""
+    listed = []
+    for name in sorted(found._accepted):
+        own = [check for check in found.checks if check.name == name]
+        if any(check.failed for check in own):
+            listed.append(f"{name} (the data contradict it)")
+        else:
+            listed.append(name + " (the verdict depends on it)" * any(c.decides for c in own))
+    return [f"Accepted on the user's responsibility: {', '.join(listed)}."] if listed else []
+
+
+def assumption(check: Check) -> dict[str, str]:
+    """A check's cells in the table of assumptions."""
+    premise = premise_of(check)
+    return {
+        "name": check.name,
+        "premise": f"{premise[:1].upper()}{premise[1:]}",
+        "message": check.message,
+        "status": check.status + ", accepted" * check.accepted,
+        "kind": "failed" if check.failed else "decides" if check.decides else "",
+    }
+
+
+def by_concern(checks: Iterable[Check]) -> list[Check]:
+    """Failed checks first, then those that decide, then those that passed."""
+    return sorted(checks, key=lambda c: (not c.failed, not c.decides, c.status != "passed"))
+
+
+def assumptions(found: Findings) -> list[dict[str, str]]:
+    """Each check's cells, with the bound without it and whether the verdict depends on it."""
+
+    def cells_of(check: Check) -> dict[str, str]:
+        trial = found._trial(check)
+        return assumption(check) | {
+            "bound": "" if not trial else lower(trial.bound) if trial.bound else "none",
+            "looser": trial.description if trial else "",
+            "decides": "yes" if check.decides else "no" if trial else "",
+        }
+
+    return [cells_of(check) for check in by_concern(found.checks)]
 
 
 def factors(found: Findings) -> dict[str, str]:
@@ -59,7 +151,7 @@ def factors(found: Findings) -> dict[str, str]:
 
 
 def design(found: Findings) -> list[str]:
-    """The design factors as a sentence, and why a school has none."""
+    """How far the target is: the design factors or why there are none, and its probability."""
     shown, sentences = factors(found), []
     if shown:
         listed = " or ".join(f"{value} ({school})" for school, value in shown.items())
@@ -73,7 +165,11 @@ def design(found: Findings) -> list[str]:
         if has_choice(found._problem) and len(shown) > 1:
             sentences.append("Sign on the frequentist one, which holds for every plausible family.")
     reasons = {row.reason: row.school for row in found._factors if row.reason}
-    return sentences + [f"{s.capitalize()}: {r}" if shown else r for r, s in reasons.items()]
+    sentences += [f"{s.capitalize()}: {r}" if shown else r for r, s in reasons.items()]
+    if found._chance is not None and not has_choice(found._problem):
+        chance = formatting.share(found._chance, found._posterior.diagnostics.ess_tail)
+        sentences.append(f"The posterior probability that R meets the target is {chance}.")
+    return sentences
 
 
 def _quantity(one: Quantity, level: float, form: str) -> str:
@@ -160,7 +256,7 @@ def absent(found: Findings) -> list[Row]:
 def footnotes(found: Findings, rows: list[Row]) -> list[str]:
     """These rows' reasons and notes, each once, after the methods it concerns."""
     labels: dict[str, list[str]] = {}
-    said = {*found._notes, *found.warnings}
+    said = {*found._notes, *(check.message for check in found.checks)}
     if not any(row.leads for row in rows):
         said |= {note for row in found._rows if row.leads for note in row.notes}
     for row in rows:
@@ -182,7 +278,7 @@ def family_rows(found: Findings) -> list[tuple[list[str], bool]]:
     for row in study.rows:
         one = row.candidate
         standing = ["named" if choices[row.side] == one.family else "decides"] * row.used
-        if one.note.startswith("Caution"):
+        if one.unfitted:
             standing.append("no fit")
         elif not one.plausible:
             standing.append("ruled out")
@@ -205,6 +301,8 @@ def sampler_summary(found: Findings) -> str:
     if not (posterior := found.posterior):
         return f"Seed {found._seed}."
     (chains, draws), checked = posterior._odds.shape, posterior.diagnostics
+    if is_external(posterior):
+        return f"{chains * draws} draws of your own model.{_noise(found)}"
     if checked.rhat is None:
         kind = "resampled" if posterior.sampler == "importance" else "independent"
         return f"{chains * draws} {kind} draws, seed {posterior.seed}.{_noise(found)}"

@@ -1,36 +1,33 @@
 """`compare`: each school's answer, and then everything that could undo it."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from bayes_ss import formatting
 from bayes_ss.posterior.averaged import Averaged
-from bayes_ss.posterior.fitting import fit, seed_of
+from bayes_ss.posterior.diagnostics import too_close
+from bayes_ss.posterior.fitting import QUICKEST, SAMPLERS, fit, seed_of
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.priors.sharing import checked_priors
 from bayes_ss.priors.terms import as_given, resolve
 from bayes_ss.progress import progress_bar
-from bayes_ss.studies.comparison import checks, rows
+from bayes_ss.studies.comparison import assumptions, rows
+from bayes_ss.studies.comparison.decided import Decided, refitting
 from bayes_ss.studies.comparison.dependence import dependence
-from bayes_ss.studies.comparison.families import family_doubts, outdone
-from bayes_ss.studies.comparison.findings import Decided
-from bayes_ss.studies.comparison.priors import prior_doubts
+from bayes_ss.studies.comparison.draws import check_draws, is_external
 from bayes_ss.studies.comparison.result import Comparison
-from bayes_ss.studies.comparison.verdict import ACCEPTED, Doubts, harmless
+from bayes_ss.studies.comparison.trials import weighed
 from bayes_ss.studies.extrapolation import medians
 from bayes_ss.studies.sensitivity.conflict import conflict_warnings, prior_conflict
 from frequentist import choice, intervals
 from frequentist.arguments import probability, scores
-from frequentist.doubts import listening, warn
-from frequentist.errors import (
-    ConvergenceWarning,
-    ExtrapolationWarning,
-    InputError,
-    NoPosteriorError,
-    ReliabilityWarning,
-)
+from frequentist.assumptions import Check, accepted_names, warn_of
+from frequentist.checks import checks_of
+from frequentist.doubts import listening
+from frequentist.errors import AccuracyWarning, ConvergenceWarning, InputError, NoPosteriorError
 from frequentist.goodness import goodness_of_fit
 from frequentist.likelihood.data_sets import DataSets
 from frequentist.maximum_likelihood import mle
@@ -40,9 +37,12 @@ from frequentist.reuse import reusing
 
 type Raised = dict[str, type[Warning]]
 
+_MORE = 4  # each time, which halves the Monte Carlo error
+_MOST_DRAWS = 100_000
+
 
 def compare(
-    problem: Model,
+    problem: Model | Posterior,
     prior: Any = "jeffreys",
     sampler: str = "nuts",
     draws: int = 1000,
@@ -53,50 +53,79 @@ def compare(
     side: str = "two-sided",
     target: float | None = None,
     methods: Iterable[str] | None = None,
+    accept: Iterable[str] = (),
     **fit_options: Any,
 ) -> Comparison:
-    """The posterior of R, checked against its closed form, beside the frequentist results.
+    """The posterior of R beside the frequentist results, with a check of each assumption.
 
-    Args:
-        target: The R that the design must reach. It adds a verdict, which other families and
-            priors are tried against, and each school's design factor.
-        methods: The confidence intervals and cross-checks to show, or "all". By default "auto",
-            "wald", "logit", "profile", "mann-whitney" and "bayesian-bootstrap".
-
-    The other arguments are those of `fit` and `frequentist.interval`. If only the frequentist
+    A warning is raised only where the data contradict an assumption. If only the frequentist
     methods have an answer, it is given with a warning, and `posterior` is None.
 
+    Args:
+        problem: A problem or a system. Or a `Posterior`, such as one from `load` or
+            `Posterior.from_idata`, whose draws and prior are then used as they are.
+        prior, sampler, draws, chains, rng, fit_options: As in `fit`. Where Monte Carlo error
+            could change the verdict, more are drawn, up to 100,000 in all.
+        level, side: As in `frequentist.interval`. The verdict always uses the lower bound.
+        target: The R that the design must reach. It adds a verdict, and each school's design
+            factor.
+        methods: The confidence intervals and cross-checks to show, or "all". By default "auto",
+            "wald", "logit", "profile", "mann-whitney" and "bayesian-bootstrap".
+        accept: The names of assumptions for which you take responsibility, such as "family".
+            They raise no warning and leave the verdict plain, and every output records them.
+
     Returns:
-        A `Comparison`, which prints as text, and has `verdict`, `table`, `to_dict` and `to_html`.
+        A `Comparison`, which prints as text, and has `verdict`, `checks`, `table`, `to_dict` and
+        `to_html`.
 
     >>> import bayes_ss as ss
-    >>> comparison = ss.compare(ss.example("insulating-fluid"), sampler="exact", rng=1)
-    >>> round(float(comparison.table.loc["mle", "estimate"]), 4)
-    0.907
+    >>> tests = ss.Sample([96.0, 103.5, 99.2, 107.1, 94.4, 101.3, 98.6, 102.2], ss.Normal())
+    >>> comparison = ss.compare(ss.Problem(50, tests), sampler="exact", target=0.99, rng=1)
+    >>> print(comparison.verdict)
+    The target of 0.99 is demonstrated at 95%.
     """
     scores(level, side)
-    names, seed = rows.chosen_methods(methods), seed_of(rng)
+    names, accepted = rows.chosen_methods(methods), accepted_names(accept)
     target = None if target is None else probability("target", target, 0.99)
+    given = problem if isinstance(problem, Posterior) else None
+    if given and (prior != "jeffreys" or fit_options):
+        raise InputError("A Posterior is compared as it is. Give its prior and options to fit.")
+    model: Any = given.problem if given else problem
+    seed = given.seed if given and rng is None else seed_of(rng)
     raised: Raised = {}
+
+    def drawn(count: int) -> Posterior:
+        raised.clear()  # what was wrong with fewer draws no longer holds
+        if given:
+            how = given.sampler if given.sampler in SAMPLERS else QUICKEST
+            return fit(model, given.prior, how, count, len(given._odds), given.seed)
+        return fit(model, prior, sampler, count, chains, seed, **fit_options)
+
     with listening(raised.setdefault):
         try:
-            fitted: Any = fit(problem, prior, sampler, draws, chains, seed, **fit_options)
+            fitted: Any = _enough(given or drawn(draws), drawn, level, target)
         except NoPosteriorError as error:
             fitted = error
-        with reusing(), progress_bar("Comparing", 3) as bar:
-            found = _answers(problem, prior, fitted, names, seed, float(level), side, target)
+        with reusing(), progress_bar("Comparing", 2) as bar:
+            found = _answers(model, prior, fitted, names, seed, float(level), side, target, raised)
             bar.update()
-            doubts = _doubts(found, raised)
-            bar.update()
-            if target:
-                factors = rows.design_factors(problem, found.posterior, target, level, seed)
-                found = replace(found, _factors=factors)
-                doubts |= _verdict_doubts(found, target)
-    for message, category in raised.items():
-        warn(message, category)
-    sound = {m: checks.SOUND_DRAWS for m, kind in raised.items() if kind is ConvergenceWarning}
-    premises = {message: harmless(message) for message in raised} | sound | doubts
-    return replace(found, warnings=tuple(premises), _premises=premises)
+            checks = weighed(_checks(found, raised), found._decided.trials, target, found._met)
+            found = replace(found, checks=tuple(checks), _accepted=accepted)
+    warn_of(found.checks)
+    return found
+
+
+def _enough(
+    posterior: Posterior, drawn: Callable[[int], Posterior], level: float, target: float | None
+) -> Posterior:
+    """The posterior with enough draws to tell on which side of the target its bound lies."""
+    if not target or is_external(posterior) or isinstance(posterior, Averaged):
+        return posterior
+    while _MORE * posterior._odds.size <= _MOST_DRAWS and too_close(
+        posterior.prob_above(target), level, posterior.diagnostics.ess_tail
+    ):
+        posterior = drawn(_MORE * posterior._odds.shape[1])
+    return posterior
 
 
 def _answers(
@@ -108,40 +137,41 @@ def _answers(
     level: float,
     side: str,
     target: float | None,
+    raised: Raised,
 ) -> Comparison:
-    """The numbers, with no doubts yet."""
+    """The numbers, with no checks yet."""
     posterior = fitted if isinstance(fitted, Posterior) else None
-    if posterior:
-        table = rows.bayesian_rows(posterior, level, side)
-    else:
-        table = [rows.absent_posterior(f"No posterior: {fitted}")]
-    exact, others = table[-1].estimate, rows.other_rows(problem, seed, methods, level, side)
     confidence, bounds, model = _cautious(problem, level, seed)
-    if isinstance(fitted, NoPosteriorError) and not (confidence or others[0].estimate):
-        raise fitted
-    own = posterior
-    if isinstance(posterior, Averaged):
-        own = posterior._under({s: model._structure.families[s] for s in posterior.weights})
-    best = _mle(model, others[0].estimate, problem)
-    return Comparison(
-        posterior=posterior,
-        level=level,
-        side=side,
-        target=target,
-        check=checks.check_draws(posterior, exact) if posterior and exact else None,
-        fit_tests=tuple(goodness_of_fit(model, rng=seed)),
-        warnings=(),
-        _premises={},
-        _rows=(*table, *others),
-        _factors=(),
-        _problem=problem,
-        _decided=Decided(problem, model, own, best, bounds, exact, level, target),
-        _dependence=dependence(model, own, best.params if best else {}, level),
-        _prior=posterior.prior if posterior else _chosen(problem, prior),
-        _seed=seed,
-        _credible_bound=posterior.interval(level, side="lower") if posterior else None,
-        _confidence_bound=confidence,
-    )
+    # The other methods keep their own weaknesses in their notes, since nobody signs on them.
+    with refitting(), listening(raised.setdefault, AccuracyWarning):
+        if posterior:
+            table = rows.bayesian_rows(posterior, level, side)
+        else:
+            table = [rows.absent_posterior(f"No posterior: {fitted}")]
+        exact, others = table[-1].estimate, rows.other_rows(problem, seed, methods, level, side)
+        if isinstance(fitted, NoPosteriorError) and not (confidence or others[0].estimate):
+            raise fitted
+        own = posterior
+        if isinstance(posterior, Averaged):
+            own = posterior._under({s: model._structure.families[s] for s in posterior.weights})
+        best = _mle(model, others[0].estimate, problem)
+        return Comparison(
+            posterior=posterior,
+            level=level,
+            side=side,
+            target=target,
+            check=check_draws(posterior, exact) if posterior and exact else None,
+            fit_tests=tuple(goodness_of_fit(model, rng=seed)),
+            _rows=(*table, *others),
+            _factors=rows.design_factors(problem, posterior, target, level, seed) if target else (),
+            _problem=problem,
+            _decided=Decided(problem, model, own, best, bounds, exact, level, target),
+            _dependence=dependence(model, own, best.params if best else {}, level),
+            _prior=posterior.prior if posterior else _chosen(problem, prior),
+            _seed=seed,
+            _credible_bound=posterior.interval(level, side="lower") if posterior else None,
+            _confidence_bound=confidence,
+        )
 
 
 def _cautious(
@@ -169,37 +199,54 @@ def _chosen(problem: Model, prior: Any) -> dict[str, Any]:
     return as_given(resolve(DataSets.of(problem), prior))
 
 
+def _checks(found: Comparison, raised: Raised) -> list[Check]:
+    """Every assumption, once: the model's, each school's, and the comparison's own."""
+    confidence = found._confidence_bound.checks if found._confidence_bound else ()
+    credible = getattr(found.posterior, "checks", ())
+    said = {check.message for check in (*checks_of(found._problem), *confidence, *credible)}
+    if found._signs_the_lower:
+        credible = tuple(check for check in credible if check.name != "method")
+    checks = [*checks_of(found._problem), *confidence, *credible, *_own_checks(found)]
+    checks += assumptions.raised_checks({m: kind for m, kind in raised.items() if m not in said})
+    # A looser model must count even where its assumption has no test.
+    listed = {(check.name, check.side) for check in checks}
+    checks += [one for one in _untested(found) if (one.name, one.side) not in listed]
+    return list({(check.name, check.side, check.message): check for check in checks}.values())
+
+
 @np.errstate(all="ignore")
-def _doubts(found: Comparison, raised: Raised) -> Doubts:
-    """Those that are also Python warnings go into `raised`."""
+def _own_checks(found: Comparison) -> list[Check]:
     model, own, best = found._decided.problem, found._decided.posterior, found._decided.mle
     estimates = [medians(own)] if own else []
     estimates += [best.params] if best else []
+    checks = []
     if found.posterior:
-        doubts, odds = checks.sampling_faults(found.posterior, found.check), found.posterior._odds
-        raised |= dict.fromkeys(doubts, ConvergenceWarning)
+        odds = found.posterior._odds
     else:
-        doubts = {found._rows[0].reason: ""}  # the confidence bound does not need one
         odds = np.log(best.value) - np.log(best.failure_probability) if best else np.nan
-        raised |= dict.fromkeys(doubts, ReliabilityWarning)
-    doubts |= checks.design_doubts(model, found._confidence_bound)
-    doubts |= checks.setting_doubts(odds, found.level, found.target)
-    doubts |= checks.fit_doubts(model, list(found.fit_tests))
-    doubts |= outdone(found._problem, found._decided.rivals)
-    doubts |= checks.threshold_doubts(model, estimates, odds, bool(best))
+        premise = "the data are enough for a posterior"
+        checks += [Check(name="prior", status="failed", message=found._rows[0].reason, premise=premise)]
+    if found.check and not found.check.passed:
+        message = f"{found.check} Do not use the draws: raise draws and tune."
+        checks += assumptions.raised_checks({message: ConvergenceWarning})
     if own:
-        doubts |= dict.fromkeys(conflict_warnings(prior_conflict(own)), ACCEPTED)
-    far = checks.tail_doubts(found._problem, model, estimates[0], found.target) if estimates else {}
-    raised |= dict.fromkeys(far, ExtrapolationWarning)
-    return doubts | far
+        checks += [Check(name="prior", status="failed", message=m, premise="the prior is accepted") for m in conflict_warnings(prior_conflict(own))]
+    checks += assumptions.setting_checks(odds, found.level, found.target)
+    return checks + assumptions.threshold_checks(model, estimates, odds, bool(best))
 
 
-def _verdict_doubts(found: Comparison, target: float) -> Doubts:
+def _untested(found: Comparison) -> Iterator[Check]:
+    """A check for each assumption that has a looser model."""
     decided = found._decided
-    doubts = {} if found._undecided else prior_doubts(decided.priors, found.level, found._met)
-    if not found._met:
-        return doubts
-    disagreement = checks.shortfall(found._confidence_bound, target, found.level)
+    for side in decided.rivals:
+        message = "The other usual families are tried in its place."
+        premise = f"the {side} follows {formatting.family(found._problem._structure.families[side])}"
+        yield Check(name="family", side=side, status="not tested", message=message, premise=premise)
+    for one in decided.looser:
+        yield Check(name=one.name, side=one.side, status="not tested", message="It has no test.")
     if found._by_posterior:
-        doubts |= checks.cautioned(found._posterior.notes)
-    return family_doubts(decided.families, target) | disagreement | doubts
+        whose = "your priors" if found._prior else "the default prior"
+        if is_external(found._posterior):
+            whose = "your own model and its priors"
+        message = f"The Bayesian bound uses {whose}. The frequentist bound does not."
+        yield Check(name="prior", status="not tested", message=message, premise="the prior is accepted")

@@ -7,12 +7,11 @@ from functools import partial
 import frequentist as fq
 from bayes_ss import formatting
 from bayes_ss.studies.comparison.rows import Row, attempt
-from bayes_ss.studies.comparison.verdict import Doubts
 from frequentist import choice
 from frequentist.choice import Candidate, Families
 from frequentist.distributions.families.any_of import AnyOf
 from frequentist.errors import InputError, NotApplicableError
-from frequentist.model.problem import Model, Problem, samples_of
+from frequentist.model.problem import Model, samples_of
 
 _MOST_COUNTS = 1e5
 
@@ -42,15 +41,17 @@ class FamilyStudy:
 def study_families(
     candidates: dict[str, list[Candidate]], decided: Model, known: list[fq.Interval], level: float
 ) -> FamilyStudy:
-    """`known` are the bounds already found, the one for `decided` first."""
+    """The lower confidence bound with each plausible candidate in place of a side's family.
+
+    `known` are the bounds already found, the one for `decided` first.
+    """
     own = {side: sample.family for side, sample in samples_of(decided).items()}
-    loose = _unshared(decided)
 
     def bound(changes: Families) -> Row:
         for one in known:
             if own | one.families == own | changes:
                 return Row("auto", "frequentist", "", interval=one)
-        return attempt("auto", "frequentist", partial(_bound, loose, changes, level))
+        return attempt("auto", "frequentist", partial(_bound, decided, changes, level))
 
     rows, worst = [], {}
     for side, found in candidates.items():
@@ -71,13 +72,14 @@ def study_families(
 def _bound(model: Model, changes: Families, level: float) -> fq.Interval:
     if any(s.family.discrete and s.values.max() > _MOST_COUNTS for s in samples_of(model).values()):
         raise NotApplicableError("No bound was tried: sums over counts this large take minutes.")
-    found = fq.interval(choice.with_families(model, changes), "auto", level, "lower")
+    found = fq.interval(under(model, changes), "auto", level, "lower")
     return replace(found, families=changes)
 
 
-def _unshared(model: Model) -> Model:
-    """Two families cannot share a parameter."""
-    return replace(model, shared=()) if isinstance(model, Problem) and model.shared else model
+def under(model: Model, families: Families) -> Model:
+    """The model with these families. Two families cannot share a parameter, so none is shared."""
+    apart = replace(model, shared=()) if getattr(model, "shared", ()) else model  # type: ignore[type-var]
+    return choice.with_families(apart, families)
 
 
 def rivals(problem: Model) -> dict[str, list[Candidate]]:
@@ -90,59 +92,10 @@ def rivals(problem: Model) -> dict[str, list[Candidate]]:
         elif not sample._summary:
             with suppress(InputError):  # no usual family can hold these values
                 wider = {side: AnyOf(sample.family, choice.usual(side, sample))}
-                found[side] = choice.candidates(choice.with_families(_unshared(problem), wider))[
-                    side
-                ]
+                found[side] = choice.candidates(under(problem, wider))[side]
     return found
 
 
-def outdone(problem: Model, candidates: dict[str, list[Candidate]]) -> Doubts:
-    """For each named family that a usual one rules out."""
-    doubts = {}
-    for side, (own, *others) in candidates.items():
-        named = problem._structure.families[side] == own.family
-        if named and not own.plausible and not own.note.startswith("Caution"):
-            best = max(others, key=lambda one: one.weight).family
-            name, better = formatting.family(own.family), formatting.family(best)
-            message = f"The {side} data speak against {name}: {better} fits far better."
-            doubts[message] = f"the {side} follows {name}"
-    return doubts
-
-
 def in_words(families: Families) -> str:
+    """Such as "Weibull for the strength"."""
     return " and ".join(f"{formatting.family(f)} for the {s}" for s, f in families.items())
-
-
-def family_doubts(study: FamilyStudy, target: float) -> Doubts:
-    """For a target that is demonstrated under the families that were used."""
-    doubts, used = {}, {row.side: row for row in study.rows if row.used}
-
-    def assumption(sides: list[str]) -> str:
-        names = {side: formatting.family(used[side].candidate.family) for side in sides}
-        return " or ".join(f"the {side} follows {name}" for side, name in names.items())
-
-    for side, own in used.items():
-        others = [row for row in study.rows if row.side == side and not row.used]
-        for row in others:
-            if row.candidate.plausible and not row.bound:
-                family = in_words({side: row.candidate.family})
-                doubts[f"The data also allow {family}. {row.note}"] = assumption([side])
-        short = [row for row in others if row.bound and _falls_short(row.bound, own, target)]
-        if short:
-            least = min(short, key=lambda row: row.bound.index_low)  # type: ignore[union-attr]
-            doubts[_depends({side: least.candidate.family}, least.bound)] = assumption([side])
-    if not doubts and study.worst and study.worst.low < target:
-        doubts[_depends(study.worst.families, study.worst)] = assumption([*study.worst.families])
-    return doubts
-
-
-def _falls_short(bound: fq.Interval, own: UnderFamily, target: float) -> bool:
-    return bound.low < target and (not own.bound or bound.index_low < own.bound.index_low)
-
-
-def _depends(families: Families, bound: fq.Interval | None) -> str:
-    assert bound
-    return (
-        f"The verdict depends on the family: the data also allow {in_words(families)}, and the "
-        f"confidence bound on R is then {formatting.lower_bound(bound.low, bound.failure_high)}."
-    )

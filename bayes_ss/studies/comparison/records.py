@@ -7,6 +7,8 @@ from typing import Any
 from bayes_ss.posterior.diagnostics import Diagnostics
 from bayes_ss.studies.comparison.findings import Findings
 from bayes_ss.studies.comparison.rows import Row
+from bayes_ss.studies.comparison.verdict import premise_of
+from frequentist.assumptions import Check
 from frequentist.data.sample import in_service_text
 from frequentist.model.problem import samples_of
 from frequentist.results import Interval
@@ -54,7 +56,14 @@ def as_dict(found: Findings) -> dict[str, Any]:
         "side": found.side,
         "answer": _answer(found),
         "verdict": verdict
-        and {"status": verdict.status, "assumptions": verdict.assumptions, "text": str(verdict)},
+        and {
+            "status": verdict.status,
+            "assumptions": verdict.assumptions,
+            "accepted": verdict.accepted,
+            "text": str(verdict),
+        },
+        "checks": [_check(found, check) for check in found.checks],
+        "accepted": sorted(found._accepted),
         "design_factor": [_factor(row) for row in found._factors] or None,
         "model": _model(found),
         "prior": {str(key): repr(prior) for key, prior in found._prior.items()} or "jeffreys",
@@ -100,6 +109,16 @@ def _answer(found: Findings) -> dict[str, Any]:
         "decided_by": _names(found._bound),
         "confidence": _bound(found._confidence_bound),
     }
+
+
+def _check(found: Findings, check: Check) -> dict[str, Any]:
+    names = ("name", "side", "status", "message", "decides", "accepted", "p_value")
+    looser = [
+        {"description": one.description, **_bound(one.bound), "note": one.reason}
+        for one in found._decided.trials(check)
+    ]
+    own = {name: getattr(check, name) for name in names}
+    return own | {"premise": premise_of(check), "looser_models": looser}
 
 
 def _factor(row: Row) -> dict[str, Any]:

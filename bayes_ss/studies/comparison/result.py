@@ -13,21 +13,32 @@ from bayes_ss.studies.comparison.findings import Findings
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Comparison(Findings):
-    """What `compare` returns. Print it, or show it in a notebook, for the answer and its table.
+    """What `compare` returns. Print it, or show it in a notebook, for the answer.
 
     Attributes:
         verdict: On the target, or None with none. Its `status` is "demonstrated", "not
             demonstrated" or "conditional", and `assumptions` says on what.
+        checks: A `Check` for each assumption: what the data say of it, and whether it `decides`
+            the verdict.
+        warnings: The messages of the failed checks that were not accepted. One that is added with
+            `dataclasses.replace` becomes a failed check named "file".
         posterior: The fit, or None if there is no posterior. `warnings` then says why.
-        check: The draws against the closed form, or None where there is no closed form.
-        warnings: Everything that casts doubt on the answer. One that is added with
-            `dataclasses.replace` makes a demonstrated verdict conditional.
+        check: The draws against the closed form or importance sampling, or None where neither
+            can be had.
+        fit_tests: Each sample's tests of fit.
 
     >>> import bayes_ss as ss
-    >>> comparison = ss.compare(ss.example("insulating-fluid"), sampler="exact", target=0.9, rng=1)
-    >>> print(comparison.verdict)
-    The target of 0.9 is not demonstrated at 95%.
+    >>> tests = ss.Sample([96.0, 103.5, 99.2, 107.1, 94.4, 101.3, 98.6, 102.2], ss.Normal())
+    >>> comparison = ss.compare(ss.Problem(80, tests), sampler="exact", target=0.99, rng=1)
+    >>> "family" in [check.name for check in comparison.checks if check.decides]
+    True
     """
+
+    def summary(self, verbose: bool = False) -> str:
+        """The comparison as text: at most 30 lines, or with `verbose` every check and method."""
+        from bayes_ss.report.text import as_text
+
+        return as_text(self, verbose)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -69,6 +80,4 @@ class Comparison(Findings):
         return notebook_summary(self)
 
     def __repr__(self) -> str:
-        from bayes_ss.report.text import as_text
-
-        return as_text(self)
+        return self.summary()

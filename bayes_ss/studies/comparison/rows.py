@@ -9,8 +9,9 @@ import frequentist as fq
 from bayes_ss.posterior.bayesian_bootstrap import bayesian_bootstrap
 from bayes_ss.posterior.estimate import bayes_estimate
 from bayes_ss.posterior.result import Posterior
+from bayes_ss.studies.comparison.draws import NEEDS_A_REFIT, is_external
 from bayes_ss.studies.design import design_factor
-from frequentist.errors import InputError, unknown_name
+from frequentist.errors import InputError, NotApplicableError, unknown_name
 from frequentist.intervals import LOWER_ONLY, NAMES
 from frequentist.model.problem import Model
 from frequentist.results import DesignValue, Estimate, Interval
@@ -49,7 +50,7 @@ class Row:
     @property
     def leads(self) -> bool:
         """Whether it belongs in the short table."""
-        if self.method in ("closed-form", "mann-whitney"):
+        if self.method in ("closed-form", "umvue", "mann-whitney"):
             return not self.reason
         return self.recommended or self.method in ("eti", "mle", "auto")
 
@@ -106,12 +107,18 @@ def bayesian_rows(posterior: Posterior, level: float, side: str) -> list[Row]:
     ]
     if side != "two-sided":
         rows[0] = replace(rows[0], label="Posterior mean and bound")
-    exact = attempt(
-        "closed-form", "Bayesian", partial(bayes_estimate, posterior.problem, posterior.prior)
-    )
+    compute = partial(_own_model, posterior, bayes_estimate, posterior.problem, posterior.prior)
+    exact = attempt("closed-form", "Bayesian", compute)
     if exact.estimate:
         exact = replace(exact, label=f"Bayes estimate, {exact.estimate.method}")
     return [*rows, exact]
+
+
+def _own_model(posterior: Posterior, compute: Callable[..., Any], *arguments: Any) -> Any:
+    """A result that takes R from the problem's model, and so cannot stand for an extended one."""
+    if is_external(posterior):
+        raise NotApplicableError(NEEDS_A_REFIT)
+    return compute(*arguments)
 
 
 def absent_posterior(reason: str) -> Row:
@@ -122,7 +129,7 @@ def design_factors(
     problem: Model, posterior: Posterior | None, target: float, level: float, seed: int
 ) -> tuple[Row, ...]:
     """By each school that has an answer at all."""
-    ours = partial(design_factor, posterior, target, level)  # type: ignore[arg-type]
+    ours = partial(_own_model, posterior, design_factor, posterior, target, level)  # type: ignore[arg-type]
     theirs = partial(fq.design_factor, problem, target, level, rng=seed)
     rows = [attempt("posterior", "Bayesian", ours)] if posterior else []
     return (*rows, attempt("auto", "frequentist", theirs))

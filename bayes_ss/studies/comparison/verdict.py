@@ -1,15 +1,13 @@
 """Whether a target is demonstrated, and on what that rests."""
 
-import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from bayes_ss import formatting
+from frequentist.assumptions import ASSUMPTIONS, Check
 
 DEMONSTRATED, CONDITIONAL, NOT_DEMONSTRATED = "demonstrated", "conditional", "not demonstrated"
 ACCEPTED = "the prior is accepted"
-
-# From each warning to what must hold for a verdict to stand despite it; "" if it leaves it alone.
 type Doubts = dict[str, str]
 
 
@@ -20,18 +18,20 @@ class Verdict:
     Attributes:
         status: "demonstrated", "not demonstrated", or "conditional": demonstrated only if the
             `assumptions` hold.
-        assumptions: One clause for each warning that could undo it. Empty unless conditional.
+        assumptions: One clause for each check that decides the verdict and was not accepted.
+            It is empty unless the verdict is conditional.
+        accepted: One clause for each check that would decide it, but that the user accepted.
         target, level: The R to be reached, and how surely.
 
     >>> import bayes_ss as ss
     >>> problem = ss.Problem(85, ss.Sample.from_summary(mean=100, sd=5, n=30))
-    >>> verdict = ss.compare(problem, sampler="exact", target=0.95, rng=1).verdict
-    >>> verdict.status, verdict.assumptions
-    ('conditional', ('the strength follows Normal',))
+    >>> ss.compare(problem, sampler="exact", target=0.9999, rng=1).verdict.status
+    'not demonstrated'
     """
 
     status: str
     assumptions: tuple[str, ...] = ()
+    accepted: tuple[str, ...] = ()
     target: float
     level: float
 
@@ -55,19 +55,24 @@ class Verdict:
         return f"{self.heading} {'; and '.join(self.assumptions)}."
 
 
-def judge(
-    met: bool, warnings: Iterable[str], premises: Mapping[str, str], target: float, level: float
-) -> Verdict:
-    """A warning from elsewhere, such as the file's reader, is taken to matter."""
+def judge(met: bool, checks: Iterable[Check], target: float, level: float) -> Verdict:
+    """The verdict on a target that the bound has `met` or not, given what each check decides."""
     if not met:
         return Verdict(status=NOT_DEMONSTRATED, target=target, level=level)
-    needed = (premises.get(warning, harmless(warning)) for warning in warnings)
-    assumptions = tuple(dict.fromkeys(filter(None, needed)))
-    status = CONDITIONAL if assumptions else DEMONSTRATED
-    return Verdict(status=status, assumptions=assumptions, target=target, level=level)
+    deciding = [check for check in checks if check.decides]
+    still_open, accepted = (
+        tuple(dict.fromkeys(premise_of(check) for check in deciding if check.accepted == wanted))
+        for wanted in (False, True)
+    )
+    return Verdict(
+        status=CONDITIONAL if still_open else DEMONSTRATED,
+        assumptions=still_open,
+        accepted=accepted,
+        target=target,
+        level=level,
+    )
 
 
-def harmless(warning: str) -> str:
-    """The assumption for a warning that states none of its own."""
-    first = re.split(r"(?<=\.)\s+(?=[A-Z])", warning.strip())[0].removesuffix(".")
-    return f'this does not matter: "{first}"'
+def premise_of(check: Check) -> str:
+    """The assumption as a clause: the check's own, or else the usual one of its kind."""
+    return check.premise or ASSUMPTIONS.get(check.name, check.name)
