@@ -35,7 +35,11 @@ def shown_statistics(sample: Sample) -> list[tuple[str, str]]:
         shown.append(("Censored", f"{found['censored']:,}"))
     if (mean := found["mean"]) is not None:
         shown.append(("Mean", formatting.design_value(mean, formatting.NEAREST, found["sd"] or 0)))
-    forms = {"sd": ("Standard deviation", ".4g"), "cv": ("CV", ".2%"), "least": ("Least value", ".15g")}
+    forms = {
+        "sd": ("Standard deviation", ".4g"),
+        "cv": ("CV", ".2%"),
+        "least": ("Least value", ".15g"),
+    }
     return shown + [
         (name, format(found[key], form))
         for key, (name, form) in forms.items()

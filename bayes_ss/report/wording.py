@@ -86,7 +86,9 @@ def on_estimates(found: Findings) -> list[str]:
     if not (mean and bound and found._near_one):
         return []
     if mean.failure_probability > bound.failure_high:
-        return ["The mean lies beyond the bound because a small chance of a low R makes most of it."]
+        return [
+            "The mean lies beyond the bound because a small chance of a low R makes most of it."
+        ]
     return ["Estimates of a rare failure differ widely, and carry no margin: do not sign on one."]
 
 

@@ -225,12 +225,17 @@ def _own_checks(found: Comparison) -> list[Check]:
     else:
         odds = np.log(best.value) - np.log(best.failure_probability) if best else np.nan
         premise = "the data are enough for a posterior"
-        checks += [Check(name="prior", status="failed", message=found._rows[0].reason, premise=premise)]
+        checks += [
+            Check(name="prior", status="failed", message=found._rows[0].reason, premise=premise)
+        ]
     if found.check and not found.check.passed:
         message = f"{found.check} Do not use the draws: raise draws and tune."
         checks += assumptions.raised_checks({message: ConvergenceWarning})
     if own:
-        checks += [Check(name="prior", status="failed", message=m, premise="the prior is accepted") for m in conflict_warnings(prior_conflict(own))]
+        checks += [
+            Check(name="prior", status="failed", message=m, premise="the prior is accepted")
+            for m in conflict_warnings(prior_conflict(own))
+        ]
     checks += assumptions.setting_checks(odds, found.level, found.target)
     return checks + assumptions.threshold_checks(model, estimates, odds, bool(best))
 
@@ -240,7 +245,9 @@ def _untested(found: Comparison) -> Iterator[Check]:
     decided = found._decided
     for side in decided.rivals:
         message = "The other usual families are tried in its place."
-        premise = f"the {side} follows {formatting.family(found._problem._structure.families[side])}"
+        premise = (
+            f"the {side} follows {formatting.family(found._problem._structure.families[side])}"
+        )
         yield Check(name="family", side=side, status="not tested", message=message, premise=premise)
     for one in decided.looser:
         yield Check(name=one.name, side=one.side, status="not tested", message="It has no test.")
@@ -249,4 +256,6 @@ def _untested(found: Comparison) -> Iterator[Check]:
         if is_external(found._posterior):
             whose = "your own model and its priors"
         message = f"The Bayesian bound uses {whose}. The frequentist bound does not."
-        yield Check(name="prior", status="not tested", message=message, premise="the prior is accepted")
+        yield Check(
+            name="prior", status="not tested", message=message, premise="the prior is accepted"
+        )

@@ -1,4 +1,4 @@
-"""The model that the answer is for, and the studies that refit it. Each is made when first wanted."""
+"""The model that the answer is for, and the studies that refit it when they are first wanted."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -95,7 +95,10 @@ class Findings:
         """
         if not self.posterior or self.posterior.prior or not self._confidence_bound:
             return False
-        return any(check.failed and check.name == "method" for check in getattr(self.posterior, "checks", ()))
+        return any(
+            check.failed and check.name == "method"
+            for check in getattr(self.posterior, "checks", ())
+        )
 
     @property
     def _by_posterior(self) -> bool:

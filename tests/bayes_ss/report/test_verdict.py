@@ -7,7 +7,6 @@ from scipy import stats
 
 import bayes_ss as ss
 import frequentist as fq
-from bayes_ss.studies.comparison import checks
 
 
 def ideal(law, n):
