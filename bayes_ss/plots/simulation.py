@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from bayes_ss.studies.simulation.grid import names
+from bayes_ss.studies.simulation.arguments import names
 from bayes_ss.studies.simulation.study import FIGURES
 from frequentist.errors import InputError, unknown_name
 

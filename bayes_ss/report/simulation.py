@@ -21,13 +21,14 @@ def cells(study: xr.Dataset) -> list[dict[str, Any]]:
 
 def study_text(study: xr.Dataset) -> str:
     about = study.attrs
+    sides = " and ".join(f"{about[side]} {side}" for side in about["sides"].split(", "))
     lines = [
-        f"R = {about['event']}, for {about['stress']} stress and {about['strength']} strength",
+        f"R = {about['event']}, for {sides}",
         *(f"{key.capitalize()}: {about[key]}" for key in ("known", "shared") if about[key]),
         *(
             f"{key.replace('_', ' ').capitalize()}: {value}"
             for key, value in about.items()
-            if key.endswith(("_censoring", "_truncated"))
+            if key.endswith(("_censoring", "_truncated", "_fitted_as"))
         ),
         f"{about['replicates']:,} replicates, {percent(about['level'])} {about['side']} intervals, "
         f"seed {about['seed']}. Monte Carlo errors are in brackets.",

@@ -12,8 +12,8 @@ from bayes_ss.posterior.resampling import resampled_draws
 from bayes_ss.posterior.weaknesses import weaknesses
 from bayes_ss.priors.log_posterior import proper_log_posterior
 from bayes_ss.studies.simulation.data import SimulatedData
-from bayes_ss.studies.simulation.grid import StudyGrid
-from bayes_ss.studies.simulation.methods import Choices, answers
+from bayes_ss.studies.simulation.methods import Choices, answer
+from bayes_ss.studies.simulation.study import grid_of
 from frequentist.doubts import collected
 
 MOST = 0.065
@@ -36,7 +36,7 @@ class Case:
     known: tuple[str, ...] = ()
 
     def _setting(self, stress, strength):
-        grid = StudyGrid.of(stress, strength, self.n, self.m, self.known, "fail", (), **self.test)
+        grid = grid_of(stress, strength, self.n, self.m, known=self.known, **self.test)
         return grid.settings[0]
 
     def _at(self, x):
@@ -72,11 +72,8 @@ class Cell(NamedTuple):
 
 def lower_bounds(data, method, rng):
     """Each row's log-odds, by the code that `simulate` runs; NaN where there is none."""
-    found = np.full(data.data_sets.size, np.nan)
     with collected():
-        for rows, answer in answers(method, data, CHOICES, rng):
-            found[rows] = answer.limits[0]
-    return found
+        return answer(method, data, CHOICES, rng).limits[0]
 
 
 @np.errstate(all="ignore")
@@ -85,12 +82,12 @@ def measure(case, method, replicates):
     setting, lows, overstated = case.setting(), np.empty(0), []
     while len(lows) < replicates:
         rng = np.random.default_rng([len(lows), *repr(case).encode()])
-        data = SimulatedData(setting, setting.draw(rng, _BLOCK, with_values=True))
+        data = SimulatedData.draw(setting, rng, _BLOCK, with_values=True)
         lows = np.append(lows, found := lower_bounds(data, method, rng))
-        overstated += [(data.data_sets, row) for row in np.flatnonzero(found > setting.odds)]
+        overstated += [(data, row) for row in np.flatnonzero(found > setting.odds)]
     silently = overstates = len(overstated) / len(lows)
     if overstates > MOST:
-        problems = [setting.problem_in(*one) for one in overstated[:_EXAMINED]]
+        problems = [data.problem(row) for data, row in overstated[:_EXAMINED]]
         silently *= np.mean([not is_cautioned(problem, method) for problem in problems])
     median = expit(-np.nanmedian(lows))
     return Cell(overstates, silently, np.isnan(lows).mean(), median)

@@ -17,8 +17,8 @@ from bayes_ss.posterior.blocks import independent_draws
 from bayes_ss.priors.log_posterior import LogPosterior
 from bayes_ss.studies.simulation import simulate
 from bayes_ss.studies.simulation.data import SimulatedData
-from bayes_ss.studies.simulation.grid import StudyGrid
-from bayes_ss.studies.simulation.methods import METHODS, Choices
+from bayes_ss.studies.simulation.methods import Choices, answer
+from bayes_ss.studies.simulation.study import grid_of
 from tests.published.cells import average, compare, figures_of
 
 THEIRS, OURS = 500, 2000
@@ -31,9 +31,9 @@ def _study(run, methods, prior, stress_p, strength_rate, n, m):
     study = simulate(
         *model, n, m, methods=methods, ties="survive", prior=prior, **run.options(OURS)
     )
-    (setting,) = StudyGrid.of(*model, n, m, (), "survive", ()).settings
+    (setting,) = grid_of(*model, n, m, ties="survive").settings
     rng = setting.generator(run.seed, "averages")
-    return figures_of(study), SimulatedData(setting, setting.draw(rng, run.replicates(THEIRS))), rng
+    return figures_of(study), SimulatedData.draw(setting, rng, run.replicates(THEIRS)), rng
 
 
 def _umvue_errors(data):
@@ -43,8 +43,8 @@ def _umvue_errors(data):
             side: data.setting.true[side].lowest + np.r_[total, np.zeros(size - 1)]
             for (side, size), total in zip(data.setting.sizes.items(), totals, strict=True)
         }
-        samples = {side: fq.Sample(x, data.setting.models[side]) for side, x in values.items()}
-        return fq.umvue(data.setting.problem(samples)).se or np.nan
+        samples = map(fq.Sample, values.values(), data.setting.structure.families.values())
+        return fq.umvue(fq.Problem(*samples, ties="survive")).se or np.nan
 
     totals = np.column_stack([one.excess for one in data.data_sets.summaries.values()])
     distinct, which = np.unique(totals, axis=0, return_inverse=True)
@@ -69,7 +69,7 @@ def _intervals(run, prior, bootstrap, **setting):
     found, data, rng = _study(run, methods, prior, **setting)
     choices = Choices(0.95, "two-sided", prior, draws=1000, resamples=999)
     for name in methods:
-        low, high = expit(METHODS[name].solve(name, data, choices, rng).limits)
+        low, high = expit(answer(name, data, choices, rng).limits)
         found |= {f"{name}:low": average(low), f"{name}:high": average(high)}
     return {name.replace(bootstrap, "bootstrap"): value for name, value in found.items()}
 

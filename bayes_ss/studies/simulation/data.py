@@ -7,10 +7,13 @@ from typing import Any, Literal, Self
 import numpy as np
 
 from bayes_ss.priors.log_posterior import proper_log_posterior
-from bayes_ss.studies.simulation.setting import Setting
+from bayes_ss.studies.simulation.observation import sample_in
+from bayes_ss.studies.simulation.setting import Setting, moved, stand_in
+from frequentist.choice import Families, usual, with_families
 from frequentist.data.observations import Observations
 from frequentist.data.raw import Raw
 from frequentist.data.reduction import rate_total
+from frequentist.data.sample import Sample, following
 from frequentist.distributions.families.base import Family
 from frequentist.distributions.parameters import POSITIVE
 from frequentist.distributions.summaries.base import Summary
@@ -18,7 +21,7 @@ from frequentist.errors import InputError, NoPosteriorError
 from frequentist.likelihood.data_sets import DataSets
 from frequentist.likelihood.fit import Fit
 from frequentist.model.identification import gaps
-from frequentist.model.problem import Problem
+from frequentist.model.problem import Model
 from frequentist.numerics.arrays import Array
 
 # What a method asks of the data: a peak of the likelihood, a peak or a finite mass, or a posterior.
@@ -30,37 +33,78 @@ _LARGEST_LOG = 700.0
 
 @dataclass(frozen=True, eq=False)
 class SimulatedData:
-    """Some data sets of one cell. The methods that assume a family share one fit of them."""
+    """Some replicates of one cell, one in each row. Methods share one fit of them."""
 
     setting: Setting
-    data_sets: DataSets
+    summaries: dict[str, Summary]
     _parts: dict[bytes, list[tuple[Array, Self]]] = field(default_factory=dict, init=False)
+
+    @classmethod
+    def draw(
+        cls, setting: Setting, rng: np.random.Generator, rows: int, with_values: bool = False
+    ) -> Self:
+        return cls(setting, setting.draw(rng, rows, with_values))
+
+    @cached_property
+    def data_sets(self) -> DataSets:
+        return replace(self.setting.frame, summaries=self.summaries)
+
+    @property
+    def size(self) -> int:
+        return self.data_sets.size
 
     @cached_property
     def fit(self) -> Fit:
         return Fit(self.data_sets)
 
     def take(self, rows: Array) -> Self:
-        return type(self)(self.setting, self.data_sets.take(rows))
+        return replace(self, summaries={s: data.take(rows) for s, data in self.summaries.items()})
+
+    def under(self, families: Families) -> Self:
+        """For data that were drawn for an `AnyOf`: the same, with these families named."""
+        setting = replace(self.setting, template=with_families(self.problem(0), families), usual=())
+        data: dict[str, Any] = self.summaries
+        summaries = {side: moved(one, setting.frame.origin) for side, one in data.items()}
+        return replace(self, setting=setting, summaries=summaries)
+
+    def problem(self, row: int) -> Model:
+        """What a user would build from one row. A side drawn as a statistic gets a stand-in."""
+        setting, samples = self.setting, {}
+        for side, data in self.summaries.items():
+            family = setting.structure.families[side]
+            if not isinstance(data, Raw):
+                samples[side] = Sample(stand_in(family, setting.sizes[side]), family)
+                continue
+            sample = sample_in(data, row, setting.samples[side], family, setting.frame.origin)
+            samples[side] = (
+                following(sample, usual(side, sample)) if side in setting.usual else sample
+            )
+        return setting.template._with_samples(samples)
 
     @cached_property
-    def problems(self) -> list[Problem | None]:
-        """None where a value has overflowed, or rounded to the end of its range."""
-        found: list[Problem | None] = []
-        for row in range(self.data_sets.size):
+    def problems(self) -> list[Model | None]:
+        """None where a value has overflowed, or is outside the range of the family fitted."""
+        found: list[Model | None] = []
+        for row in range(self.size):
             try:
-                found.append(self.setting.problem_in(self.data_sets, row))
+                found.append(self.problem(row))
             except InputError:
                 found.append(None)
         return found
 
-    def refused(self, need: Need, prior: Any) -> Array:
-        """The rows that leave a parameter undetermined. Only counts and censoring do by chance."""
-        models, observed = self.setting.models.values(), self.setting.observed.values()
-        counted = any(model.discrete and len(model.unknown) > 1 for model in models)
-        if not need or not (counted or any(one.censoring for one in observed)):
-            return np.zeros(self.data_sets.size, dtype=bool)
-        return np.array([not one or _is_refused(one, need, prior) for one in self.problems])
+    def refused(self, need: Need, prior: object) -> Array:
+        """The rows that leave a parameter undetermined, or that the family cannot hold."""
+        setting, families = self.setting, self.setting.structure.families
+        counted = any(one.discrete and len(one.unknown) > 1 for one in families.values())
+        doubtful = np.full(self.size, counted or any(t.censoring for t in setting.tests.values()))
+        for side, data in self.summaries.items():
+            if isinstance(data, Raw) and not setting.well_specified:
+                doubtful |= outside(data.values + setting.frame.origin, families[side])
+        found = np.zeros(self.size, dtype=bool)
+        for row in np.flatnonzero(doubtful) if need else ():
+            problem = self.problems[row]
+            found[row] = not problem or _is_refused(problem, need, prior)
+        return found
 
     def unfitted(self, need: Need) -> Array:
         """The rows for which `Fit.of` would raise, though they determine every parameter."""
@@ -71,15 +115,39 @@ class SimulatedData:
 
     def parts(self, wanted: Array) -> list[tuple[Array, Self]]:
         """Sets of rows that reduce alike, and their data. Together they hold those wanted."""
-        if all(not isinstance(data, Raw) for data in self.data_sets.summaries.values()):
-            return [(np.arange(self.data_sets.size), self)]
+        if all(not isinstance(data, Raw) for data in self.summaries.values()):
+            return [(np.arange(self.size), self)]
         wanted = wanted | self.setting.plain
         if (key := wanted.tobytes()) not in self._parts:
-            self._parts[key] = [
-                (rows, type(self)(self.setting, _reduced(self.data_sets.take(rows))))
-                for rows in _alike(self.data_sets, np.flatnonzero(wanted))
-            ]
+            alike = self._alike(np.flatnonzero(wanted))
+            self._parts[key] = [(rows, self.take(rows)._reduced()) for rows in alike]
         return self._parts[key]
+
+    def _alike(self, rows: Array) -> list[Array]:
+        keys = [np.zeros(self.size)]
+        for side, data in self.summaries.items():
+            if isinstance(data, Raw):
+                keys.append(_censoring(data))
+                if _has_total(self.setting.structure.families[side], data.observations):
+                    keys.append(data.observations.exact.sum(axis=-1))
+        table = np.column_stack(np.broadcast_arrays(*keys))[rows]
+        kinds, which = np.unique(table, axis=0, return_inverse=True)
+        return [rows[which == kind] for kind in range(len(kinds))]
+
+    def _reduced(self) -> Self:
+        families = self.data_sets.structure.families
+        summaries = {
+            side: reduced_rows(data, families[side]) if isinstance(data, Raw) else data
+            for side, data in self.summaries.items()
+        }
+        return replace(self, summaries=summaries)
+
+
+def outside(values: Array, family: Family) -> Array:
+    """The rows with a value that may be outside the family's support."""
+    low, high = family.ends()
+    fractional = family.discrete & (values % 1 != 0)
+    return np.any((values <= low - family.discrete) | (values >= high) | fractional, axis=-1)
 
 
 def unrepresentable(data_sets: DataSets, typical: dict[str, Array]) -> Array:
@@ -91,7 +159,7 @@ def unrepresentable(data_sets: DataSets, typical: dict[str, Array]) -> Array:
     return found
 
 
-def _is_refused(problem: Problem, need: Need, prior: Any) -> bool:
+def _is_refused(problem: Model, need: Need, prior: object) -> bool:
     if need == "peak":
         return bool(gaps(problem))
     if not gaps(problem, for_posterior=True):
@@ -106,14 +174,16 @@ def _is_refused(problem: Problem, need: Need, prior: Any) -> bool:
 
 
 def _censoring(data: Raw) -> Array:
-    """Each row's kind. A row has at most one limit at which units survive, or no exact value."""
-    observations, values = data.observations, data.values
-    top = values.max(axis=-1, keepdims=True)
-    at_failure = np.any(observations.exact & (values == top), axis=-1)
-    at_failure &= np.all(observations.exact | observations.right, axis=-1)
-    return np.where(
-        observations.exact.all(axis=-1), _COMPLETE, np.where(at_failure, _AT_FAILURES, _OTHER)
-    )
+    """Each row's kind: complete, censored only at the values of failures, or otherwise."""
+    seen, values = data.observations, data.values
+    if seen.exact.all():
+        return np.full(len(values), _COMPLETE)
+    exact = np.broadcast_to(seen.exact, values.shape)
+    order = np.lexsort((~exact, values))
+    ordered, failed = (np.take_along_axis(x, order, 1) for x in (values, exact))
+    latest = np.maximum.accumulate(np.where(failed, ordered, -np.inf), axis=1)
+    at_failures = np.all((latest == ordered) & (seen.exact | seen.right), axis=1)
+    return np.where(exact.all(axis=1), _COMPLETE, np.where(at_failures, _AT_FAILURES, _OTHER))
 
 
 def _has_total(family: Family, observations: Observations) -> bool:
@@ -121,27 +191,8 @@ def _has_total(family: Family, observations: Observations) -> bool:
     return observations.plain and right_only and family.has_rate_under_censoring
 
 
-def _alike(data_sets: DataSets, rows: Array) -> list[Array]:
-    keys = np.zeros((2 * len(data_sets.summaries), data_sets.size))
-    for k, (side, data) in enumerate(data_sets.summaries.items()):
-        if isinstance(data, Raw):
-            keys[2 * k] = _censoring(data)
-            if _has_total(data_sets.structure.families[side], data.observations):
-                keys[2 * k + 1] = data.observations.exact.sum(axis=-1)
-    kinds, which = np.unique(keys[:, rows].T, axis=0, return_inverse=True)
-    return [rows[which.ravel() == kind] for kind in range(len(kinds))]
-
-
-def _reduced(data_sets: DataSets) -> DataSets:
-    families = data_sets.structure.families
-    summaries = {
-        side: _summary(data, families[side]) if isinstance(data, Raw) else data
-        for side, data in data_sets.summaries.items()
-    }
-    return replace(data_sets, summaries=summaries)
-
-
-def _summary(data: Raw, family: Family) -> Summary:
+def reduced_rows(data: Raw, family: Family) -> Summary:
+    """Rows of one kind, as the sufficient statistic that a single analysis would use."""
     observations, kind = data.observations, _censoring(data)[0]
     censoring = (None, "failure", "other")[kind]
     if observations.plain and kind == _COMPLETE and family.statistic:

@@ -1,129 +1,181 @@
-"""How one side of a simulated test is observed, and the values that it then gives."""
+"""How one side of a simulated test is observed: its units, their conditions, and the censoring."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from bayes_ss.studies.simulation.censoring import Censoring
-from frequentist.arguments import finite_number
 from frequentist.data.observations import Observations
 from frequentist.data.raw import Raw
-from frequentist.data.sample import Sample
+from frequentist.data.sample import Sample, observations_of
 from frequentist.distributions.families.base import Family
 from frequentist.distributions.laws.base import Law
-from frequentist.distributions.service import Step, served
+from frequentist.distributions.laws.derived import Within
 from frequentist.errors import InputError
 from frequentist.numerics.arrays import Array
 
 _MOST_ROUNDS = 1000
+_COLUMNS = ("right_censored", "left_censored", "interval_upper")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Observation:
-    """With a `batch_sd` it has either `batches` or `batch_size`."""
+    """A test of `size` units, laid out like the template `sample`, whose values do not matter.
 
+    `batches` or `batch_size` divides the units anew. Otherwise they repeat the template's rows,
+    and each repeat has batches of its own.
+    """
+
+    sample: Sample
+    size: int
     censoring: Censoring | None = None
-    truncated: tuple[float | None, float | None] | None = None
-    batch_sd: float | None = None
     batches: int | None = None
     batch_size: int | None = None
 
-    def batch(self, size: int) -> Array:
+    @property
+    def plain(self) -> bool:
+        """Whether the values are complete, independent and identically distributed."""
+        return not self.censoring and observations_of(self.sample).plain
+
+    @cached_property
+    def _pattern(self) -> tuple[Array, int]:
+        """The template's row for each of its units, and after how many the layout repeats."""
+        seen = observations_of(self.sample)
+        units = np.arange(len(seen.weights))
+        conditions = [x for x in (seen.covariates, *(seen.screen or ())) if np.ndim(x)]
+        if not conditions and seen.batch is None:
+            return units, 1
+        units = np.repeat(units, seen.weights.astype(int))
+        if seen.batch is not None:
+            sizes = np.bincount(seen.batch[units])
+            period = len(units) if conditions or np.ptp(sizes) else int(sizes[0])
+            return units[np.argsort(seen.batch[units], kind="stable")], period
+        kind = np.unique(np.column_stack(conditions)[units], axis=0, return_inverse=True)[1]
+        repeats = int(np.gcd.reduce(np.bincount(kind)))
+        by_kind = units[np.argsort(kind, kind="stable")]
+        return by_kind.reshape(-1, repeats).T.ravel(), len(units) // repeats
+
+    @property
+    def period(self) -> int:
+        """Sizes that are a multiple of this keep the batches equal and the conditions balanced."""
+        return self.batches or self.batch_size or self._pattern[1]
+
+    @cached_property
+    def batch(self) -> Array:
         """Each unit's batch, or None."""
-        if self.batches and self.batches >= size:
+        units, labels = np.arange(self.size * self._batched), observations_of(self.sample).batch
+        if self.batches and self.batches >= self.size:
             raise InputError(
-                f"{size} units are too few for {self.batches} batches. A sample's size counts the "
-                "units of all its batches."
+                f"{self.size} units are too few for {self.batches} batches. A sample's size counts "
+                "the units of all its batches."
             )
         if self.batches:
-            return np.arange(size) * self.batches // size
-        return np.arange(size) // self.batch_size if self.batch_size else None
+            return units * self.batches // self.size
+        if self.batch_size:
+            return units // self.batch_size
+        if labels is None:
+            return None
+        repeat, place = np.divmod(units, len(self._pattern[0]))
+        return labels[self._pattern[0][place]] + repeat * (labels.max() + 1)
 
-    def law(
-        self, true: Family, effect_parameter: str, rng: np.random.Generator, rows: int, size: int
-    ) -> Law:
-        """Each unit's law before screening, in batches that are drawn anew for each row."""
-        if not self.batch_sd:
-            return true.law()
-        batch = self.batch(size)
-        effects = self.batch_sd * rng.standard_normal((rows, batch[-1] + 1))[:, batch]
-        return true.law({effect_parameter: true.known_free[effect_parameter] + effects})
+    @property
+    def _batched(self) -> bool:
+        return self.sample.batch is not None
 
-    def screened(self, law: Law) -> Law:
-        return served(law, (Step("within", self.truncated),) if self.truncated else ())
+    @property
+    def as_given(self) -> bool:
+        """Whether the template has one row for each unit already."""
+        divided = self.batches or self.batch_size
+        return self.size == len(self.sample.values) and self.sample.counts is None and not divided
 
-    def recorded(self, x: Array, model: Family, partner: Array) -> Raw:
-        """What the test reports of the true values, with one data set in each row."""
-        size, screen, kinds = x.shape[1], None, dict[str, Array]()
-        batch = self.batch(size)
+    def laid_out(self, length: int) -> Sample:
+        """The template with a row for each unit. Further rows, up to `length`, have no value."""
+        sample, (pattern, period) = self.sample, self._pattern
+        if self.size % period and not (self.batches or self.batch_size):
+            raise InputError(
+                f"The template's batches or conditions repeat after {period} units, so the size "
+                f"must be a multiple of {period}, not {self.size}."
+            )
+        rows = np.resize(pattern, length)
+
+        def taken(column: Array) -> Array:
+            return column[rows] if np.ndim(column) else column
+
+        return replace(
+            sample,
+            values=np.where(np.arange(length) < self.size, sample.values[rows], np.nan),
+            **{name: taken(getattr(sample, name)) for name in _COLUMNS},
+            counts=None,
+            truncated=sample.truncated and tuple(map(taken, sample.truncated)),
+            batch=None if self.batch is None else np.resize(self.batch, length),
+            covariates=sample.covariates and {n: x[rows] for n, x in sample.covariates.items()},
+            _summary=None,
+            _rows=None,
+            _index=None,
+        )
+
+    def recorded(
+        self, x: Array, layout: Observations, family: Family, rng: np.random.Generator
+    ) -> Raw:
+        """What the test reports of the true values `x`, which have one data set in each row."""
+        kinds: dict[str, Array] = {}
         if self.censoring:
-            if self.censoring.kind == "type2" and batch is None and partner is None:
-                x = np.sort(x)  # so that the same columns are censored in every row
-            x, kinds = self.censoring.record(x, model.ends()[0] - model.discrete)
-        if self.truncated:
-            low, high = self.truncated
-            low = -np.inf if low is None else np.ceil(low) - 1 if model.discrete else low
-            screen = low, np.inf if high is None else high
-        return Raw(
-            x, Observations(np.ones(size), **kinds, screen=screen, batch=batch, partner=partner)
-        )
-
-    def sample(self, data: Raw, row: int, model: Family, origin: float, length: int) -> Sample:
-        """What a user would build from one row. Units up to `length` lack this side."""
-        observations, lacking = data.observations, length - data.values.shape[1]
-
-        def column(array: Array, filler: Any) -> Array:
-            own = array[row] if array.ndim > 1 else array
-            return np.append(own, [filler] * lacking) if lacking else own
-
-        return Sample(
-            column(data.values, np.nan) + origin,
-            model,
-            right_censored=column(observations.right, False) if self.censoring else None,
-            left_censored=column(observations.left, False) if self.censoring else None,
-            interval_upper=column(observations.upper, np.nan) + origin if self.censoring else None,
-            truncated=self.truncated,
-            batch=None if observations.batch is None else column(observations.batch, 0),
-        )
+            x, kinds = self.censoring.record(x, family.ends()[0] - family.discrete, rng)
+            alike = layout.changed(screen=None).plain and self._pattern[1] == 1
+            if self.censoring.at_failures and alike:
+                # In order, the same columns are censored in every row, which is far quicker.
+                order = np.lexsort((kinds["right"], x))
+                x, kinds["right"] = (np.take_along_axis(a, order, 1) for a in (x, kinds["right"]))
+        return Raw(x, censored_like(layout, Observations(layout.weights, **kinds)))
 
 
-def checked_screen(given: Any) -> tuple[float | None, float | None] | None:
-    if not isinstance(given, tuple | list) or len(given) != 2:
-        raise InputError(f"truncated is a pair such as (450, None), not {given!r}.")
-    low, high = (
-        None if x is None or np.array_equal(x, end) else finite_number("A limit of truncated", x)
-        for x, end in zip(given, (-np.inf, np.inf), strict=True)
-    )
-    if low is not None and high is not None and low >= high:
-        raise InputError(f"truncated needs low < high, not {low:g} and {high:g}.")
-    return None if low is None and high is None else (low, high)
+def censored_like(layout: Observations, other: Observations) -> Observations:
+    """The layout's conditions, batches and screens, with the other's censoring."""
+    names = ("right", "left", "upper", "between", "exact")
+    return layout.changed(**{name: getattr(other, name) for name in names})
 
 
-def paired_values(
+def sample_in(data: Raw, row: int, template: Sample, family: Family, origin: float) -> Sample:
+    """What a user would build from one row of the data, which are measured from `origin`."""
+    seen = data.observations.take(row)
+    columns = dict(zip(_COLUMNS, (seen.right, seen.left, seen.upper + origin), strict=True))
+    censoring = dict.fromkeys(columns) if seen.exact.all() else columns
+    return replace(template, values=data.values[row] + origin, family=family, **censoring)
+
+
+def screened(law: Law, layout: Observations) -> Law:
+    return Within(law, *layout.screen) if layout.screen else law
+
+
+def join_pairs(
+    values: Mapping[str, Array],
     laws: Mapping[str, Law],
-    observed: Mapping[str, Observation],
-    shapes: Mapping[str, tuple[int, int]],
+    layouts: Mapping[str, Observations],
     correlation: float,
     rng: np.random.Generator,
-) -> dict[str, Array]:
-    """The first units of each side are pairs. A pair is seen only if it passes both screens."""
-    values = {s: observed[s].screened(laws[s]).sample(rng, shapes[s]) for s in laws}
-    first, second = sorted(laws, key=lambda side: not observed[side].truncated)
-    waiting = np.ones(min(shapes.values()), dtype=bool)
-    low, high = observed[second].truncated or (None, None)
+) -> None:
+    """Draws again, in place, the `values` that have a partner, now from a Gaussian copula.
+
+    `laws` are those before screening. A pair is seen only if it passes both screens.
+    """
+    first, second = sorted(laws, key=lambda side: not layouts[side].screen)
+    ours = np.flatnonzero(layouts[first].partner >= 0)
+    theirs = layouts[first].partner[ours]
+    low, high = layouts[second].screen or (-np.inf, np.inf)
+    waiting = np.ones((len(values[first]), len(ours)), dtype=bool)
     for _ in range(_MOST_ROUNDS):
-        cells = np.nonzero(waiting)
-        one, other = (
-            laws[side].take(cells) if laws[side].batch_shape else laws[side]
-            for side in (first, second)
-        )
-        x = observed[first].screened(one).sample(rng, cells[0].shape)
-        noise = np.sqrt(1 - correlation**2) * rng.standard_normal(x.shape)
-        y = other.quantile(correlation * one.score(x) + noise)
-        values[first][cells], values[second][cells] = x, y
-        waiting[cells] = (low is not None and y < low) | (high is not None and y > high)
-        if not np.any(waiting):
-            return values
+        x = screened(laws[first], layouts[first]).sample(rng, values[first].shape)
+        z = rng.standard_normal(values[second].shape)
+        z[:, theirs] *= np.sqrt(1 - correlation**2)
+        z[:, theirs] += correlation * laws[first].score(x)[:, ours]
+        y = laws[second].quantile(z)
+        for side, drawn, columns in ((first, x, ours), (second, y, theirs)):
+            values[side][:, columns] = np.where(
+                waiting, drawn[:, columns], values[side][:, columns]
+            )
+        waiting &= ((y < low) | (y > high))[:, theirs]
+        if not waiting.any():
+            return
     raise ValueError("hardly any pair passes both screens")

@@ -11,18 +11,19 @@ from scipy.special import expit, logit
 
 from bayes_ss.posterior.fitting import seed_of
 from bayes_ss.studies.simulation.checks import checked_choices
+from bayes_ss.studies.simulation.from_model import size_name
 from bayes_ss.studies.simulation.goals import Demonstration, Goal, Width
-from bayes_ss.studies.simulation.grid import StudyGrid
 from bayes_ss.studies.simulation.methods import METHODS
 from bayes_ss.studies.simulation.running import Runner
 from bayes_ss.studies.simulation.search import Search, Trial
 from bayes_ss.studies.simulation.setting import Setting
-from bayes_ss.studies.simulation.study import warn_of
+from bayes_ss.studies.simulation.study import grid_of, warn_of
 from bayes_ss.studies.simulation.tasks import Study
 from frequentist.arguments import probability, whole_number
 from frequentist.doubts import warn
 from frequentist.engine import Ties
 from frequentist.errors import InputError, NotApplicableError, ReliabilityWarning, unknown_name
+from frequentist.model.problem import Model
 
 _FEWEST_MISSES = 10  # that the replicates should hold when the chance is just met
 
@@ -64,8 +65,10 @@ class Plan:
 
 def plan(
     stress: Any,
-    strength: Any,
+    strength: Any = None,
     *,
+    truth: Any = None,
+    family: Any = None,
     width: float | None = None,
     target: float | None = None,
     chance: float | None = None,
@@ -124,14 +127,17 @@ def plan(
         raise unknown_name("interval method", method, offered)
     choices = checked_choices((method,), level, side, prior, draws, resamples)
     study = Study((method,), choices, replicates, seed_of(rng))
-    grid = StudyGrid.of(
+    template = isinstance(stress, Model)
+    grid = grid_of(
         stress,
         strength,
-        1,
-        None if n is None and m is None else 1,
-        known,
-        ties,
-        shared,
+        None if template else 1,
+        None if template or (n is None and m is None) else 1,
+        truth,
+        known=known,
+        ties=ties,
+        shared=shared,
+        family=family,
         censoring=censoring,
         truncated=truncated,
         batch_sd=batch_sd,
@@ -203,27 +209,25 @@ def _sizing(
     setting: Setting, n: Any, m: Any, ratio: Any, max_size: int
 ) -> tuple[Callable[[int], Setting], int]:
     """The cell at each step of the search, and the last step. A step keeps batches equal."""
-    given = {"stress": ("n", n), "strength": ("m", m)}
-    fixed = {s: whole_number(*given[s]) for s in given if given[s][1] is not None}
+    given = {name: whole_number(name, x) for name, x in (("n", n), ("m", m)) if x is not None}
+    fixed = {s: given[size_name(s)] for s in setting.sizes if size_name(s) in given}
     free = [side for side in setting.sizes if side not in fixed]
     if not free:
         raise InputError("No size is left to find. Leave out n or m, or use simulate.")
     factors = dict.fromkeys(free, 1.0)
     if ratio is not None:
-        if len(free) < 2:
+        if len(set(map(size_name, free))) < 2:
             raise InputError("ratio needs two sizes to find. Leave it out.")
         if not isinstance(ratio, Real) or not 1 / max_size <= float(ratio) <= max_size:
             raise InputError(f"ratio must be between 1 / max_size and max_size, not {ratio!r}.")
-        factors = {"stress": max(1 / float(ratio), 1.0), "strength": max(float(ratio), 1.0)}
+        factors = {s: max(float(ratio) ** (1 if size_name(s) == "m" else -1), 1.0) for s in free}
 
-    whole = {
-        s: setting.observation(s).batches or setting.observation(s).batch_size or 1 for s in free
-    }
+    whole = {side: setting.tests[side].period for side in free}
     step = max(max(whole[side] / factors[side] for side in free), 1.0)
 
     def setting_at(size: int) -> Setting:
         found = {s: whole[s] * math.ceil(size * step * factors[s] / whole[s] - 1e-9) for s in free}
-        return replace(setting, sizes={side: (fixed | found)[side] for side in setting.sizes})
+        return setting.resized(fixed | found)
 
     return setting_at, max(int(max_size / step / max(factors.values())), 1)
 
@@ -233,7 +237,7 @@ def _out_of_reach(goal: Goal, trial: Trial, fixed: bool) -> str:
     found = [f"the figure is about {figure:.2g}"] if np.isfinite(figure) else []
     if tally.failures:
         found.append(f"{tally.failures} of {tally.replicates} replicates have no interval")
-    batches = any(one.batches for one in trial.setting.observed.values())
+    batches = any(one.batches for one in trial.setting.tests.values())
     return (
         f"Out of reach: {goal}. With {trial.setting.sizes_text}, {' and '.join(found)}. Ease the "
         f"goal, or raise {'the fixed size or ' if fixed else ''}{'batches or ' * batches}max_size."

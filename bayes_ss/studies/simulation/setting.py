@@ -1,159 +1,220 @@
-"""One cell of a study: the true distributions, the test, and what is estimated."""
+"""One cell of a study: the model that is fitted, the truth, and the test that gives the data."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from hashlib import sha256
-from typing import Any
+from typing import Self
 
 import numpy as np
 
-from bayes_ss.studies.simulation.observation import Observation, paired_values
+from bayes_ss.studies.simulation.observation import Observation, join_pairs, screened
+from frequentist.choice import has_choice
+from frequentist.data.observations import Observations
+from frequentist.data.pairs import partners
 from frequentist.data.raw import Raw
-from frequentist.data.sample import Sample
+from frequentist.data.sample import Sample, observations_of
 from frequentist.distributions.families.base import Family
+from frequentist.distributions.summaries.base import Summary
 from frequentist.distributions.summaries.continuous import NormalMoments, RateTotal
 from frequentist.distributions.summaries.counts import NegativeBinomialTotal, PoissonTotal
-from frequentist.engine import Ties
 from frequentist.errors import InputError
-from frequentist.likelihood.data_sets import DataSets, centred
-from frequentist.model.problem import Problem
-from frequentist.model.structure import Design, OneComponent, Structure
+from frequentist.likelihood.data_sets import DataSets, shifted
+from frequentist.model.problem import Model
+from frequentist.model.structure import BATCH_SD, DEPENDENCE, Structure
+from frequentist.numerics.arrays import Array
 
 _DRAWN_WHOLE = (RateTotal, NormalMoments, PoissonTotal, NegativeBinomialTotal)
 
 
 @dataclass(frozen=True, eq=False)
 class Setting:
-    """`true` has every parameter, as one number. `sizes` has only the sides that are sampled.
+    """Every replicate is the model `template`, with new values drawn from the truth.
 
-    `observed` has only the sides that are censored, screened or in batches.
+    Attributes:
+        true: Each side's true family, at the condition in service and in an average batch.
+        effects: The true slopes, batch sds and correlation, under their full names.
+        tests: How each sampled side is observed.
+        usual: The sides whose family is not named, so that their values decide the candidates.
     """
 
+    template: Model
     true: dict[str, Family]
-    sizes: dict[str, int]
-    known: tuple[str, ...]
-    ties: Ties
-    shared: tuple[str, ...]
-    odds: float  # of the true R
-    observed: dict[str, Observation] = field(default_factory=dict)
-    correlation: float | None = None
+    effects: dict[str, float]
+    tests: dict[str, Observation]
+    usual: tuple[str, ...] = field(default=())
 
     @property
-    def plain(self) -> bool:
-        """Whether the samples are complete, and all their values independent."""
-        return not self.observed and self.correlation is None
+    def structure(self) -> Structure:
+        """The model as the analysis knows it."""
+        return self.template._structure
 
-    def observation(self, side: str) -> Observation:
-        return self.observed.get(side, Observation())
+    @property
+    def sizes(self) -> dict[str, int]:
+        return {side: test.size for side, test in self.tests.items()}
+
+    def resized(self, sizes: Mapping[str, int]) -> Self:
+        tests = {s: replace(test, size=sizes.get(s, test.size)) for s, test in self.tests.items()}
+        return replace(self, tests=tests)
 
     @cached_property
-    def models(self) -> dict[str, Family]:
-        """The families as the analysis knows them."""
-        return self._models(self.true)
+    def well_specified(self) -> bool:
+        """Whether the analysis takes each side's true family, with any known parameter right."""
+        taken = self.structure.families
+        return all(taken[side] == self._estimated(side) for side in self.tests)
+
+    def _estimated(self, side: str) -> Family:
+        true, taken = self.true[side], self.structure.families[side]
+        return true.given(**dict.fromkeys(taken.unknown if taken.name == true.name else true.known))
+
+    @cached_property
+    def plain(self) -> bool:
+        """Whether the data can be drawn as the sufficient statistics of the families fitted."""
+        independent = not self.structure.paired and all(t.plain for t in self.tests.values())
+        return independent and self.well_specified
+
+    @cached_property
+    def _truth(self) -> tuple[Structure, dict[str, Array]]:
+        """The structure with the true families, and the free coordinates of its true values."""
+        families = self.structure.families | {side: self._estimated(side) for side in self.tests}
+        structure = replace(self.structure, families=families, shared=())
+        values = {f"{s}_{p}": x for s in self.tests for p, x in self.true[s].known.items()}
+        values |= self.effects
+        with np.errstate(divide="ignore"):  # a batch sd may be 0
+            return structure, {n: d.to_free(values[n]) for n, d in structure.domains.items()}
+
+    @cached_property
+    def odds(self) -> float:
+        """The log-odds of the true R, which is for what is in service."""
+        structure, free = self._truth
+        with np.errstate(all="ignore"):
+            odds = float(structure.log_odds(free))
+        if np.isnan(odds):
+            raise InputError(f"R cannot be computed for {self}.")
+        return odds
+
+    @cached_property
+    def frame(self) -> DataSets:
+        """Data sets with no data: the structure and the origin that the estimators work with."""
+        if has_choice(self.template):
+            return DataSets(self.structure, {})
+        with np.errstate(all="ignore"):
+            return replace(DataSets.of(self.template), summaries={})
+
+    @cached_property
+    def samples(self) -> dict[str, Sample]:
+        """Each side's template, with one row for each unit."""
+        if all(test.as_given for test in self.tests.values()):
+            return {side: test.sample for side, test in self.tests.items()}
+        paired, longest = self.structure.paired, max(self.sizes.values())
+        if paired and len({test.sample.size for test in self.tests.values()} | {self._pairs}) > 1:
+            raise InputError(
+                "A template in which some units lack a side takes no counts and no other size. "
+                "Give it one row for each unit."
+            )
+        found = {s: t.laid_out(longest if paired else t.size) for s, t in self.tests.items()}
+        for side, sample in found.items():
+            sample._check(side, paired)
+        return found
+
+    @property
+    def _pairs(self) -> int:
+        first, second = (test.sample for test in self.tests.values())
+        return int(observations_of(first).weights[partners(first, second) >= 0].sum())
+
+    @cached_property
+    def _layouts(self) -> dict[str, Observations]:
+        found = {side: observations_of(sample) for side, sample in self.samples.items()}
+        for side, other in zip(found, reversed(found), strict=True):
+            if self.structure.paired:
+                index = partners(self.samples[side], self.samples[other])
+                found[side] = found[side].changed(partner=index)
+        return found
 
     @property
     def values_drawn(self) -> int:
         """How many values one replicate takes; a statistic that is drawn directly takes none."""
-        whole = _DRAWN_WHOLE if self.plain else ()
-        return sum(n for s, n in self.sizes.items() if self.models[s].statistic not in whole)
+        whole, families = _DRAWN_WHOLE if self.plain else (), self.structure.families
+        return sum(n for side, n in self.sizes.items() if families[side].statistic not in whole)
 
     def generator(self, seed: int, *purpose: object) -> np.random.Generator:
         """A stream that depends on this cell's values, and not on its place in a grid."""
         values = [(family.name, *family.known.values()) for family in self.true.values()]
-        test = () if self.plain else (sorted(self.observed.items()), self.correlation)
-        digest = sha256(repr((seed, values, self.sizes, purpose, *test)).encode()).digest()
+        tests = [(str(t.censoring), t.batches, t.batch_size) for t in self.tests.values()]
+        rest = () if self.plain else (tests, self.effects)
+        digest = sha256(repr((seed, values, self.sizes, purpose, *rest)).encode()).digest()
         return np.random.default_rng(int.from_bytes(digest))
 
-    def draw(self, rng: np.random.Generator, rows: int, with_values: bool = False) -> DataSets:
-        """Plain samples come as statistics where they can, unless the values are asked for."""
-        true, origin = centred(self.true)
-        batched = (side for side, one in self.observed.items() if one.batch_sd is not None)
-        structure = Structure(
-            self._models(true),
-            OneComponent(self.ties),
-            self.shared,
-            dict.fromkeys(batched, Design(batched=True)),
-            self.correlation is not None,
-        )
+    def draw(
+        self, rng: np.random.Generator, rows: int, with_values: bool = False
+    ) -> dict[str, Summary]:
+        """Each side's data for `rows` replicates, measured from the origin of `frame`.
+
+        Plain samples come as statistics where they can, unless the values are asked for.
+        """
+        origin = self.frame.origin
         try:
-            if self.plain and not with_values:
-                laws = {side: true[side].law() for side in self.sizes}
-                return replace(DataSets.draw(structure, laws, self.sizes, rng, rows), origin=origin)
-            summaries: dict[str, Any] = {
-                side: Raw(data.values - origin, data.observations.shifted(origin))
-                for side, data in self._records(rng, rows).items()
-            }
+            if with_values or not self.plain:
+                return {
+                    side: moved(data, origin) for side, data in self._records(rng, rows).items()
+                }
+            true = {s: shifted(one, origin) if origin else one for s, one in self.true.items()}
+            laws = {side: true[side].law() for side in self.tests}
+            return DataSets.draw(self.frame.structure, laws, self.sizes, rng, rows).summaries
+        except InputError:
+            raise
         except ValueError as error:  # NumPy's generators of counts stop near 1e19
             raise InputError(f"Cannot draw samples for {self}: {str(error).rstrip('.')}.") from None
-        return DataSets(structure, summaries, origin)
 
     def _records(self, rng: np.random.Generator, rows: int) -> dict[str, Raw]:
-        observed = {side: self.observation(side) for side in self.sizes}
-        shapes = {side: (rows, size) for side, size in self.sizes.items()}
-        laws = {
-            side: one.law(self.true[side], self.models[side].effect_parameter, rng, *shapes[side])
-            for side, one in observed.items()
-        }
-        partners = dict.fromkeys(self.sizes)
-        if self.correlation is None:
-            values = {s: observed[s].screened(laws[s]).sample(rng, shapes[s]) for s in laws}
-        else:
-            values = paired_values(laws, observed, shapes, self.correlation, rng)
-            for side, size in self.sizes.items():
-                units = np.arange(size)
-                partners[side] = np.where(units < min(self.sizes.values()), units, -1)
-        return {s: observed[s].recorded(values[s], self.models[s], partners[s]) for s in laws}
-
-    def problem(self, samples: dict[str, Sample]) -> Problem:
-        """What a user would build from these samples."""
-        stress, strength = (samples.get(side, model) for side, model in self.models.items())
-        return Problem(stress, strength, self.ties, self.shared, self.correlation is not None)
-
-    def problem_in(self, drawn: DataSets, row: int) -> Problem:
-        """The same for one data set. A side that was drawn as a statistic gets a stand-in."""
-        samples = {}
-        for side, data in drawn.summaries.items():
-            length = self.sizes[side] if self.correlation is None else max(self.sizes.values())
-            samples[side] = (
-                self.observation(side).sample(data, row, self.models[side], drawn.origin, length)
-                if isinstance(data, Raw)
-                else self.stand_in(side)
-            )
-        return self.problem(samples)
-
-    def stand_in(self, side: str) -> Sample:
-        """A few distinct values, which fit the family unless the side's own are too few."""
-        model, steps = self.models[side], np.arange(min(self.sizes[side], 4))
-        if model.discrete:
-            return Sample(steps + 2, model)
-        low, high = model.ends()
-        unit = (high - low) / 5 if np.isfinite(high - low) else 1.0
-        start = low if np.isfinite(low) else min(high - 5, 0.0)
-        return Sample(start + unit * (steps + np.euler_gamma), model)
-
-    def _models(self, true: dict[str, Family]) -> dict[str, Family]:
+        (structure, free), layouts = self._truth, self._layouts
+        laws, values = {}, {}
+        for side, layout in layouts.items():
+            effect = None
+            if layout.batch is not None:  # each replicate has new batches
+                scores = rng.standard_normal((rows, layout.batch.max() + 1))
+                effect = self.effects[f"{side}_{BATCH_SD}"] * scores[:, layout.batch]
+            laws[side] = layout.unscreened(structure.law(side, free), effect)
+            values[side] = screened(laws[side], layout).sample(rng, (rows, self.sizes[side]))
+        if structure.paired:
+            join_pairs(values, laws, layouts, self.effects[DEPENDENCE], rng)
         return {
-            side: family.given(
-                **{p: None for p in family.domains if f"{side}_{p}" not in self.known}
-            )
-            for side, family in true.items()
+            side: test.recorded(values[side], layouts[side], structure.families[side], rng)
+            for side, test in self.tests.items()
         }
 
     @property
     def batches(self) -> dict[str, int]:
         """How many batches each side has, if it has any."""
-        found = {side: one.batch(self.sizes[side]) for side, one in self.observed.items()}
-        return {side: int(batch[-1]) + 1 for side, batch in found.items() if batch is not None}
+        found = {side: test.batch for side, test in self.tests.items()}
+        return {side: int(batch.max()) + 1 for side, batch in found.items() if batch is not None}
 
     @property
     def sizes_text(self) -> str:
         parts = []
-        for side, size in self.sizes.items():
-            one = self.observation(side)
-            batches = f" in {one.batches} batches" * bool(one.batches)
-            batches += f" in batches of {one.batch_size}" * bool(one.batch_size)
-            parts.append(f"{'n' if side == 'stress' else 'm'} = {size}{batches}")
+        for side, test in self.tests.items():
+            batches = f" in {test.batches} batches" * bool(test.batches)
+            batches += f" in batches of {test.batch_size}" * bool(test.batch_size)
+            name = {"stress": "n", "strength": "m"}.get(side, f"the size of {side}")
+            parts.append(f"{name} = {test.size}{batches}")
         return ", ".join(parts)
 
     def __str__(self) -> str:
-        return f"{self.true['stress']!r} against {self.true['strength']!r}, {self.sizes_text}"
+        joint = " against " if len(self.true) == 2 else ", "
+        return f"{joint.join(map(repr, self.true.values()))}, {self.sizes_text}"
+
+
+def moved(data: Raw, origin: float) -> Raw:
+    """The same data, measured from `origin`."""
+    return Raw(data.values - origin, data.observations.shifted(origin))
+
+
+def stand_in(family: Family, size: int = 4, centre: float = 0.0) -> Array:
+    """A few distinct values that the family can hold. `centre` moves those with no limit."""
+    steps = np.arange(min(size, 4))
+    if family.discrete:
+        return steps + 2
+    low, high = family.ends()
+    unit = (high - low) / 5 if np.isfinite(high - low) else 1.0
+    start = low if np.isfinite(low) else min(high - 5, centre)
+    return start + unit * (steps + np.euler_gamma)

@@ -1,6 +1,6 @@
 """`simulate`: how each method performs over many data sets from known distributions."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,8 @@ from scipy.special import expit
 
 from bayes_ss.posterior.fitting import seed_of
 from bayes_ss.studies.simulation.checks import check, checked_choices, method_names
+from bayes_ss.studies.simulation.from_families import grid_of_families
+from bayes_ss.studies.simulation.from_model import grid_of_model
 from bayes_ss.studies.simulation.grid import SIZES, StudyGrid
 from bayes_ss.studies.simulation.methods import METHODS
 from bayes_ss.studies.simulation.running import Results, Runner
@@ -17,22 +19,25 @@ from bayes_ss.studies.simulation.tally import Tally
 from bayes_ss.studies.simulation.tasks import Study
 from frequentist.arguments import whole_number
 from frequentist.doubts import warn
-from frequentist.engine import EVENTS, Ties
-from frequentist.errors import ReliabilityWarning
+from frequentist.engine import Ties
+from frequentist.errors import InputError, ReliabilityWarning
+from frequentist.model.problem import Model
 
 FIGURES = ("bias", "rmse", "coverage", "lower_miss", "upper_miss", "length", "median_low")
 
 
 def simulate(
     stress: Any,
-    strength: Any,
-    n: Any = None,
-    m: Any = None,
+    strength: Any = None,
+    n: int | Iterable[int] | None = None,
+    m: int | Iterable[int] | None = None,
     replicates: int = 10_000,
     methods: Iterable[str] = ("mle", "auto"),
     known: Iterable[str] = (),
     rng: Any = None,
     *,
+    truth: Mapping[str, Any] | None = None,
+    family: Any = None,
     ties: Ties = "fail",
     shared: Iterable[str] = (),
     level: float = 0.95,
@@ -55,10 +60,20 @@ def simulate(
         stress, strength: The true distributions. A parameter given as a list adds a dimension,
             such as `stress_rate`. A number, a SciPy distribution or a family with a step such as
             `.largest_of(100)` is taken as known, and is not sampled.
+            Or give a `Problem` or a system alone, as a template. Each replicate is then that
+            model with new values, so any model can be studied.
         n, m: The sizes of the stress and strength samples. Each list adds a dimension, so two
-            lists give every combination. Without `m`, it equals `n`.
+            lists give every combination. Without `m`, it equals `n`. A template's samples keep
+            their sizes unless these are given.
+        truth: For a template, the true values, named as in `mle(template).params`. A side's name
+            takes a whole distribution, which may be of another family than the template's. A list
+            adds a dimension. What is left out takes its MLE from the template's own values.
+        family: The family that the analysis takes, if not the true one: a family, an `AnyOf`, or
+            "usual" for the candidates that the command line takes when none is named. It is for
+            both sides, unless given as a dict by side.
         methods: "mle", "umvue", any interval method, "bayes" (the posterior mean and equal-tailed
-            interval), "mann-whitney" or "bayesian-bootstrap".
+            interval), "bayes-hdi" (with the highest-density interval), "mann-whitney" or
+            "bayesian-bootstrap".
         known: The parameters that are not estimated, such as "stress_shape".
         rng: A seed or a Generator. One seed gives a method the same results in a cell whatever
             the workers, the other methods and the other cells.
@@ -67,7 +82,8 @@ def simulate(
         workers: The most processes to use. The default is one for each core.
         client: A `dask.distributed.Client` to run on instead.
         censoring: "type1(100)" stops the test at 100, and "type2(5)" at the fifth failure, or
-            "type2(0.5)" when half have failed. The others are "left(90)", "binned(5)" and
+            "type2(0.5)" when half have failed. "progressive(2, 0, 3)" withdraws those numbers of
+            units at the first three failures. The others are "left(90)", "binned(5)" and
             "pass-fail(90, 100, 110)". This and the next four are for the strength, unless given
             as a dict by side.
         truncated: (low, high), as in `Sample`. The size counts the units that pass the screen.
@@ -91,15 +107,22 @@ def simulate(
     >>> study = ss.simulate(85, ss.Normal(100, 5), m=10, methods="mle", replicates=200, rng=1)
     >>> round(study["R"].item(), 5), study["failures"].item()
     (0.99865, 0)
+    >>> part = ss.Problem(90, ss.Sample([96.0, 103.5, 99.2, 107.1, 94.4], ss.Normal()))
+    >>> truth = {"strength": ss.Normal(100, 10)}
+    >>> study = ss.simulate(ss.Standby([part, part]), truth=truth, methods="mle", replicates=200)
+    >>> round(study["R"].item(), 4)
+    0.9748
     """
-    grid = StudyGrid.of(
+    grid = grid_of(
         stress,
         strength,
         n,
         m,
-        known,
-        ties,
-        shared,
+        truth,
+        known=known,
+        ties=ties,
+        shared=shared,
+        family=family,
         censoring=censoring,
         truncated=truncated,
         batch_sd=batch_sd,
@@ -116,6 +139,20 @@ def simulate(
     results = runner.run(study, grid.settings)
     warn_of(results, grid.settings)
     return _dataset(study, grid, results)
+
+
+def grid_of(
+    stress: object, strength: object, n: object, m: object, truth: object = None, **test: Any
+) -> StudyGrid:
+    """The cells, from a template or from two distributions. The arguments are `simulate`'s."""
+    if isinstance(stress, Model):
+        return grid_of_model(stress, truth, n, m, strength=strength, **test)
+    if strength is None or truth is not None:
+        raise InputError(
+            "Give the true stress and strength; or a Problem or a system as the template, with "
+            "truth."
+        )
+    return grid_of_families(stress, strength, n, m, **test)
 
 
 def warn_of(results: Results, settings: list[Setting]) -> None:
@@ -164,18 +201,23 @@ def _dataset(study: Study, grid: StudyGrid, results: Results) -> xr.Dataset:
     first = grid.settings[0]
     attrs = {
         **{side: repr(one) if not one.domains else one.name for side, one in first.true.items()},
-        "event": EVENTS[first.ties],
-        "known": ", ".join(first.known),
-        "shared": ", ".join(first.shared),
+        "sides": ", ".join(first.true),
+        "event": first.template.event,
+        "known": ", ".join(
+            f"{s}_{p}" for s, f in first.structure.families.items() for p in f.known
+        ),
+        "shared": ", ".join(first.structure.shared),
         "replicates": study.replicates,
         "level": float(study.choices.level),
         "side": study.choices.side,
         "seed": study.seed,
     }
-    for side, one in first.observed.items():
-        if one.censoring:
-            attrs[f"{side}_censoring"] = str(one.censoring)
-        if one.truncated:
-            attrs[f"{side}_truncated"] = str(one.truncated)
+    for side, test in first.tests.items():
+        if test.censoring:
+            attrs[f"{side}_censoring"] = str(test.censoring)
+        if test.sample.truncated and not any(map(np.ndim, test.sample.truncated)):
+            attrs[f"{side}_truncated"] = str(test.sample.truncated)
+        if not first.well_specified:
+            attrs[f"{side}_fitted_as"] = repr(test.sample.family)
     labels = {name: ("method", list(study.methods)) for name in ("method", "estimator")}
     return xr.Dataset(variables, labels | grid.coords, attrs).set_xindex("estimator")

@@ -11,9 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayes_ss.studies.simulation.data import SimulatedData
-from bayes_ss.studies.simulation.methods import METHODS, Choices, answers
+from bayes_ss.studies.simulation.methods import METHODS, Choices, answer
 from bayes_ss.studies.simulation.setting import Setting
 from bayes_ss.studies.simulation.tally import Tally
+from frequentist.checks import unchecked
 from frequentist.doubts import listening
 
 _MOST_ROWS = 4096
@@ -66,22 +67,15 @@ def _pieces(whole: range, step: int) -> Iterator[range]:
 
 
 def perform(task: Task) -> TaskResult:
-    setting, block, rows = task.setting, task.block, task.rows
+    setting, study, block, rows = task.setting, task.study, task.block, task.rows
     warned: dict[type[Warning], str] = {}  # the first of each kind, or a worker would lose them
-    with np.errstate(all="ignore"), listening(lambda text, kind: warned.setdefault(kind, text)):
-        data_sets = setting.draw(setting.generator(task.study.seed, block.start), len(block))
+    listener = listening(lambda text, kind: warned.setdefault(kind, text))
+    with np.errstate(all="ignore"), listener, unchecked():
+        data = SimulatedData.draw(setting, setting.generator(study.seed, block.start), len(block))
         if rows != block:
-            data_sets = data_sets.take(slice(rows.start - block.start, rows.stop - block.start))
-        data = SimulatedData(setting, data_sets)
-        tallies = {
-            name: _tally(name, data, task.study, setting.generator(task.study.seed, name, rows[0]))
-            for name in task.methods
-        }
+            data = data.take(slice(rows.start - block.start, rows.stop - block.start))
+        tallies = {}
+        for name in task.methods:
+            found = answer(name, data, study.choices, setting.generator(study.seed, name, rows[0]))
+            tallies[name] = Tally.of(found, setting.odds, study.target)
         return TaskResult(task.cell, tallies, warned)
-
-
-def _tally(name: str, data: SimulatedData, study: Study, rng: np.random.Generator) -> Tally:
-    found = answers(name, data, study.choices, rng)
-    tally = sum((Tally.of(answer, data.setting.odds, study.target) for _, answer in found), Tally())
-    refused = data.data_sets.size - tally.replicates
-    return tally + Tally(replicates=refused, failures=refused)

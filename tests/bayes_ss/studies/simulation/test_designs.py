@@ -12,8 +12,8 @@ import frequentist as fq
 from bayes_ss.priors.log_posterior import proper_log_posterior
 from bayes_ss.studies.simulation import plan, simulate
 from bayes_ss.studies.simulation.data import SimulatedData
-from bayes_ss.studies.simulation.grid import StudyGrid
-from bayes_ss.studies.simulation.methods import Choices, answers
+from bayes_ss.studies.simulation.methods import Choices, answer
+from bayes_ss.studies.simulation.study import grid_of
 from frequentist.intervals import Options, fit_for, limits
 
 NORMAL, WEIBULL, EXPONENTIAL = fq.Normal(100, 5), fq.Weibull(10, 100), fq.Exponential(0.01)
@@ -29,8 +29,8 @@ class Frechet(fq.Family):
 
 
 def drawn(stress, strength, n, m, rows, **test):
-    (setting,) = StudyGrid.of(stress, strength, n, m, (), "fail", (), **test).settings
-    return SimulatedData(setting, setting.draw(np.random.default_rng(1), rows))
+    (setting,) = grid_of(stress, strength, n, m, **test).settings
+    return SimulatedData.draw(setting, np.random.default_rng(1), rows)
 
 
 def agrees(study, name, expected):
@@ -68,9 +68,8 @@ def alone(problem, method):
 def test_each_replicate_is_answered_or_refused_as_it_would_be_alone(stress, strength, test):
     data = drawn(stress, strength, 5, 6, 6, **test)
     for method in ("mle", "auto", "bayes"):
-        found = np.full(6, np.nan)
-        for rows, answer in answers(method, data, CHOICES, np.random.default_rng(0)):
-            found[rows] = answer.estimate if method == "mle" else answer.limits[0]
+        found = answer(method, data, CHOICES, np.random.default_rng(0))
+        found = found.estimate if method == "mle" else found.limits[0]
         expected = [alone(problem, method) for problem in data.problems]
         assert list(np.isnan(found)) == list(np.isnan(expected))
         if method != "bayes":
@@ -100,12 +99,13 @@ def test_type_two_censoring_and_the_median_follow_the_chi_square_distribution():
 
 def test_bins_and_limits_hold_their_share_of_the_values():
     def observations(text):
-        data = drawn(85, NORMAL, None, 6, 1000, censoring=text).data_sets.summaries["strength"]
-        return data.values, data.observations
+        sets = drawn(85, NORMAL, None, 6, 1000, censoring=text).data_sets
+        data = sets.summaries["strength"]
+        return data.values + sets.origin, data.observations.shifted(-sets.origin)
 
     law, (values, bins) = stats.norm(100, 5), observations("binned(4, 1)")
     shares = {
-        law.cdf(101) - law.cdf(97): (values == 97) & (bins.upper == 101),
+        law.cdf(101) - law.cdf(97): np.isclose(values, 97) & np.isclose(bins.upper, 101),
         law.cdf(96): observations("left(96)")[1].left,
         law.sf(103): observations("type1(103)")[1].right,
         law.cdf(104): observations("pass-fail(90, 104)")[1].left[:, 1::2],

@@ -155,9 +155,8 @@ def test_data_that_the_product_refuses_are_failures():
 
 
 def test_every_method_runs_and_has_only_its_own_figures():
-    names = [
-        name for name in METHODS if name not in ("estimated-cdf", "exact", "profile-corrected")
-    ]
+    others = "estimated-cdf", "exact", "profile-corrected", "bayes-hdi"
+    names = [name for name in METHODS if name not in others]
     sides = fq.Normal(mu=0, sigma=1), fq.Normal(mu=2, sigma=1)
     study = simulate(*sides, 10, 10, 40, names, rng=11, side="lower", resamples=99, draws=100)
     estimates = {"mle", "umvue", "bayes", "mann-whitney", "bayesian-bootstrap"}

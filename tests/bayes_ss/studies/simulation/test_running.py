@@ -97,7 +97,7 @@ def test_a_refused_data_set_fails_alone_and_warnings_reach_the_caller(monkeypatc
         warn("rough", fq.AccuracyWarning)
         if np.any(data.data_sets.summaries["stress"].excess == 0):
             raise fq.NotApplicableError("no counts")
-        return methods.Answer(estimate=data.fit.odds)
+        return data.fit.odds
 
     monkeypatch.setitem(methods.METHODS, "mle", replace(methods.METHODS["mle"], solve=fussy))
     with pytest.warns(fq.ReliabilityWarning) as heard:
