@@ -10,6 +10,7 @@ from .common import (
     Exponential as Exponential,
     ExtrapolationWarning as ExtrapolationWarning,
     Family as Family,
+    FieldRecord as FieldRecord,
     Gamma as Gamma,
     Geometric as Geometric,
     Gompertz as Gompertz,

@@ -32,6 +32,7 @@ from frequentist.errors import AccuracyWarning, InputError, NotApplicableError, 
 from frequentist.goodness import goodness_of_fit
 from frequentist.intervals import interval
 from frequentist.maximum_likelihood import mle
+from frequentist.model.field import FieldRecord
 from frequentist.model.probability import failure_probability, reliability
 from frequentist.model.problem import Problem
 from frequentist.model.systems import SOutOfK, Standby
@@ -49,6 +50,7 @@ __all__ = [
     "Estimate",
     "Exponential",
     "Family",
+    "FieldRecord",
     "Gamma",
     "Geometric",
     "Gompertz",

@@ -1,5 +1,6 @@
 """Checks of the arguments that many functions share."""
 
+import inspect
 from numbers import Real
 from typing import Any
 
@@ -45,3 +46,10 @@ def finite_number(name: str, value: Any) -> float:
     if not isinstance(value, Real) or isinstance(value, bool) or not np.isfinite(float(value)):
         raise InputError(f"{name} must be a finite number, not {value!r}.")
     return float(value)
+
+
+def hide_private_arguments(kind: Any) -> None:
+    """Keeps the fields that only `dataclasses.replace` passes out of `help` and editors' hints."""
+    whole = inspect.signature(kind)
+    public = [one for name, one in whole.parameters.items() if not name.startswith("_")]
+    kind.__signature__ = whole.replace(parameters=public)

@@ -31,6 +31,8 @@ def check_pairs(samples: Mapping[str, Sample]) -> None:
                 f"paired=True needs the values of both sides, each with a parameter to estimate. "
                 f"The {side} is not such a sample."
             )
+        if samples[side].mode is not None or samples[side]._series:
+            raise InputError(f"paired=True takes no modes or block maxima, which the {side} has.")
         if samples[side].family.discrete:
             raise InputError(f"paired=True needs continuous families, and the {side} is counts.")
         for step in samples[side]._steps:

@@ -1,6 +1,5 @@
 """One side's measurements, and the family they are taken to follow."""
 
-import inspect
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
@@ -8,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from frequentist.arguments import finite_number, whole_number
+from frequentist.arguments import finite_number, hide_private_arguments, whole_number
 from frequentist.data.conditions import (
     checked_condition,
     checked_spread_by,
@@ -20,21 +19,34 @@ from frequentist.data.conditions import (
 from frequentist.data.design import Design
 from frequentist.data.observations import Observations
 from frequentist.data.reduction import reduced
+from frequentist.data.series import Series, block_maxima
 from frequentist.data.validation import (
     Rows,
     check_design,
+    check_modes,
     check_support,
     clean_columns,
+    numbers_of,
     outside_support,
 )
 from frequentist.distributions.families import as_family
 from frequentist.distributions.families.any_of import AnyOf
 from frequentist.distributions.families.base import Family
 from frequentist.distributions.families.location_scale import Normal
-from frequentist.distributions.service import Serviceable, Step
+from frequentist.distributions.service import Serviceable, Step, check_possible
 from frequentist.distributions.summaries.base import Summary
 from frequentist.errors import InputError
 from frequentist.numerics.arrays import Array
+
+_COLUMNS = (
+    "values",
+    "right_censored",
+    "left_censored",
+    "interval_upper",
+    "counts",
+    "batch",
+    "mode",
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,6 +70,9 @@ class Sample(Serviceable):
             (Arrhenius's law) in place of the straight line. `at` stays in the covariate's units.
         spread_by: Covariates in which the log of the spread is linear, after any "log" or
             "reciprocal". Each category of text gets its own spread.
+        mode: Each failure's cause, such as a surface or a volume flaw. The modes are competing
+            risks: each has its own parameters and censors the others, and a part in service fails
+            by the weakest. A right-censored row needs no label.
 
     >>> import frequentist as fq
     >>> fq.Sample([48.0, 57.5, 60.0], fq.Weibull(), right_censored=[0, 0, 1], counts=[1, 1, 6])
@@ -76,11 +91,14 @@ class Sample(Serviceable):
     covariates: Any = None
     trend: Any = None
     spread_by: Any = None
+    mode: Any = None
     # These are arguments so that `dataclasses.replace` keeps them.
     _at: Mapping[str, Any] = field(default_factory=dict)
     _steps: tuple[Step, ...] = ()
     _summary: tuple[float, float, int] | None = None
     _power: float = 1.0  # of the likelihood
+    _series: Series | None = None
+    _changed_modes: Mapping[str, "Sample"] = field(default_factory=dict)
     _rows: Rows | None = None
     _index: Any = None  # the values' pandas index
     _fault: str | None = field(default=None, init=False)
@@ -103,6 +121,8 @@ class Sample(Serviceable):
             for one in _possible(self):
                 check_support(self, one)
                 check_design(self, one)
+            if self.mode is not None:
+                check_modes(self)
         except InputError as error:
             vars(self)["_fault"] = str(error)
 
@@ -125,6 +145,34 @@ class Sample(Serviceable):
         values, counts = [mean - reach, mean + reach, mean], [n // 2, n // 2, n % 2]
         return cls(values, Normal(), counts=counts, _summary=(mean, sd, n))
 
+    @classmethod
+    def from_series(cls, values: Any, family: Any, block: int) -> Self:
+        """The largest of each `block` values in a row, from a logger's series.
+
+        Logged values depend on their neighbours, but the maxima of long blocks hardly do. One value
+        of this sample is one block's worst, so `.largest_of(k)` is the worst of k blocks.
+
+        Args:
+            values: The series, in order of time. NaN marks a gap.
+            family: That of the maxima, usually `Gumbel()` or `GEV()`.
+            block: How many logged values make a block.
+
+        Returns:
+            A `Sample`. Gaps are closed, and an incomplete last block is left out unless it holds
+            the largest value of all. The notes of each result say what was done.
+
+        >>> import frequentist as fq
+        >>> fq.Sample.from_series([3, 5, 4, 9, 2, 1, 6, 7, 2], "gumbel", block=3).values
+        array([5., 9., 7.])
+        """
+        block = whole_number("block", block)
+        try:
+            maxima, series = block_maxima(numbers_of("values", values), block)
+        except InputError as error:
+            raise InputError(f"The series {error}") from None
+        censored = np.arange(len(maxima)) == len(maxima) - 1 if series.kept else None
+        return cls(maxima, family, right_censored=censored, _series=series)
+
     def at(self, condition: Mapping[str, Any] | None = None, /, **named: Any) -> Self:
         """The side at the condition in service: a value for each covariate, by name or as a dict.
 
@@ -137,10 +185,15 @@ class Sample(Serviceable):
         if not isinstance(condition, Mapping | None):
             raise InputError("Name the condition, as in .at(temperature=80).")
         given = {str(name): value for name, value in (condition or {}).items()}
-        return replace(self, _at={**self._at, **given, **named})
+        modes = {key: one.at(given, **named) for key, one in self._changed_modes.items()}
+        return replace(self, _at={**self._at, **given, **named}, _changed_modes=modes)
 
     def _then(self, step: Step) -> Self:
-        return replace(self, _steps=(*self._steps, step))
+        steps, family = (*self._steps, step), self.family
+        low, high = (family.lowest, np.inf) if isinstance(family, AnyOf) else family.ends()
+        check_possible(steps, np.min(low), high, family.discrete)
+        modes = {key: one._then(step) for key, one in self._changed_modes.items()}
+        return replace(self, _steps=steps, _changed_modes=modes)
 
     def _check(self, side: str, paired: bool = False) -> None:
         fault = self._fault or (not paired and self._rows and self._rows.missing)
@@ -151,6 +204,18 @@ class Sample(Serviceable):
     def size(self) -> int:
         """The number of units, censored ones included."""
         return len(self.values) if self.counts is None else int(self.counts.sum())
+
+    @cached_property
+    def _modes(self) -> dict[str, "Sample"]:
+        """For each mode, the sample in which every other failure is right-censored."""
+        if self.mode is None:
+            return {}
+        labels = np.unique(self.mode[self._observations.exact]).tolist()
+        return {
+            label: self._changed_modes.get(label)
+            or replace(self, mode=None, right_censored=self.mode != label, _changed_modes={})
+            for label in labels
+        }
 
     @cached_property
     def _matrix(self) -> dict[str, Array]:
@@ -185,6 +250,10 @@ class Sample(Serviceable):
             parts = ["{2} values with mean {0:.15g} and sd {1:.15g}".format(*self._summary)]
         if censored := int(observations.weights[~observations.exact].sum()):
             parts.append(f"{censored} censored")
+        if self._series:
+            parts[0] = f"{self.size} maxima of {self._series.block:,} logged values"
+        if self._modes:
+            parts.append(f"modes {' and '.join(self._modes)}")
         if self.truncated:
             parts.append("screened")
         if observations.batch is not None:
@@ -197,11 +266,7 @@ class Sample(Serviceable):
         return f"Sample({', '.join(parts)}, {self.family!r}){in_service_text(self)}"
 
 
-# The fields that only `dataclasses.replace` passes stay out of `help` and of editors' hints.
-_SIGNATURE = inspect.signature(Sample)
-Sample.__signature__ = _SIGNATURE.replace(  # type: ignore[attr-defined]
-    parameters=[one for one in _SIGNATURE.parameters.values() if not one.name.startswith("_")]
-)
+hide_private_arguments(Sample)
 
 
 def _stacked(columns: Mapping[str, Array]) -> Array:
@@ -222,6 +287,23 @@ def predictor_terms(
     return location, {f"spread_{key}": location[key] for key in in_spread if varies}
 
 
+def rows_of(sample: Sample, rows: Array) -> Sample:
+    """These rows, which may repeat, with every column that the sample has."""
+
+    def taken(column: Array) -> Array:
+        return column[rows] if np.ndim(column) else column
+
+    return replace(
+        sample,
+        **{name: taken(getattr(sample, name)) for name in _COLUMNS},
+        truncated=sample.truncated and tuple(map(taken, sample.truncated)),
+        covariates=sample.covariates and {name: x[rows] for name, x in sample.covariates.items()},
+        _changed_modes={key: rows_of(one, rows) for key, one in sample._changed_modes.items()},
+        _rows=None,
+        _index=None,
+    )
+
+
 def tempered(sample: Sample, weight: float) -> Sample:
     """The sample with each value counted `weight` times, as for an effective sample size."""
     return replace(sample, _power=sample._power * weight)
@@ -240,7 +322,7 @@ def following(sample: Sample, family: Family) -> Sample:
     """The same sample with another family. Each is made once."""
     made = vars(sample).setdefault("_following", {})
     if family not in made:
-        made[family] = replace(sample, family=family)
+        made[family] = replace(sample, family=family, _changed_modes={})
     return made[family]
 
 
@@ -280,6 +362,7 @@ def not_plain(sample: Sample) -> str | None:
         "is known only by its mean and sd": sample._summary,
         "comes in batches": sample.batch is not None,
         "was tested under several conditions": sample.covariates,
+        "has several failure modes": sample.mode is not None,
         "was screened": sample.truncated,
     }
     return next((reason for reason, holds in reasons.items() if holds), None)

@@ -10,6 +10,7 @@ from frequentist.errors import InputError
 from frequentist.numerics.arrays import Array
 
 _LARGEST_COUNT = 2.0**53
+_MOST_MODES = 20
 _NUMERIC = ("right_censored", "left_censored", "interval_upper", "counts")
 _RESERVED = ("batch_sd", "batch_effect", "variance", "unit")  # names in the posterior
 _LIMITS = ("the low limit of truncated", "the high limit of truncated")
@@ -30,7 +31,7 @@ def clean_columns(sample: Any) -> dict[str, Any]:
     if type(sample.values).__name__ == "CensoredData":
         given = _from_censored_data(sample)
     given = {name: x for name, x in given.items() if x is not None or name == "values"}
-    columns = {name: _numbers(name, x) for name, x in given.items()}
+    columns = {name: numbers_of(name, x) for name, x in given.items()}
     if not (values := columns["values"]).size:
         raise InputError("is empty. Give at least one value.")
     _refuse(np.isinf(values), values, "is infinite", "Mark a survivor as right_censored instead.")
@@ -39,12 +40,14 @@ def clean_columns(sample: Any) -> dict[str, Any]:
     covariates = {} if sample.covariates is None else covariate_columns(sample.covariates)
     for name, x in limits.items():
         if np.ndim(x):
-            given[name], columns[name] = x, _numbers(name, x)
+            given[name], columns[name] = x, numbers_of(name, x)
     if sample.batch is not None:
         given["batch"], columns["batch"] = (
             sample.batch,
             labels_or_numbers("batch", sample.batch, True),
         )
+    if sample.mode is not None:
+        given["mode"], columns["mode"] = sample.mode, _modes(sample.mode, columns)
     for name, x in covariates.items():
         key = f"the covariate {name}"
         given[key], columns[key] = x, labels_or_numbers(key, x)
@@ -88,8 +91,38 @@ def clean_columns(sample: Any) -> dict[str, Any]:
     } | columns
 
 
+def _modes(given: Any, columns: dict[str, Array]) -> Array:
+    """Each failure's mode as text. A unit that survived has none, whatever its cell holds."""
+    cells = np.array(given, dtype=object)
+    survived = columns.get("right_censored", np.zeros(len(columns["values"]))) == 1
+    if cells.shape != survived.shape:
+        return labels_or_numbers("mode", given, True)
+    return np.where(survived, "", labels_or_numbers("mode", np.where(survived, "-", cells), True))
+
+
+def check_modes(sample: Any) -> None:
+    """Refuses what keeps the likelihood, or the law in service, from being one factor a mode."""
+    observations = sample._observations
+    if not observations.exact.any():
+        raise InputError("has modes, but no measured failure.")
+    if sample.family.discrete:
+        raise InputError("has counts with modes, which could tie. Use a continuous family.")
+    if (observations.left | observations.between).any():
+        raise InputError("has modes, so each value must be measured or right-censored.")
+    if sample.truncated and sample.truncated[1] is not None:
+        raise InputError("has modes, so truncated can have only a low limit.")
+    if (count := len(np.unique(sample.mode[observations.exact]))) > _MOST_MODES:
+        raise InputError(f"has {count:,} failure modes, and the most is {_MOST_MODES}.")
+    for step in sample._steps:
+        if step.kind == "largest_of" or (step.kind == "within" and step.arguments[1] is not None):
+            raise InputError(
+                f"has modes, and {step} does not apply to each mode alone. Of the steps, modes "
+                "take .smallest_of, .times and .within(low=). For parts in parallel use SOutOfK."
+            )
+
+
 def _from_censored_data(sample: Any) -> dict[str, Array]:
-    others = (*_NUMERIC, "batch", "covariates")
+    others = (*_NUMERIC, "batch", "covariates", "mode")
     if any(getattr(sample, name) is not None for name in others) or any(
         map(np.ndim, _limits(sample.truncated))
     ):
@@ -108,7 +141,7 @@ def _limits(truncated: Any) -> list[Any]:
     if not isinstance(truncated, tuple | list) or len(truncated) != 2:
         raise InputError("has a truncated that is not a pair. Write it as (450, None).")
     ends = [
-        x if x is None or np.ndim(x) else float(_numbers("truncated", [x])[0]) for x in truncated
+        x if x is None or np.ndim(x) else float(numbers_of("truncated", [x])[0]) for x in truncated
     ]
     if any(isinstance(x, float) and np.isnan(x) for x in ends):
         raise InputError("has NaN as a limit of truncated. Write None for no limit.")
@@ -146,7 +179,7 @@ def _check_censoring(columns: dict[str, Array]) -> None:
     _refuse(kinds > 1, values, "is censored in two ways", "Keep one of them.")
 
 
-def _numbers(name: str, given: Any) -> Array:
+def numbers_of(name: str, given: Any) -> Array:
     if np.ma.is_masked(given):
         given = np.ma.filled(given.astype(float), np.nan)
     elif hasattr(given, "isna") and hasattr(given, "where") and np.asarray(given.isna()).any():

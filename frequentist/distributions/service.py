@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from frequentist.arguments import whole_number
+from frequentist.distributions.expression import Arithmetic
 from frequentist.distributions.laws.base import Law
 from frequentist.distributions.laws.derived import Extreme, Within
 from frequentist.errors import InputError
@@ -40,33 +40,51 @@ def served(law: Law, steps: tuple[Step, ...]) -> Law:
     return law
 
 
+def check_possible(steps: tuple[Step, ...], low: float, high: float, discrete: bool) -> None:
+    """Refuses steps that leave no value of a family whose values run from `low` to `high`."""
+    for count, step in enumerate(steps, 1):
+        if step.kind == "times":
+            low, high = low * step.arguments[0], high * step.arguments[0]
+        elif step.kind == "within":
+            first, last = step.arguments
+            low = low if first is None else max(low, first)
+            high = high if last is None else min(high, last)
+            if low > high or (low == high and not discrete):
+                chain = "".join(map(str, steps[:count]))
+                raise InputError(f"{chain} is impossible: no value lies in that range.")
+
+
 def factor_of(steps: tuple[Step, ...]) -> float:
     return float(np.prod([step.arguments[0] for step in steps if step.kind == "times"]))
 
 
-class Serviceable:
+class Serviceable(Arithmetic):
     """Each method returns a new side, and they chain in the order written."""
 
     def _then(self, step: Step) -> Any:
         raise NotImplementedError
 
-    def largest_of(self, count: int) -> Any:
+    def largest_of(self, count: float) -> Any:
         """The largest of `count` independent values, as when one strength meets that many loads.
+
+        The cdf is raised to the power `count`, which can be any ratio of periods.
 
         >>> import frequentist as fq
         >>> round(fq.reliability(fq.Normal(0, 1).largest_of(9), fq.Normal(0, 1)), 6)
         0.1
         """
-        return self._then(Step("largest_of", (float(whole_number("largest_of's count", count)),)))
+        return self._then(Step("largest_of", (_positive("largest_of", "count", count),)))
 
-    def smallest_of(self, count: int) -> Any:
+    def smallest_of(self, count: float) -> Any:
         """The smallest of `count` independent values, as the weakest link of a chain is.
+
+        The survival function is raised to the power `count`, which can be any ratio of volumes.
 
         >>> import frequentist as fq
         >>> round(fq.reliability(fq.Normal(0, 1), fq.Normal(0, 1).smallest_of(3)), 6)
         0.25
         """
-        return self._then(Step("smallest_of", (float(whole_number("smallest_of's count", count)),)))
+        return self._then(Step("smallest_of", (_positive("smallest_of", "count", count),)))
 
     def within(self, low: float | None = None, high: float | None = None) -> Any:
         """Only the values from `low` to `high` occur, as among parts that passed a proof test.
@@ -91,15 +109,20 @@ class Serviceable:
         >>> round(fq.reliability(600, fq.Normal(500, 40).times(1.2)), 6)
         0.5
         """
-        if not _is_number(factor) or not 0 < factor < np.inf:
-            raise InputError(f"times takes a finite factor above 0, not {factor!r}.")
+        factor = _positive("times", "factor", factor)
         if getattr(self, "family", self).discrete:  # type: ignore[union-attr]
             raise InputError("Counts cannot be multiplied by a factor. Use a continuous family.")
-        return self._then(Step("times", (float(factor),)))
+        return self._then(Step("times", (factor,)))
 
 
 def _is_number(value: Any) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def _positive(step: str, kind: str, value: Any) -> float:
+    if not _is_number(value) or not 0 < value < np.inf:
+        raise InputError(f"{step} takes a finite {kind} above 0, not {value!r}.")
+    return float(value)
 
 
 def _limit(value: Any, open_end: float) -> float | None:

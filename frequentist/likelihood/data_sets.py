@@ -45,9 +45,7 @@ class DataSets:
     def of(cls, model: Model) -> Self:
         """The model's own data, as a batch of one."""
         structure, samples, origin = structure_of(model), samples_of(model), 0.0
-        if all(map(is_shiftable, structure.families.values())) and not any(
-            design.steps for design in structure.designs.values()
-        ):
+        if structure.ignores_origin and all(map(is_shiftable, structure.families.values())):
             origin = float(np.median(samples[structure.sampled[0]].values))
             families = {side: shifted(one, origin) for side, one in structure.families.items()}
             structure = replace(structure, families=families)
@@ -250,9 +248,10 @@ class DataSets:
         """Of all the sides, or of one of the structure's `groups`."""
         data: Any = {side: self.summaries[side] for side in sides or self.summaries}
         laws = {side: self.structure.law(side, free) for side in data}
+        field = self.structure.field_log_likelihood(free) if len(data) == len(self.summaries) else 0
         if self.structure.paired:
-            return paired_log_likelihood(data, laws, free[DEPENDENCE])
-        return sum(data[side].log_likelihood(law) for side, law in laws.items())
+            return field + paired_log_likelihood(data, laws, free[DEPENDENCE])
+        return field + sum(data[side].log_likelihood(law) for side, law in laws.items())
 
     def log_density(self, points: Array) -> Array:
         """What is searched for its peak: here the log-likelihood."""

@@ -85,7 +85,9 @@ class Fit:
     @cached_property
     def _has_formula(self) -> bool:
         summaries = self.data_sets.summaries.values()
-        return not self.structure.shared and all(data.start_is_peak for data in summaries)
+        return not (self.structure.shared or self.structure.field) and all(
+            data.start_is_peak for data in summaries
+        )
 
     @cached_property
     def point(self) -> Array:

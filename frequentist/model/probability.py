@@ -6,8 +6,9 @@ import numpy as np
 from scipy.special import expit
 
 from frequentist.distributions.families.foreign import known_family
-from frequentist.engine import Ties, check_ties, log_odds
+from frequentist.engine import Ties, check_ties
 from frequentist.errors import InputError
+from frequentist.model.problem import sides_and_rule
 from frequentist.numerics.arrays import Array
 
 
@@ -15,7 +16,8 @@ def reliability(stress: Any, strength: Any, ties: Ties = "fail") -> Array:
     """R = P(stress < strength), to a relative 1e-9, broadcast over array parameters.
 
     Each side is a fully known family or a SciPy distribution. `ties="survive"` gives
-    P(stress <= strength), and `"half"` splits ties.
+    P(stress <= strength), and `"half"` splits ties. A side can also be an expression of
+    those and of numbers, and the result then holds to 1%.
 
     Returns:
         A float, or an array if a parameter is one.
@@ -41,13 +43,14 @@ def failure_probability(stress: Any, strength: Any, ties: Ties = "fail") -> Arra
 
 def known_log_odds(stress: Any, strength: Any, ties: str) -> Array:
     check_ties(ties)
-    laws = known_family("stress", stress).law(), known_family("strength", strength).law()
+    sides, rule = sides_and_rule(stress, strength, ties)
+    laws = {name: known_family(name, side).law() for name, side in sides.items()}
     try:
-        np.broadcast_shapes(*(law.batch_shape for law in laws))
+        np.broadcast_shapes(*(law.batch_shape for law in laws.values()))
     except ValueError:
-        shapes = ", ".join(str(array.shape) for law in laws for array in law.arrays())
+        shapes = ", ".join(str(array.shape) for law in laws.values() for array in law.arrays())
         raise InputError(f"The parameter arrays' shapes do not broadcast: {shapes}.") from None
-    odds = log_odds(*laws, ties)
+    odds = rule.log_odds(laws)
     if np.isnan(odds).any():
         raise InputError(f"R cannot be computed for {stress!r} against {strength!r}.")
     return odds

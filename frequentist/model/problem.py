@@ -1,17 +1,30 @@
 """A stress, a strength, and what is known of each."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import reduce
 from typing import Any, Self
 
+import numpy as np
+
+from frequentist.arguments import hide_private_arguments
+from frequentist.data.conditions import plain_name
+from frequentist.data.design import Design
 from frequentist.data.pairs import check_pairs
 from frequentist.data.sample import Sample, design_of
+from frequentist.distributions.expression import Expression, parts_of, with_parts
 from frequentist.distributions.families.any_of import AnyOf
 from frequentist.distributions.families.base import Family
 from frequentist.distributions.families.foreign import known_family
 from frequentist.engine import Ties, check_ties
+from frequentist.engine.margin import Tree, substituted
 from frequentist.errors import InputError
-from frequentist.model.structure import Design, OneComponent, Rule, Structure
+from frequentist.model.field import FieldRecord
+from frequentist.model.limit_state import LimitState, tree_of
+from frequentist.model.rules import OneComponent, Rule, WeakestMode
+from frequentist.model.structure import Structure
+
+_MOST_PARTS = 50
 
 
 class Model:
@@ -19,23 +32,44 @@ class Model:
 
     _structure: Structure
     _samples: dict[str, Sample]
+    _sides: dict[str, Any]  # as the user gave them, so a sample with modes is still one
 
-    def _assemble(
-        self, sides: dict[str, Any], rule: Rule, shared: tuple[str, ...] = (), paired: bool = False
-    ) -> None:
-        families = {side: _family(side, given, paired) for side, given in sides.items()}
-        samples = {side: given for side, given in sides.items() if isinstance(given, Sample)}
-        designs = {s: found for s in samples if (found := design_of(samples[s], s)) != Design()}
+    def _assemble(self, given: dict[str, Any], rule: Rule, shared: Any, **options: Any) -> None:
+        """`options` are further attributes of the `Structure`."""
+        paired = options.get("paired", False)
+        for side, sample in given.items():
+            if isinstance(sample, Sample):
+                sample._check(side, paired)
         if paired:
-            check_pairs(samples)
+            check_pairs({side: one for side, one in given.items() if isinstance(one, Sample)})
+        sides, rule, modes = _one_side_for_each_mode(given, rule)
+        families = {side: _family(side, one, paired) for side, one in sides.items()}
+        samples = {side: one for side, one in sides.items() if isinstance(one, Sample)}
+        designs = {s: found for s in samples if (found := design_of(samples[s], s)) != Design()}
         if shared and any(isinstance(family, AnyOf) for family in families.values()):
             raise InputError("Sides that share a parameter need one named family, not AnyOf.")
-        structure = Structure(families, rule, shared, designs, paired)
-        vars(self).update(_structure=structure, _samples=samples)
+        structure = Structure(families, rule, shared, designs, modes=modes, **options)
+        if structure.field:
+            structure = replace(structure, as_built=structure)
+        vars(self).update(_structure=structure, _samples=samples, _sides=given)
 
     def _with_samples(self, samples: dict[str, Any]) -> Self:
-        """The same model, with these sides' samples replaced."""
+        """The same model, with these sides' samples replaced. A side may be one failure mode."""
+        changed: dict[str, Any] = {}
+        for side, sample in samples.items():
+            if side in self._structure.modes:
+                side, label = self._structure.modes[side]
+                whole = changed.get(side, self._sides[side])
+                sample = replace(whole, _changed_modes={**whole._changed_modes, label: sample})
+            changed[side] = sample
+        return self._with_sides(changed)
+
+    def _with_sides(self, sides: dict[str, Any]) -> Self:
         raise NotImplementedError
+
+    def _exchanged(self, side: Any, sides: dict[str, Any]) -> Any:
+        new = {id(self._sides[name]): one for name, one in sides.items()}
+        return with_parts(side, lambda part: new.get(id(part), part))
 
     @property
     def event(self) -> str:
@@ -48,12 +82,15 @@ class Problem(Model):
     """The model of one component.
 
     Args:
-        stress, strength: Each a `Sample`, a fully known family, a SciPy distribution or a number.
+        stress, strength: Each a `Sample`, a fully known family, a SciPy distribution or a number;
+            or several of those joined by + - * / and **. In such an expression one object is one
+            value, on either side, and different objects are independent.
         ties: "fail" is P(stress < strength), "survive" is P(stress <= strength), and "half"
             splits ties. They differ only when both sides are counts.
-        shared: Parameters with one value for both sides, such as ("shape",) or ("sigma",).
+        shared: Parameters with one value for all the samples, such as ("shape",) or ("sigma",).
         paired: Whether row i of each sample is the same unit. A Gaussian copula then joins the
             sides. NaN marks a unit that lacks one of them.
+        field: A `FieldRecord` of units that have met this stress in service.
 
     >>> import frequentist as fq
     >>> problem = fq.Problem(40, fq.Sample([52.3, 47.8, 55.6, 44.9, 58.1], fq.Normal()))
@@ -66,21 +103,106 @@ class Problem(Model):
     ties: Ties = "fail"
     shared: Iterable[str] = ()
     paired: bool = False
+    _: KW_ONLY
+    field: FieldRecord | None = None
+    _copula_freedom: float = np.inf  # a looser model for pairs; see `Structure`
 
     def __post_init__(self) -> None:
         check_ties(self.ties)
         if self.paired not in (True, False):
             raise InputError(f"paired is True or False, not {self.paired!r}.")
-        shared = [self.shared] if isinstance(self.shared, str) else self.shared or ()
-        names = vars(self)["shared"] = tuple(dict.fromkeys(shared))
-        sides = {"stress": self.stress, "strength": self.strength}
-        self._assemble(sides, OneComponent(self.ties), names, self.paired)
+        if not isinstance(self.field, FieldRecord | None):
+            raise InputError("field takes a FieldRecord, as in FieldRecord(units=500, failures=1).")
+        names = vars(self)["shared"] = shared_names(self.shared)
+        sides, rule = sides_and_rule(self.stress, self.strength, self.ties)
+        if self.paired and isinstance(rule, LimitState):
+            raise InputError(
+                "The parts of an expression are independent, so it cannot be paired. Work out each "
+                "unit's stress and strength, and pair those."
+            )
+        self._assemble(
+            sides,
+            rule,
+            names,
+            paired=self.paired,
+            field=self.field,
+            copula_freedom=self._copula_freedom,
+        )
 
-    def _with_samples(self, samples: dict[str, Any]) -> Self:
-        return replace(self, **samples)
+    def _with_sides(self, sides: dict[str, Any]) -> Self:
+        if isinstance(self._structure.rule, LimitState):
+            sides = {n: self._exchanged(getattr(self, n), sides) for n in ("stress", "strength")}
+        return replace(self, **sides)
+
+
+hide_private_arguments(Problem)
+
+
+def shared_names(shared: Any) -> tuple[str, ...]:
+    return tuple(dict.fromkeys([shared] if isinstance(shared, str) else shared or ()))
+
+
+def named(role: str, given: Iterable[Any], sides: dict[str, Any]) -> list[str]:
+    """Each object's name, after adding to `sides` those that are not there yet."""
+    given = list(given)
+    seen = {id(side) for side in sides.values()}
+    new = list({id(side): side for side in given if id(side) not in seen}.values())
+    for number, side in enumerate(new, 1):
+        sides[role if len(new) == 1 else f"{role}_{number}"] = side
+    names = {id(side): name for name, side in sides.items()}
+    return [names[id(side)] for side in given]
+
+
+def sides_and_rule(stress: Any, strength: Any, ties: str) -> tuple[dict[str, Any], Rule]:
+    """One component's sides by name. Each part of an expression is a side."""
+    if not isinstance(stress, Expression) and not isinstance(strength, Expression):
+        return {"stress": stress, "strength": strength}, OneComponent(ties)
+    sides: dict[str, Any] = {}
+    named("stress", parts_of(stress), sides)
+    named("strength", parts_of(strength), sides)
+    if len(sides) > _MOST_PARTS:
+        raise InputError(f"The sides have {len(sides)} parts, and the most is {_MOST_PARTS}.")
+    for name, part in sides.items():
+        law = part.family if isinstance(part, Sample) else known_family(name, part).law()
+        if law.discrete and (isinstance(part, Sample) or len(law.atoms) != 1):
+            raise InputError(
+                f"An expression needs continuous parts on both sides, and the {name} is counts."
+            )
+    names = {id(part): name for name, part in sides.items()}
+    return sides, LimitState(tree_of(stress, names), tree_of(strength, names))
+
+
+def _one_side_for_each_mode(
+    given: dict[str, Any], rule: Rule
+) -> tuple[dict[str, Any], Rule, dict[str, tuple[str, str]]]:
+    """The sides with a sample's modes in its place, their rule, and each mode's source."""
+    sides: dict[str, Any] = {}
+    modes: dict[str, tuple[str, str]] = {}
+    weakest: dict[str, tuple[str, ...]] = {}
+    for side, one in given.items():
+        if not isinstance(one, Sample) or one.mode is None:
+            sides[side] = one
+            continue
+        if side.startswith("stress"):
+            raise InputError(f"Failure modes belong to a strength, and the {side} sample has them.")
+        weakest[side] = tuple(f"{side}_{plain_name(label)}" for label in one._modes)
+        for name, (label, sample) in zip(weakest[side], one._modes.items(), strict=True):
+            if name in sides or name in given:
+                raise InputError(f"Two modes or parts would be named {name}. Rename one.")
+            sides[name], modes[name] = sample, (side, label)
+    if isinstance(rule, LimitState):
+        trees = {side: reduce(_least, names) for side, names in weakest.items()}
+        return sides, LimitState(rule.stress, substituted(rule.strength, trees)), modes
+    return sides, WeakestMode(rule, tuple(weakest.items())) if modes else rule, modes
+
+
+def _least(first: Tree, second: Tree) -> Tree:
+    return "min", first, second
 
 
 def _family(side: str, given: Any, paired: bool) -> Family:
+    if isinstance(given, Expression):
+        raise InputError(f"The {side} is an expression, which only a single Problem can hold.")
     if isinstance(given, Sample):
         given._check(side, paired)
         return given.family

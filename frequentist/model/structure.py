@@ -1,93 +1,82 @@
 """A model without its data: the families, which parameters they share, and how they give R."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field as default, replace
 from functools import cached_property
-from typing import Protocol
+from typing import Self
 
 import numpy as np
 
 from frequentist.data.design import BATCH_SD, Design
-from frequentist.distributions.families.base import Family
+from frequentist.distributions.families.base import Family, InService
+from frequentist.distributions.families.foreign import known_family
 from frequentist.distributions.laws.base import Law
 from frequentist.distributions.laws.regression import Regression
 from frequentist.distributions.parameters import CORRELATION, POSITIVE, SHIFTS, Domain
-from frequentist.distributions.service import served
-from frequentist.engine import EVENTS, log_odds
+from frequentist.distributions.service import Step, served
 from frequentist.errors import InputError, NotApplicableError
 from frequentist.model.copula import paired_odds
+from frequentist.model.field import FieldRecord, field_log_likelihood
+from frequentist.model.limit_state import LimitState
+from frequentist.model.rules import OneComponent as OneComponent, Rule
 from frequentist.numerics.arrays import Array
+from frequentist.numerics.normal_mean import refined
+from frequentist.numerics.special import log1mexp, softplus
 
 DEPENDENCE = "correlation"
-
-
-class Rule(Protocol):
-    """How the sides' laws give R. Rules are frozen dataclasses, so they compare and pickle."""
-
-    @property
-    def event(self) -> str: ...
-
-    @property
-    def pairs(self) -> tuple[tuple[str, str], ...]:
-        """The names of each stress and strength that meet."""
-
-    @property
-    def has_corners(self) -> bool:
-        """Whether R can turn from one side's parameters to another's, as a weakest link does."""
-
-    def log_odds(self, laws: Mapping[str, Law]) -> Array: ...
-
-
-@dataclass(frozen=True)
-class OneComponent:
-    ties: str = "fail"
-    has_corners = False
-    pairs = (("stress", "strength"),)
-
-    @property
-    def event(self) -> str:
-        return EVENTS[self.ties]
-
-    def log_odds(self, laws: Mapping[str, Law]) -> Array:
-        return log_odds(laws["stress"], laws["strength"], self.ties)
 
 
 @dataclass(frozen=True, eq=False)
 class Structure:
     """A side has one law for its data, and one in service. Only the second gives R.
 
-    `shared` names parameters that the sides "stress" and "strength" have in common. `designs`
-    holds only the sides that have more than a family.
+    Attributes:
+        families: By side. Each part of an expression and each failure mode is a side.
+        rule: How the sides' laws in service give R.
+        shared: The parameters that all the sampled sides have in common.
+        designs: Only for the sides that have more than a family.
+        paired: Whether a copula joins the stress and the strength.
+        modes: For each side that is a failure mode, the name of its sample and its own label.
+        same_batch: Whether all the strengths in service come from one batch.
+        field: A field record, which is a term of the likelihood.
+        as_built: The structure that the record is of, where this one has been redesigned.
+        copula_freedom: Where finite, R is under Student's copula with these degrees of freedom.
     """
 
     families: dict[str, Family]
     rule: Rule
     shared: tuple[str, ...] = ()
-    designs: dict[str, Design] = field(default_factory=dict)
+    designs: dict[str, Design] = default(default_factory=dict)
     paired: bool = False
+    modes: dict[str, tuple[str, str]] = default(default_factory=dict)
+    same_batch: bool = False
+    field: FieldRecord | None = None
+    as_built: "Structure | None" = None
+    copula_freedom: float = np.inf
 
     def __post_init__(self) -> None:
         if not self.shared:
             return
-        stress, strength = self.families["stress"], self.families["strength"]
-        if type(stress) is not type(strength):
-            raise InputError(
-                f"Only two samples of one family can share a parameter, not {stress!r} and "
-                f"{strength!r}. Leave out shared."
+        families = [self.families[side] for side in self.sampled]
+        if len(families) < 2 or len(set(map(type, families))) > 1:
+            found = " and ".join(
+                map(repr, self.families.values() if len(families) < 2 else families)
             )
-        for name in self.shared:
-            if name not in stress.unknown or name not in strength.unknown:
-                choices = [n for n in stress.unknown if n in strength.unknown]
-                raise InputError(
-                    f"{name!r} cannot be shared: it must be estimated on both sides. "
-                    f"Here that holds for {', '.join(choices) or 'no parameter'}."
-                )
-        if set(self.shared) == {*stress.unknown, *strength.unknown}:
+            raise InputError(
+                f"Only samples of one family can share a parameter, not {found}. Leave out shared."
+            )
+        common = [name for name in families[0].unknown if all(name in f.unknown for f in families)]
+        for name in (name for name in self.shared if name not in common):
+            raise InputError(
+                f"{name!r} cannot be shared: it must be estimated on every side. "
+                f"Here that holds for {', '.join(common) or 'no parameter'}."
+            )
+        if all(set(self.shared) == set(family.unknown) for family in families):
             raise InputError("With every unknown shared, the sides cannot differ. Share fewer.")
 
     def name(self, side: str, parameter: str) -> str:
-        """The one name under which an unknown is estimated. A shared one takes the stress's."""
-        return f"{'stress' if parameter in self.shared else side}_{parameter}"
+        """The one name under which an unknown is estimated. A shared one takes the first side's."""
+        return f"{self.sampled[0] if parameter in self.shared else side}_{parameter}"
 
     def design(self, side: str) -> Design:
         return self.designs.get(side, _NO_DESIGN)
@@ -117,13 +106,33 @@ class Structure:
     @property
     def groups(self) -> list[list[str]]:
         """The sampled sides, in sets whose likelihoods have no unknown in common."""
-        return [self.sampled] if self.shared or self.paired else [[s] for s in self.sampled]
+        joined = self.shared or self.paired or self.field
+        return [self.sampled] if joined else [[side] for side in self.sampled]
+
+    @property
+    def loads(self) -> frozenset[str]:
+        """The sides whose rise lowers R."""
+        if isinstance(self.rule, LimitState):
+            return self.rule.loads
+        return frozenset(stress for stress, _ in self.rule.pairs)
+
+    @property
+    def ignores_origin(self) -> bool:
+        """Whether R and the likelihood stay the same when every side is moved by one amount."""
+        has_steps = any(design.steps for design in self.designs.values())
+        return not (has_steps or self.field or isinstance(self.rule, LimitState))
 
     @property
     def complication(self) -> str | None:
         """Why R is not simply the rule applied to the families' laws, as a clause; or None."""
         if self.paired:
             return "stress and strength are paired"
+        if self.field:
+            return "there is a field record"
+        if isinstance(self.rule, LimitState):
+            return "a side is made of parts"
+        if self.modes:
+            return "the strength has failure modes"
         for side, design in self.designs.items():
             if design.steps:
                 return f"the {side} in service is not the one measured ({design.steps[0]})"
@@ -165,8 +174,74 @@ class Structure:
         if self.paired:
             with np.errstate(all="ignore"):
                 steps = [self.design(side).steps for side in self.families]
-                return paired_odds(list(self.laws(free).values()), steps, free[DEPENDENCE])
+                laws = list(self.laws(free).values())
+                return paired_odds(laws, steps, free[DEPENDENCE], self.copula_freedom)
+        if self.same_batch and any(
+            self.design(s).batched for s in self.families.keys() - self.loads
+        ):
+            return self._in_one_batch(free)
         return self.rule.log_odds(self.service_laws(free))
+
+    @np.errstate(all="ignore")
+    def _in_one_batch(self, free: Mapping[str, Array]) -> Array:
+        """The log-odds of the mean of R given the batch, over one effect for all the strengths."""
+        shape = np.broadcast_shapes(*map(np.shape, free.values()))
+        flat = {name: np.broadcast_to(x, shape).ravel() for name, x in free.items()}
+
+        def given(z: Array, rows: Array) -> Array:
+            part, laws = {name: x[rows] for name, x in flat.items()}, {}
+            for side, family in self.families.items():
+                law = self.law(side, part)
+                if (
+                    isinstance(law, Regression)
+                    and law.batch_sd is not None
+                    and side not in self.loads
+                ):
+                    law = law.moved(family.effect_sign * law.batch_sd * z)
+                    laws[side] = served(law, self.design(side).steps)
+                else:
+                    laws[side] = self.service_law(side, part)
+            return self.rule.log_odds(laws)
+
+        every = np.arange(int(np.prod(shape)))
+        way = np.where(given(0.0, every) > 0, 1, -1)
+        rarer = refined(
+            lambda z, rows: np.fmax(-softplus(way[rows] * given(z, rows)), -np.inf), every.size
+        )
+        odds = way * (log1mexp(rarer) - rarer)
+        return np.where(np.isnan(sum(flat.values())), np.nan, odds).reshape(shape)
+
+    def field_log_likelihood(self, free: Mapping[str, Array]) -> Array:
+        """The field record's term; 0 with none."""
+        if not self.field:
+            return 0.0
+        return field_log_likelihood(self.field, (self.as_built or self).log_odds(free))
+
+    def loaded(self, load: float) -> Self:
+        """With a fixed load in place of the side "stress"."""
+        return replace(self, families=self.families | {"stress": known_family("stress", load)})
+
+    def strengthened(self, factor: float) -> Self:
+        """With every strength multiplied, as the last step into service."""
+        if isinstance(self.rule, LimitState):
+            return replace(
+                self, rule=replace(self.rule, strength=("*", factor, self.rule.strength))
+            )
+        families, designs, step = dict(self.families), dict(self.designs), Step("times", (factor,))
+        for side in {strength for _, strength in self.rule.pairs}:
+            family, design = families[side], self.design(side)
+            law = None if family.unknown else family.law()
+            if law and len(law.atoms) == 1:
+                families[side] = known_family(side, float(law.atoms[0][0] * factor))
+            elif (law or family).discrete:
+                raise NotApplicableError(
+                    "No design factor: counts cannot be multiplied by a factor."
+                )
+            elif law:
+                families[side] = InService(family, (*designs.pop(side, design).steps, step))
+            else:
+                designs[side] = replace(design, steps=(*design.steps, step))
+        return replace(self, families=families, designs=designs)
 
     def check_representable(self, free: Mapping[str, Array]) -> None:
         """Refuses typical values that a float cannot hold, as a Gompertz rate of exp(-1000)."""

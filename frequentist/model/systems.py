@@ -2,19 +2,19 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 from scipy.special import expit
 
 from frequentist.arguments import whole_number
-from frequentist.data.sample import Sample
 from frequentist.distributions.laws.base import Law
 from frequentist.distributions.laws.ranked import Ranked, RankedCount
 from frequentist.engine import Ties, check_ties, log_odds
-from frequentist.errors import InputError
-from frequentist.model.problem import Model, Problem, choices_of
+from frequentist.errors import InputError, NotApplicableError
+from frequentist.model.problem import Model, Problem, choices_of, named, shared_names
+from frequentist.model.rules import WeakestMode
 from frequentist.numerics.arrays import Array
 from frequentist.numerics.special import log1mexp, softplus
 
@@ -76,16 +76,14 @@ class System(Model):
     def reliability(self, params: Mapping[str, Any] | None = None) -> Array:
         """The system's R. With every parameter known, it needs no `params`."""
         with np.errstate(all="ignore"):
-            return expit(self._structure.rule.log_odds(self._laws(params)))
+            return expit(self._structure.log_odds(self._free(params)))
 
     def failure_probability(self, params: Mapping[str, Any] | None = None) -> Array:
+        """1 - R, with its own digits however small it is."""
         with np.errstate(all="ignore"):
-            return expit(-self._structure.rule.log_odds(self._laws(params)))
+            return expit(-self._structure.log_odds(self._free(params)))
 
-    def _exchanged(self, side: Any, samples: dict[str, Sample]) -> Any:
-        return next((new for name, new in samples.items() if self._samples[name] is side), side)
-
-    def _laws(self, params: Mapping[str, Any] | None) -> dict[str, Law]:
+    def _free(self, params: Mapping[str, Any] | None) -> dict[str, Array]:
         for side, choice in choices_of(self).items():
             raise choice.refusal(side)
         structure, free = self._structure, {}
@@ -97,7 +95,7 @@ class System(Model):
                     value = np.asarray(params[structure.name(side, name)])  # type: ignore[index]
                     value = family._checked(name, value) if name in family.domains else value
                     free[structure.name(side, name)] = domain.to_free(value)
-            return structure.service_laws(free)
+        return free
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +106,12 @@ class Standby(System):
     so its uncertainty. Distinct sides are named `stress_1`, `stress_2` and so on, in order of
     appearance, or just `stress` if there is one.
 
+    Args:
+        components: One `Problem` for each.
+        shared: Parameters with one value for all the samples, such as ("shape",).
+        same_batch: Whether the components come from one batch, and so are weak together. Without
+            it, each of a sample with batches comes from a batch of its own.
+
     >>> import frequentist as fq
     >>> part = fq.Problem(fq.Exponential(rate=9), fq.Exponential(rate=1))
     >>> print(round(fq.Standby([part, part]).reliability(), 6))
@@ -115,38 +119,53 @@ class Standby(System):
     """
 
     components: Iterable[Problem]
+    _: KW_ONLY
+    shared: Iterable[str] = ()
+    same_batch: bool = False
 
     def __post_init__(self) -> None:
         given = self.components
         parts = vars(self)["components"] = tuple(given) if isinstance(given, Iterable) else ()
         if not parts or not all(isinstance(part, Problem) for part in parts):
             raise InputError("A Standby takes a list of one or more Problems, one per component.")
-        if any(part.paired for part in parts):
-            raise InputError("A Standby cannot hold a paired Problem.")
+        if any(part.paired or part.field for part in parts):
+            raise InputError("A Standby cannot hold a paired Problem, or one with a field record.")
         sides: dict[str, Any] = {}
-        stresses = _named("stress", [part.stress for part in parts], sides)
-        strengths = _named("strength", [part.strength for part in parts], sides)
+        stresses = named("stress", [part.stress for part in parts], sides)
+        strengths = named("strength", [part.strength for part in parts], sides)
         shared = {tuple(part.shared) for part in parts}
         if any(shared) and (len(shared) > 1 or list(sides) != ["stress", "strength"]):
             raise InputError(
-                "Components can have shared parameters only if they are all the same Problem."
+                "Components can have shared parameters only if they are all the same Problem. "
+                "To share one among all the samples, give shared= to the Standby."
             )
         ties = [part.ties for part in parts]
         rule = StandbyRule(tuple(zip(stresses, strengths, ties, strict=True)))
-        self._assemble(sides, rule, shared.pop())
+        vars(self)["shared"] = shared_names(self.shared)
+        names = shared_names([*shared.pop(), *self.shared])
+        self._assemble(sides, rule, names, same_batch=bool(self.same_batch))
 
-    def _with_samples(self, samples: dict[str, Any]) -> Self:
+    def _with_sides(self, sides: dict[str, Any]) -> Self:
         def changed(part: Problem) -> Problem:
-            stress, strength = (self._exchanged(s, samples) for s in (part.stress, part.strength))
+            stress, strength = (self._exchanged(s, sides) for s in (part.stress, part.strength))
             return replace(part, stress=stress, strength=strength)
 
         return replace(self, components=map(changed, self.components))
 
     def contributions(self, params: Mapping[str, Any] | None = None) -> Array:
         """The probability that each component is the one that holds. They add up to R."""
+        if self.same_batch:
+            raise NotApplicableError(
+                "No contributions: components of one batch are not independent."
+            )
         rule: Any = self._structure.rule
         with np.errstate(all="ignore"):
-            odds = rule.each(self._laws(params))
+            laws = self._structure.service_laws(self._free(params))
+            odds = (
+                rule.rule.each(rule.merged(laws))
+                if isinstance(rule, WeakestMode)
+                else rule.each(laws)
+            )
         all_failed = np.cumprod(expit(-odds), axis=-1)[..., :-1]
         return expit(odds) * np.concatenate([np.ones_like(odds[..., :1]), all_failed], axis=-1)
 
@@ -158,6 +177,12 @@ class SOutOfK(System):
     s = k is a series system and s = 1 a parallel one. `strengths` lists one side per component;
     `[sample] * 4` is four components whose parameters all come from one sample.
 
+    Args:
+        ties: As in `Problem`.
+        shared: Parameters with one value for all the samples, such as ("shape",).
+        same_batch: Whether the components come from one batch, and so are weak together. Without
+            it, each of a sample with batches comes from a batch of its own.
+
     >>> import frequentist as fq
     >>> series = fq.SOutOfK(3, fq.Normal(0, 1), [fq.Normal(0, 1)] * 3)
     >>> print(round(series.reliability(), 6))
@@ -168,6 +193,9 @@ class SOutOfK(System):
     stress: Any
     strengths: Iterable[Any]
     ties: Ties = "fail"
+    _: KW_ONLY
+    shared: Iterable[str] = ()
+    same_batch: bool = False
 
     def __post_init__(self) -> None:
         check_ties(self.ties)
@@ -178,25 +206,17 @@ class SOutOfK(System):
         if whole_number("s", self.s) > len(parts):
             raise InputError(f"s = {self.s} is more than the {len(parts)} strengths given.")
         sides = {"stress": self.stress}
-        names = _named("strength", parts, sides)
-        self._assemble(sides, OutOfRule(int(self.s), tuple(names), self.ties))
+        names = named("strength", parts, sides)
+        shared = vars(self)["shared"] = shared_names(self.shared)
+        rule = OutOfRule(int(self.s), tuple(names), self.ties)
+        self._assemble(sides, rule, shared, same_batch=bool(self.same_batch))
         structure, first = self._structure, {s: c.families[0] for s, c in choices_of(self).items()}
         structure = replace(structure, families=structure.families | first)
         laws = structure.service_laws(dict.fromkeys(structure.domains, 0.0))
+        names = [strength for _, strength in structure.rule.pairs]
         if len({laws[name].discrete for name in names}) > 1 or any(laws[n].atoms for n in names):
             raise InputError("The strengths must be all continuous, or all counts.")
 
-    def _with_samples(self, samples: dict[str, Any]) -> Self:
-        stress, *strengths = (self._exchanged(s, samples) for s in (self.stress, *self.strengths))
+    def _with_sides(self, sides: dict[str, Any]) -> Self:
+        stress, *strengths = (self._exchanged(s, sides) for s in (self.stress, *self.strengths))
         return replace(self, stress=stress, strengths=strengths)
-
-
-def _named(role: str, given: Iterable[Any], sides: dict[str, Any]) -> list[str]:
-    """Each object's name, after adding to `sides` those that are not there yet."""
-    given = list(given)
-    seen = {id(side) for side in sides.values()}
-    new = list({id(side): side for side in given if id(side) not in seen}.values())
-    for number, side in enumerate(new, 1):
-        sides[role if len(new) == 1 else f"{role}_{number}"] = side
-    names = {id(side): name for name, side in sides.items()}
-    return [names[id(side)] for side in given]

@@ -26,7 +26,7 @@ from frequentist.distributions.parameters import (
     Domain,
     Edge,
 )
-from frequentist.distributions.service import Serviceable, Step, served
+from frequentist.distributions.service import Serviceable, Step, check_possible, served
 from frequentist.distributions.summaries.base import Sufficient
 from frequentist.errors import InputError, unknown_name
 from frequentist.numerics.arrays import Array
@@ -347,6 +347,7 @@ class InService(Family):
     @np.errstate(all="ignore")
     def __post_init__(self) -> None:
         law = self.family.law()
+        check_possible(self.steps, -np.inf, np.inf, law.discrete)
         for step in self.steps:
             before, law = law, step.apply(law)
             if isinstance(law, Within) and np.any(before.log_between(law.low, law.high) == -np.inf):

@@ -91,8 +91,8 @@ def test_an_exact_bound_survives_the_steps():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: STRENGTH.largest_of(2.5), "whole number"),
-        (lambda: STRENGTH.smallest_of(0), "at least 1"),
+        (lambda: STRENGTH.largest_of("2"), "finite count above 0"),
+        (lambda: STRENGTH.smallest_of(0), "above 0, not 0"),
         (lambda: STRENGTH.times(-1), "above 0"),
         (lambda: STRENGTH.within(), "needs a low limit"),
         (lambda: STRENGTH.within(5, 3), "low < high"),
