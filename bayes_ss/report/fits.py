@@ -1,6 +1,6 @@
 """Each sample against its family, as pictures and tests."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache, partial
 from typing import Any
 
@@ -25,18 +25,19 @@ def fits(
     level: float,
     labels: Mapping[str, str],
 ) -> Iterator[dict[str, Any]]:
+    """Each sample's name, family, pictures and tests of fit."""
     fitted = cache(partial(Fitted.of, posterior or problem))
 
-    def on_paper(axes: Axes, side: str) -> None:
-        draw_probability(axes, fitted(), side, level, labels)
+    def drawn(draw: Callable[..., None], side: str, axes: Axes) -> None:
+        draw(axes, fitted(), side, level, labels)
 
     for side, sample in samples_of(problem).items():
         drawings: dict[str, Any] = {}
         if not sample._summary:
-            drawings["on its family's probability paper"] = partial(on_paper, side=side)
+            drawings["on its family's probability paper"] = partial(drawn, draw_probability, side)
         if sample.batch is not None or sample.covariates:
             by = " and ".join(["batch"] * (sample.batch is not None) + [*(sample.covariates or ())])
-            drawings[f"by {by}"] = partial(draw_groups, side=side, sample=sample, labels=labels)
+            drawings[f"by {by}"] = partial(drawn, draw_groups, side)
         elif posterior and not sample._summary:
             drawings["against the model's predictions"] = partial(
                 draw_predictive, posterior=posterior, side=side, level=level, labels=labels

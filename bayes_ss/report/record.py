@@ -26,9 +26,14 @@ from frequentist.numerics.arrays import Array
 _MOST_LISTED, _EXCERPT = 1000, 100
 _PACKAGES = ("numpy", "scipy", "pymc", "pytensor", "nutpie", "numba", "arviz", "matplotlib")
 _STEPS = {
-    "largest_of": "the largest of {:,.0f}",
-    "smallest_of": "the smallest of {:,.0f}",
+    "largest_of": "the largest of {:,.15g}",
+    "smallest_of": "the smallest of {:,.15g}",
     "times": "times {:.15g}",
+}
+_TRENDS = {
+    "quadratic": "quadratic in {}",
+    "log": "linear in the log of {}",
+    "reciprocal": "linear in 1 / {}",
 }
 
 type Facts = Iterator[tuple[str, str]]
@@ -78,7 +83,10 @@ def _design(sample: Sample) -> str:
         parts.append("screened row by row" if by_row else f"seen {_range(*sample.truncated)}")
     service = ["from a new batch"] * (observations.batch is not None)
     service += [f"at {name} = {_number(value)}" for name, value in sample._at.items()]
-    if sample.covariates and not sample.family.discrete:
+    parts += [_TRENDS[trend].format(name) for name, trend in (sample.trend or {}).items()]
+    if sample.spread_by:
+        parts.append(f"a spread that changes with {' and '.join(sample.spread_by)}")
+    elif sample.covariates and not sample.family.discrete:
         parts.append("one spread for all conditions")
     service += map(_step, sample._steps)
     return ", ".join(parts) + f"; in service {', '.join(service)}" * bool(service)

@@ -16,10 +16,10 @@ from bayes_ss.progress import progress_bar
 from bayes_ss.studies.sensitivity.conflict import free_draws
 from bayes_ss.studies.sweeps import Sweep, sweep_of
 from frequentist.arguments import scores
-from frequentist.checks.cautions import ScatterWarning, cautions
+from frequentist.assumptions import notes_of, warn_of
+from frequentist.checks import checks_of, unchecked
 from frequentist.choice import announcements, combinations, in_words, naming
-from frequentist.doubts import collected, warn
-from frequentist.errors import ExtrapolationWarning, InputError, NotApplicableError
+from frequentist.errors import InputError, NotApplicableError
 from frequentist.intervals import limits, notes_on
 from frequentist.intervals.options import POINTS_FOR_ONE, Options
 from frequentist.model.problem import Model
@@ -86,7 +86,7 @@ def reliability_curve(
     curves: dict[str, _Curve] = {}
     errors: dict[str, InputError] = {}
     # The model's own condition is not on the curve.
-    with collected(ExtrapolationWarning), collected(ScatterWarning):
+    with unchecked():
         try:
             given = source if isinstance(source, Posterior) else None
             posterior = given or fit(model, prior, QUICKEST, rng=rng)
@@ -100,14 +100,7 @@ def reliability_curve(
             errors["frequentist"] = error
     if not curves:
         raise errors["frequentist"]
-    for doubt in (outside := sweep.doubts(model)):
-        warn(doubt, ExtrapolationWarning, stacklevel=3)
-    likeliest = combinations(model)[0].model if "frequentist" in curves else model
-    for doubt in (uneven := dict.fromkeys(sweep.uneven(likeliest))):
-        warn(doubt, ScatterWarning, stacklevel=3)
-    of_a_point = ExtrapolationWarning, ScatterWarning
-    own = {caution.message for caution in cautions(model) if caution.category in of_a_point}
-    notes = [*outside, *uneven]
+    notes, own = [*warn_of(sweep.checks(model), stacklevel=4)], notes_of(checks_of(model))
     notes += [note for one in curves.values() for note in one.notes if note not in own]
     notes += [f"No {school} curve: {error}" for school, error in errors.items()]
 

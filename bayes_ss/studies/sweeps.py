@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from frequentist.arguments import whole_number
-from frequentist.checks.cautions import ScatterWarning, cautions
-from frequentist.data.sample import Sample
+from frequentist.assumptions import Check
+from frequentist.checks import checks_of
+from frequentist.data.sample import Sample, predictor_terms
 from frequentist.design.search import with_structure
 from frequentist.distributions.families.base import InService
 from frequentist.distributions.laws.base import Law
@@ -20,12 +21,16 @@ from frequentist.model.problem import Model, samples_of
 from frequentist.model.structure import Structure
 from frequentist.numerics.arrays import Array
 
+type Terms = dict[str, Array]
+
 LOADS = "largest_of"
 _ACROSS_THE_RANGE = 9
 
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
+    """The points of a curve, and the model at each."""
+
     values: Array
 
     def structure(self, model: Model, value: Any) -> Structure:
@@ -37,22 +42,16 @@ class Sweep:
         raise NotImplementedError
 
     def outside(self, model: Model) -> Array:
+        """Whether each value lies beyond the tested range."""
         return np.zeros(len(self.values), dtype=bool)
 
-    def doubts(self, model: Model) -> list[str]:
-        """Where the curve rests on conditions that were not tested."""
-        return _of_kind(model, ExtrapolationWarning)
-
-    def uneven(self, model: Model) -> list[str]:
-        """Where on the curve the values scatter more than its one spread allows."""
-        return _of_kind(model, ScatterWarning)
-
-
-def _of_kind(model: Model, category: type[Warning]) -> list[str]:
-    return [caution.message for caution in cautions(model) if caution.category is category]
+    def checks(self, model: Model) -> list[Check]:
+        """The assumptions of the whole curve."""
+        return list(checks_of(model))
 
 
 def sweep_of(model: Model, over: str, values: Any) -> Sweep:
+    """The sweep over a covariate or over the number of loads, with its values checked."""
     names = [name for sample in samples_of(model).values() for name in sample.covariates or ()]
     if over not in (*names, LOADS):
         raise unknown_name("covariate or count", over, [*dict.fromkeys(names), LOADS])
@@ -123,14 +122,26 @@ def _counted(steps: tuple[Step, ...], count: float) -> tuple[Step, ...]:
 
 @dataclass(frozen=True, eq=False)
 class _Elsewhere(Structure):
-    """In service at another condition, which lies `away` from the model's: by side and slope."""
+    """The model in service at another condition.
 
-    away: dict[str, dict[str, float]] = field(default_factory=dict)
+    `away` holds, by side, what multiplies each slope there: in the location, and in the spread.
+    """
+
+    away: dict[str, tuple[Terms, Terms]] = field(default_factory=dict)
 
     def moved(self, side: str, free: Mapping[str, Array]) -> dict[str, Array]:
-        shift = sum(far * free[self.name(side, n)] for n, far in self.away.get(side, {}).items())
-        effect_parameter = self.name(side, self.families[side].effect_parameter)
-        return {name: x + shift if name == effect_parameter else x for name, x in free.items()}
+        """The unknowns, with the side's location and spread as they are at that condition."""
+        family, moved = self.families[side], dict(free)
+        location, spread = self.away.get(side, ({}, {}))
+        for parameter, sign, terms in (
+            (family.effect_parameter, 1, location),
+            (family.spread_parameter, family.spread_sign, spread),
+        ):
+            if terms:
+                name = self.name(side, parameter)
+                shift = sum(term * free[self.name(side, n)] for n, term in terms.items())
+                moved[name] = moved[name] + sign * shift
+        return moved
 
     def law(self, side: str, free: Mapping[str, Array]) -> Law:
         return super().law(side, self.moved(side, free))
@@ -141,13 +152,8 @@ class _Condition(Sweep):
     name: str
 
     def structure(self, model: Model, value: Any) -> _Elsewhere:
-        away = {}
-        for side, sample in _having(model, self.name).items():
-            own = sample._at[self.name]
-            if isinstance(own, str):
-                away[side] = {} if value == own else {f"{self.name}[{value}]": 1.0}
-            else:
-                away[side] = {self.name: value - own}
+        having = _having(model, self.name).items()
+        away = {side: predictor_terms(one, self.name, np.array(value)) for side, one in having}
         parts = {part.name: getattr(model._structure, part.name) for part in fields(Structure)}
         return _Elsewhere(**parts, away=away)
 
@@ -158,6 +164,8 @@ class _Condition(Sweep):
         movable &= all(
             one.family.is_group and not one.truncated for one in samples_of(model).values()
         )
+        # A curve's or a spread's slopes would have to move too.
+        movable &= not any(one.trend or one.spread_by for one in sides.values())
         for value in self.values:
             here = _at(model, self.name, value)
             fit = fit_for(here, "auto")
@@ -180,17 +188,16 @@ class _Condition(Sweep):
         )
         return np.any([super().outside(model), *beyond], axis=0)
 
-    def uneven(self, model: Model) -> list[str]:
-        ends = self.values[[0, -1]] if self.values.dtype.kind == "f" else self.values
-        return [m for end in ends for m in _of_kind(_at(model, self.name, end), ScatterWarning)]
-
-    def doubts(self, model: Model) -> list[str]:
-        sides = _having(model, self.name).items()
-        tested = {s: one.at({self.name: one.covariates[self.name][0]}) for s, one in sides}
-        held = super().doubts(model._with_samples(tested))  # of the other covariates
-        return held + [
-            f"The curve goes beyond the {side}'s tested range of {self.name}, {low:g} to {high:g}. "
-            "There it rests on a straight line that no test checks."
-            for side, (low, high) in self._ranges(model).items()
-            if self.values[0] < low or self.values[-1] > high
-        ]
+    def checks(self, model: Model) -> list[Check]:
+        """Those at each category, or at the curve's ends as far as the tests reach."""
+        ends, beyond = self.values, []
+        for side, (low, high) in self._ranges(model).items():
+            ends = ends[[0, -1]].clip(low, high)
+            if self.values[0] < low or self.values[-1] > high:
+                message = (
+                    f"The curve goes beyond the {side}'s tested range of {self.name}, {low:g} to "
+                    f"{high:g}. There it rests on a trend that no test checks."
+                )
+                failed = Check(name="range", side=side, status="failed", message=message)
+                beyond.append(replace(failed, category=ExtrapolationWarning))
+        return [*beyond, *(one for end in ends for one in checks_of(_at(model, self.name, end)))]

@@ -164,13 +164,26 @@ def test_a_summary_has_no_plot_and_spares_the_other_side():
 
 def test_groups_show_every_value_at_its_condition():
     sample = DESIGNS["batches"].strength
-    axes = drawing(draw_groups, "strength", sample, None)
+    axes = drawing(draw_groups, DESIGNS["batches"], "strength", 0.95, None)
     x, y = np.hstack([one.get_data() for one in axes.lines if one.get_gid() == "data"])
-    ticks = np.array([float(tick.get_text()) for tick in axes.get_xticklabels()])
-    shown = sorted(zip(ticks[np.round(x).astype(int)], y, strict=True))
+    shown = sorted(zip(np.round(x / 10) * 10, y, strict=True))
     assert shown == sorted(zip(sample.covariates["heat"], sample.values, strict=True))
     with pytest.raises(ss.NotApplicableError, match="neither batches nor covariates"):
-        drawing(draw_groups, "strength", DESIGNS["plain"].strength, None)
+        drawing(draw_groups, DESIGNS["plain"], "strength", 0.95, None)
+
+
+def test_the_curve_by_condition_is_the_least_squares_parabola_with_its_t_band():
+    age = np.repeat([0.0, 5, 10, 15, 20], 4)
+    values = 500 - 0.3 * age**2 + np.random.default_rng(1).normal(0, 10, 20)
+    tests = ss.Sample(values, "normal", covariates={"age": age}, trend={"age": "quadratic"})
+    axes = drawing(draw_groups, ss.Problem(300, tests.at(age=22)), "strength", 0.95, None)
+    ((x, y),) = (one.get_data() for one in axes.lines if one.get_gid() == "fitted")
+    parabola, covariance = np.polyfit(age, values, 2, cov=True)
+    np.testing.assert_allclose(y, np.polyval(parabola, x), rtol=1e-6)
+    (band,) = (one.get_paths()[0].vertices for one in axes.collections if one.get_gid() == "band")
+    row = np.array([22**2, 22, 1])
+    width = 2 * stats.t.ppf(0.975, 17) * np.sqrt(row @ covariance @ row)
+    assert np.ptp(band[band[:, 0] == 22, 1]) == pytest.approx(width, rel=0.1)  # from 1,000 draws
 
 
 def test_users_text_stays_text():
@@ -182,7 +195,7 @@ def test_users_text_stays_text():
         covariates={"$\\no{$": text},
     )
     sample = sample.at({"$\\no{$": "$x$"})
-    axes = drawing(draw_groups, "strength", sample, None)
+    axes = drawing(draw_groups, ss.Problem(0, sample), "strength", 0.95, None)
     axes.figure.draw_without_rendering()
     assert axes.get_xticklabels()[1].get_text() == r"\$x\$"
     ss.plot_fit(ss.Problem(0, sample)).draw_without_rendering()

@@ -53,6 +53,20 @@ def test_over_categories_with_a_choice_of_family():
     pyplot.close()
 
 
+def test_names_and_categories_may_hold_the_marks_that_xarray_reserves():
+    kinds = {"load/area": [f"R=1:{x:.0f}/s" for x in HEAT]}
+    tests = ss.Sample(VALUES, "normal", covariates=kinds).at({"load/area": "R=1:20/s"})
+    curve = ss.reliability_curve(problem := ss.Problem(55, tests), "load/area", rng=1)
+    check(curve, "R=1:100/s", moved(problem, **{"load/area": "R=1:100/s"}))
+
+
+@pytest.mark.parametrize("trend", ["quadratic", "reciprocal"])
+def test_a_curve_follows_the_trend_and_the_spread(trend):
+    design = {"covariates": {"heat": HEAT}, "trend": {"heat": trend}, "spread_by": ["heat"]}
+    problem = ss.Problem(55, ss.Sample(VALUES, "weibull", **design).at(heat=30))
+    check(ss.reliability_curve(problem, "heat", [40, 90], rng=1), 90, moved(problem, heat=90))
+
+
 def test_a_condition_moves_both_sides_of_pairs():
     loads = ss.Sample(VALUES[::-1] / 3 + HEAT / 4, "normal", covariates={"heat": HEAT})
     at = [ss.Problem(loads.at(heat=x), HEATED.strength.at(heat=x), paired=True) for x in (20, 90)]
