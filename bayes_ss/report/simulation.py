@@ -7,6 +7,7 @@ from typing import Any
 import xarray as xr
 
 from bayes_ss.formatting import percent, reliability
+from bayes_ss.studies.simulation.from_model import size_name
 from bayes_ss.studies.simulation.planning import Plan
 from bayes_ss.studies.simulation.study import FIGURES
 
@@ -20,6 +21,7 @@ def cells(study: xr.Dataset) -> list[dict[str, Any]]:
 
 
 def study_text(study: xr.Dataset) -> str:
+    """The settings, and then one table for each cell."""
     about = study.attrs
     sides = " and ".join(f"{about[side]} {side}" for side in about["sides"].split(", "))
     lines = [
@@ -50,21 +52,27 @@ def study_text(study: xr.Dataset) -> str:
 
 
 def plan_text(plan: Plan) -> str:
-    sizes = (("stress", "n", plan.n), ("strength", "m", plan.m))
-    batches = {side: f", in {count} batches" for side, count in plan.batches.items()}
-    return "\n".join(
-        [
-            f"Goal: {plan.goal}, with the {percent(plan.level)} {plan.side} {plan.method} interval",
-            *(
-                f"{side.capitalize()} sample: {name} = {size}{batches.get(side, '')}"
-                for side, name, size in sizes
-                if size
-            ),
-            f"Achieved: {_measured(plan.achieved, plan.mcse)}, with its Monte Carlo error",
-            f"Coverage: {plan.coverage:.3f}, from {plan.replicates:,} replicates, of which "
-            f"{plan.failures:,} failed; seed {plan.seed}",
-        ]
-    )
+    """The sizes, and the analysis for which they hold."""
+    lines = [
+        f"Goal: {plan.goal}, with the {percent(plan.level)} {plan.side} {plan.method} interval"
+    ]
+    for side, size in plan.sizes.items():
+        line = f"{side.capitalize()} sample: {size_name(side)} = {size}"
+        if side in plan.batches:
+            line += f", in {plan.batches[side]} batches"
+        if plan.without_evidence:
+            line += f" ({plan.without_evidence[side]} without the evidence)"
+        lines.append(f"{line}, analysed as {plan.families[side]}")
+    lines += [
+        f"Achieved: {_measured(plan.achieved, plan.mcse)}, with its Monte Carlo error",
+        f"Coverage: {plan.coverage:.3f}, from {plan.replicates:,} replicates, of which "
+        f"{plan.failures:,} failed; seed {plan.seed}",
+    ]
+    if all(family.startswith("AnyOf") for family in plan.families.values()):
+        lines.append("Naming the family takes fewer units, if you can justify it: --family true.")
+    else:
+        lines.append("The plan holds only for a report that is told these families.")
+    return "\n".join(lines)
 
 
 def _measured(value: float, error: float) -> str:

@@ -31,6 +31,7 @@ from frequentist.model.problem import Model
 MOST_VALUES = 2_000_000  # in one replicate
 _FEWEST_IN_TAIL = 5
 _TRIALS = 4  # as one data set may have nothing censored, or be refused
+_BEST_OF = 8  # as a failure mode may be rare, or a value outside the family that is fitted
 
 
 def method_names(methods: object) -> tuple[str, ...]:
@@ -75,7 +76,7 @@ def check(study: Study, setting: Setting) -> None:
         )
     with np.errstate(all="ignore"), collected(), unchecked():
         _check_censoring(setting)
-        _check_sizes(study, _best_case(setting))
+        _check_best_case(study, setting)
         rng = np.random.default_rng(0)
         trial = SimulatedData.draw(setting, rng, 1 if setting.plain else _TRIALS)
         for name in study.methods:
@@ -105,8 +106,8 @@ def _check_censoring(setting: Setting) -> None:
             )
 
 
-def _best_case(setting: Setting) -> Model:
-    """Data that leave a parameter undetermined only if every replicate would."""
+def _check_best_case(study: Study, setting: Setting) -> None:
+    """Refuses sizes that leave a parameter undetermined even in data with no bad luck."""
     tests, stand_ins = {}, {}
     for side, test in setting.tests.items():
         fixed, family = test.censoring and test.censoring.at_failures, test.sample.family
@@ -114,14 +115,13 @@ def _best_case(setting: Setting) -> Model:
         if setting.plain or (family.discrete and observations_of(test.sample).plain):
             stand_ins[side] = Sample(stand_in(family, test.size), family)
     if len(stand_ins) == len(tests):
-        return setting.template._with_samples(stand_ins)
-    data = SimulatedData.draw(
-        replace(setting, tests=tests), np.random.default_rng(0), _TRIALS, True
-    )
-    for row in range(1, _TRIALS):
-        with suppress(InputError):  # the family fitted may not hold every value of the true one
-            return data.problem(row)._with_samples(stand_ins)
-    return data.problem(0)._with_samples(stand_ins)
+        return _check_sizes(study, setting.template._with_samples(stand_ins))
+    best = replace(setting, tests=tests)
+    data = SimulatedData.draw(best, np.random.default_rng(0), _BEST_OF, with_values=True)
+    for row in range(1, _BEST_OF):
+        with suppress(InputError):
+            return _check_sizes(study, data.problem(row)._with_samples(stand_ins))
+    return _check_sizes(study, data.problem(0)._with_samples(stand_ins))
 
 
 def _check_sizes(study: Study, problem: Model) -> None:

@@ -5,9 +5,10 @@ from functools import cached_property
 from typing import Any, Literal, Self
 
 import numpy as np
+from scipy.special import expit
 
 from bayes_ss.priors.log_posterior import proper_log_posterior
-from bayes_ss.studies.simulation.observation import sample_in
+from bayes_ss.studies.simulation.observation import sample_in, with_modes
 from bayes_ss.studies.simulation.setting import Setting, moved, stand_in
 from frequentist.choice import Families, usual, with_families
 from frequentist.data.observations import Observations
@@ -37,13 +38,17 @@ class SimulatedData:
 
     setting: Setting
     summaries: dict[str, Summary]
+    field_failures: Array = None  # if each replicate has a field record of its own
     _parts: dict[bytes, list[tuple[Array, Self]]] = field(default_factory=dict, init=False)
 
     @classmethod
     def draw(
         cls, setting: Setting, rng: np.random.Generator, rows: int, with_values: bool = False
     ) -> Self:
-        return cls(setting, setting.draw(rng, rows, with_values))
+        summaries, record = setting.draw(rng, rows, with_values), setting.structure.field
+        if not (record and setting.redraws_field):
+            return cls(setting, summaries)
+        return cls(setting, summaries, rng.binomial(record.units, expit(-setting.odds), rows))
 
     @cached_property
     def data_sets(self) -> DataSets:
@@ -58,45 +63,82 @@ class SimulatedData:
         return Fit(self.data_sets)
 
     def take(self, rows: Array) -> Self:
-        return replace(self, summaries={s: data.take(rows) for s, data in self.summaries.items()})
+        failures = None if self.field_failures is None else self.field_failures[rows]
+        summaries = {side: data.take(rows) for side, data in self.summaries.items()}
+        return type(self)(self.setting, summaries, failures)
+
+    @cached_property
+    def by_model(self) -> list[tuple[Array, Self]]:
+        """Sets of rows whose analyses have one structure, and their data.
+
+        Field records differ between replicates. So do failure modes, since an analysis knows
+        nothing of a mode by which no unit failed. Rows that make no model at all are left out.
+        """
+        data: dict[str, Any] = self.summaries
+        keys = [data[s].observations.exact.any(axis=1) for s in self.setting.structure.modes]
+        keys += [] if self.field_failures is None else [self.field_failures]
+        if not keys:
+            return [(np.arange(self.size), self)]
+        found = []
+        for rows in _groups(keys, np.arange(self.size)):
+            if model := next(filter(None, map(self._problem_or_none, rows)), None):
+                found.append((rows, self.take(rows)._as(model, self.setting.usual)))
+        return found
 
     def under(self, families: Families) -> Self:
         """For data that were drawn for an `AnyOf`: the same, with these families named."""
-        setting = replace(self.setting, template=with_families(self.problem(0), families), usual=())
+        return self._as(with_families(self.problem(0), families), usual=())
+
+    def _as(self, template: Model, usual: tuple[str, ...]) -> Self:
+        tests = {side: self.setting.tests[side] for side in template._structure.sampled}
+        setting = replace(self.setting, template=template, tests=tests, usual=usual)
         data: dict[str, Any] = self.summaries
-        summaries = {side: moved(one, setting.frame.origin) for side, one in data.items()}
-        return replace(self, setting=setting, summaries=summaries)
+        shift = setting.frame.origin - self.setting.frame.origin
+        return type(self)(setting, {s: moved(data[s], shift) if shift else data[s] for s in tests})
 
     def problem(self, row: int) -> Model:
         """What a user would build from one row. A side drawn as a statistic gets a stand-in."""
-        setting, samples = self.setting, {}
-        for side, data in self.summaries.items():
-            family = setting.structure.families[side]
-            if not isinstance(data, Raw):
-                samples[side] = Sample(stand_in(family, setting.sizes[side]), family)
+        setting, structure, samples = self.setting, self.setting.structure, {}
+        for name, sides in setting.by_sample.items():
+            if sides[0] not in structure.modes:
+                samples[name] = self._sample(name, row)
                 continue
-            sample = sample_in(data, row, setting.samples[side], family, setting.frame.origin)
-            samples[side] = (
-                following(sample, usual(side, sample)) if side in setting.usual else sample
+            by_label = {structure.modes[side][1]: self._sample(side, row) for side in sides}
+            samples[name] = with_modes(by_label, setting.template._sides[name].family)
+        model: Any = setting.template._with_samples(samples)
+        if self.field_failures is not None:
+            model = replace(model, field=replace(model.field, failures=self.field_failures[row]))
+        return with_families(model, {s: structure.families[s] for s in model._structure.modes})
+
+    def _sample(self, side: str, row: int) -> Sample:
+        setting, data = self.setting, self.summaries[side]
+        family = setting.structure.families[side]
+        if not isinstance(data, Raw):
+            return Sample(
+                stand_in(family, setting.sizes[side]),
+                family,
+                _steps=setting.structure.design(side).steps,
             )
-        return setting.template._with_samples(samples)
+        sample = sample_in(data, row, setting.samples[side], family, setting.frame.origin)
+        return following(sample, usual(side, sample)) if side in setting.usual else sample
+
+    def _problem_or_none(self, row: int) -> Model | None:
+        try:
+            return self.problem(row)
+        except InputError:
+            return None
 
     @cached_property
     def problems(self) -> list[Model | None]:
         """None where a value has overflowed, or is outside the range of the family fitted."""
-        found: list[Model | None] = []
-        for row in range(self.size):
-            try:
-                found.append(self.problem(row))
-            except InputError:
-                found.append(None)
-        return found
+        return [self._problem_or_none(row) for row in range(self.size)]
 
     def refused(self, need: Need, prior: object) -> Array:
         """The rows that leave a parameter undetermined, or that the family cannot hold."""
         setting, families = self.setting, self.setting.structure.families
         counted = any(one.discrete and len(one.unknown) > 1 for one in families.values())
-        doubtful = np.full(self.size, counted or any(t.censoring for t in setting.tests.values()))
+        censored = setting.structure.modes or any(t.censoring for t in setting.tests.values())
+        doubtful = np.full(self.size, bool(counted or censored))
         for side, data in self.summaries.items():
             if isinstance(data, Raw) and not setting.well_specified:
                 doubtful |= outside(data.values + setting.frame.origin, families[side])
@@ -130,9 +172,7 @@ class SimulatedData:
                 keys.append(_censoring(data))
                 if _has_total(self.setting.structure.families[side], data.observations):
                     keys.append(data.observations.exact.sum(axis=-1))
-        table = np.column_stack(np.broadcast_arrays(*keys))[rows]
-        kinds, which = np.unique(table, axis=0, return_inverse=True)
-        return [rows[which == kind] for kind in range(len(kinds))]
+        return _groups(keys, rows)
 
     def _reduced(self) -> Self:
         families = self.data_sets.structure.families
@@ -141,6 +181,13 @@ class SimulatedData:
             for side, data in self.summaries.items()
         }
         return replace(self, summaries=summaries)
+
+
+def _groups(keys: list[Array], rows: Array) -> list[Array]:
+    """These rows, in sets that agree in every key."""
+    table = np.column_stack(np.broadcast_arrays(*keys))[rows]
+    kinds, which = np.unique(table, axis=0, return_inverse=True)
+    return [rows[which == kind] for kind in range(len(kinds))]
 
 
 def outside(values: Array, family: Family) -> Array:

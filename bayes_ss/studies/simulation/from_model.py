@@ -28,7 +28,7 @@ _COMPLETE = "none"
 
 
 def size_name(side: str) -> str:
-    """ "n" is the size of every stress sample, and "m" that of every strength sample."""
+    """The argument that gives a side's size: n for every stress, and m for every strength."""
     return "n" if side.startswith("stress") else "m"
 
 
@@ -48,8 +48,8 @@ def grid_of_model(
     if not (sampled := structure.sampled):
         raise InputError("Every parameter of the template is known, so nothing is estimated.")
     true, values, follows = _truth(model, dict(truth or {}))
-    own = {f"{side}_{name}" for side in true for name in true[side].domains}
-    effects = [name for name in values if name not in own]
+    parameters = {f"{side}_{name}" for side in true for name in true[side].domains}
+    effects = [name for name in values if name not in parameters]
     for name, size in (("n", n), ("m", m)):
         if size is not None:
             if name not in map(size_name, sampled):
@@ -63,7 +63,8 @@ def grid_of_model(
             side: Observation(samples[side], cell.get(size_name(side), samples[side].size), scheme)
             for side, scheme in schemes.items()
         }
-        return Setting(model, structure.families | at, {k: cell[k] for k in effects}, tests)
+        own = {name: cell[name] for name in effects}
+        return Setting(model, structure.families | at, own, tests, redraws_field=True)
 
     return StudyGrid.over(values, follows, setting_at)
 
@@ -131,15 +132,23 @@ def _check_ranges(true: dict[str, Family], values: dict[str, Values]) -> None:
 def _censoring(model: Model, given: object) -> dict[str, Censoring | None]:
     """A template's censored values do not show the rule that censored them, so it must be given."""
     structure = model._structure
-    strengths = [side for side in structure.sampled if size_name(side) == "m"] or ["strength"]
-    texts = arguments.by_side("censoring", given, structure.families, structure.sampled, strengths)
+    sample_of = {side: structure.modes.get(side, (side,))[0] for side in structure.sampled}
+    sampled = list(dict.fromkeys(sample_of.values()))
+    strengths = [name for name in sampled if size_name(name) == "m"] or ["strength"]
+    texts = arguments.by_side("censoring", given, [*model._sides], sampled, strengths)
     found = {}
-    for side in structure.sampled:
-        if side not in texts and not observations_of(samples_of(model)[side]).exact.all():
+    for side, name in sample_of.items():
+        if name not in texts and not observations_of(model._sides[name]).exact.all():
             raise InputError(
-                f"The template's {side} has censored values. Say how the test censors, as in "
-                f'censoring={{"{side}": "type1(100)"}}, or give "{_COMPLETE}" for complete samples.'
+                f"The template's {name} has censored values. Say how the test censors, as in "
+                f'censoring={{"{name}": "type1(100)"}}, or give "{_COMPLETE}" for complete samples.'
             )
-        text = texts.get(side, _COMPLETE)
-        found[side] = None if text == _COMPLETE else Censoring.of(text)
+        text = texts.get(name, _COMPLETE)
+        found[side] = scheme = None if text == _COMPLETE else Censoring.of(text)
+        if (
+            scheme
+            and side in structure.modes
+            and not (scheme.at_failures or scheme.kind == "type1")
+        ):
+            raise InputError(f"With failure modes a unit fails or survives, so {scheme} cannot be.")
     return found

@@ -14,6 +14,7 @@ from bayes_ss.priors.log_posterior import LogPosterior
 from bayes_ss.priors.sharing import checked_priors, prior_for
 from bayes_ss.studies.simulation.data import Need, SimulatedData, unrepresentable
 from bayes_ss.studies.simulation.families import combinations
+from bayes_ss.studies.simulation.interpolation import log_odds_at
 from frequentist import intervals
 from frequentist.arguments import scores
 from frequentist.choice import has_choice
@@ -93,9 +94,9 @@ def _bayes(name: str, data: SimulatedData, choices: Choices, rng: np.random.Gene
     except NotApplicableError:
         free = _resampled(posterior, rng, choices.draws)
         with roughly():
-            odds = posterior.structure.log_odds(free)
+            odds = log_odds_at(posterior.structure, free)
     else:
-        odds = posterior.structure.log_odds(free)
+        odds = log_odds_at(posterior.structure, free)
     lost = unrepresentable(posterior, {name: np.median(x, axis=0) for name, x in free.items()})
     return np.where(lost, np.nan, odds)
 
@@ -152,7 +153,9 @@ def answer(
     """The method's answer for each replicate. In a `trial`, a refusal is raised as an error."""
     method = METHODS[name]
     solve = _over_families if method.need and has_choice(data.setting.template) else _solved
-    odds = solve(name, data, choices, rng, trial)
+    odds = method.empty(data.size, choices)
+    for rows, part in data.by_model:
+        odds[:, rows] = solve(name, part, choices, rng, trial)
     if method.gives != "draws":
         return Answer(
             odds[0] if "estimate" in method.gives else None,
@@ -198,6 +201,7 @@ def _over_families(
     gives, found = METHODS[name].gives, METHODS[name].empty(data.size, choices)
     weight_so_far, begun = np.zeros(data.size), np.zeros(data.size, dtype=bool)
     places = (np.arange(len(found))[:, None] + rng.random(data.size)) / len(found)
+    prior = checked_priors(data.setting.template, choices.prior)
     for families, (weight, plausible) in combinations(data):
         picked = (weight_so_far <= places) & (places < weight_so_far + weight)
         wanted = {"draws": picked.any(axis=0), "limits": plausible}.get(gives)
@@ -207,7 +211,6 @@ def _over_families(
         if not rows.size:
             continue
         named = data.take(rows).under(families)
-        prior = checked_priors(data.setting.template, choices.prior)
         own = replace(choices, prior=prior_for(named.setting.template, prior))
         odds, before = _solved(name, named, own, rng, trial), found[:, rows]
         if gives == "draws":

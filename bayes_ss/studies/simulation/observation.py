@@ -9,7 +9,7 @@ import numpy as np
 from bayes_ss.studies.simulation.censoring import Censoring
 from frequentist.data.observations import Observations
 from frequentist.data.raw import Raw
-from frequentist.data.sample import Sample, observations_of
+from frequentist.data.sample import Sample, observations_of, rows_of
 from frequentist.distributions.families.base import Family
 from frequentist.distributions.laws.base import Law
 from frequentist.distributions.laws.derived import Within
@@ -98,22 +98,13 @@ class Observation:
                 f"The template's batches or conditions repeat after {period} units, so the size "
                 f"must be a multiple of {period}, not {self.size}."
             )
-        rows = np.resize(pattern, length)
-
-        def taken(column: Array) -> Array:
-            return column[rows] if np.ndim(column) else column
-
+        repeated = rows_of(sample, np.resize(pattern, length))
         return replace(
-            sample,
-            values=np.where(np.arange(length) < self.size, sample.values[rows], np.nan),
-            **{name: taken(getattr(sample, name)) for name in _COLUMNS},
+            repeated,
+            values=np.where(np.arange(length) < self.size, repeated.values, np.nan),
             counts=None,
-            truncated=sample.truncated and tuple(map(taken, sample.truncated)),
             batch=None if self.batch is None else np.resize(self.batch, length),
-            covariates=sample.covariates and {n: x[rows] for n, x in sample.covariates.items()},
             _summary=None,
-            _rows=None,
-            _index=None,
         )
 
     def recorded(
@@ -123,16 +114,25 @@ class Observation:
         kinds: dict[str, Array] = {}
         if self.censoring:
             x, kinds = self.censoring.record(x, family.ends()[0] - family.discrete, rng)
-            alike = layout.changed(screen=None).plain and self._pattern[1] == 1
-            if self.censoring.at_failures and alike:
-                # In order, the same columns are censored in every row, which is far quicker.
-                order = np.lexsort((kinds["right"], x))
-                x, kinds["right"] = (np.take_along_axis(a, order, 1) for a in (x, kinds["right"]))
-        return Raw(x, censored_like(layout, Observations(layout.weights, **kinds)))
+        return Raw(x, censored(layout, **kinds))
+
+    def in_order(self, data: Raw) -> Raw:
+        """Exchangeable units, sorted if that censors the same columns in every row.
+
+        The likelihood is then far quicker.
+        """
+        seen = data.observations
+        alike = seen.changed(screen=None).plain and self._pattern[1] == 1
+        if not (alike and self.censoring and self.censoring.at_failures):
+            return data
+        order = np.lexsort((seen.right, data.values))
+        values, right = (np.take_along_axis(x, order, 1) for x in (data.values, seen.right))
+        return Raw(values, censored(seen, right=right))
 
 
-def censored_like(layout: Observations, other: Observations) -> Observations:
-    """The layout's conditions, batches and screens, with the other's censoring."""
+def censored(layout: Observations, **kinds: Array) -> Observations:
+    """The layout's conditions, batches and screens, with this censoring."""
+    other = Observations(layout.weights, **kinds)
     names = ("right", "left", "upper", "between", "exact")
     return layout.changed(**{name: getattr(other, name) for name in names})
 
@@ -143,6 +143,14 @@ def sample_in(data: Raw, row: int, template: Sample, family: Family, origin: flo
     columns = dict(zip(_COLUMNS, (seen.right, seen.left, seen.upper + origin), strict=True))
     censoring = dict.fromkeys(columns) if seen.exact.all() else columns
     return replace(template, values=data.values[row] + origin, family=family, **censoring)
+
+
+def with_modes(by_label: Mapping[str, Sample], family: Family) -> Sample:
+    """One sample, from those of its failure modes, in which each censors the others."""
+    failed = np.array([observations_of(one).exact for one in by_label.values()])
+    mode = np.where(failed.any(axis=0), np.array(list(by_label))[failed.argmax(axis=0)], "")
+    first = next(iter(by_label.values()))
+    return replace(first, family=family, mode=mode, right_censored=mode == "")
 
 
 def screened(law: Law, layout: Observations) -> Law:

@@ -1,8 +1,10 @@
 """`plan`: how many units to test."""
 
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from dataclasses import field as default
 from numbers import Real
 from typing import Any
 
@@ -10,7 +12,8 @@ import numpy as np
 from scipy.special import expit, logit
 
 from bayes_ss.posterior.fitting import seed_of
-from bayes_ss.studies.simulation.checks import checked_choices
+from bayes_ss.studies.simulation.checks import checked_choices, is_default
+from bayes_ss.studies.simulation.from_families import USUAL
 from bayes_ss.studies.simulation.from_model import size_name
 from bayes_ss.studies.simulation.goals import Demonstration, Goal, Width
 from bayes_ss.studies.simulation.methods import METHODS
@@ -20,12 +23,15 @@ from bayes_ss.studies.simulation.setting import Setting
 from bayes_ss.studies.simulation.study import grid_of, warn_of
 from bayes_ss.studies.simulation.tasks import Study
 from frequentist.arguments import probability, whole_number
+from frequentist.choice import has_choice, usual
 from frequentist.doubts import warn
 from frequentist.engine import Ties
 from frequentist.errors import InputError, NotApplicableError, ReliabilityWarning, unknown_name
-from frequentist.model.problem import Model
+from frequentist.model.field import FieldRecord
+from frequentist.model.problem import Model, Problem, choices_of
 
 _FEWEST_MISSES = 10  # that the replicates should hold when the chance is just met
+_REPLICATES, _REPLICATES_IF_SLOW = 2000, 500
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,18 +40,22 @@ class Plan:
 
     Attributes:
         n, m: The sizes of the stress and strength samples; None for a side that is not sampled.
-        achieved: The mean width, or the chance of demonstrating the target, at these sizes.
+        achieved: The mean width, or the chance of reaching the target, at these sizes.
         mcse: The Monte Carlo standard error of `achieved`.
         goal: What was asked for, in words.
+        families: For each sampled side, the family or families that the analysis must take. The
+            plan holds only for that analysis.
         coverage: The share of the replicates whose interval holds the true R.
         failures: The replicates on which the method gave no interval.
         seed: Passed as `rng`, it repeats the search.
-        batches: For each side that comes in batches, how many they are.
+        sizes, batches: By side, the number of units, and of batches if there are any.
+        without_evidence: The `sizes` that the goal would take with no prior and no field record.
+            It is None if there is no such evidence, or if the goal is out of reach without it.
 
     >>> import bayes_ss as ss
     >>> found = ss.plan(1, ss.Exponential(rate=0.01), target=0.95, replicates=200, rng=1)
-    >>> found.n, found.achieved >= 0.8
-    (None, True)
+    >>> found.n, found.achieved >= 0.8, found.families
+    (None, True, {'strength': 'Exponential()'})
     """
 
     n: int | None
@@ -60,24 +70,27 @@ class Plan:
     level: float
     side: str
     seed: int
-    batches: dict[str, int] = field(default_factory=dict)
+    batches: dict[str, int] = default(default_factory=dict)
+    sizes: dict[str, int] = default(default_factory=dict)
+    families: dict[str, str] = default(default_factory=dict)
+    without_evidence: dict[str, int] | None = None
 
 
 def plan(
     stress: Any,
     strength: Any = None,
     *,
-    truth: Any = None,
-    family: Any = None,
     width: float | None = None,
     target: float | None = None,
     chance: float | None = None,
-    method: str = "auto",
+    family: Any = None,
+    method: str | None = None,
     n: int | None = None,
     m: int | None = None,
     ratio: float | None = None,
     max_size: int = 10_000,
-    replicates: int = 2000,
+    replicates: int | None = None,
+    truth: Mapping[str, Any] | None = None,
     known: Iterable[str] = (),
     rng: Any = None,
     ties: Ties = "fail",
@@ -85,6 +98,7 @@ def plan(
     level: float = 0.95,
     side: str | None = None,
     prior: Any = "jeffreys",
+    field: FieldRecord | None = None,
     draws: int = 1000,
     resamples: int = 999,
     workers: int | None = None,
@@ -94,7 +108,7 @@ def plan(
     batch_sd: Any = None,
     batches: Any = None,
     batch_size: Any = None,
-    correlation: Any = None,
+    correlation: float | None = None,
 ) -> Plan:
     """The smallest samples that meet a goal, if the distributions are the ones given.
 
@@ -102,10 +116,17 @@ def plan(
         width: The goal of an interval whose mean width is at most this.
         target, chance: The goal of a lower limit at or above `target`, with at least this
             chance. The default chance is 0.8.
-        method: An interval method, or "bayes".
+        family: What the analysis will take each side to be. "usual" is the default report, in
+            which no family is named and the bound is the worst among several. "true" names the
+            true family, which takes fewer units. The default is "usual" for a side whose true
+            family is among the usual ones, unless `known`, `shared`, `prior` or `method` is given.
+        method: An interval method, or "bayes". The default is "auto", or "bayes" with a prior.
+        prior: What is known already, earlier tests included, as for `fit`.
+        field: A `FieldRecord` that is in hand. Every replicate has this same one.
         n, m: Give one to fix that sample's size, and search for the other.
         ratio: Otherwise m / n. The default is 1.
         max_size: The largest sample to consider.
+        replicates: The default is 2,000, or 500 if two sides have a choice of families.
         side: The default is "two-sided" for a width, and "lower" for a target.
         batches, batch_size: With `batches` it finds how many units each needs, and with
             `batch_size` how many batches. `n` and `m` count the units of all the batches.
@@ -116,82 +137,131 @@ def plan(
         A `Plan`. A goal that is out of reach raises `NotApplicableError`.
 
     >>> import bayes_ss as ss
-    >>> found = ss.plan(75, ss.Normal(100, 5), target=0.99, replicates=200, rng=1)
-    >>> 5 < found.m < 12
+    >>> options = {"target": 0.99, "replicates": 200, "rng": 1}
+    >>> named = ss.plan(75, ss.Normal(100, 5), family="true", **options)
+    >>> 5 < named.m < 12 < ss.plan(75, ss.Normal(100, 5), **options).m
     True
     """
-    replicates = whole_number("replicates", replicates, 100)
-    goal = _goal(width, target, chance, replicates)
+    if isinstance(stress, Model):
+        sizes: tuple[int | None, ...] = None, None
+    else:
+        sizes = 1, None if n is None and m is None else 1
+    test = {"known": known, "ties": ties, "shared": shared, "censoring": censoring}
+    test |= {"truncated": truncated, "correlation": correlation}
+    test |= {"batch_sd": batch_sd, "batches": batches, "batch_size": batch_size}
+
+    def setting_for(family: object) -> Setting:
+        grid = grid_of(stress, strength, *sizes, truth, family=family, **test)
+        if grid.axes:
+            raise InputError(f"A plan takes one number for {' and '.join(grid.axes)}, not a list.")
+        return _with_field(grid.settings[0], field) if field else grid.settings[0]
+
+    setting = setting_for(family)
+    names_the_family = known or shared or method not in (None, "auto") or not is_default(prior)
+    if family is None and not names_the_family and not isinstance(stress, Model):
+        setting = setting_for(dict.fromkeys(_among_the_usual(setting), USUAL))
+
+    setting = replace(setting, redraws_field=False)
+    slow = len(choices_of(setting.template)) > 1
+    goal, replicates = _goal(width, target, chance, replicates, slow)
     side = side or ("two-sided" if isinstance(goal, Width) else "lower")
+    # A report signs on the credible bound, unless the family is left open.
+    by_posterior = not is_default(prior) and not has_choice(setting.template)
+    method = method or ("bayes" if by_posterior else "auto")
     if method not in (offered := [name for name in METHODS if METHODS[name].has_interval]):
         raise unknown_name("interval method", method, offered)
     choices = checked_choices((method,), level, side, prior, draws, resamples)
     study = Study((method,), choices, replicates, seed_of(rng))
-    template = isinstance(stress, Model)
-    grid = grid_of(
-        stress,
-        strength,
-        None if template else 1,
-        None if template or (n is None and m is None) else 1,
-        truth,
-        known=known,
-        ties=ties,
-        shared=shared,
-        family=family,
-        censoring=censoring,
-        truncated=truncated,
-        batch_sd=batch_sd,
-        batches=batches,
-        batch_size=batch_size,
-        correlation=correlation,
-    )
-    if grid.axes:
-        raise InputError(f"A plan takes one number for {' and '.join(grid.axes)}, not a list.")
-    setting_at, largest = _sizing(grid.settings[0], n, m, ratio, whole_number("max_size", max_size))
     if isinstance(goal, Demonstration):
-        _check_target(goal, grid.settings[0], side)
+        _check_target(goal, setting, side)
         study = replace(study, target=logit(goal.target))
+    runner, max_size = Runner(workers, client), whole_number("max_size", max_size)
 
-    trial = Search(goal, study, Runner(workers, client), setting_at, largest).run()
-    if not trial.met:
-        raise NotApplicableError(_out_of_reach(goal, trial, fixed=(n, m) != (None, None)))
+    def search(study: Study, setting: Setting) -> Trial:
+        trial = Search(goal, study, runner, *_sizing(setting, n, m, ratio, max_size)).run()
+        if not trial.met:
+            raise NotApplicableError(_out_of_reach(goal, trial, fixed=(n, m) != (None, None)))
+        return trial
+
+    trial, without_evidence = search(study, setting), None
+    if setting.structure.field or not is_default(prior):
+        bare = replace(study, choices=replace(choices, prior="jeffreys"))
+        tests_alone = _with_field(setting, None) if setting.structure.field else setting
+        with suppress(InputError):
+            without_evidence = search(bare, tests_alone).setting.sample_sizes
     warn_of(trial.results, [trial.setting])
-    (achieved, mcse), sizes = goal.figure(trial.tally), trial.setting.sizes
+    return replace(_plan_of(trial, goal, study), without_evidence=without_evidence)
+
+
+def _with_field(setting: Setting, record: FieldRecord | None) -> Setting:
+    if not isinstance(setting.template, Problem) or (record and setting.structure.field):
+        raise InputError("field is for one component, whose template has no field record yet.")
+    return replace(setting, template=replace(setting.template, field=record))
+
+
+def _among_the_usual(setting: Setting) -> list[str]:
+    """The sides whose true family is a candidate of a report that names none."""
+    return [
+        side
+        for side, test in setting.tests.items()
+        if test.sample.family in usual(side, test.sample).families
+    ]
+
+
+def _plan_of(trial: Trial, goal: Goal, study: Study) -> Plan:
+    setting, (method,), choices = trial.setting, study.methods, study.choices
+    achieved, mcse = goal.figure(trial.tally)
     coverage, error = trial.tally.share(trial.tally.covered)
-    if 1 - coverage - 3 * error > 1.2 * (1 - level):
+    if 1 - coverage - 3 * error > 1.2 * (1 - choices.level):
+        remedy = "Try another method" if is_default(choices.prior) else "Check the prior"
         warn(
-            f"With {trial.setting.sizes_text}, the {method} interval covers R in only "
-            f"{coverage:.1%} of the replicates, so the plan is too hopeful. Try another method.",
+            f"With {setting.sizes_text}, the {method} interval covers R in only "
+            f"{coverage:.1%} of the replicates, so the plan is too hopeful. {remedy}.",
             ReliabilityWarning,
+            stacklevel=3,
         )
+    first = {name: sides[0] for name, sides in setting.by_sample.items()}
+    sizes = setting.sample_sizes
+    largest = {size_name(name): sizes[name] for name in sorted(sizes, key=sizes.__getitem__)}
     return Plan(
-        n=sizes.get("stress"),
-        m=sizes.get("strength"),
+        n=largest.get("n"),
+        m=largest.get("m"),
         achieved=float(achieved),
         mcse=float(mcse),
         goal=str(goal),
         coverage=coverage,
         failures=trial.tally.failures,
-        replicates=replicates,
+        replicates=study.replicates,
         method=method,
-        level=float(level),
-        side=side,
+        level=float(choices.level),
+        side=choices.side,
         seed=study.seed,
-        batches=trial.setting.batches,
+        batches={name: count for name in sizes if (count := setting.batches.get(first[name]))},
+        sizes=sizes,
+        families={name: repr(setting.tests[first[name]].sample.family) for name in sizes},
     )
 
 
-def _goal(width: Any, target: Any, chance: Any, replicates: int) -> Goal:
+def _goal(
+    width: float | None,
+    target: float | None,
+    chance: float | None,
+    replicates: int | None,
+    slow: bool,
+) -> tuple[Goal, int]:
+    """The goal, and the number of replicates that judge it."""
     if (width is None) == (target is None):
         raise InputError("Give one goal: a width for the interval, or a target for R.")
+    count = _REPLICATES_IF_SLOW if slow else _REPLICATES
+    count = count if replicates is None else whole_number("replicates", replicates, 100)
     if width is not None:
         if chance is not None:
             raise InputError("A chance goes with a target. A width is met on average.")
-        return Width(probability("width", width, 0.1))
+        return Width(probability("width", width, 0.1)), count
     chance = probability("chance", 0.8 if chance is None else chance, 0.8)
-    if replicates < (least := round(_FEWEST_MISSES / (1 - chance))):
+    if count < (least := round(_FEWEST_MISSES / (1 - chance))):
         raise InputError(f"To measure a chance of {chance}, use replicates={least} or more.")
-    return Demonstration(probability("target", target, 0.99), chance)
+    return Demonstration(probability("target", target, 0.99), chance), count
 
 
 def _check_target(goal: Demonstration, setting: Setting, side: str) -> None:
@@ -206,7 +276,7 @@ def _check_target(goal: Demonstration, setting: Setting, side: str) -> None:
 
 
 def _sizing(
-    setting: Setting, n: Any, m: Any, ratio: Any, max_size: int
+    setting: Setting, n: int | None, m: int | None, ratio: object, max_size: int
 ) -> tuple[Callable[[int], Setting], int]:
     """The cell at each step of the search, and the last step. A step keeps batches equal."""
     given = {name: whole_number(name, x) for name, x in (("n", n), ("m", m)) if x is not None}
@@ -214,6 +284,9 @@ def _sizing(
     free = [side for side in setting.sizes if side not in fixed]
     if not free:
         raise InputError("No size is left to find. Leave out n or m, or use simulate.")
+    for side in free:
+        if (scheme := setting.tests[side].censoring) and scheme.size:
+            raise InputError(f"{scheme} fixes the size. Give it, or plan with type2 censoring.")
     factors = dict.fromkeys(free, 1.0)
     if ratio is not None:
         if len(set(map(size_name, free))) < 2:
@@ -238,7 +311,12 @@ def _out_of_reach(goal: Goal, trial: Trial, fixed: bool) -> str:
     if tally.failures:
         found.append(f"{tally.failures} of {tally.replicates} replicates have no interval")
     batches = any(one.batches for one in trial.setting.tests.values())
+    unnamed = (
+        " With no family named, the worst plausible one decides. If you can justify the true one, "
+        'plan with family="true" (--family true), and name it in the analysis.'
+    )
     return (
         f"Out of reach: {goal}. With {trial.setting.sizes_text}, {' and '.join(found)}. Ease the "
         f"goal, or raise {'the fixed size or ' if fixed else ''}{'batches or ' * batches}max_size."
+        f"{unnamed * bool(trial.setting.usual)}"
     )

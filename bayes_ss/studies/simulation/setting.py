@@ -1,14 +1,14 @@
 """One cell of a study: the model that is fitted, the truth, and the test that gives the data."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from hashlib import sha256
 from typing import Self
 
 import numpy as np
 
-from bayes_ss.studies.simulation.observation import Observation, join_pairs, screened
+from bayes_ss.studies.simulation.observation import Observation, censored, join_pairs, screened
 from frequentist.choice import has_choice
 from frequentist.data.observations import Observations
 from frequentist.data.pairs import partners
@@ -36,13 +36,15 @@ class Setting:
         effects: The true slopes, batch sds and correlation, under their full names.
         tests: How each sampled side is observed.
         usual: The sides whose family is not named, so that their values decide the candidates.
+        redraws_field: Whether each replicate has a new field record, of as many units.
     """
 
     template: Model
     true: dict[str, Family]
     effects: dict[str, float]
     tests: dict[str, Observation]
-    usual: tuple[str, ...] = field(default=())
+    usual: tuple[str, ...] = ()
+    redraws_field: bool = False
 
     @property
     def structure(self) -> Structure:
@@ -70,8 +72,8 @@ class Setting:
     @cached_property
     def plain(self) -> bool:
         """Whether the data can be drawn as the sufficient statistics of the families fitted."""
-        independent = not self.structure.paired and all(t.plain for t in self.tests.values())
-        return independent and self.well_specified
+        joined = self.structure.paired or self.structure.modes
+        return not joined and all(t.plain for t in self.tests.values()) and self.well_specified
 
     @cached_property
     def _truth(self) -> tuple[Structure, dict[str, Array]]:
@@ -178,10 +180,32 @@ class Setting:
             values[side] = screened(laws[side], layout).sample(rng, (rows, self.sizes[side]))
         if structure.paired:
             join_pairs(values, laws, layouts, self.effects[DEPENDENCE], rng)
-        return {
-            side: test.recorded(values[side], layouts[side], structure.families[side], rng)
-            for side, test in self.tests.items()
-        }
+        found = {}
+        for sides in self.by_sample.values():
+            first = sides[0]
+            test, layout, family = self.tests[first], layouts[first], structure.families[first]
+            if first not in structure.modes:
+                found[first] = test.in_order(test.recorded(values[first], layout, family, rng))
+                continue
+            # A unit fails by its weakest mode, which censors the others.
+            weakest = np.min([values[side] for side in sides], axis=0)
+            data = test.recorded(weakest, layout, family, rng)
+            for side in sides:
+                right = data.observations.right | (values[side] > weakest)
+                found[side] = Raw(data.values, censored(layout, right=right))
+        return found
+
+    @property
+    def by_sample(self) -> dict[str, list[str]]:
+        """For each sample that a user gives, its sides: itself, or one for each failure mode."""
+        found: dict[str, list[str]] = {}
+        for side in self.tests:
+            found.setdefault(self.structure.modes.get(side, (side,))[0], []).append(side)
+        return found
+
+    @property
+    def sample_sizes(self) -> dict[str, int]:
+        return {name: self.sizes[sides[0]] for name, sides in self.by_sample.items()}
 
     @property
     def batches(self) -> dict[str, int]:
@@ -192,7 +216,8 @@ class Setting:
     @property
     def sizes_text(self) -> str:
         parts = []
-        for side, test in self.tests.items():
+        for side, (first, *_) in self.by_sample.items():
+            test = self.tests[first]
             batches = f" in {test.batches} batches" * bool(test.batches)
             batches += f" in batches of {test.batch_size}" * bool(test.batch_size)
             name = {"stress": "n", "strength": "m"}.get(side, f"the size of {side}")

@@ -1,5 +1,7 @@
 """Studies of whole models, and of families that are not known, against theory and single fits."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import special, stats
@@ -205,3 +207,61 @@ STOPPED = fq.Problem(85, sample(right_censored=np.arange(12) > 9))
 def test_bad_templates_are_refused(template, options, message):
     with pytest.raises(fq.InputError, match=message):
         ss.simulate(template, replicates=2, **options)
+
+
+def as_alone(data):
+    """Checks each replicate's MLE against that of the model which a user would build from it."""
+    with np.errstate(all="ignore"), unchecked():
+        found = answer("mle", data, CHOICES, np.random.default_rng(0)).estimate
+        for odds, problem in zip(found, data.problems, strict=True):
+            try:
+                expected = fq.mle(problem).failure_probability
+            except fq.InputError:
+                expected = np.nan
+            assert special.expit(-odds) == pytest.approx(expected, rel=1e-3, nan_ok=True)
+
+
+def test_modes_compete_and_one_that_is_never_seen_is_left_out_of_the_analysis():
+    template = fq.Problem(5, sample("exponential", mode=np.tile(["rare", "usual"], 6)))
+    truth = {"strength_rare_rate": 0.001, "strength_usual_rate": 0.009}
+    data = drawn(3000, template, truth=truth, censoring="type1(200)")
+    assert special.expit(data.setting.odds) == pytest.approx(np.exp(-0.05))
+    for side, share in (("strength_rare", 0.1), ("strength_usual", 0.9)):
+        failed = data.summaries[side].observations.exact
+        assert stats.binomtest(failed.sum(), failed.size, -share * np.expm1(-2)).pvalue > 1e-3
+    few = data.take(np.arange(12))
+    assert {len(problem._structure.modes) for problem in few.problems} == {1, 2}
+    as_alone(few)
+
+
+def test_each_replicate_has_a_field_record_of_its_own():
+    template = fq.Problem(90, sample().times(1.1), field=fq.FieldRecord(40, 0))
+    data = drawn(2000, template, truth={"strength": fq.Normal(90, 5)})
+    chance = stats.norm(99, 5.5).cdf(90)
+    assert stats.binomtest(data.field_failures.sum(), 80_000, chance).pvalue > 1e-3
+    (setting,) = grid_of(template, None, None, None).settings
+    few = SimulatedData.draw(setting, np.random.default_rng(3), 4, with_values=True)
+    as_alone(replace(few, field_failures=np.array([0, 3, 0, 1])))
+    assert data.take([0]).by_model[0][1].setting.structure.designs == setting.structure.designs
+
+
+def test_a_sum_of_sampled_loads():
+    template = fq.Problem(sample() + 2 * sample(), fq.Sample(FIVE, "normal") * 4)
+    truth = {
+        "stress_1": fq.Normal(100, 6),
+        "stress_2": fq.Normal(90, 4),
+        "strength": fq.Normal(80, 2),
+    }
+    data = drawn(3, template, n=7, truth=truth)
+    assert special.expit(data.setting.odds) == pytest.approx(special.ndtr(40 / np.sqrt(164)))
+    assert data.setting.sizes == {"stress_1": 7, "stress_2": 7, "strength": 5}
+    as_alone(SimulatedData.draw(data.setting, np.random.default_rng(2), 3, with_values=True))
+
+
+def test_parts_from_one_batch_fail_together():
+    lots = sample(batch=np.tile(list("abc"), 4))
+    system = fq.SOutOfK(1, 90, [lots, lots], same_batch=True)
+    data = drawn(2, system, truth={"strength": fq.Normal(100, 3), "strength_batch_sd": 4})
+    both = stats.multivariate_normal([100, 100], [[25, 16], [16, 25]]).cdf([90, 90])
+    assert special.expit(-data.setting.odds) == pytest.approx(both, rel=1e-3)
+    as_alone(data)
