@@ -3,8 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from dataclasses import field as default
+from dataclasses import dataclass, field as default, replace
 from numbers import Real
 from typing import Any
 
