@@ -13,6 +13,8 @@ from frequentist.errors import NotApplicableError
 
 # Okabe and Ito's colours. Whatever differs in colour also differs in marker or dashes.
 BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#007A5A", "#6B7280"
+COLOURS = (BLUE, ORANGE, GREEN, "#CC79A7", "#B07A00", "0.3")
+MARKERS = "osDPX*"
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
 
 

@@ -18,8 +18,6 @@ from frequentist.errors import NotApplicableError
 from frequentist.model.problem import samples_of
 from frequentist.numerics.arrays import Array
 
-_COLOURS = (canvas.BLUE, canvas.ORANGE, canvas.GREEN, "#CC79A7", "#B07A00", "0.3")
-_MARKERS = "osDPX*"
 _MOST_POINTS, _MOST_CONDITIONS, _MOST_TICKS = 900, 8, 12
 _MIDDLE = np.array([[-1.645], [1.645]])  # the normal scores that hold 90% of the values
 _SERVICE: dict[str, Any] = {"color": canvas.GREY, "zorder": 0, "gid": "service"}
@@ -54,15 +52,17 @@ def draw_groups(
     ends = ends[:, rows]
     y = np.where(observations.between[rows], ends.mean(axis=0), ends[0])
 
-    named = bool(sample.covariates) and 1 < count <= len(_COLOURS)
+    named = bool(sample.covariates) and 1 < count <= len(canvas.COLOURS)
     size = 4.0 if len(rows) < 200 else 2.0
-    for number in range(min(count, len(_COLOURS))):
-        own = batch % len(_COLOURS) == number
-        colour = _COLOURS[number] if count > 1 else canvas.side_colour(side)
+    for number in range(min(count, len(canvas.COLOURS))):
+        own = batch % len(canvas.COLOURS) == number
+        colour = canvas.COLOURS[number] if count > 1 else canvas.side_colour(side)
         label = f"Batch {canvas.literal(names[number], 10, 1)}" if named else None
         measured = own & ~(observations.right | observations.left)[rows]
         style: dict[str, Any] = {"color": colour, "ms": size, "alpha": 0.8, "mew": 0}
-        axes.plot(x[measured], y[measured], _MARKERS[number], label=label, gid="data", **style)
+        axes.plot(
+            x[measured], y[measured], canvas.MARKERS[number], label=label, gid="data", **style
+        )
         for marker, mask in (("^", observations.right), ("v", observations.left)):
             if (kept := own & mask[rows]).any():
                 axes.plot(x[kept], y[kept], marker, color=colour, mfc="none", ms=size + 1)

@@ -7,13 +7,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bayes_ss.plots import canvas
-from bayes_ss.plots.laws import Fitted, grid, spread_points
+from bayes_ss.plots.laws import Fitted, grid, spread_points, whole_laws
 from bayes_ss.plots.paper import family_name
 from bayes_ss.plots.scale import SMALL, log_ticks
 from bayes_ss.posterior.result import Posterior
 from frequentist.arguments import probability
 from frequentist.distributions.laws.base import Law
-from frequentist.errors import InputError
+from frequentist.errors import InputError, NotApplicableError
+from frequentist.model.limit_state import LimitState
+from frequentist.model.problem import Model
 from frequentist.numerics.arrays import Array
 
 _MOST_STEMS = 45
@@ -43,11 +45,21 @@ def plot_interference(
         raise InputError(
             f"plot_interference takes what fit returns, not a {type(posterior).__name__}."
         )
+    require_two_sides(posterior.problem)
     level, rare = probability("level", level), is_rare(posterior)
     figure = canvas.open_figure(9 if rare else 6.5, 3.6)
     for axes, tails in zip(figure.subplots(1, 1 + rare, squeeze=False)[0], (0, 1), strict=False):
         draw_interference(axes, posterior, level, labels, bool(tails))
     return figure
+
+
+def require_two_sides(problem: Model) -> None:
+    """Refuses sides made of parts, which have no one law each."""
+    if isinstance(problem._structure.rule, LimitState):
+        raise NotApplicableError(
+            "The parts of an expression need not share a unit, so they have no overlap to draw. "
+            "plot_parts shows which of them matter."
+        )
 
 
 def is_rare(posterior: Posterior) -> bool:
@@ -62,10 +74,11 @@ def draw_interference(
     labels: Mapping[str, str] | None,
     tails: bool = False,
 ) -> None:
+    require_two_sides(posterior.problem)
     fitted = Fitted.of(posterior)
     structure = fitted.problem._structure
-    typical = structure.service_laws(fitted.typical)
-    drawn = {side: structure.service_law(side, fitted.rows(side)) for side in typical}
+    typical = whole_laws(structure, lambda _: fitted.typical)
+    drawn = whole_laws(structure, fitted.rows)
     points = {side: spread_points(law) for side, law in typical.items()}
     every = np.concatenate(list(points.values()))
     fixed = [side for side, law in typical.items() if len(law.atoms) == 1]

@@ -1,5 +1,6 @@
 """The distributions that a fit stands for, and where to evaluate them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -10,12 +11,15 @@ from bayes_ss.posterior.result import Posterior
 from bayes_ss.studies.sensitivity.conflict import free_draws
 from frequentist.choice import combinations, has_choice
 from frequentist.data.raw import Raw
+from frequentist.data.sample import Sample
 from frequentist.distributions.laws.base import Law
 from frequentist.errors import InputError, NotApplicableError
 from frequentist.likelihood.fiducial import Fiducial
 from frequentist.likelihood.fit import Fit
 from frequentist.likelihood.importance import effective_size, importance_sample
 from frequentist.model.problem import Model
+from frequentist.model.rules import WeakestMode
+from frequentist.model.structure import Structure
 from frequentist.numerics.arrays import Array
 
 _MOST_DRAWS, _MOST_WITH_BATCHES = 1000, 250
@@ -92,6 +96,25 @@ def _confidence_draws(fit: Fit) -> dict[str, Array]:
         raise NotApplicableError("The likelihood has no peak. Plot the posterior in its place.")
     steps = rng.standard_normal((_MOST_DRAWS, len(data_sets.names))) @ fit.peak.basis[0].T
     return {name: x[:, 0] for name, x in data_sets.free(fit.point + steps[:, None]).items()}
+
+
+def given_samples(problem: Model) -> dict[str, Sample]:
+    """The samples as the user gave them, so that one with failure modes is still one."""
+    return {side: one for side, one in problem._sides.items() if isinstance(one, Sample)}
+
+
+def modes_of(problem: Model, side: str) -> dict[str, str]:
+    """The sides that stand for this one's failure modes, with their labels; or itself, with ""."""
+    modes = problem._structure.modes.items()
+    return {name: label for name, (whole, label) in modes if whole == side} or {side: ""}
+
+
+def whole_laws(structure: Structure, free: Callable[[str], dict[str, Array]]) -> dict[str, Law]:
+    """Each side's law in service, at its `free` coordinates. Failure modes make one law."""
+    laws = {side: structure.service_law(side, free(side)) for side in structure.families}
+    if isinstance(structure.rule, WeakestMode):
+        laws = structure.rule.merged(laws)
+    return {side: law for side, law in laws.items() if side not in structure.modes}
 
 
 def spread_points(law: Law, reach: float = 2.7, count: int = 61) -> Array:

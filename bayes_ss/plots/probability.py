@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from scipy import special
 
 from bayes_ss import formatting
 from bayes_ss.plots import canvas
 from bayes_ss.plots.fit import data_label, mark_screen, value_label
 from bayes_ss.plots.interference import value_axis
-from bayes_ss.plots.laws import Fitted, grid
+from bayes_ss.plots.laws import Fitted, given_samples, grid, modes_of, whole_laws
 from bayes_ss.plots.paper import REACH, Paper, family_name
 from bayes_ss.posterior.result import Posterior
 from frequentist.arguments import probability
@@ -21,9 +22,11 @@ from frequentist.distributions.laws.base import Law
 from frequentist.distributions.laws.regression import Regression
 from frequentist.distributions.service import factor_of
 from frequentist.goodness.positions import Positions, in_new_batch, spaced_ranks
+from frequentist.model.limit_state import LimitState
 from frequentist.model.problem import Model, samples_of
 from frequentist.model.structure import DEPENDENCE
 from frequentist.numerics.arrays import Array
+from frequentist.results import index
 
 _MOST_POINTS = 250
 _FAILURES_SHOWN = 0.9
@@ -37,6 +40,8 @@ def plot_probability(
     A hatched strip holds this side's value in 90% of failures. The gap between it and the points
     is how far the family is extrapolated. Censoring and screening are allowed for. Values from
     other conditions are carried to the one in service, and with batches the line is for a new one.
+    Each failure mode has its own points and line. For a part of an expression, a bar marks its
+    likeliest value at failure.
 
     Args:
         source: A problem or a system, for the MLE with a confidence band; or what `fit` returns,
@@ -54,7 +59,7 @@ def plot_probability(
     """
     level, fitted = probability("level", level), Fitted.of(source)
     draw = partial(draw_probability, source=fitted, level=level, labels=labels)
-    return canvas.panels(list(samples_of(fitted.problem)), draw, 3.8)
+    return canvas.panels(list(given_samples(fitted.problem)), draw, 3.8)
 
 
 @np.errstate(all="ignore")
@@ -63,44 +68,66 @@ def draw_probability(
 ) -> None:
     """`source` is a posterior, a model, or the `Fitted` of either."""
     fitted = Fitted.of(source)
-    structure, sample = fitted.problem._structure, samples_of(fitted.problem)[side]
-    law, colour = structure.law(side, fitted.typical), canvas.side_colour(side)
+    structure, samples = fitted.problem._structure, samples_of(fitted.problem)
+    modes, region = modes_of(fitted.problem, side), failure_region(fitted, side)
+    laws = {name: structure.law(name, fitted.typical) for name in modes}
+    sample, first = next((samples[name], law) for name, law in laws.items())
     discrete = sample.family.discrete
-    at, scores = _points(Positions.of(sample, law))
-    paper = Paper.of(sample.family, law.moved() if isinstance(law, Regression) else law)
-    unit, region = in_new_batch(law), failure_region(fitted, side)
-    label = data_label(sample)
-    if paper.log and np.any(at <= 0):
-        label += ", zeros not shown"
-        at, scores = at[at > 0], scores[at > 0]
-    x = _span(unit, at, region, paper.log)
-    line = _scores(unit, x)
+    paper = Paper.of(sample.family, first.moved() if isinstance(first, Regression) else first)
+    points = {name: _points(Positions.of(samples[name], law)) for name, law in laws.items()}
+    at, scores = np.hstack(list(points.values()))
+    x = _span(in_new_batch(first), at, region, paper.log, len(modes) == 1)
 
-    if sample.family.unknown:
-        drawn = _scores(in_new_batch(structure.law(side, fitted.rows(side))), x)
-        drawn = np.clip(drawn[~np.isnan(drawn).any(axis=1)], -40, 40)
-        low, middle, high = np.quantile(drawn, [0.5 - level / 2, 0.5, 0.5 + level / 2], axis=0)
-        line = middle if fitted.bayesian else line
-        kind = f"{formatting.percent(level)} {'credible' if fitted.bayesian else 'confidence'}"
-        band = paper.height(low), paper.height(high)
-        axes.fill_between(x, *band, color=colour, alpha=0.2, linewidth=0, label=kind, gid="band")
-    name = canvas.literal(family_name(sample.family), 20, 1)
-    name += " (likeliest)" * (side in fitted.chosen) + ", new batch" * (sample.batch is not None)
-    axes.plot(x, paper.height(line), color=colour, label=name, gid="fitted")
-    dots: dict[str, Any] = {"color": "0.15", "ms": 3.5 if len(at) < 80 else 2.2}
-    axes.plot(at, paper.height(scores), "o", label=label, gid="data", **dots)
+    for number, (name, label) in enumerate(modes.items()):
+        colour = canvas.COLOURS[number % len(canvas.COLOURS)] if label else canvas.side_colour(side)
+        line = _draw_line(axes, fitted, name, paper, x, level, colour, label)
+        line.set_linestyle(canvas.DASHES[number % len(canvas.DASHES)])
+        own, heights = points[name][0], paper.height(points[name][1])
+        kept = (own > 0) | (not paper.log)
+        dots: dict[str, Any] = {"color": colour, "ms": 3.5 if len(at) < 80 else 2.2, "gid": "data"}
+        if not label:
+            dots |= {"color": "0.15", "label": data_label(sample)}
+            dots["label"] += ", zeros not shown" * (not kept.all())
+        axes.plot(own[kept], heights[kept], canvas.MARKERS[number % len(canvas.MARKERS)], **dots)
     mark_screen(axes, sample)
+    reached = np.empty(0)
     if region is not None:
         _mark_failure(axes, region, x, discrete)
-
-    reached = np.empty(0) if region is None else _scores(unit, region.clip(x[0], x[-1]))
-    reached = np.nan_to_num(reached, neginf=-3.5, posinf=3.5)  # beyond the law's support
+        each = [_scores(in_new_batch(law), region.clip(x[0], x[-1])) for law in laws.values()]
+        reached = np.nan_to_num(np.max(each, axis=0), neginf=-3.5, posinf=3.5)  # beyond the support
     shown = np.clip(np.concatenate([scores, reached, [-1.5, 1.5]]), -REACH, REACH)
     paper.rule(axes, shown.min() - 0.25, shown.max() + 0.25)
     value_axis(axes, x[0], x[-1], paper.log, discrete)
     axes.set_xlim(x[0] - 0.3 * discrete, x[-1] + 0.3 * discrete)
     axes.set_xlabel(value_label(side, sample, labels))
     canvas.legend_above(canvas.tidy(axes))
+
+
+def _draw_line(
+    axes: Axes,
+    fitted: Fitted,
+    side: str,
+    paper: Paper,
+    x: Array,
+    level: float,
+    colour: str,
+    mode: str,
+) -> Line2D:
+    """One side's or one failure mode's fitted law, with its band."""
+    structure, sample = fitted.problem._structure, samples_of(fitted.problem)[side]
+    line = _scores(in_new_batch(structure.law(side, fitted.typical)), x)
+    if sample.family.unknown:
+        drawn = _scores(in_new_batch(structure.law(side, fitted.rows(side))), x)
+        drawn = np.clip(drawn[~np.isnan(drawn).any(axis=1)], -40, 40)
+        low, middle, high = np.quantile(drawn, [0.5 - level / 2, 0.5, 0.5 + level / 2], axis=0)
+        line = middle if fitted.bayesian else line
+        kind = f"{formatting.percent(level)} {'credible' if fitted.bayesian else 'confidence'}"
+        band, label = (paper.height(low), paper.height(high)), None if axes.lines else kind
+        axes.fill_between(x, *band, color=colour, alpha=0.2, linewidth=0, label=label, gid="band")
+    name = canvas.literal(family_name(sample.family), 20, 1)
+    name += " (likeliest)" * (side in fitted.chosen) + ", new batch" * (sample.batch is not None)
+    name = f"Mode {canvas.literal(mode, 16, 1)}" if mode else name
+    return axes.plot(x, paper.height(line), color=colour, label=name, gid="fitted")[0]
 
 
 def _points(positions: Positions) -> tuple[Array, Array]:
@@ -119,12 +146,17 @@ def _scores(law: Law, x: Array) -> Array:
     return np.where(below < above, 1, -1) * special.ndtri_exp(np.fmin(below, above) - np.log(2))
 
 
-def _span(law: Law, at: Array, region: Array | None, log: bool) -> Array:
-    """Over the points, the body of the law, and as much of the region as the paper holds."""
+def _span(law: Law, at: Array, region: Array | None, log: bool, alone: bool) -> Array:
+    """Over the points, the body of the law, and as much of the region as the paper holds.
+
+    A law that is not `alone` is one failure mode's. Its body may lie beyond every failure, and its
+    tail says nothing of how far the other modes reach.
+    """
     far_low, low, high, far_high = law.quantile(np.array([-REACH, -1.5, 1.5, REACH]))
     far_low, far_high = min(far_low, 2 * low - high), max(far_high, 2 * high - low)
+    region = np.empty(0) if region is None else region
     ends = np.concatenate(
-        [at, [low, high], [] if region is None else region.clip(far_low, far_high)]
+        [at, [low, high], region.clip(far_low, far_high)] if alone else [at, region]
     )
     ends = ends[np.isfinite(ends) & ((ends > 0) | (not log))]
     ruled = np.log(ends) if log else ends
@@ -154,15 +186,30 @@ def _mark_failure(axes: Axes, region: Array, x: Array, discrete: bool) -> None:
 def failure_region(fitted: Fitted, side: str) -> Array | None:
     """The middle range of the side's value in the units that fail, on the scale of its data."""
     structure = fitted.problem._structure
-    laws, found = structure.service_laws(fitted.typical), []
-    angle = fitted.typical[DEPENDENCE] if structure.paired else 0.0
-    for stress, strength in structure.rule.pairs:
-        if side in (stress, strength):
-            other = laws[strength if side == stress else stress]
-            found += _given_failure(laws[side], other, side == stress, angle)
+    modes = list(modes_of(fitted.problem, side))
+    if isinstance(structure.rule, LimitState):
+        found = _at_the_design_point(fitted, structure.rule, modes)
+    else:
+        laws, found = whole_laws(structure, lambda _: fitted.typical), []
+        angle = fitted.typical[DEPENDENCE] if structure.paired else 0.0
+        whole = {name: whole for name, (whole, _) in structure.modes.items()}
+        for stress, strength in {(s, whole.get(t, t)) for s, t in structure.rule.pairs}:
+            if side in (stress, strength):
+                other = laws[strength if side == stress else stress]
+                found += _given_failure(laws[side], other, side == stress, angle)
     if not found:
         return None
-    return np.array([min(found), max(found)]) / factor_of(structure.design(side).steps)
+    return np.array([min(found), max(found)]) / factor_of(structure.design(modes[0]).steps)
+
+
+def _at_the_design_point(fitted: Fitted, rule: LimitState, modes: list[str]) -> list[float]:
+    """A part's value there has the normal score α β, where α² is its share of the variance."""
+    laws = fitted.problem._structure.service_laws(fitted.typical)
+    shares, odds = rule.variance_shares(laws), float(np.squeeze(rule.log_odds(laws)))
+    side = max(modes, key=lambda name: shares.get(name, 0.0))
+    score = np.sqrt(shares.get(side, 0.0)) * index(special.expit(odds), special.expit(-odds))
+    x = laws[side].quantile(score if side in rule.loads else -score)
+    return [float(x)] if np.isfinite(score) and np.isfinite(x) else []
 
 
 def _given_failure(own: Law, other: Law, is_stress: bool, angle: float) -> list[float]:

@@ -1,6 +1,6 @@
 """Each sample against its family, as pictures and tests."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, partial
 from typing import Any
 
@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from bayes_ss import formatting
 from bayes_ss.plots.canvas import side_name
 from bayes_ss.plots.groups import draw_groups
-from bayes_ss.plots.laws import Fitted
+from bayes_ss.plots.laws import Fitted, given_samples, modes_of
 from bayes_ss.plots.predictive import draw_predictive
 from bayes_ss.plots.probability import draw_probability
 from bayes_ss.posterior.result import Posterior
@@ -21,7 +21,7 @@ from frequentist.model.problem import Model, samples_of
 def fits(
     problem: Model,
     posterior: Posterior | None,
-    tests: Iterable[FitTest],
+    tests: Sequence[FitTest],
     level: float,
     labels: Mapping[str, str],
 ) -> Iterator[dict[str, Any]]:
@@ -31,20 +31,25 @@ def fits(
     def drawn(draw: Callable[..., None], side: str, axes: Axes) -> None:
         draw(axes, fitted(), side, level, labels)
 
-    for side, sample in samples_of(problem).items():
-        drawings: dict[str, Any] = {}
+    samples = samples_of(problem)
+    for side, sample in given_samples(problem).items():
+        modes = modes_of(problem, side)
+        drawings: dict[str, Callable[[Axes], object]] = {}
         if not sample._summary:
             drawings["on its family's probability paper"] = partial(drawn, draw_probability, side)
         if sample.batch is not None or sample.covariates:
             by = " and ".join(["batch"] * (sample.batch is not None) + [*(sample.covariates or ())])
-            drawings[f"by {by}"] = partial(drawn, draw_groups, side)
-        elif posterior and not sample._summary:
+            for name, label in modes.items():
+                how = f"by {by}" + f", for the mode {label}" * bool(label)
+                drawings[how] = partial(drawn, draw_groups, name)
+        elif posterior and not sample._summary and side in samples:
             drawings["against the model's predictions"] = partial(
                 draw_predictive, posterior=posterior, side=side, level=level, labels=labels
             )
+        families = dict.fromkeys(formatting.family(samples[name].family) for name in modes)
         yield {
             "name": side_name(side, labels),
-            "family": formatting.family(sample.family),
+            "family": " and ".join(families),
             "pictures": [panel(f"The {side} data {how}", draw) for how, draw in drawings.items()],
-            "tests": [test for test in tests if test.side == side],
+            "tests": [(modes[test.side], test) for test in tests if test.side in modes],
         }

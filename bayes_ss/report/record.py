@@ -11,9 +11,12 @@ import numpy as np
 import bayes_ss
 from bayes_ss import formatting
 from bayes_ss.plots.canvas import side_name
+from bayes_ss.plots.laws import given_samples
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.priors.sharing import prior_for
 from bayes_ss.priors.terms import resolve
+from bayes_ss.report import wording
+from bayes_ss.studies.comparison.draws import is_external
 from bayes_ss.studies.comparison.families import in_words
 from bayes_ss.studies.comparison.findings import Findings
 from frequentist.choice import has_choice
@@ -21,6 +24,7 @@ from frequentist.data.sample import Sample, observations_of
 from frequentist.distributions.service import Step
 from frequentist.likelihood.data_sets import DataSets
 from frequentist.model.problem import Model, samples_of
+from frequentist.model.systems import System
 from frequentist.numerics.arrays import Array
 
 _MOST_LISTED, _EXCERPT = 1000, 100
@@ -40,27 +44,38 @@ type Facts = Iterator[tuple[str, str]]
 
 
 def record(found: Findings, labels: Mapping[str, str]) -> dict[str, Any]:
+    """The sides with their data, what the model assumes of them together, and the settings."""
     structure = found._problem._structure
     joint = "Paired unit by unit" if structure.paired else "Stress and strength are independent"
-    priors_used = f"Priors chosen for {', '.join(map(str, found._prior))}."
-    assumed = [f"{joint}.", priors_used if found._prior else "Default priors."]
+    if formulas := wording.formulas(found._problem):
+        joint = f"With {' and '.join(formulas)}. The parts are independent"
+    assumed = [f"{joint}.", *(f"{fact}." for fact in wording.joining(found._problem))]
+    if found.posterior and is_external(found.posterior):
+        assumed.append("The posterior is that of your own model.")
+    elif found.posterior:
+        chosen = f"Priors chosen for {', '.join(map(str, found._prior))}."
+        assumed.append(chosen if found._prior else "Default priors.")
     return {
         "sides": sides(found._problem, labels),
-        "assumed": assumed if found.posterior else assumed[:1],
+        "assumed": assumed,
         "settings": list(_settings(found)),
     }
 
 
 def sides(problem: Model, labels: Mapping[str, str]) -> list[dict[str, Any]]:
-    samples, structure = samples_of(problem), problem._structure
+    """Each side or part as the user gave it: its name, family, design and data."""
+    samples, structure = given_samples(problem), problem._structure
     return [
         {
             "name": side_name(side, labels),
-            "family": formatting.family(family),
+            "family": formatting.family(
+                samples[side].family if side in samples else structure.families[side]
+            ),
             "design": _design(samples[side]) if side in samples else "known",
+            "series": str(samples[side]._series or "") if side in samples else "",
             "data": _data(samples[side], structure.paired) if side in samples else None,
         }
-        for side, family in structure.families.items()
+        for side in problem._sides
     ]
 
 
@@ -78,6 +93,10 @@ def _design(sample: Sample) -> str:
         parts[0] += f" ({censored:,} censored)"
     if observations.batch is not None:
         parts[0] += f" in {observations.batch.max() + 1} batches"
+    if sample.mode is not None:
+        failed = {x: observations.weights[sample.mode == x].sum() for x in sample._modes}
+        listed = " and ".join(f"{count:,.0f} by {label}" for label, count in failed.items())
+        parts.append(f"failing {listed}, each mode with its own parameters")
     if sample.truncated:
         by_row = any(map(np.ndim, sample.truncated))
         parts.append("screened row by row" if by_row else f"seen {_range(*sample.truncated)}")
@@ -107,6 +126,7 @@ def _keys(sample: Sample) -> dict[str, Array]:
     """The columns by which the values are grouped."""
     ends = zip(("screened from", "screened up to"), sample.truncated or (), strict=False)
     batch = {} if sample.batch is None else {"batch label": sample.batch}
+    batch |= {} if sample.mode is None else {"mode label": sample.mode}
     return (sample.covariates or {}) | batch | {name: x for name, x in ends if np.ndim(x)}
 
 
@@ -154,12 +174,14 @@ def _data(sample: Sample, paired: bool) -> dict[str, Any] | None:
 def _settings(found: Findings) -> Facts:
     structure, model = found._problem._structure, found._decided.problem
     yield "Event", f"R = {found.event}"
-    if len(structure.families) > 2:
-        rule: Any = structure.rule
+    rule: Any = getattr(structure.rule, "rule", structure.rule)  # the one under any failure modes
+    if isinstance(found._problem, System):
         parts = getattr(rule, "components", None) or [("stress", s) for s in rule.strengths]
         yield "Components", "; ".join(f"{part[0]} on {part[1]}" for part in parts)
-    if structure.shared:
-        yield "Shared by both sides", ", ".join(structure.shared)
+    for formula in wording.formulas(found._problem):
+        yield "Formula", formula
+    for fact in wording.joining(found._problem):
+        yield "Model", fact
     if structure.paired:
         yield "Dependence", "a Gaussian copula"
     prior = found._prior
@@ -170,10 +192,13 @@ def _settings(found: Findings) -> Facts:
         )
         yield from ((f"Chosen for {key}", repr(one)) for key, one in prior.items())
         prior = prior_for(model, prior)
-    yield from priors(model, prior)
+    if not (found.posterior and is_external(found.posterior)):
+        yield from priors(model, prior)
     yield "Intervals", f"level {found.level:.15g}, {found.side}"
     if found.target:
         yield "Target", f"{found.target:.15g}"
+    if found._accepted:
+        yield "Accepted assumptions", ", ".join(sorted(found._accepted))
     if found.posterior:
         yield from sampler(found.posterior)
     yield "Seed", str(found._seed)
@@ -189,7 +214,7 @@ def priors(model: Model, prior: Mapping[str, Any]) -> Facts:
 def sampler(posterior: Posterior) -> Facts:
     chains, draws = posterior._odds.shape
     yield "Sampler", f"{posterior.sampler}, {chains} chains of {draws} draws"
-    if "sample_stats" in posterior.idata.children:
+    if posterior.sampler == "nuts" and "sample_stats" in posterior.idata.children:
         used = posterior.idata["sample_stats"].attrs
         yield "NUTS settings", f"tune {used['tune']}, target_accept {used['target_accept']}"
 

@@ -9,6 +9,7 @@ from bayes_ss.report import wording
 from bayes_ss.studies.comparison.draws import is_external
 from bayes_ss.studies.comparison.findings import Findings
 from bayes_ss.studies.comparison.rows import Row
+from frequentist.data.sample import Sample
 from frequentist.model.problem import samples_of
 
 MOST_LINES, _WIDTH = 30, 100
@@ -26,7 +27,8 @@ def as_text(found: Findings, verbose: bool = False, notes: Iterable[str] = ()) -
     table = _aligned([["", "Bayesian", "Frequentist"], *wording.schools(found)])
     table += wrapped(wording.on_estimates(found))
     warnings = [f"WARNING: {warning}" for warning in found.warnings]
-    source = ["; ".join(_model(found)), *notes]
+    series = [str(one._series) for one in samples_of(found._problem).values() if one._series]
+    source = ["; ".join(_model(found)), *series, *notes]
     if verbose:
         opening = [heading + wrapped(needed), answer, table, wrapped(warnings), wrapped(source)]
         return _joined([*opening, *_details(found)])
@@ -99,19 +101,17 @@ def _assumption(cells: dict[str, str]) -> str:
 
 
 def _model(found: Findings) -> Iterator[str]:
-    structure, samples = found._problem._structure, samples_of(found._problem)
-    for side, family in structure.families.items():
+    problem, structure = found._problem, found._problem._structure
+    yield from wording.formulas(problem)
+    for side, one in problem._sides.items():
         yield (
-            f"{side}: {samples[side]!r}"
-            if side in structure.sampled
-            else f"{side}: {family!r}, known"
+            f"{side}: {one!r}"
+            if isinstance(one, Sample)
+            else f"{side}: {structure.families[side]!r}, known"
         )
-    if structure.shared:
-        yield f"shared: {', '.join(structure.shared)}"
+    yield from wording.joining(problem)
     if structure.paired:
         yield "paired: row by row, through a Gaussian copula"
-    if field := getattr(structure, "field", None):
-        yield f"field: {field!r}"
     chosen = [f"{key} ~ {prior!r}" for key, prior in found._prior.items()]
     if found.posterior and is_external(found.posterior):
         yield "prior: that of your own model"

@@ -13,9 +13,33 @@ from bayes_ss.studies.comparison.rows import DEFAULT_METHODS, Row
 from bayes_ss.studies.comparison.verdict import premise_of
 from frequentist.assumptions import Check
 from frequentist.choice import has_choice
+from frequentist.distributions.expression import Expression, written
+from frequentist.model.problem import Model
 from frequentist.results import Estimate, Interval
 
 _BY_MLE = " by maximum likelihood"
+
+
+def formulas(problem: Model) -> list[str]:
+    """Each side that is made of parts, as in "the stress as stress_1 + stress_2"."""
+    names = {id(part): name for name, part in problem._sides.items()}
+    sides = {side: getattr(problem, side, None) for side in ("stress", "strength")}
+    return [
+        f"the {side} as {written(one, lambda part: names[id(part)])}"
+        for side, one in sides.items()
+        if isinstance(one, Expression)
+    ]
+
+
+def joining(problem: Model) -> list[str]:
+    """What else ties the sides together, as sentences without their full stops."""
+    structure = problem._structure
+    facts = {
+        f"The samples share their {' and '.join(structure.shared)}": structure.shared,
+        "All the components come from one batch": structure.same_batch,
+        f"Field record: {structure.field}": structure.field,
+    }
+    return [fact.removesuffix(".") for fact, holds in facts.items() if holds]
 
 
 def answer(found: Findings) -> list[str]:

@@ -17,6 +17,7 @@ from frequentist.distributions.service import Step
 from frequentist.errors import ExtrapolationWarning, InputError, NotApplicableError, unknown_name
 from frequentist.intervals import fit_for
 from frequentist.likelihood.fit import Fit
+from frequentist.model.limit_state import LimitState
 from frequentist.model.problem import Model, samples_of
 from frequentist.model.structure import Structure
 from frequentist.numerics.arrays import Array
@@ -94,7 +95,7 @@ class _Loads(Sweep):
                 "several does."
             )
         families, designs = dict(structure.families), dict(structure.designs)
-        for side in {stress for stress, _ in structure.rule.pairs}:
+        for side in _repeated(structure):
             family, design = families[side], structure.design(side)
             if side in samples_of(model):
                 designs[side] = replace(design, steps=_counted(design.steps, value))
@@ -112,6 +113,21 @@ class _Loads(Sweep):
         fit = fit_for(with_structure(model, self.structure(model, self.values[0])), "auto")
         for value in self.values:
             yield (fit := fit.serving(self.structure(model, value)))
+
+
+def _repeated(structure: Structure) -> set[str]:
+    """The loads whose number changes. In an expression they are those with a `largest_of`."""
+    if not isinstance(structure.rule, LimitState):
+        return set(structure.loads)
+    steps = {
+        s: getattr(structure.families[s], "steps", structure.design(s).steps)
+        for s in structure.loads
+    }
+    if found := {side for side in steps if any(step.kind == LOADS for step in steps[side])}:
+        return found
+    raise NotApplicableError(
+        "Say which part of the stress is repeated, as in dead + live.largest_of(1)."
+    )
 
 
 def _counted(steps: tuple[Step, ...], count: float) -> tuple[Step, ...]:
@@ -159,6 +175,8 @@ class _Condition(Sweep):
 
     def fits(self, model: Model) -> Iterator[Fit]:
         structure, sides, last = model._structure, _having(model, self.name), None
+        if structure.field:
+            raise NotApplicableError("A field record holds only at the condition that it is for.")
         # Then the fiducial density is the same, from whichever condition the location is measured.
         movable = self.values.dtype.kind == "f" and not structure.shared
         movable &= all(
@@ -200,4 +218,7 @@ class _Condition(Sweep):
                 )
                 failed = Check(name="range", side=side, status="failed", message=message)
                 beyond.append(replace(failed, category=ExtrapolationWarning))
-        return [*beyond, *(one for end in ends for one in checks_of(_at(model, self.name, end)))]
+        # A field record is compared with the tests at its own condition only.
+        there = (one for end in ends for one in checks_of(_at(model, self.name, end)))
+        field = (one for one in checks_of(model) if one.name == "field")
+        return [*beyond, *field, *(one for one in there if one.name != "field")]

@@ -1,6 +1,7 @@
 """The checks that only a comparison can make, because they need its answer or its options."""
 
 from collections.abc import Iterator, Mapping
+from itertools import product
 
 import numpy as np
 from scipy.special import expit
@@ -90,12 +91,12 @@ def threshold_checks(
 def _thresholds(problem: Model, estimates: list[dict[str, float]], has_mle: bool) -> dict[str, str]:
     """By strength, why its threshold matters: it is estimated, or lies above the usual stress."""
     structure, found = structure_of(problem), {}
-    for stress, side in structure.rule.pairs:
+    for side in structure.sampled:
         family = structure.families[side]
-        if not (name := family.with_role("threshold")) or side not in structure.sampled:
+        if not (name := family.with_role("threshold")) or side in structure.loads:
             continue
-        reasons = []
-        for typical in estimates:
+        reasons, met = [], [stress for stress, one in structure.rule.pairs if one == side]
+        for stress, typical in product(met, estimates):
             least = family.known[name] if name in family.known else typical[f"{side}_{name}"]
             served = np.float64(least * factor_of(structure.design(side).steps))
             if typical_laws(problem, typical)[stress].log_tail(served, True) < np.log(0.5):

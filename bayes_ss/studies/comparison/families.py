@@ -98,4 +98,6 @@ def rivals(problem: Model) -> dict[str, list[Candidate]]:
 
 def in_words(families: Families) -> str:
     """Such as "Weibull for the strength"."""
-    return " and ".join(f"{formatting.family(f)} for the {s}" for s, f in families.items())
+    return " and ".join(
+        f"{formatting.family(f)} for the {s.replace('_', ' ')}" for s, f in families.items()
+    )
