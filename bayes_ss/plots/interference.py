@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bayes_ss.plots import canvas
-from bayes_ss.plots.laws import Fitted, grid, spread_points, whole_laws
+from bayes_ss.plots.laws import Fitted, grid, spread_points
 from bayes_ss.plots.paper import family_name
 from bayes_ss.plots.scale import SMALL, log_ticks
 from bayes_ss.posterior.result import Posterior
@@ -26,7 +26,8 @@ def plot_interference(
 ) -> Figure:
     """Each side's density or mass in service: the posterior median, with a pointwise band.
 
-    Where failure is too rare for the overlap to be seen, a second panel has a log axis.
+    Where failure is too rare for the overlap to be seen, a second panel has a log axis. Each
+    failure mode has its own curve.
 
     Args:
         posterior: What `fit` returns.
@@ -77,8 +78,8 @@ def draw_interference(
     require_two_sides(posterior.problem)
     fitted = Fitted.of(posterior)
     structure = fitted.problem._structure
-    typical = whole_laws(structure, lambda _: fitted.typical)
-    drawn = whole_laws(structure, fitted.rows)
+    typical = structure.service_laws(fitted.typical)
+    drawn = {side: structure.service_law(side, fitted.rows(side)) for side in typical}
     points = {side: spread_points(law) for side, law in typical.items()}
     every = np.concatenate(list(points.values()))
     fixed = [side for side, law in typical.items() if len(law.atoms) == 1]

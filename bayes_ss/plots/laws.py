@@ -1,6 +1,5 @@
 """The distributions that a fit stands for, and where to evaluate them."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -18,8 +17,6 @@ from frequentist.likelihood.fiducial import Fiducial
 from frequentist.likelihood.fit import Fit
 from frequentist.likelihood.importance import effective_size, importance_sample
 from frequentist.model.problem import Model
-from frequentist.model.rules import WeakestMode
-from frequentist.model.structure import Structure
 from frequentist.numerics.arrays import Array
 
 _MOST_DRAWS, _MOST_WITH_BATCHES = 1000, 250
@@ -107,14 +104,6 @@ def modes_of(problem: Model, side: str) -> dict[str, str]:
     """The sides that stand for this one's failure modes, with their labels; or itself, with ""."""
     modes = problem._structure.modes.items()
     return {name: label for name, (whole, label) in modes if whole == side} or {side: ""}
-
-
-def whole_laws(structure: Structure, free: Callable[[str], dict[str, Array]]) -> dict[str, Law]:
-    """Each side's law in service, at its `free` coordinates. Failure modes make one law."""
-    laws = {side: structure.service_law(side, free(side)) for side in structure.families}
-    if isinstance(structure.rule, WeakestMode):
-        laws = structure.rule.merged(laws)
-    return {side: law for side, law in laws.items() if side not in structure.modes}
 
 
 def spread_points(law: Law, reach: float = 2.7, count: int = 61) -> Array:

@@ -14,7 +14,7 @@ from bayes_ss import formatting
 from bayes_ss.plots import canvas
 from bayes_ss.plots.fit import data_label, mark_screen, value_label
 from bayes_ss.plots.interference import value_axis
-from bayes_ss.plots.laws import Fitted, given_samples, grid, modes_of, whole_laws
+from bayes_ss.plots.laws import Fitted, given_samples, grid, modes_of
 from bayes_ss.plots.paper import REACH, Paper, family_name
 from bayes_ss.posterior.result import Posterior
 from frequentist.arguments import probability
@@ -24,6 +24,7 @@ from frequentist.distributions.service import factor_of
 from frequentist.goodness.positions import Positions, in_new_batch, spaced_ranks
 from frequentist.model.limit_state import LimitState
 from frequentist.model.problem import Model, samples_of
+from frequentist.model.rules import WeakestMode
 from frequentist.model.structure import DEPENDENCE
 from frequentist.numerics.arrays import Array
 from frequentist.results import index
@@ -190,7 +191,8 @@ def failure_region(fitted: Fitted, side: str) -> Array | None:
     if isinstance(structure.rule, LimitState):
         found = _at_the_design_point(fitted, structure.rule, modes)
     else:
-        laws, found = whole_laws(structure, lambda _: fitted.typical), []
+        laws, found = structure.service_laws(fitted.typical), []
+        laws = structure.rule.merged(laws) if isinstance(structure.rule, WeakestMode) else laws
         angle = fitted.typical[DEPENDENCE] if structure.paired else 0.0
         whole = {name: whole for name, (whole, _) in structure.modes.items()}
         for stress, strength in {(s, whole.get(t, t)) for s, t in structure.rule.pairs}:

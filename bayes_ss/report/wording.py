@@ -53,7 +53,7 @@ def answer(found: Findings) -> list[str]:
     if any(check.failed and not check.accepted for check in found.checks):
         sentences.append("Read the warnings before you sign on it.")
     else:
-        sentences.append("That is the bound to sign on.")
+        sentences.append("Sign on this bound.")
     if bound.families:
         sentences.append(
             "It is the worst among the families that the data allow, and is decided by "
