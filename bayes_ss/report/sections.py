@@ -53,7 +53,7 @@ def sections(found: Findings, labels: Mapping[str, str]) -> dict[str, Any]:
 def _of_the_posterior(found: Findings, own: Posterior, labels: Mapping[str, str]) -> dict[str, Any]:
     overlap = partial(draw_interference, posterior=own, level=found.level, labels=labels)
     interference = [panel("Both distributions", overlap)]
-    if is_rare(own):
+    if is_rare(own) and interference[0].svg:
         interference.append(panel("Their tails, on a log axis", partial(overlap, tails=True)))
     return {
         "histogram": panel("The posterior of R", partial(draw_posterior, comparison=found)),

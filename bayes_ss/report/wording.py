@@ -18,6 +18,7 @@ from frequentist.model.problem import Model
 from frequentist.results import Estimate, Interval
 
 _BY_MLE = " by maximum likelihood"
+_APART = 1.5  # the ratio of the schools' failure bounds from which the reader is told to choose
 
 
 def formulas(problem: Model) -> list[str]:
@@ -50,10 +51,13 @@ def answer(found: Findings) -> list[str]:
         return [f"There is no lower bound on R = {found.event}{why}, so nothing can be signed."]
     sense = "posterior probability" if found._by_posterior else "confidence"
     sentences = [f"With {percent} {sense}, R = {found.event} is at least {lower(bound)}."]
-    if any(check.failed and not check.accepted for check in found.checks):
+    other = found._confidence_bound
+    if found.warnings:
         sentences.append("Read the warnings before you sign on it.")
+    elif other and other.failure_high > _APART * bound.failure_high:
+        sentences.append(f"Sign on it if you accept the prior, and otherwise on {lower(other)}.")
     else:
-        sentences.append("Sign on this bound.")
+        sentences.append("This is the bound to sign on.")
     if bound.families:
         sentences.append(
             "It is the worst among the families that the data allow, and is decided by "
@@ -98,8 +102,8 @@ def schools(found: Findings) -> list[list[str]]:
     ]
     if unbiased := found._estimate("umvue"):
         rows.append([f"{estimated}, unbiased", "", estimate(unbiased, "UMVUE")])
-    if shown := factors(found):
-        both = (shown.get(school, "none") for school in ("Bayesian", "frequentist"))
+    if found.target:
+        both = (factors(found).get(school, "none") for school in ("Bayesian", "frequentist"))
         rows.append(["Factor on the strength for the target", *both])
     return rows
 
