@@ -11,8 +11,10 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from bayes_ss.posterior.conjugate import Conjugate, GammaRate, NormalMean, conjugate, on_variance
+from bayes_ss.priors.earlier import Earlier
 from bayes_ss.priors.log_posterior import LogPosterior
 from bayes_ss.priors.proper import LogarithmicConjugate
+from bayes_ss.priors.quantities import Stated
 from frequentist.data.raw import Raw
 from frequentist.distributions.families.base import Family
 from frequentist.distributions.summaries.base import Summary
@@ -32,25 +34,29 @@ _CELLS_AT_ONCE = 2**21
 class Block:
     """Values of the outer parameter have the shape (values, rows)."""
 
-    target: LogPosterior
+    log_posterior: LogPosterior
     sides: list[str]
     outer: str | None = None
 
     def given(self, outer: Array) -> dict[str, Conjugate | None]:
         """The posterior of what is left of each side that has anything left."""
-        target, found = self.target, {}
+        log_posterior, found = self.log_posterior, {}
         for side in self.sides:
-            family, data = target.structure.families[side], target.summaries[side]
+            family, data = (
+                log_posterior.structure.families[side],
+                log_posterior.pooled.summaries[side],
+            )
             if self.outer and len(family.unknown) > 1:
                 family = family.given(**{str(family.spread): np.exp(outer)})
-                found[side] = conjugate(target, side, family, _narrowed(family, data))
+                found[side] = conjugate(log_posterior, side, family, _narrowed(family, data))
             elif not self.outer:
-                found[side] = conjugate(target, side, family, data)
+                found[side] = conjugate(log_posterior, side, family, data)
         return found
 
     def _in_parts(self, outer: Array) -> list[Array]:
         width = max(
-            getattr(data, "values", outer[0]).size for data in self.target.summaries.values()
+            getattr(data, "values", outer[0]).size
+            for data in self.log_posterior.pooled.summaries.values()
         )
         return np.array_split(outer, min(len(outer), 1 + len(outer) * width // _CELLS_AT_ONCE))
 
@@ -59,13 +65,16 @@ class Block:
         free, conditional = {str(self.outer): outer}, 0.0
         for side, rest in self.given(outer).items():
             assert rest
-            free[f"{side}_{rest.family.location}"], height = rest.peak()
-            conditional += height
-        return np.fmax(self.target.log_posterior_at(free, self.sides) - conditional, -np.inf)
+            free[f"{side}_{rest.family.location}"], log_density = rest.peak()
+            conditional += log_density
+        return np.fmax(self.log_posterior.log_posterior_at(free, self.sides) - conditional, -np.inf)
 
     def _at(self, u: Array) -> tuple[Array, Array]:
         """The outer parameter at the grid coordinate u, and the log density of u."""
-        (centre, basis), column = self.target.mode, self.target.names.index(str(self.outer))
+        (centre, basis), column = (
+            self.log_posterior.mode,
+            self.log_posterior.names.index(str(self.outer)),
+        )
         outer = centre[:, column] + norm(basis[:, column]) * _LINEAR * np.sinh(u / _LINEAR)
         density = np.concatenate([self._log_marginal(part) for part in self._in_parts(outer)])
         return outer, density + np.log(np.cosh(u / _LINEAR))
@@ -74,7 +83,7 @@ class Block:
         """On each side of the mode, where the log density has first fallen by `drop`."""
         ends, top = [], self._at(np.zeros((1, 1)))[1][0]
         for way in (-1.0, 1.0):
-            end = np.full(self.target.size, np.nan)
+            end = np.full(self.log_posterior.size, np.nan)
             for first in range(1, _REACH, 8):
                 u = way * np.arange(first, first + 8)
                 fallen = self._at(u[:, None])[1] < top - drop
@@ -89,7 +98,7 @@ class Block:
     def grid(self, nodes: int, drop: float) -> tuple[Array, Array]:
         """Values of the outer parameter, and their log weights for the trapezoid rule."""
         if not self.outer:
-            return np.zeros((1, self.target.size)), np.zeros((1, self.target.size))
+            return np.zeros((1, self.log_posterior.size)), np.zeros((1, self.log_posterior.size))
         low, high = self._span(drop)
         outer, density = self._at(np.linspace(low, high, nodes))
         return outer, density - log_sum(density, 0)
@@ -104,7 +113,7 @@ class Block:
         root = CubicSpline(knots, np.where(broken, 1.0, np.exp(weights / 2)))(fine)
         outer = CubicSpline(knots, np.where(broken, 0.0, outer))(fine)
         cdf = np.cumsum(root**2, axis=0) - root**2 / 2
-        uniform = rng.random((self.target.size, draws))
+        uniform = rng.random((self.log_posterior.size, draws))
         drawn = [
             np.interp(u * c[-1], c, x) for u, c, x in zip(uniform, cdf.T, outer.T, strict=True)
         ]
@@ -112,7 +121,11 @@ class Block:
 
     def draw(self, rng: np.random.Generator, draws: int) -> dict[str, Array]:
         """Independent draws in free coordinates, of shape (draws, rows)."""
-        outer = self._draw_outer(rng, draws) if self.outer else np.zeros((draws, self.target.size))
+        outer = (
+            self._draw_outer(rng, draws)
+            if self.outer
+            else np.zeros((draws, self.log_posterior.size))
+        )
         parts: dict[str, list[Array]] = {self.outer: [outer]} if self.outer else {}
         for part in self._in_parts(outer):
             for side, rest in self.given(part).items():
@@ -123,7 +136,7 @@ class Block:
 
     def predictive(self, outer: Array) -> dict[str, Any]:
         """Each side's posterior predictive law, given the outer parameter."""
-        rests, structure = self.given(outer), self.target.structure
+        rests, structure = self.given(outer), self.log_posterior.structure
         return {
             side: rest.predictive()
             if (rest := rests.get(side))
@@ -136,16 +149,15 @@ class Block:
         """The logarithmic's and a common sigma's conjugate posteriors are drawn on a grid too."""
         if not self.outer:
             return True
-        term, data = self.target.term(self.outer), [self.target.summaries[s] for s in self.sides]
+        part = self.log_posterior.part(self.sides)
+        term, data = part.term(self.outer), list(part.pooled.summaries.values())
+        if any(isinstance(t, Earlier) and not t.pooled for t in part.terms):
+            return False
         if isinstance(data[0], LogarithmicTotal):
             return not term.prior.proper or isinstance(term.prior, LogarithmicConjugate)
-        others = [
-            t for t in self.target.terms if t is not term and t.key.split("_")[0] in self.sides
-        ]
-        normal = all(isinstance(one, NormalMoments) for one in data) and self.outer.endswith(
-            "sigma"
-        )
-        return normal and on_variance(term) and not any(other.prior.proper for other in others)
+        normal = all(isinstance(one, NormalMoments) for one in data)
+        flat = not any(t.prior.proper for t in part.terms if t.names and t is not term)
+        return normal and self.outer.endswith("sigma") and on_variance(term) and flat
 
 
 def _narrowed(family: Family, data: Summary) -> Summary:
@@ -161,26 +173,31 @@ def _narrowed(family: Family, data: Summary) -> Summary:
     return data
 
 
-def blocks(target: LogPosterior, for_mean: bool = False) -> list[Block]:
+def blocks(log_posterior: LogPosterior, for_mean: bool = False) -> list[Block]:
     """Raises `NotApplicableError` if the posterior needs MCMC."""
-    structure = target.structure
-    if structure.paired or target.ceilings:
+    structure = log_posterior.structure
+    if structure.paired or log_posterior.ceilings:
         raise NotApplicableError("a correlation or a threshold has no conjugate posterior")
-    return [_block(target, sides, for_mean) for sides in structure.groups]
+    if structure.field:
+        raise NotApplicableError("a field record has no conjugate posterior")
+    for term in log_posterior.terms:
+        if isinstance(term, Stated) and not term.is_smooth:
+            raise NotApplicableError(f"the prior for {term.key} may have corners or several peaks")
+    return [_block(log_posterior, sides, for_mean) for sides in structure.groups]
 
 
-def _block(target: LogPosterior, sides: list[str], for_mean: bool) -> Block:
-    structure, anywhere = target.structure, np.zeros((1, target.size))
+def _block(log_posterior: LogPosterior, sides: list[str], for_mean: bool) -> Block:
+    structure, anywhere = log_posterior.structure, np.zeros((1, log_posterior.size))
     family = structure.families[sides[0]]
     if not structure.shared:
-        (whole,) = Block(target, sides).given(anywhere).values()
+        (whole,) = Block(log_posterior, sides).given(anywhere).values()
         if whole and (not for_mean or whole.predictive()):
-            return Block(target, sides)
+            return Block(log_posterior, sides)
         if len(structure.unknown(sides[0])) == 1:
-            return Block(target, sides, structure.name(sides[0], family.unknown[0]))
-    plain = all(target.summaries[side].plain for side in sides)
+            return Block(log_posterior, sides, structure.name(sides[0], family.unknown[0]))
+    plain = all(log_posterior.pooled.summaries[side].plain for side in sides)
     if plain and family.spread in family.unknown and structure.shared in ((), (family.spread,)):
-        block = Block(target, sides, structure.name(sides[0], str(family.spread)))
+        block = Block(log_posterior, sides, structure.name(sides[0], str(family.spread)))
         if all(isinstance(rest, GammaRate | NormalMean) for rest in block.given(anywhere).values()):
             return block
     raise NotApplicableError(
@@ -189,7 +206,7 @@ def _block(target: LogPosterior, sides: list[str], for_mean: bool) -> Block:
 
 
 def independent_draws(
-    target: LogPosterior, rng: np.random.Generator, draws: int
+    log_posterior: LogPosterior, rng: np.random.Generator, draws: int
 ) -> dict[str, Array]:
     """Free coordinates of shape (draws, rows). Raises `NotApplicableError` if MCMC is needed."""
-    return {n: v for block in blocks(target) for n, v in block.draw(rng, draws).items()}
+    return {n: v for block in blocks(log_posterior) for n, v in block.draw(rng, draws).items()}

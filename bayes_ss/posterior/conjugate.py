@@ -7,6 +7,7 @@ import numpy as np
 
 from bayes_ss.priors import proper
 from bayes_ss.priors.log_posterior import LogPosterior
+from bayes_ss.priors.quantities import Stated
 from bayes_ss.priors.term import Term
 from frequentist.distributions.families.base import Family
 from frequentist.distributions.laws.base import Law
@@ -64,8 +65,8 @@ class GammaRate(Conjugate):
 
     def peak(self) -> tuple[Array, Array]:
         mode = np.log(self.shape)
-        height = log_gamma_density(self.shape, mode) - np.log(template(self.family).scale)
-        return self._location(mode), height
+        log_density = log_gamma_density(self.shape, mode) - np.log(template(self.family).scale)
+        return self._location(mode), log_density
 
 
 @dataclass(frozen=True)
@@ -145,15 +146,27 @@ class NormalRegression(Conjugate):
         )
 
 
-def conjugate(target: LogPosterior, side: str, family: Family, data: Summary) -> Conjugate | None:
+def conjugate(
+    log_posterior: LogPosterior, side: str, family: Family, data: Summary
+) -> Conjugate | None:
     """The posterior of the unknowns that `family` has left, or None if it is not conjugate."""
-    terms = {name: target.term(target.structure.name(side, name)) for name in family.unknown}
+    terms = {
+        name: log_posterior.term(log_posterior.structure.name(side, name))
+        for name in family.unknown
+    }
+    if not _has_plain_terms(log_posterior, side, family):
+        return None
     if (line := normal_regression(family, data)) and not family.known:
-        own = [target.structure.name(side, name) for name in target.structure.unknown(side)]
-        if not any(target.term(name).prior.proper for name in own):
-            return NormalRegression(family, line, ("mu", *target.structure.design(side).slopes))
+        own = [
+            log_posterior.structure.name(side, name)
+            for name in log_posterior.structure.unknown(side)
+        ]
+        if not any(log_posterior.term(name).prior.proper for name in own):
+            return NormalRegression(
+                family, line, ("mu", *log_posterior.structure.design(side).slopes)
+            )
     if isinstance(data, NormalMoments):
-        return _normal(family, data, terms, target.origin)
+        return _normal(family, data, terms, log_posterior.origin)
     if family.unknown != (family.location,):
         return None
     term = terms[family.location]
@@ -175,6 +188,19 @@ def conjugate(target: LogPosterior, side: str, family: Family, data: Summary) ->
         a, b = (prior.a, prior.b) if prior.proper else (0.0, 0.5)
         return BetaChance(family, data.n * template(family).size + a, data.excess + b)
     return None
+
+
+def _has_plain_terms(log_posterior: LogPosterior, side: str, family: Family) -> bool:
+    """Whether each factor on those unknowns is on one of them, or is pooled with the data."""
+    if (earlier := log_posterior.earlier(side)) and not earlier.pooled:
+        return False
+    left = {log_posterior.structure.name(side, name) for name in family.unknown}
+    return not any(
+        isinstance(term, Stated)
+        and left & set(term.reads)
+        and not (term.quantity.name == "rate" and family.unknown == ("scale",))
+        for term in log_posterior.terms
+    )
 
 
 def _normal(

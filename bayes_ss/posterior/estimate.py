@@ -17,7 +17,7 @@ from frequentist.distributions.service import served
 from frequentist.doubts import collected
 from frequentist.errors import AccuracyWarning, NotApplicableError
 from frequentist.model.problem import Model
-from frequentist.model.structure import OneComponent
+from frequentist.model.rules import OneComponent
 from frequentist.numerics.arrays import Array
 from frequentist.numerics.special import log_sum, softplus
 from frequentist.results import Estimate, point
@@ -43,13 +43,13 @@ def bayes_estimate(problem: Model, prior: Any = "jeffreys") -> Estimate:
     """
     if has_choice(problem):
         return _averaged(problem, checked_priors(problem, prior))
-    target = proper_log_posterior(problem, prior)
+    log_posterior = proper_log_posterior(problem, prior)
     try:
-        odds, method = mean_odds(target)
+        odds, method = mean_odds(log_posterior)
     except NotApplicableError as error:
         raise NotApplicableError(f"No Bayes estimate without sampling: {error}. Use fit.") from None
     return Estimate(
-        **point(odds), method=method, event=problem.event, notes=tuple(notes(target.terms))
+        **point(odds), method=method, event=problem.event, notes=tuple(notes(log_posterior.terms))
     )
 
 
@@ -70,24 +70,26 @@ def _averaged(problem: Model, prior: dict[Any, Any]) -> Estimate:
     )
 
 
-def mean_odds(target: LogPosterior) -> tuple[float, str]:
+def mean_odds(log_posterior: LogPosterior) -> tuple[float, str]:
     """The log-odds of the posterior mean for a batch of one, and how it was found."""
-    if not isinstance(target.structure.rule, OneComponent):
-        raise NotApplicableError("components that share a sample are not independent")
-    for side, design in target.structure.designs.items():
+    if not isinstance(log_posterior.structure.rule, OneComponent):
+        raise NotApplicableError("R is not linear in the laws of a system's sides, modes or parts")
+    for side, design in log_posterior.structure.designs.items():
         for step in (step for step in design.steps if step.kind != "times"):
             raise NotApplicableError(f"the {side}{step} is not linear in the law of one value")
-    if (odds := _paper_form(target)) is not None:
+    if (odds := _paper_form(log_posterior)) is not None:
         return odds, "closed form"
-    parts = blocks(target, for_mean=True)
+    parts = blocks(log_posterior, for_mean=True)
     grids = sum(bool(block.outer) for block in parts)
-    if grids == 2 and _huge_gamma_shape(target):
+    if grids == 2 and _huge_gamma_shape(log_posterior):
         raise NotApplicableError("the quadrature is too slow for a gamma shape over 100,000")
     # Two grids over sums of counts are slow, so they settle for six digits in place of ten.
-    slow = grids == 2 and any(family.discrete for family in target.structure.families.values())
+    slow = grids == 2 and any(
+        family.discrete for family in log_posterior.structure.families.values()
+    )
     nodes, drop, rim_share, agreement = (65, 20.0, 1e-7, 5e-4) if slow else (65, 40.0, 1e-11, 1e-5)
     while nodes <= (129 if slow else 257 if grids == 2 else 4097):
-        terms = _terms(target, parts, nodes, drop)
+        terms = _terms(log_posterior, parts, nodes, drop)
         totals = _sums(terms)
         if np.isnan(totals).any():
             break
@@ -106,16 +108,16 @@ def mean_odds(target: LogPosterior) -> tuple[float, str]:
     raise NotApplicableError("the quadrature over this posterior did not settle")
 
 
-def _huge_gamma_shape(target: LogPosterior) -> bool:
+def _huge_gamma_shape(log_posterior: LogPosterior) -> bool:
     """The incomplete beta function's cost grows with its shapes."""
-    laws = target.structure.laws(target.free(target.mode[0])).values()
+    laws = log_posterior.structure.laws(log_posterior.free(log_posterior.mode[0])).values()
     standards = (getattr(law, "standard", None) for law in laws)
     return any(isinstance(one, LogGamma) and np.any(one.shape > 1e5) for one in standards)
 
 
-def _terms(target: LogPosterior, parts: list[Block], nodes: int, drop: float) -> Array:
+def _terms(log_posterior: LogPosterior, parts: list[Block], nodes: int, drop: float) -> Array:
     """The weighted log R and log(1 - R), with one axis for each side's grid."""
-    structure, weights = target.structure, np.zeros((1, 1))
+    structure, weights = log_posterior.structure, np.zeros((1, 1))
     laws = {side: family.law() for side, family in structure.families.items() if not family.unknown}
     for block, shape in zip(parts, ((-1, 1), (1, -1)), strict=False):
         outer, weight = block.grid(nodes, drop)
@@ -145,17 +147,17 @@ def _sums(terms: Array) -> Array:
     return log_sum(terms.reshape(2, -1))
 
 
-def _paper_form(target: LogPosterior) -> float | None:
+def _paper_form(log_posterior: LogPosterior) -> float | None:
     """Geometric stress against Poisson strength, ties surviving, has a formula of its own."""
-    structure = target.structure
+    structure = log_posterior.structure
     names = [structure.families[side].name for side in structure.sampled]
     if (
-        not target.plain
+        not log_posterior.plain
         or names != ["geometric", "poisson"]
         or structure.rule != OneComponent("survive")
     ):
         return None
-    chance, rate = (Block(target, [side]).given(None)[side] for side in structure.sampled)
+    chance, rate = (Block(log_posterior, [side]).given(None)[side] for side in structure.sampled)
     if not isinstance(chance, BetaChance) or not isinstance(rate, PoissonRate):
         return None
     return hypergeometric_odds(chance.a, chance.b.item(), rate.shape.item(), rate.rate)

@@ -1,6 +1,7 @@
-"""Priors. Give them as a dict by parameter name; a parameter left out gets Jeffreys's prior."""
+"""Priors and earlier tests. Give them as a dict by name; what is left out has its default."""
 
 from bayes_ss.priors.beliefs import from_mean, from_range
+from bayes_ss.priors.earlier import from_data
 from bayes_ss.priors.proper import (
     Beta,
     Gamma,
@@ -21,6 +22,7 @@ __all__ = [
     "LogarithmicConjugate",
     "Normal",
     "NormalInverseGamma",
+    "from_data",
     "from_mean",
     "from_range",
 ]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from typing import Any, ClassVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from frequentist.errors import InputError
 from frequentist.numerics.arrays import Array
 from frequentist.numerics.special import softplus
 
+_DRAWN: "WeakKeyDictionary[Prior, Array]" = WeakKeyDictionary()
 NUMPY = None  # an argument that is no longer read
 
 
@@ -51,6 +53,37 @@ class Prior:
     def _draw(self, rng: np.random.Generator, size: int) -> tuple[Array, ...]:
         """Free coordinates, in the order `_logp` takes them."""
         raise NotImplementedError
+
+    def _logp_on(self, domain: Domain, free: Array) -> Array:
+        """The log density of the free coordinate of a quantity that has this range."""
+        if domain is self.domain:
+            return self._logp(free)
+        value = domain.from_free(free)
+        own = self.domain.to_free(value)
+        density = self._logp(own) - log_jacobian(self.domain, own) + log_jacobian(domain, free)
+        return np.where((value > self.domain.low) & (value < self.domain.high), density, -np.inf)
+
+    @property
+    def _support(self) -> tuple[float, float]:
+        return self.domain.low, self.domain.high
+
+    @property
+    def _typical(self) -> Array:
+        """Draws of the quantity itself, the same each time."""
+        if self not in _DRAWN:
+            _DRAWN[self] = self.domain.from_free(self._draw(np.random.default_rng(0), 20_000)[0])
+        return _DRAWN[self]
+
+    def _quantiles(self, chances: tuple[float, ...]) -> Array:
+        """From the density itself, between the outermost draws, so with no random error."""
+        free = self.domain.to_free(np.unique(self._typical))
+        free = free[np.isfinite(free)]
+        if len(free) < 100:  # it is so vague that nearly every draw leaves a float's range
+            return np.quantile(self._typical, chances)
+        density = self._logp(free)
+        density = np.exp(density - density.max())
+        mass = np.append(0.0, np.cumsum(np.diff(free) * (density[1:] + density[:-1])))
+        return self.domain.from_free(np.interp(np.multiply(chances, mass[-1]), mass, free))
 
     def __repr__(self) -> str:
         shown = ", ".join(f"{name}={value:.10g}" for name, value in vars(self).items())

@@ -7,19 +7,24 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from bayes_ss.priors.foreign import as_prior
-from bayes_ss.priors.terms import quantities
+from bayes_ss.priors.earlier import SUFFIX, EarlierTests, by_side
+from bayes_ss.priors.foreign import given_priors
+from bayes_ss.priors.quantities import QUANTILE, generic
+from bayes_ss.priors.terms import prior_names
 from frequentist.distributions.families.base import Family
 from frequentist.errors import InputError, unknown_name
 from frequentist.model.problem import Model, choices_of
 from frequentist.model.structure import DEPENDENCE, Structure
 
-_NEVER_ON_LOGS = ("scale", "rate", "shape", "threshold", "size", "p")
+_NEVER_ON_LOGS = (
+    *("scale", "rate", "shape", "threshold", "size", "p"),
+    *("mean", "median", "cv", QUANTILE),
+)
 
 
 def _names(structure: Structure, side: str) -> dict[Any, Any]:
     """Each name that a side's family answers to, and the plain name that it stands for."""
-    own, family = list(quantities(structure, side)), structure.families[side]
+    own, family = [*prior_names(structure, side), "earlier"], structure.families[side]
     joint = family.unknown == ("mu", "sigma")
     names: dict[Any, Any] = {}
     for name in own + ["mu_sigma"] * joint:
@@ -40,23 +45,27 @@ def _takers(model: Model) -> dict[Any, list[Family]]:
 
 
 def checked_priors(model: Model, prior: Any) -> dict[Any, Any]:
-    if isinstance(prior, str) and prior.lower() != "jeffreys":
-        raise unknown_name("prior", prior, ["jeffreys"])
-    if not isinstance(prior, str | Mapping):
-        raise InputError(f'The prior must be "jeffreys" or a dict by parameter, not {prior!r}.')
     takers, found = _takers(model), {}
-    for key, given in ({} if isinstance(prior, str) else prior).items():
-        if key not in takers:
-            raise unknown_name("parameter for a prior", key, filter(_is_text, takers))
-        if (chosen := as_prior(key, given)) is None:
+    for key, chosen in given_priors(prior).items():
+        if isinstance(chosen, EarlierTests):
+            sides = by_side(model._structure, key, chosen)
+            found |= {side + SUFFIX: tests for side, tests in sides.items()}
             continue
-        _check_units(model, key, takers[key])
+        if _listed(key) not in takers:
+            raise unknown_name("parameter for a prior", key, filter(_is_text, takers))
+        if chosen is None:
+            continue
+        _check_units(model, _listed(key), takers[_listed(key)])
         found[key if _is_text(key) else f"{key[0]}_sigma"] = chosen  # a file holds only text
     return found
 
 
 def _is_text(key: Any) -> bool:
     return isinstance(key, str)
+
+
+def _listed(key: Any) -> Any:
+    return generic(key) if _is_text(key) else key
 
 
 def _check_units(model: Model, key: Any, families: list[Family]) -> None:
@@ -81,6 +90,9 @@ def prior_for(model: Model, prior: Mapping[Any, Any]) -> dict[Any, Any]:
     structure = model._structure
     names = {key: name for s in structure.sampled for key, name in _names(structure, s).items()}
     names[DEPENDENCE] = DEPENDENCE
+    for key in prior:
+        if _listed(key) != key and _listed(key) in names:  # a quantile keeps its probability
+            names[key] = names[_listed(key)].removesuffix("(p)") + key[key.rindex("(") :]
     # A prior for one family comes last, and so replaces one for all.
     keys = sorted(filter(names.__contains__, prior), key=lambda key: names[key] != key)
     return {names[key]: prior[key] for key in keys}
@@ -89,7 +101,7 @@ def prior_for(model: Model, prior: Mapping[Any, Any]) -> dict[Any, Any]:
 def sharing_notes(model: Model, prior: Mapping[Any, Any]) -> list[str]:
     takers = _takers(model)
     return [
-        f"The prior for {key} goes to {' and '.join(map(repr, takers[key]))}."
+        f"The prior for {key} goes to {' and '.join(map(repr, takers[_listed(key)]))}."
         for key in prior
-        if takers[key]
+        if takers[_listed(key)]
     ]

@@ -65,6 +65,10 @@ class Term:
     def log_density(self, _: None, free: Free) -> Array:
         return self.logp(free) - np.log(np.abs(self.power))
 
+    def barrier(self, free: Free) -> Array:
+        """What keeps the search for the mode off a point where the density drops to 0."""
+        return 0.0
+
     def quantities(self, free: Free) -> dict[str, Array]:
         """The values of what the prior was stated on, where that is not one of the unknowns."""
         if isinstance(self.prior, proper.NormalInverseGamma):
@@ -74,6 +78,7 @@ class Term:
         return {self.key: self.prior.domain.from_free(self.power * free[self.names[0]])}
 
     def draw(self, rng: np.random.Generator, size: int) -> dict[str, Array]:
+        """Free coordinates of those unknowns that this term alone can draw."""
         first, *rest = self.prior._draw(rng, size)
         return dict(zip(self.names, (first / self.power, *rest), strict=True))
 

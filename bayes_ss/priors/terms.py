@@ -1,61 +1,74 @@
-"""From what the user gave as `prior` to one term for each unknown."""
+"""From what the user gave as `prior` to the terms whose product is the prior."""
 
-from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from bayes_ss.priors import proper
 from bayes_ss.priors.base import Prior
 from bayes_ss.priors.beliefs import MeanBelief, RangeBelief, rate_power, settle
-from bayes_ss.priors.defaults import Dependent, default_terms
-from bayes_ss.priors.foreign import as_prior
+from bayes_ss.priors.defaults import default_terms
+from bayes_ss.priors.earlier import Earlier, EarlierTests, by_side, earlier_term
+from bayes_ss.priors.foreign import given_priors
 from bayes_ss.priors.jeffreys import GammaShapeJeffreys, Jeffreys, JointJeffreys, jeffreys
 from bayes_ss.priors.pass_fail import PassFailTerm, pass_fail_term
-from bayes_ss.priors.proper import Beta, NormalInverseGamma
+from bayes_ss.priors.quantities import Quantity, Stated, derived_names, generic
 from bayes_ss.priors.term import Term
-from frequentist.distributions.families.base import POSITIVE, PROBABILITY, REAL
+from bayes_ss.priors.wording import notes
+from frequentist.distributions.families.base import Family
+from frequentist.distributions.parameters import CORRELATION, POSITIVE, PROBABILITY
 from frequentist.errors import InputError, unknown_name
-from frequentist.likelihood.data_sets import DataSets
+from frequentist.likelihood.data_sets import DataSets, shifted
+from frequentist.model.problem import Model
 from frequentist.model.structure import DEPENDENCE, Structure
 
-_SUITABLE = {REAL: "Normal", POSITIVE: "Gamma or LogNormal", PROBABILITY: "Beta"}
+__all__ = ["as_given", "doubts", "notes", "prior_names", "resolve", "with_earlier"]
+
+_MOST_CUT = 0.05  # of a prior, that may lie outside its parameter's range
 
 
-def resolve(data_sets: DataSets, prior: Any) -> tuple[Term, ...]:
-    """The terms, in the order of the unknowns."""
-    structure = data_sets.structure
-    if isinstance(prior, str) and prior.lower() != "jeffreys":
-        raise unknown_name("prior", prior, ["jeffreys"])
-    if not isinstance(prior, str | Mapping):
-        raise InputError(
-            f'The prior must be "jeffreys" or a dict by parameter, such as '
-            f"{{{data_sets.names[0]!r}: ...}}, not {prior!r}."
-        )
-    terms: dict[str, Term] = {}
-    for key, given in ({} if isinstance(prior, str) else prior).items():
-        if term := _chosen(structure, key, given):
-            for name in term.names:
-                if name in terms and terms[name].prior != term.prior:
+def resolve(data_sets: DataSets, prior: Any, model: Model | None = None) -> tuple[Term, ...]:
+    """The terms in the order of the unknowns, and then those of any earlier tests.
+
+    `model` is the one that the data came from, where there is one.
+    """
+    structure, chosen, earlier = data_sets.structure, [], {}
+    for key, given in given_priors(prior).items():
+        if isinstance(given, EarlierTests):
+            for side, tests in by_side(structure, key, given).items():
+                if side in earlier:
                     raise InputError(
-                        f"{name} has two priors, {terms[name].key} and {key}. Keep one."
+                        f"The {side} has earlier tests twice. Join them in one Sample."
                     )
-                terms[name] = term
+                earlier[side] = (
+                    earlier_term(data_sets, side, tests, model) if tests.weight else None
+                )
+        elif term := _chosen(data_sets, key, given):
+            chosen.append(term)
+    factors = tuple(filter(None, earlier.values()))
+    pooled = with_earlier(data_sets, factors)
+    terms = _by_unknown(pooled, chosen)
     for side in structure.sampled:
-        if (joint := pass_fail_term(data_sets, side)) and terms.keys().isdisjoint(joint.names):
+        if (joint := pass_fail_term(pooled, side)) and terms.keys().isdisjoint(joint.names):
             terms |= dict.fromkeys(joint.names, joint)
         wanted = [n for n in structure.unknown(side) if structure.name(side, n) not in terms]
-        terms |= {term.key: term for term in default_terms(data_sets, side, wanted)}
+        terms |= {name: one for one in default_terms(pooled, side, wanted) for name in one.names}
     if structure.paired:
         terms.setdefault(DEPENDENCE, Term(DEPENDENCE, (DEPENDENCE,), Jeffreys(), chosen=False))
-    return tuple({terms[name].names: terms[name] for name in data_sets.names}.values())
+    return (*{terms[name].names: terms[name] for name in data_sets.names}.values(), *factors)
 
 
-def quantities(structure: Structure, side: str) -> dict[str, tuple[str, float]]:
-    """What a prior can be stated on: each quantity is an unknown raised to a power."""
-    family, found = (
-        structure.families[side],
-        {name: (name, 1.0) for name in structure.unknown(side)},
-    )
+def with_earlier(data_sets: DataSets, terms: tuple[Term, ...]) -> DataSets:
+    """The data with any earlier tests pooled in, for starts and for priors that depend on data."""
+    pooled = {t.side: t.pooled for t in terms if isinstance(t, Earlier) and t.pooled}
+    return DataSets(data_sets.structure, data_sets.summaries | pooled, data_sets.origin)
+
+
+def _powers(structure: Structure, side: str) -> dict[str, tuple[str, float]]:
+    """The quantities that are one unknown raised to a power."""
+    family = structure.families[side]
+    found = {name: (name, 1.0) for name in structure.unknown(side)}
     if (power := rate_power(family)) and "rate" not in found:
         found["rate"] = ("scale", power)
     if "sigma" in family.unknown and "variance" not in found:
@@ -63,58 +76,152 @@ def quantities(structure: Structure, side: str) -> dict[str, tuple[str, float]]:
     return found
 
 
-def _chosen(structure: Structure, key: Any, given: Any) -> Term | None:
+def prior_names(structure: Structure, side: str) -> list[str]:
+    """Everything about a side that can be given a prior, without the side's name."""
+    return list(
+        dict.fromkeys([*_powers(structure, side), *derived_names(structure.families[side])])
+    )
+
+
+def _chosen(data_sets: DataSets, key: Any, given: Any) -> Term | None:
+    structure = data_sets.structure
     if isinstance(given, Term):
         return given
-    given = as_prior(key, given)
-    if isinstance(given, NormalInverseGamma):
+    if isinstance(given, proper.NormalInverseGamma):
         return _joint(structure, key, given)
-    if key == DEPENDENCE and structure.paired:
-        if given is not None and not isinstance(given, Beta):
-            raise InputError(
-                "The correlation takes a Beta prior, which is for (1 + correlation) / 2."
-            )
-        return Term(key, (key,), given, 2.0) if given else None
-    keys = {
-        f"{side}_{quantity}": (side, quantity)
-        for side in structure.families
-        for quantity in quantities(structure, side)
-    }
-    if key not in keys:
+    sides = {f"{s}_{name}": s for s in structure.families for name in prior_names(structure, s)}
+    side = sides.get(key) or sides.get(generic(str(key)))
+    if not side and not (key == DEPENDENCE and structure.paired):
         known = [f"{s}_{name}" for s, family in structure.families.items() for name in family.known]
         if key in known:
             raise InputError(f"{key} is known, so it takes no prior. Leave it out of the family.")
-        raise unknown_name("parameter for a prior", key, keys)
+        raise unknown_name("parameter for a prior", key, sides)
     if given is None:
         return None
-    side, quantity = keys[key]
-    family = structure.families[side]
+    try:
+        with np.errstate(all="ignore"):
+            term = _on_side(data_sets, side, key, given) if side else _on_correlation(given)
+            if isinstance(term, Stated) and (outside := term.outside) > _MOST_CUT:
+                raise InputError(
+                    f"it is {term.quantity.domain.wording}, and {outside:.0%} of {term.prior!r} "
+                    "lies outside that range. Use from_range, or truncate the distribution"
+                )
+    except InputError as error:
+        raise InputError(f"The prior for {key}: {str(error).rstrip('.')}.") from None
+    return term
+
+
+def _on_correlation(given: Any) -> Term:
+    if isinstance(given, proper.Beta):  # it is for (1 + correlation) / 2
+        return Term(DEPENDENCE, (DEPENDENCE,), given, 2.0)
+    if not isinstance(given, Prior) or not given.proper:
+        raise InputError("it takes a distribution. A Beta prior is for (1 + correlation) / 2")
+    quantity = Quantity(DEPENDENCE, None, {DEPENDENCE: DEPENDENCE}, CORRELATION)
+    return Stated(DEPENDENCE, (DEPENDENCE,), given, quantity=quantity)
+
+
+def _on_side(data_sets: DataSets, side: str, key: str, given: Any) -> Term:
+    structure, name = data_sets.structure, key.removeprefix(f"{side}_")
+    family = shifted(structure.families[side], -data_sets.origin)
     if isinstance(given, JointJeffreys):
-        if not isinstance(jeffreys(family, quantity), GammaShapeJeffreys):
-            raise InputError(
-                f'"joint-jeffreys" is for the shape of a gamma with an unknown rate, not {key}.'
-            )
-        name = structure.name(side, quantity)
-        return Term(name, (name,), given, chosen=False)
-    domain = structure.unknown(side).get(quantity, POSITIVE)
-    stated = ""
+        if not isinstance(jeffreys(family, name), GammaShapeJeffreys):
+            raise InputError('"joint-jeffreys" is for the shape of a gamma with an unknown rate')
+        return Term(structure.name(side, name), (structure.name(side, name),), given, chosen=False)
+    powers, stated = _powers(structure, side), f"{key} = {given!r}"
+    unknowns = {short: structure.name(side, short) for short in family.unknown}
+    first = name, given
+    name, given = _as_parameter(family, name, given) if name not in powers else first
+    if name in powers:
+        domain = structure.unknown(side).get(name, POSITIVE)
+    else:
+        domain = Quantity.derived(name, family, unknowns).domain
     if isinstance(given, MeanBelief | RangeBelief):
-        stated = f"{key} = {given!r}"
+        name, given = settle(given, family, name, domain)
+    stated = "" if (name, given) == first else stated
+    if name not in powers:
+        quantity = Quantity.derived(name, family, unknowns)
+        return Stated(key, (), given, stated=stated, quantity=quantity)
+    if domain is PROBABILITY and _is_standard_uniform(given):
+        given = proper.Beta(1, 1)
+    parameter, power = powers[name]
+    full = structure.name(side, parameter)
+    key = full.removesuffix(parameter) + name
+    if given.domain is domain and type(given).__module__ == proper.__name__:
+        return Term(key, (full,), given, power, stated=stated)
+    quantity = Quantity(parameter, family, {parameter: full}, domain, power)
+    return Stated(key, (full,), given, stated=stated, quantity=quantity)
+
+
+def _is_standard_uniform(given: Prior) -> bool:
+    return given._support == (0, 1) and not np.any(given._logp(np.linspace(0.01, 0.99, 9)))
+
+
+def _as_parameter(family: Family, name: str, given: Any) -> tuple[str, Any]:
+    """The same prior on one of the family's own parameters, so that it can stay conjugate."""
+    match family.name, name, given:
+        case "normal", "mean" | "median", _ if "mu" in family.unknown:
+            return "mu", given
+        case "poisson", "mean", _:
+            return "rate", given
+        case "lognormal", "median", proper.LogNormal(mu, sigma) if "mu" in family.unknown:
+            return "mu", proper.Normal(mu, sigma)
+        case "lognormal", "median", RangeBelief(low, high, p) if low > 0 and "mu" in family.unknown:
+            return "mu", RangeBelief(np.log(low), np.log(high), p)
+        case "exponential", "mean", proper.InverseGamma(shape, scale):
+            return "rate", proper.Gamma(shape, scale)
+        case "exponential", "mean", RangeBelief(low, high, p) if low > 0:
+            return "rate", RangeBelief(1 / high, 1 / low, p)
+    return name, given
+
+
+def _by_unknown(data_sets: DataSets, chosen: list[Term]) -> dict[str, Term]:
+    """Gives each mean, median or quantile its side's location, and each CV its spread."""
+    terms: dict[str, Term] = {}
+    for term in sorted(chosen, key=lambda term: (not term.names, not term.key.endswith("_cv"))):
+        if isinstance(term, Stated) and not term.names:
+            term = _placed(data_sets, term, terms)
+        for name in term.names:
+            if (other := terms.setdefault(name, term)) is not term and (
+                other.prior != term.prior or other.key != term.key
+            ):
+                first, second = (
+                    (one.stated or one.key).partition(" = ")[0] for one in (other, term)
+                )
+                raise InputError(
+                    f"{name} has two priors: {first} and {second} both fix it. Keep one. A side "
+                    "takes one prior for where its values lie, and one for their scatter."
+                )
+    return terms
+
+
+@np.errstate(all="ignore")
+def _placed(data_sets: DataSets, term: Stated, terms: dict[str, Term]) -> Stated:
+    quantity = term.quantity
+    family, unknowns = quantity.family, quantity.unknowns
+    assert family is not None
+    shorts = [family.location, family.effect_parameter]
+    if quantity.name == "cv":
+        shorts = [family.spread_parameter or family.unknown[0]]
+    elif len(family.domains) == 1:
+        shorts = list(family.unknown)
+    names = [unknowns[short] for short in shorts if short in unknowns]
+    if names:
+        name = next((name for name in names if name not in terms), names[0])
+        start = {n: np.nan_to_num(x, posinf=1, neginf=1) for n, x in data_sets.start().items()}
         try:
-            with np.errstate(all="ignore"):
-                quantity, given = settle(given, family, quantity, domain)
+            slope = quantity.slope(data_sets.unshifted(start), name)
         except InputError as error:
-            raise InputError(f"The prior for {key}: {str(error).rstrip('.')}.") from None
-    if given.domain is not domain:
+            raise InputError(f"The prior for {term.key}: {error}.") from None
+    if not names or (quantity.name == "cv" and np.all(np.abs(slope) < 1e-300)):
         raise InputError(
-            f"{key} is {domain.wording}, which {given!r} does not fit. Use {_SUITABLE[domain]}."
+            f"{term.key} takes no prior under {family!r}, which leaves no unknown for it to fix."
         )
-    parameter, power = quantities(structure, side)[quantity]
-    name = structure.name(side, parameter)
-    return Term(name.removesuffix(parameter) + quantity, (name,), given, power, stated=stated)
+    cv = terms.get(unknowns.get(family.spread_parameter, ""))
+    beside = cv if isinstance(cv, Stated) and cv.quantity.name == "cv" else None
+    return replace(term, names=(name,), beside=beside)
 
 
-def _joint(structure: Structure, key: Any, prior: NormalInverseGamma) -> Term:
+def _joint(structure: Structure, key: Any, prior: proper.NormalInverseGamma) -> Term:
     for side, family in structure.families.items():
         names = (f"{side}_mu", f"{side}_sigma")
         if key in (side, names, f"{side}_mu_sigma", names[0]):
@@ -134,27 +241,6 @@ def as_given(terms: tuple[Term, ...]) -> dict[str, Prior]:
         for term in terms
         if term.chosen or isinstance(term.prior, JointJeffreys)
     }
-
-
-def notes(terms: tuple[Term, ...]) -> list[str]:
-    beliefs = [f"The prior {t.stated} is {t.key} ~ {t.prior!r}." for t in terms if t.stated]
-    beliefs += [f"The prior for {t.key} is {t.prior!r}." for t in terms if isinstance(t, Dependent)]
-    designs = [
-        f"The {term.key} has only passes and failures, so its prior is Jeffreys's for that design: "
-        "it depends on the levels tested."
-        for term in terms
-        if isinstance(term, PassFailTerm)
-    ]
-    return (
-        beliefs
-        + designs
-        + [
-            f"{term.key} has no usable Jeffreys prior, so it has a weak proper prior scaled to the "
-            f"data: {term.prior!r}."
-            for term in terms
-            if term.prior.proper and not term.chosen
-        ]
-    )
 
 
 def doubts(terms: tuple[Term, ...]) -> list[str]:

@@ -11,8 +11,7 @@ from bayes_ss.posterior.estimate import bayes_estimate
 from bayes_ss.posterior.fitting import QUICKEST, fit
 from bayes_ss.posterior.result import FEW_DRAWS, RARE_TAIL, Posterior
 from bayes_ss.priors.log_posterior import proper_log_posterior
-from bayes_ss.studies.comparison.alternatives import DEFAULT, Alternative, alternatives, stated
-from bayes_ss.studies.comparison.verdict import ACCEPTED, Doubts
+from bayes_ss.studies.comparison.alternatives import Alternative, alternatives, stated
 from bayes_ss.studies.sensitivity.conflict import free_draws
 from frequentist.doubts import collected
 from frequentist.errors import InputError
@@ -83,22 +82,6 @@ def under_priors(
         except (ValueError, ArithmeticError) as error:
             found.append(UnderPrior(other.name, other.statement, notes=(str(error),)))
     return found
-
-
-def prior_doubts(found: list[UnderPrior], level: float, met: bool) -> Doubts:
-    """Whether a prior changes the verdict, which is that the target is `met` or not."""
-    verdicts = {one.name: one.verdict(level) for one in found}
-    if not met and "yes" in list(verdicts.values())[:1]:
-        return {}  # it was the cautious bound that fell short, and no prior mends that
-    if met and verdicts.get(DEFAULT) == "":
-        message = "The verdict depends on the prior: the data alone give no posterior."
-        return {message: ACCEPTED}
-    names = [name for name, verdict in verdicts.items() if verdict and (verdict == "yes") != met]
-    message = (
-        f"The verdict depends on the prior: the target is {'not ' * met}demonstrated under the "
-        f"{' or the '.join(names)} prior.".replace(_USED, "present")
-    )
-    return {message: ACCEPTED} if names else {}
 
 
 def is_large(posterior: Posterior) -> bool:
