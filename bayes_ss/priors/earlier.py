@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from numbers import Real
 from typing import Any, Self
 
@@ -140,14 +141,15 @@ class Earlier(Term):
         structure = self.data_sets.structure
         return tuple(structure.name(self.side, name) for name in structure.unknown(self.side))
 
+    @cached_property
+    def tests(self) -> list[tuple[Sample, float]]:
+        """Each earlier sample under the new family and without its design, and its power."""
+        return [(_plain(x, self.joined.family), weight) for x, weight in self.prior.campaigns()]
+
     @property
     def measured(self) -> float:
         """How many measured new values the earlier ones are worth."""
-        family = self.joined.family
-        return sum(
-            weight * evidence(_plain(sample, family)).measured
-            for sample, weight in self.prior.campaigns()
-        )
+        return sum(weight * evidence(sample).measured for sample, weight in self.tests)
 
     def logp(self, free: Free) -> Array:
         law = self.data_sets.structure.law(self.side, self.data_sets.unshifted(free, -1))
@@ -198,7 +200,7 @@ def earlier_term(
             "no category that those lack. Leave out the rows of any other category."
         )
     values, observations = joined.values - origin, observations_of(joined).shifted(origin)
-    counts = [observations_of(sample).weights for sample, _ in parts]
+    counts = [observations_of(_plain(sample, joined.family)).weights for sample, _ in parts]
     observations = observations.changed(weights=np.concatenate(counts))
     owner = np.repeat(np.arange(len(parts)), list(map(len, counts)))
     campaigns = []

@@ -1,8 +1,10 @@
-"""Distributions of SciPy, PreliZ and PyMC as priors. Each library computes its own density."""
+"""Distributions of SciPy, PreliZ and PyMC as priors. SciPy or PyMC computes the density."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,17 @@ from frequentist.errors import InputError
 from frequentist.numerics.arrays import Array
 
 _CONTINUOUS = "it must be one continuous distribution, with a number for each parameter"
+# The arguments of those PyMC graphs whose order is not that of the class's `dist`.
+_GRAPH_ORDER = {
+    "AsymmetricLaplace": "b kappa mu",
+    "Exponential": "scale",
+    "HalfNormal": "_ sigma",
+    "Rice": "b sigma",
+    "SkewNormal": "mu sigma alpha",
+    "Triangular": "lower c upper",
+    "TruncatedNormal": "mu sigma lower upper",
+    "Wald": "mu lam alpha",
+}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -65,25 +78,7 @@ class FromSciPy(Foreign):
         return float(low), float(high)
 
     def __repr__(self) -> str:
-        return self.text or repr(SciPyFamily(self.distribution))
-
-
-class FromPreliZ(Foreign):
-    def _log_pdf(self, values: Array) -> Array:
-        low, high = self._support
-        inside = (values >= low) & (values <= high)
-        return np.where(inside, self.distribution.logpdf(values), -np.inf)
-
-    def _draw(self, rng: np.random.Generator, size: int) -> tuple[Array, ...]:
-        return (np.asarray(self.distribution.rvs(size, random_state=rng), dtype=float),)
-
-    @property
-    def _support(self) -> tuple[float, float]:
-        low, high = self.distribution.support
-        return float(low), float(high)
-
-    def __repr__(self) -> str:
-        return f"PreliZ's {_call_text(*preliz_parts(self.distribution))}"
+        return self.text or re.sub(r"(?<=\d)\.0\b", "", repr(SciPyFamily(self.distribution)))
 
 
 class FromPyMC(Foreign):
@@ -137,7 +132,7 @@ def from_library(given: Any, text: str = "") -> Prior | None:
     """Our own prior where it is the same, so that it stays conjugate; None for a foreign type."""
     library = type(given).__module__.partition(".")[0]
     if library == "preliz":
-        return _from_preliz(given)
+        return from_library(_from_preliz(given))
     if library == "pytensor":
         return _from_pymc(given, text)
     if hasattr(given, "freeze") and hasattr(given, "numargs"):
@@ -170,34 +165,43 @@ def _from_scipy(given: Any, text: str) -> Prior:
     return FromSciPy(given, text)
 
 
-def _from_preliz(given: Any) -> Prior:
-    name = type(given).__name__
+def _from_preliz(given: Any) -> Any:
+    """The same distribution in PyMC, or else in SciPy. PreliZ would compile each of its own."""
+    import pymc as pm
+    from scipy import stats
+
     if not getattr(given, "is_frozen", False):
-        raise InputError(f"PreliZ's {name} has no parameters. Give them")
-    if given.kind != "continuous" or name in ("Censored", "Hurdle"):
-        raise InputError(_CONTINUOUS)
-    match name:
-        case "Gamma" | "Beta" | "InverseGamma":
-            return getattr(proper, name)(given.alpha, given.beta)
-        case "Normal" | "LogNormal":
-            return getattr(proper, name)(given.mu, given.sigma)
-        case "HalfNormal":
-            return proper.HalfNormal(given.sigma)
-        case "Exponential":
-            return proper.Gamma(1, given.lam)
-        case "ChiSquared":
-            return proper.Gamma(given.nu / 2, 0.5)
-    return FromPreliZ(given)
-
-
-def preliz_parts(given: Any) -> tuple[str, list[Any], dict[str, float]]:
-    """The class's name, and the positional and named arguments that make the distribution."""
-    name = type(given).__name__
-    if name == "Mixture":
-        return name, [list(given.dist), given.weights.tolist()], {}
+        raise InputError(f"PreliZ's {type(given).__name__} has no parameters. Give them")
+    match name := type(given).__name__:
+        case "Frechet":
+            return stats.invweibull(given.alpha, scale=given.sigma)
+        case "LogLogistic":
+            return stats.fisk(given.beta, scale=given.alpha)
+        case "BetaPrime":
+            return stats.betaprime(given.alpha, given.beta)
+        case "BetaScaled":
+            return stats.beta(given.alpha, given.beta, given.lower, given.upper - given.lower)
+    parts = {"Truncated": [getattr(given, "dist", None)], "Mixture": getattr(given, "dist", None)}
+    inner = [_from_preliz(part) for part in parts.get(name, [])]
+    if not all(hasattr(part, "owner") for part in inner):
+        raise InputError(f"PyMC lacks a part of that {name}. Make it with SciPy")
     if name == "Truncated":
-        return name, [given.dist], {"lower": float(given.lower), "upper": float(given.upper)}
-    return name, [], dict(zip(given.param_names, map(float, given.params), strict=True))
+        return pymc_variable(name, {"dist": inner[0], "lower": given.lower, "upper": given.upper})
+    if name == "Mixture":
+        return pymc_variable(name, {"w": given.weights, "comp_dists": inner})
+    if name not in pm.distributions.continuous.__all__:
+        raise InputError(_CONTINUOUS)
+    return pymc_variable(name, given.params_dict)
+
+
+def pymc_variable(name: str, arguments: dict[str, Any]) -> Any:
+    """The inverse of `pymc_parts`. Only one of PyMC's continuous distributions can be named."""
+    import pymc as pm
+
+    if name not in (*pm.distributions.continuous.__all__, "Truncated", "Mixture"):
+        raise KeyError(name)
+    given = {k: x for k, x in arguments.items() if not (isinstance(x, float) and np.isinf(x))}
+    return getattr(pm, name).dist(**given)
 
 
 def _from_pymc(given: Any, text: str) -> Prior:
@@ -224,10 +228,10 @@ def _is_random(value: Any) -> bool:
     return isinstance(op, RandomVariable | pm.SymbolicRandomVariable) and hasattr(value, "ndim")
 
 
-def pymc_parts(variable: Any) -> tuple[str, list[Any]] | None:
-    """The name of a PyMC variable's class and the arguments of its graph, if it has such a class.
+def pymc_parts(variable: Any) -> tuple[str, dict[str, Any]] | None:
+    """The name of a PyMC variable's class, if it has one, and the arguments of its `dist`.
 
-    The arguments are numbers, lists of them, or other variables.
+    The arguments are numbers, other variables, or lists of either.
     """
     import pymc as pm
 
@@ -235,47 +239,41 @@ def pymc_parts(variable: Any) -> tuple[str, list[Any]] | None:
         return None
     op, inputs = variable.owner.op, variable.owner.inputs
 
-    def numbers(values: Any) -> list[Any]:
-        return [x.eval(mode="FAST_COMPILE").astype(float).tolist() for x in values]
+    def numbers(names: Any, values: Any) -> dict[str, Any]:
+        found = (x.eval(mode="FAST_COMPILE").astype(float).tolist() for x in values)
+        return {name: x for name, x in zip(names, found, strict=False) if name != "_"}
 
     if isinstance(op, pm.Truncated.rv_type):
         whole = op.base_rv_op.make_node(*inputs[:-2]).default_output()
-        return "Truncated", [whole, *numbers(inputs[-2:])]
+        return "Truncated", {"dist": whole} | numbers(("lower", "upper"), inputs[-2:])
     if isinstance(op, pm.Mixture.rv_type):
-        return "Mixture", [*numbers(inputs[1:2]), *inputs[2:]]
+        parts = list(inputs[2:]) if len(inputs) > 3 else inputs[2]
+        return "Mixture", numbers("w", inputs[1:2]) | {"comp_dists": parts}
     for name in pm.distributions.continuous.__all__:
-        if type(op) is getattr(getattr(pm, name), "rv_type", None) or type(op).__name__ == name:
-            return name, numbers(op.dist_params(variable.owner))
+        kind = getattr(pm, name)
+        if type(op) is getattr(kind, "rv_type", None) or type(op).__name__ == name:
+            order = _GRAPH_ORDER.get(name, "").split() or signature(kind.dist).parameters
+            found = numbers(order, op.dist_params(variable.owner))
+            if name == "Gamma":  # its graph holds a scale
+                found["beta"] = np.reciprocal(found["beta"]).tolist()
+            return name, found
     return None
 
 
 def _same_as_ours(variable: Any) -> Prior | None:
-    """PyMC's graphs hold a scale where its gamma and exponential take a rate."""
-    match pymc_parts(variable):
-        case "Gamma", [float(shape), float(scale)]:
-            return proper.Gamma(shape, 1 / scale)
-        case "Exponential", [float(scale)]:
-            return proper.Gamma(1, 1 / scale)
-        case "HalfNormal", [0.0, float(sigma)]:
-            return proper.HalfNormal(sigma)
-        case ("Normal" | "LogNormal" | "Beta" | "InverseGamma") as name, [float(a), float(b)]:
-            return getattr(proper, name)(a, b)
+    name, arguments = pymc_parts(variable) or ("", {})
+    if name == "Exponential":
+        return proper.Gamma(1, 1 / arguments["scale"])
+    if name in ("Gamma", "InverseGamma", "Beta", "Normal", "LogNormal", "HalfNormal"):
+        return getattr(proper, name)(*arguments.values())
     return None
 
 
-def _pymc_text(variable: Any) -> str:
-    if (parts := pymc_parts(variable)) is None:
+def _pymc_text(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_pymc_text, value))}]"
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    if (parts := pymc_parts(value)) is None:
         return "custom distribution"
-    return repr(ours) if (ours := _same_as_ours(variable)) else _call_text(*parts, {})
-
-
-def _call_text(name: str, positional: list[Any], named: dict[str, float]) -> str:
-    def shown(value: Any) -> str:
-        if isinstance(value, list):
-            return f"[{', '.join(map(shown, value))}]"
-        if isinstance(value, float):
-            return f"{value:.10g}"
-        return _pymc_text(value) if hasattr(value, "owner") else _call_text(*preliz_parts(value))
-
-    arguments = [*map(shown, positional), *(f"{k}={shown(x)}" for k, x in named.items())]
-    return f"{name}({', '.join(arguments)})"
+    return f"{parts[0]}({', '.join(f'{k}={_pymc_text(x)}' for k, x in parts[1].items())})"

@@ -202,7 +202,7 @@ def _placed(data_sets: DataSets, term: Stated, terms: dict[str, Term]) -> Stated
     shorts = [family.location, family.effect_parameter]
     if quantity.name == "cv":
         shorts = [family.spread_parameter or family.unknown[0]]
-    elif len(family.domains) == 1:
+    elif len(family.unknown) == 1 and not family.location:
         shorts = list(family.unknown)
     names = [unknowns[short] for short in shorts if short in unknowns]
     if names:

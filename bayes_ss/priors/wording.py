@@ -28,14 +28,14 @@ def in_words(term: Term) -> str:
     digits = int(np.clip(np.nan_to_num(np.log10(max(-low, high) / (high - low))), 0, 12)) + 3
     sentence += f", which puts 90% between {low:.{digits}g} and {high:.{digits}g}."
     if isinstance(term, Stated) and term.is_cut:
-        share = f"{term.outside:.1%}" if term.outside >= 0.001 else "under 0.1%"
+        share = f"about {term.outside:.0%}" if term.outside >= 0.005 else "under 1%"
         sentence += f" It is cut to what is {term.quantity.domain.wording}, which drops {share}."
     return sentence
 
 
 def _campaigns(term: Earlier) -> list[str]:
     found = []
-    for sample, weight in term.prior.campaigns():
+    for sample, weight in term.tests:
         observations = observations_of(sample)
         censored = observations.weights @ ~observations.exact
         values = f"{sample.size} value{'s' * (sample.size > 1)}"

@@ -4,6 +4,7 @@ import json
 import pickle
 
 import numpy as np
+import preliz as pz
 import pymc as pm
 import pytest
 from scipy import stats
@@ -14,15 +15,13 @@ from bayes_ss.io.storage.priors import describe_prior, rebuild_prior
 from bayes_ss.priors.foreign import as_prior, parse_priors
 from bayes_ss.priors.log_posterior import proper_log_posterior
 
+pytestmark = pytest.mark.slow
+
 X = np.array([8.5, 12.0, 20.0, 24.0])
 GAMMAS = 0.3 * stats.gamma.pdf(X, 9) + 0.7 * stats.gamma.pdf(X, 4, scale=5)
 NORMALS = 0.3 * stats.norm.pdf(X, 10, 1) + 0.7 * stats.norm.pdf(X, 20, 3)
 CUT_T = stats.t.pdf(X, 3, 15, 4) / stats.t.sf(5, 3, 15, 4)
 EVERY = (-np.inf, np.inf)
-
-
-def preliz():
-    return pytest.importorskip("preliz")
 
 
 CASES = {
@@ -40,13 +39,12 @@ CASES = {
     "text": (lambda: "uniform(8, upper=25)", np.full(4, 1 / 17), (8, 25)),
     "mixed": (lambda: "mixture(0.3, gamma(9, 1), 0.7, gamma(4, 0.2))", GAMMAS, (0, np.inf)),
     "cut": (lambda: "truncated(student-t(3, mu=15, sigma=4), lower=5)", CUT_T, (5, np.inf)),
-    "preliz": (lambda: preliz().Truncated(preliz().StudentT(3, 15, 4), 5), CUT_T, (5, np.inf)),
+    "preliz's own": (lambda: pz.LogLogistic(9, 3), stats.fisk.pdf(X, 3, scale=9), (0, np.inf)),
+    "preliz": (lambda: pz.Truncated(pz.StudentT(3, 15, 4), 5), CUT_T, (5, np.inf)),
 }
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param(n, marks=[pytest.mark.slow] * (n == "preliz")) for n in CASES]
-)
+@pytest.mark.parametrize("name", CASES)
 def test_the_density_is_the_librarys_and_survives_storage(name):
     make, density, support = CASES[name]
     prior = as_prior("x", make())
