@@ -20,7 +20,8 @@ _PLAIN = {
     "decimal": "point or comma",
 }
 _PER_SIDE = {
-    "censored_column": "flags for right-censored values; NAME=CELL says which cell means censored",
+    "censored_column": "flags for censored values; NAME=CELL says which cell means censored",
+    "censoring": "which way the flags censor: right for survivors, left for non-detects",
     "count_column": "how many units each row stands for",
     "upper_column": "upper ends of interval-censored values",
     "sheet": "name or position of the worksheet",
@@ -30,6 +31,7 @@ _PER_SIDE = {
     "sample_size": "how many values a mean and standard deviation come from",
 }
 _SWITCHES = {
+    "pass_fail": "whether each unit was tried at one level, so that a failure is at most that",
     "magnitudes": "drop the signs, as of compressive loads, or keep them",
     "transpose": "whether the samples run along rows",
 }
@@ -62,10 +64,13 @@ def _flag(name: str) -> str:
 def read_files(options: Namespace, sides: tuple[str, ...], **more: Any) -> "Reading":
     """The samples in `options.file` and `options.strength_file`. `more` goes to `read_samples`."""
     from bayes_ss.io.reading import read_samples
+    from frequentist.errors import InputError
 
     settings = {name: getattr(options, name) for name in (*_PLAIN, *_WHERE, *_SWITCHES)}
     for name in _PER_SIDE:
         both = getattr(options, name)
         each = {s: value for s in SIDES if (value := getattr(options, f"{s}_{name}")) is not None}
+        if both is not None and each.keys() >= {*sides} and both not in each.values():
+            raise InputError(f"{_flag(name)} is overruled for every side that is read. Give one.")
         settings[name] = dict.fromkeys(sides, both) | each if each else both
     return read_samples(options.file, options.strength_file, sides=sides, **settings, **more)

@@ -6,12 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bayes_ss.io.reading.censoring import EXACT, INTERVAL, LEFT, RIGHT, read_states
-from bayes_ss.io.reading.extras import Extra
 from bayes_ss.io.reading.grid import counted, shown
 from bayes_ss.io.reading.names import Role, unit_of
 from bayes_ss.io.reading.notation import is_blank
 from bayes_ss.io.reading.numerals import Numbers, read_numbers
-from bayes_ss.io.reading.options import Options, for_side, whole
+from bayes_ss.io.reading.options import Extra, Options, for_side, whole
 from bayes_ss.io.reading.results import Column
 from bayes_ss.io.reading.selection import Pick
 from bayes_ss.io.reading.table import Table
@@ -38,14 +37,13 @@ class Draft:
     def name(self) -> str:
         return str(self.pick.group or self.table.name(self.pick.column))
 
+    def cells(self, column: int) -> list[str]:
+        return [self.table.columns[column][row] for row in self.rows.tolist()]
+
     def refuse(self, wrong: NDArray[np.bool_], column: int, cause: str) -> None:
         if wrong.any():
             row, table = self.rows[np.argmax(wrong)], self.table
-            cell = (
-                shown(table.columns[column][row])
-                if table.columns[column][row]
-                else "the empty cell"
-            )
+            cell = shown(text) if (text := table.columns[column][row]) else "the empty cell"
             raise table.source.error(f"{cell} in {table.label(column)} {cause}", table.lines[row])
 
 
@@ -70,10 +68,15 @@ def assemble(
     for extra in dict.fromkeys(e for d in drafts if (e := d.extras.get(Role.CENSORING))):
         sharing = [draft for draft in drafts if draft.extras.get(Role.CENSORING) == extra]
         rows = np.unique(np.concatenate([draft.rows for draft in sharing]))
-        flags = read_states(table, extra.column, rows, extra.flag, extra.named, extra.mark)
+        flags = read_states(table, extra, rows, options.pass_fail)
         for draft in sharing:
             states = flags[np.searchsorted(rows, draft.rows)]
-            cause = f"disagrees with {table.label(extra.column)} about censoring. Correct one."
+            if way := for_side(options.censoring, draft.side):
+                if {LEFT, RIGHT} <= set(states):
+                    raise table.source.error("the flags censor both ways. Leave out --censoring.")
+                states[(states == LEFT) | (states == RIGHT)] = LEFT if way == "left" else RIGHT
+            cause = f"disagrees with {table.label(extra.column)} about censoring. Correct one, or "
+            cause += "say which way the flags censor with --censoring."
             draft.refuse((draft.states != 0) & (draft.states != states), draft.pick.column, cause)
             draft.states = states
             if Role.UPPER not in draft.extras:
@@ -84,6 +87,11 @@ def assemble(
         if upper := draft.extras.get(Role.UPPER):
             _intervals(draft, upper.column, options.empty_upper)
         _settle_signs(draft, numbers[draft.pick.column].bounds[draft.rows], options.magnitudes)
+        if options.pass_fail and draft.side == "strength":
+            if Role.CENSORING not in draft.extras and RIGHT not in draft.states:
+                cause = "--pass-fail needs each test's outcome. Name it with --censored-column."
+                raise table.source.error(cause)
+            draft.states = np.where(draft.states == EXACT, np.int8(LEFT), draft.states)
     return {draft.side: draft for draft in drafts}
 
 

@@ -9,6 +9,7 @@ from bayes_ss.io.reading import names
 from bayes_ss.io.reading.grid import listed, shown
 from bayes_ss.io.reading.names import key, vocabulary
 from bayes_ss.io.reading.notation import is_missing
+from bayes_ss.io.reading.options import Extra
 from bayes_ss.io.reading.table import Table
 
 EXACT, RIGHT, LEFT, INTERVAL = 0, 1, -1, 2
@@ -58,25 +59,30 @@ def is_binary(cells: set[str]) -> bool:
     return bool(codes) and (codes <= YES | NO or codes == {"exact", "right"})
 
 
-def read_states(
-    table: Table, column: int, rows: NDArray[np.intp], flag: str, named: bool, mark: str | None
-) -> NDArray[np.int8]:
-    """EXACT, RIGHT, LEFT or INTERVAL for each row.
+def says_which_way(name: str, cells: set[str]) -> bool:
+    """Whether the words say more than "censored", as "runout" and "non-detect" do."""
+    said = {*names.words(name), *map(code, cells)}
+    return bool(said & {*_STATES, "s"} - {"censored", "uncensored", "notcensored", "observed"})
 
-    `named` says that the user chose the column, and `mark` is the cell they said means censored.
-    """
+
+def read_states(
+    table: Table, flags: Extra, rows: NDArray[np.intp], pass_fail: bool | None
+) -> NDArray[np.int8]:
+    """EXACT, RIGHT, LEFT or INTERVAL for each row."""
+    column, flag, mark = flags.column, flags.flag, flags.mark
     cells = [table.columns[column][row] for row in rows.tolist()]
     codes = {cell: code(cell) for cell in dict.fromkeys(cells)}
     found = set(codes.values()) - {""}
-    meaning = _meaning(table.header[column], found, named, mark)
-    option = f"{flag} {table.option(column)}"
+    meaning = _meaning(table.header[column], found, flags.named, mark)
     if meaning is None:
-        example = next((c for c in ("0", "no", "false") if c in found), "VALUE")
+        choices = (f"{flag} {table.option(column, cell)}" for cell in sorted(codes) if cell)
         raise table.source.error(
             f"{table.label(column)} looks like censoring, but it is unclear which of its cells "
             f"({listed(shown(cell) for cell in codes if cell)}) mark a censored value. Name that "
-            f"cell, as in {option}={example}, or give {flag} none if no value is censored."
+            f"cell, as in {' or '.join([*choices][:2])}, or give {flag} none if no value is censored."
         )
+    if pass_fail and len(found) == 2 and len(known := found & set(meaning)) == 1:
+        meaning[min(found - known)] = RIGHT if meaning[min(known)] == EXACT else EXACT
     # Where only the censored values are marked, an empty cell is an observed one.
     event_name = bool(set(names.words(table.header[column])) & names.EVENT_WORDS)
     if (mark is not None or not event_name) and all(meaning.get(c) != EXACT for c in found):
@@ -84,9 +90,10 @@ def read_states(
     for cell, text in codes.items():
         if text not in meaning:
             cause = f"holds {shown(cell)}, which does not" if text else "is empty, so it does not"
+            marking = f"give {flag} {table.option(column, cell)} if it marks censoring, "
             raise table.source.error(
                 f"{table.label(column)} {cause} say whether the value is censored. Correct it, "
-                f"name the cell that marks censoring ({option}=VALUE), or give {flag} none.",
+                f"{marking * (mark is None and len(found | {text}) == 2)}or give {flag} none.",
                 table.lines[rows[cells.index(cell)]],
             )
     states = {cell: meaning[text] for cell, text in codes.items()}

@@ -161,20 +161,6 @@ def check_counts(draft: Draft) -> None:
             )
 
 
-def check_survivors(draft: Draft, unused: list[int]) -> None:
-    """Tests that were stopped share the highest value, and a label in whatever language."""
-    table, top = draft.table, draft.values == draft.values.max()
-    for column in unused if 1 < top.sum() < len(top) - 2 and not draft.states.any() else ():
-        cells = [table.columns[column][row] for row in draft.rows.tolist()]
-        label = cells[np.argmax(top)]
-        if label and [cell == label for cell in cells] == top.tolist() and len(set(cells)) == 2:
-            table.source.warn(
-                f"only the highest values of the {draft.side} have {shown(label)} in "
-                f"{table.label(column)}. If they did not fail, give --{draft.side}-censored-column "
-                f"{table.option(column)}={label}; if they did, give none there."
-            )
-
-
 def check_names(drafts: dict[str, Draft], chosen: Collection[str | None]) -> None:
     """Warn if a sample that the user did not choose is named like the other side."""
     stress, strength = (drafts[s].name if s in drafts else "" for s in ("stress", "strength"))

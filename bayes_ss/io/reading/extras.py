@@ -1,11 +1,9 @@
 """Which columns hold the censoring, counts, upper bounds and deviation of each sample."""
 
-from dataclasses import dataclass
-
 from bayes_ss.io.reading import names
 from bayes_ss.io.reading.names import Role, key, limit_words, side_of, vocabulary, words
 from bayes_ss.io.reading.notation import is_blank
-from bayes_ss.io.reading.options import ROLE_NAMES, Options, extra_flag
+from bayes_ss.io.reading.options import ROLE_NAMES, Extra, Options, extra_flag
 from bayes_ss.io.reading.profiles import Profile
 from bayes_ss.io.reading.selection import Pick
 from bayes_ss.io.reading.table import Table
@@ -13,21 +11,8 @@ from bayes_ss.io.reading.table import Table
 _COUNTED = vocabulary("weight weights number num failed failures units specimens items repeats")
 
 
-@dataclass(frozen=True)
-class Extra:
-    column: int
-    flag: str
-    named: bool  # by the user
-    mark: str | None = None  # the cell that means censored, from "status=0"
-
-
 def is_none(table: Table, name: str) -> bool:
     return key(name) == "none" and not table.matches(name)
-
-
-def split_mark(table: Table, name: str) -> tuple[str, str | None]:
-    column, sign, mark = name.rpartition("=")
-    return (column, mark) if sign and not table.matches(name) else (name, None)
 
 
 def find_extras(
@@ -44,7 +29,7 @@ def find_extras(
             if is_none(table, text):
                 dismissed.add((role, side))
                 continue
-            name, mark = split_mark(table, text) if role is Role.CENSORING else (text, None)
+            name, mark = table.split(text) if role is Role.CENSORING else (text, None)
             column = table.find(name, flag)
             if column in used:
                 raise table.source.error(f"{flag} names {table.label(column)}, which is in use.")
@@ -65,7 +50,9 @@ def find_extras(
         sides = {s for s in picks if not dismissed & {(role, s), (role, None)}}
         if not sides or (settled and not ("censored" in words(name) and profile.parents)):
             continue
-        if role is Role.UPPER and profile.parents and samples.isdisjoint(profile.parents):
+        # It is named after another measurement, as "width_censored" is.
+        measured = role is Role.UPPER or any(profiles[i].could_be_sample for i in profile.parents)
+        if measured and profile.parents and samples.isdisjoint(profile.parents):
             continue
         among = rivals - {column} if profile.could_be_sample else rivals
         for side in sides & {*_owners(table, profiles, column, role, picks, among, guess=True)}:

@@ -17,8 +17,10 @@ class Typed(str):
     """Text in a workbook. Its plain strings are stored numbers, whose decimal mark is a point."""
 
 
-class Percent(str):
-    """A stored fraction that the workbook shows as a percentage."""
+class Formatted(str):
+    """A stored number whose format shows a unit, which is "fraction" for a percentage."""
+
+    unit: str
 
 
 class Uncomputed(str):
@@ -79,6 +81,7 @@ class Grid:
     separator: str | None = None  # None in a workbook, empty in a text file of one column
     hidden_columns: frozenset[int] = frozenset()
     hidden_lines: frozenset[int] = frozenset()
+    ruled: frozenset[int] = frozenset()  # the lines of dashes, which are not among the rows
 
     def set_off(self, at: int) -> bool:
         """Whether an empty line or a comment stands above this row."""

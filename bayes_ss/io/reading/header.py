@@ -190,6 +190,9 @@ def _heading(grid: Grid, block: range, top: int, asked: Collection[str]) -> Head
     if best + 1 < block.start and is_units(rows[best + 1], numbers):
         units = best + 1
     start = best + 2 if units == best + 1 else best + 1
+    # Above a ruled line, further rows of words are more of the header.
+    if grid.lines[block.start - 1] + 1 in grid.ruled:
+        start = block.start
     return Heading(start, numbers, best, units, _familiarity(rows[best], numbers, asked))
 
 

@@ -3,11 +3,13 @@
 import re
 from itertools import groupby
 
+import numpy as np
+
 from bayes_ss.io.reading.grid import Grid, Row, cell_at, shown
 from bayes_ss.io.reading.header import Heading, is_like, is_table, types, usual_types
 from bayes_ss.io.reading.labels import label_of, odd_rows
 from bayes_ss.io.reading.names import RIGHT_WORDS, SIDES, bare, key, words
-from bayes_ss.io.reading.notation import is_datum, is_text
+from bayes_ss.io.reading.notation import is_datum, is_text, rough_value
 from bayes_ss.io.reading.totals import CODE, SHORT, is_statistic
 
 _FOOTNOTE = re.compile(r"(?i)[*(]? ?[^\W\d]{2}.*(:|\s.*\s)|n ?=|end of|page \d|\(\d+ rows?|\* ?\w")
@@ -129,14 +131,14 @@ def _without_labelled(grid: Grid, heading: Heading, kept: list[int]) -> list[int
         leave = sure or (
             edge and (unlike or (apart and not CODE.fullmatch(label_of(rows[run[0]]))))
         )
+        if leave and not sums and run[0] not in empty:
+            _refuse_specimen(grid, heading, kept, run, apart)
         skipped += run * leave
         doubts += [(run, leave)] * (not sure and (unlike or edge))
     rest = sorted(set(kept) - set(skipped))
     if skipped:
-        places, label = (
-            grid.source.places(grid.lines[i] for i in skipped),
-            label_of(rows[skipped[0]]),
-        )
+        places = grid.source.places(grid.lines[i] for i in skipped)
+        label = label_of(rows[skipped[0]])
         grid.source.note(f"skipped {places} (unlike the data, such as {shown(label)}).")
     for run, left in doubts[:5]:
         both, only = (_option(grid, sorted(own)) for own in ({*rest, *run}, {*rest} - {*run}))
@@ -147,3 +149,27 @@ def _without_labelled(grid: Grid, heading: Heading, kept: list[int]) -> list[int
             grid.lines[run[0]],
         )
     return rest
+
+
+def _refuse_specimen(
+    grid: Grid, heading: Heading, kept: list[int], run: list[int], apart: bool
+) -> None:
+    """A row that is filled like the others, with values like theirs, may well be a specimen."""
+    rest = sorted(set(kept) - set(run))
+    columns = [c for c in heading.numbers if not is_text(cell_at(grid.rows[run[0]], c))]
+    cells = [[cell_at(grid.rows[i], c) for c in columns] for i in run[:20] + rest[-200:]]
+    own, usual = np.split(np.abs([[*map(rough_value, row)] for row in cells]), [len(run[:20])])
+    low, high = np.fmin.reduce(usual) / 10, np.fmax.reduce(usual) * 10
+    within = (low <= own) & (own <= high)
+    fitting = (within | np.isnan(own) & np.isnan(usual).any(axis=0)).all(axis=1)
+    # Under an empty line, a number that is rounder than the measurements is a limit.
+    step = 10 if (np.nan_to_num(usual) % 1 == 0).all() else 1
+    fitting &= within.any(axis=1) & ((np.nan_to_num(own) % step != 0).any(axis=1) | (not apart))
+    if fitting.any():
+        at = run[np.argmax(fitting)]
+        raise grid.source.error(
+            f"{shown(label_of(grid.rows[at]))} is labelled unlike the other rows, but has values "
+            f"like theirs. Give {_option(grid, kept)} if it is data, or {_option(grid, rest)} if "
+            "it is not.",
+            grid.lines[at],
+        )

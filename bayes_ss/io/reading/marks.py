@@ -1,9 +1,9 @@
-"""What calamine does not tell about a sheet: hidden cells, errors, percentages and formulas."""
+"""What calamine does not tell about a sheet: hidden cells, errors, units and formulas."""
 
 import io
 import re
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from html import unescape
 from itertools import product
@@ -15,7 +15,6 @@ import numpy as np
 from bayes_ss.io.reading.grid import Aggregate, Source, Uncomputed
 from bayes_ss.progress import progress_bar
 
-PERCENT = "%"
 _AGGREGATE = re.compile(
     r"\b(?:SUM|SUBTOTAL|AVERAGE|MEDIAN|STDEV|VAR|MIN|MAX|COUNT|GEOMEAN|PERCENTILE|QUARTILE)[A-Z.]*"
     r"\((?:\d+[,;])?(?:(?:\[\.)?([A-Z]+)\d+:\.?\1\d+|\w*\[[^@.\]]+\])"
@@ -27,17 +26,27 @@ _NUMBER = re.compile(r"""[^>]*?\br=["'](\d+)""")
 _MAX_AREA = 50_000_000
 
 
+class ShownUnit(str):
+    """The unit that a cell's format puts after its number."""
+
+
 @dataclass
 class Marks:
-    """Rows count from 1 and columns from 0. A cell is PERCENT, or what stands for its value."""
+    """Rows count from 1 and columns from 0. A cell has a unit, or what stands for its value."""
 
     cells: dict[tuple[int, int], str] = field(default_factory=dict)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
 
 
-def _is_percent(code: str) -> bool:
-    return "%" in re.sub(r'"[^"]*"|[\\_*].', "", code)
+def _unit_in(code: str) -> ShownUnit:
+    """ "kN" for the format 0.0" kN", and "fraction" for 0%. A last comma shows thousands."""
+    if "%" in re.sub(r'"[^"]*"|[\\_*].', "", code):
+        return ShownUnit("fraction")
+    code = re.sub(r"\[[^\]]*\]|[_*].", "", code.partition(";")[0])
+    found = re.fullmatch(r'(?:General|[#0?.,E+ ]*[#0?])(,?) *(["\\].*)', code)
+    unit = re.sub(r'["\\]', "", found[2]).strip() if found else ""
+    return ShownUnit("0.001 " * bool(found and found[1] and unit) + unit)
 
 
 def _position(letters: str) -> int:
@@ -69,14 +78,14 @@ def row_blocks(archive: ZipFile, part: str, size: int = 1 << 22) -> Iterator[byt
                 rest = rest[end + 5 :]
 
 
-def _percent_styles(archive: ZipFile) -> list[str]:
+def _unit_styles(archive: ZipFile) -> dict[str, ShownUnit]:
     if "xl/styles.xml" not in archive.namelist():
-        return []
+        return {}
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
     codes = {f.get("numFmtId"): f.get("formatCode", "") for f in styles.iterfind("*/{*}numFmt")}
     codes = {"9": "%", "10": "%"} | codes
     formats = (codes.get(style.get("numFmtId"), "") for style in styles.iterfind("{*}cellXfs/*"))
-    return [str(i) for i, code in enumerate(formats) if _is_percent(code)]
+    return {str(i): unit for i, code in enumerate(formats) if (unit := _unit_in(code))}
 
 
 def xlsx_marks(archive: ZipFile, title: str, source: Source) -> Marks:
@@ -89,8 +98,8 @@ def xlsx_marks(archive: ZipFile, title: str, source: Source) -> Marks:
     part = target[1:] if target.startswith("/") else f"xl/{target}"
     # Programs that cannot calculate store 0 and ask the spreadsheet to do it on opening.
     stale = any(c.get("fullCalcOnLoad") in ("1", "true") for c in book.iterfind("{*}calcPr"))
-    percent = _percent_styles(archive)
-    signs = ["<f", ":f", "hidden", '"e"', "'e'", *(f"s={q}{i}{q}" for i in percent for q in "\"'")]
+    units = _unit_styles(archive)
+    signs = ["<f", ":f", "hidden", '"e"', "'e'", *(f"s={q}{i}{q}" for i in units for q in "\"'")]
     marks, values, line, width = Marks(), 0, 0, 26
     shared: dict[str, bool] = {}
     with progress_bar("Checking the sheet", archive.getinfo(part).file_size >> 20) as bar:
@@ -119,13 +128,18 @@ def xlsx_marks(archive: ZipFile, title: str, source: Source) -> Marks:
                         "Delete the stray cells far to the right or below."
                     )
                 if any(sign in row for sign in present):
-                    _mark_row(marks, row, line, percent, stale, shared)
+                    _mark_row(marks, row, line, units, stale, shared)
             bar.update(len(block) / 2**20)
     return marks
 
 
 def _mark_row(
-    marks: Marks, xml: str, line: int, percent: list[str], stale: bool, shared: dict[str, bool]
+    marks: Marks,
+    xml: str,
+    line: int,
+    units: Mapping[str, str],
+    stale: bool,
+    shared: dict[str, bool],
 ) -> None:
     if _attributes(xml.partition(">")[0]).get("hidden") in ("1", "true"):
         marks.hidden_rows.add(line)
@@ -134,8 +148,8 @@ def _mark_row(
         at, formula, stored = _attributes(attributes), _F.search(inner), _V.search(inner)
         column = _position(at["r"].rstrip("0123456789")) if "r" in at else column + 1
         value = (stored and stored[2]) or ""
-        if at.get("t") == "e" or at.get("s") in percent:
-            marks.cells[line, column] = (value or "#N/A") if at.get("t") == "e" else PERCENT
+        if at.get("t") == "e" or at.get("s") in units:
+            marks.cells[line, column] = (value or "#N/A") if at.get("t") == "e" else units[at["s"]]
         if formula:
             text = f"={unescape(formula[2] or '')}"
             sums = _sums_own_column(text, column)
@@ -165,7 +179,9 @@ def ods_marks(archive: ZipFile, title: str, source: Source) -> Marks:
             kind, formula = at.get("value-type"), at.get("formula", "").removeprefix("of:")
             text, column = "".join(element.itertext()), across.stop
             source.check_size(values := values + bool(kind or formula) * len(down) * len(across))
-            mark = {"percentage": PERCENT, "error": text or "#N/A"}.get(kind or "")
+            suffix = re.fullmatch(r"(?:[-+\d.,\s]|E[-+])*\d\s*([^\d\s.,].*)", text.strip())
+            unit = "fraction" if kind == "percentage" else kind == "float" and suffix and suffix[1]
+            mark = (text or "#N/A") if kind == "error" else ShownUnit(unit or "")
             if _sums_own_column(formula, across[0]):
                 mark = Aggregate(formula)
             elif formula and not kind and not len(element):
@@ -183,12 +199,12 @@ def xls_marks(data: bytes, title: str) -> Marks:
     sheet, marks = book.sheet_by_name(title), Marks()
     marks.hidden_rows = {i + 1 for i, row in sheet.rowinfo_map.items() if row.hidden}
     marks.hidden_columns = {i for i, column in sheet.colinfo_map.items() if column.hidden}
-    percent = [_is_percent(book.format_map[xf.format_key].format_str or "") for xf in book.xf_list]
+    units = [_unit_in(book.format_map[xf.format_key].format_str or "") for xf in book.xf_list]
     for row, column in product(range(sheet.nrows), range(sheet.ncols)):
         if (cell := sheet.cell(row, column)).ctype == xlrd.XL_CELL_ERROR:
             marks.cells[row + 1, column] = xlrd.error_text_from_code.get(cell.value, "#N/A")
-        elif percent[cell.xf_index]:
-            marks.cells[row + 1, column] = PERCENT
+        elif units[cell.xf_index]:
+            marks.cells[row + 1, column] = units[cell.xf_index]
     # xlrd passes over formulas, which are the records of kind 6. Kind 10 ends the sheet.
     at, kind, formulas = book._sh_abs_posn[sheet.number], 0, []
     while kind != 10:

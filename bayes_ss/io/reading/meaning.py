@@ -4,18 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayes_ss.io.reading import doubts
+from bayes_ss.io.reading import doubts, flags
 from bayes_ss.io.reading.assembly import Draft, assemble, finish
-from bayes_ss.io.reading.extras import find_extras, is_none, split_mark
+from bayes_ss.io.reading.extras import find_extras, is_none
 from bayes_ss.io.reading.grid import listed, shown
 from bayes_ss.io.reading.names import Role, role_of
-from bayes_ss.io.reading.options import Options, Sides
+from bayes_ss.io.reading.options import Options, Sides, for_side
 from bayes_ss.io.reading.others import Others, rows_where
 from bayes_ss.io.reading.profiles import Profile, profile_all
 from bayes_ss.io.reading.results import Column, Reading
 from bayes_ss.io.reading.selection import pick_samples
 from bayes_ss.io.reading.table import Table
 from bayes_ss.io.reading.units import unify_units
+from frequentist.errors import InputError
 
 
 def ask_early(tables: dict[Sides, Table], options: Options) -> None:
@@ -36,7 +37,8 @@ def interpret(tables: dict[Sides, Table], options: Options) -> Reading:
         looks = _profiles(table, share, own)
         picks = pick_samples(table, looks, share, own)
         for side, pick in picks.items():
-            pick.rows = rows_where(table, pick.rows, own.where[None] + own.where[side], side)
+            chosen = [table.split(text) for text in own.where[None] + own.where[side]]
+            pick.rows = rows_where(table, pick.rows, chosen, side)
         drafts |= assemble(table, picks, find_extras(table, looks, picks, own), own)
         profiles |= dict.fromkeys(share, looks)
         if not table.header_given:
@@ -44,6 +46,13 @@ def interpret(tables: dict[Sides, Table], options: Options) -> Reading:
     for draft in drafts.values():
         doubts.check_counts(draft)
     one_unit = unify_units(drafts, profiles, options.units)
+    flagged = {side for side, draft in drafts.items() if Role.CENSORING in draft.extras}
+    if options.censoring and not (flagged and flagged >= options.censoring.keys() - {None}):
+        raise InputError("--censoring needs a column of flags. Name it with --censored-column.")
+    for side, draft in drafts.items():
+        told = side == "strength" and options.pass_fail is not None
+        if not told and not for_side(options.censoring, side):
+            flags.check_flags(draft, both_sides=len(flagged) > 1)
     doubts.check_names(drafts, {*options.columns, *options.groups})
     side_by_side = False
     if len(drafts) == 2:
@@ -69,21 +78,21 @@ def _options_for(table: Table, tables: list[Table], options: Options) -> Options
     """With two tables, a column that is named for neither side need only be in one of them."""
 
     def applies(name: str) -> bool:
-        has = [is_none(t, name) or t.matches(split_mark(t, name)[0]) for t in (table, *tables)]
+        has = [is_none(t, name) or t.matches(t.split(name)[0]) for t in (table, *tables)]
         return bool(has[0]) or not any(has)
 
     extras = {
         role: {side: name for side, name in names.items() if side or applies(name)}
         for role, names in options.extras.items()
     }
-    where = options.where | {None: [pair for pair in options.where[None] if applies(pair[0])]}
+    where = options.where | {None: list(filter(applies, options.where[None]))}
     return replace(options, extras=extras, where=where, keep=tuple(filter(applies, options.keep)))
 
 
 def _profiles(table: Table, sides: Sides, options: Options) -> list[Profile]:
     """The profiles, with the columns that the caller set aside marked as conditions."""
     profiles = profile_all(table)
-    for name, _ in (pair for side in (None, *sides) for pair in options.where[side]):
+    for name, _ in (table.split(text) for side in (None, *sides) for text in options.where[side]):
         profile = profiles[table.find(name, "--where")]
         # Choosing the rows of survivors must not turn them into failures.
         flags = profile.role is Role.CENSORING and (role_of(name) or not profile.numeric)
@@ -109,7 +118,7 @@ def _column(
     if idle := [shown(table.name(i)) for i in unused if profiles[i].role is not Role.CONDITION]:
         table.source.note(f"columns not used: {listed(idle)}.")
     if side == "strength" and not options.extras[Role.CENSORING]:
-        doubts.check_survivors(draft, [i for i in unused if i not in kept])
+        flags.check_unknown_flags(draft, [i for i in unused if i not in kept])
     others = Others(
         table, unused, draft.rows[: len(column.values)], draft.pick.column, options.decimal
     )

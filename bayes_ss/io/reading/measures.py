@@ -9,7 +9,7 @@ type Measure = tuple[float, str]  # a factor, and a unit as Pint writes it
 
 _SYMBOLS = (
     "N kN MN daN mN Pa kPa MPa GPa hPa mPa m mm cm km μm um nm J kJ MJ mJ W kW MW mW V kV mV A kA "
-    "mA μA Ω kΩ MΩ s ms μs ns sec min h hr d Hz kHz MHz rpm mph kph gf kgf tf lbf kip psi ksi kpsi "
+    "mA μA Ω kΩ MΩ s ms μs ns sec min h hr d Hz kHz MHz mph kph gf kgf tf lbf kip psi ksi kpsi "
     "bar mbar atm mmHg in ft mi L mL K degC degF % ppm"
 )
 _WORDS = (
@@ -18,10 +18,10 @@ _WORDS = (
 )
 # Pint reads these otherwise, or not at all. A mass on a test sheet stands for its weight.
 _OWN = (
-    "h=hour hr=hour min=minute sec=second s=second d=day "
+    "h=hour hr=hour min=minute sec=second s=second d=day rpm=1/minute "
     "Nm=N*m kNm=kN*m Nmm=N*mm g=gf gram=gf kg=kgf kp=kgf t=tf tonne=tf lb=lbf pound=lbf klbf=kip "
     "psf=lbf/ft**2 ksf=kip/ft**2 inches=in feet=ft wk=week mo=month yr=year kt=knot kmh=kph C=degC "
-    "°C=degC F=degF °F=degF pct=% cycle=turns_ kcycle=kturns_ ton=ton_ dB=level_ fraction=count"
+    "°C=degC F=degF °F=degF pct=% cycle=turns_ kcycle=kturns_ ton=ton_ dB=level_ fraction=dimensionless"
 )
 _EXACT = {name: name for name in f"{_SYMBOLS} {_WORDS}".split()}
 _EXACT |= dict(pair.split("=") for pair in _OWN.split())
@@ -90,6 +90,9 @@ def conversion(old: str, new: str) -> tuple[float, float] | None:
         return None
     registry = _registry()
     try:
+        # Pint takes an angle for a plain number, and would make 2π Hz of one turn a second.
+        if registry.get_root_units(unit)[1] != registry.get_root_units(new_unit)[1]:
+            return None
         zero, one = (registry.convert(x, unit, new_unit) / new_size for x in (0.0, size))
     except Exception:  # Pint's parser lets many kinds of error through
         return None

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bayes_ss.io.reading import notation
-from bayes_ss.io.reading.grid import Aggregate, Percent, Uncomputed, counted, shown
+from bayes_ss.io.reading.grid import Aggregate, Formatted, Uncomputed, counted, shown
 from bayes_ss.io.reading.notation import split_bound, split_unit, to_float
 from bayes_ss.io.reading.table import Table
 from frequentist.errors import InputError
@@ -69,11 +69,11 @@ def _read(
             continue
         text, bounds[row] = split_bound(cell)
         text, unit = split_unit(text)
-        if unit or isinstance(cell, Percent):
-            units[row] = unit or "fraction"
+        if unit := cell.unit if isinstance(cell, Formatted) else unit:
+            units[row] = unit
         by_point = to_float(text, ".") if decimal != "," else None
         by_comma = to_float(text, ",") if decimal != "." else None
-        if table.separator is None and type(cell) in (str, Percent):
+        if table.separator is None and type(cell) in (str, Formatted):
             by_point = by_comma = float(cell)
         value = by_comma if by_point is None else by_point
         if value is None or abs(value) == np.inf:

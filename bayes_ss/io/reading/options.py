@@ -24,6 +24,16 @@ class Place:
 
 
 @dataclass(frozen=True)
+class Extra:
+    """A column that bears on a sample, and the flag that names it."""
+
+    column: int
+    flag: str
+    named: bool  # by the user
+    mark: str | None = None  # the cell that means censored, from "status=0"
+
+
+@dataclass(frozen=True)
 class Options:
     """Mappings are by side, with None for no side in particular."""
 
@@ -32,7 +42,7 @@ class Options:
     group_column: str | None
     value_column: str | None
     extras: dict[Role, dict[str | None, str]]
-    where: dict[str | None, list[tuple[str, str]]]
+    where: dict[str | None, list[str]]
     keep: tuple[str, ...]
     units: dict[str | None, str]
     sizes: dict[str | None, str]
@@ -43,12 +53,14 @@ class Options:
     empty_upper: str | None
     magnitudes: bool | None
     transpose: bool | None
+    censoring: dict[str | None, str]
+    pass_fail: bool | None
 
     def asked(self) -> set[str]:
         """The keys of all the column names given."""
         extras = [name for by_side in self.extras.values() for name in by_side.values()]
         names = [*self.columns.values(), self.group_column, self.value_column, *extras]
-        return {key(name.partition("=")[0]) for name in names if name}
+        return {key(part) for name in names if name for part in (name, name.partition("=")[0])}
 
 
 def extra_flag(role: Role, side: str | None = None) -> str:
@@ -104,13 +116,12 @@ def _ranges(text: str | None) -> tuple[range, ...]:
     return ranges
 
 
-def conditions(given: Where) -> list[tuple[str, str]]:
+def conditions(given: Where) -> list[str]:
+    """Each as COLUMN=VALUE. Only the table shows which "=" parts the two."""
     if isinstance(given, Mapping):
         lists = {name: v if isinstance(v, list | tuple | set) else [v] for name, v in given.items()}
-        return [(str(name), str(value)) for name, values in lists.items() for value in values]
-    pairs = [
-        str(text).rpartition("=") for text in ([given] if isinstance(given, str) else given or ())
-    ]
-    if wrong := ["".join(pair) for pair in pairs if not pair[0] or pair[0][-1] in "<>!="]:
+        return [f"{name}={value}" for name, values in lists.items() for value in values]
+    texts = [given] if isinstance(given, str) else list(map(str, given or ()))
+    if wrong := [text for text in texts if not re.search("[^<>!=]=", text)]:
         raise InputError(f"--where takes COLUMN=VALUE, such as temperature=20, not {wrong[0]!r}.")
-    return [(name.strip(), value.strip()) for name, _, value in pairs]
+    return texts

@@ -1,5 +1,6 @@
 """The columns beside a sample: conditions to choose rows by, and cells to hand on."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -16,23 +17,27 @@ from bayes_ss.io.reading.table import Table
 from frequentist.errors import InputError
 
 
+def label_key(cell: str) -> str:
+    """The form in which labels are compared: 20.0 is 20, but 1.10 is not 1.1, nor 07 7."""
+    return re.sub(r"^([-+]?\d+)[.,]0{1,2}$", r"\1", key(cell))
+
+
 def rows_where(
-    table: Table, rows: NDArray[np.bool_], conditions: list[tuple[str, str]], side: str
+    table: Table, rows: NDArray[np.bool_], conditions: list[tuple[str, str | None]], side: str
 ) -> NDArray[np.bool_]:
     """The rows that have, in every column named, one of the values given for it."""
     wanted: dict[int, list[str]] = {}
     for name, value in conditions:
-        wanted.setdefault(table.find(name, "--where"), []).append(value)
+        wanted.setdefault(table.find(name, "--where"), []).append(value or "")
     for column, values in wanted.items():
         cells = table.columns[column]
         present = dict.fromkeys(cell for cell, row in zip(cells, rows, strict=True) if row)
         fitting: set[str] = set()
         for value in values:
-            same = {cell for cell in present if key(cell) == key(value)}
-            # 20.0 is 20, but batch 1.10 is not batch 1.1, which the spelling then shows.
-            if not same or "." not in value:
-                same |= {cell for cell in present if rough_value(cell) == rough_value(value)}
-            if not same:
+            same = {cell for cell in present if label_key(cell) == label_key(value)}
+            # 0.50 is found as 0.5, where no other label reads as that number.
+            equal = {c for c in present if len(c) < 16 and rough_value(c) == rough_value(value)}
+            if not (same := same or (equal if len(equal) == 1 else set())):
                 raise table.source.error(
                     f"no row of the {side} has {shown(value)} in {table.label(column)}. Give "
                     f"--where one of {listed(map(shown, present))}, or for one side alone "
@@ -81,10 +86,24 @@ class Others(Mapping[str, NDArray[Any]]):
         return len(self._at)
 
     def __getitem__(self, name: str) -> NDArray[Any]:
+        """Numbers, unless that would make one of two labels, such as lots 1.1 and 1.10."""
+        cells, labels = self.cells(self.position(name), strict=False), self.labels(name)
+        if cells.dtype.kind != "f":
+            return cells
+        given = ~np.isnan(cells)
+        merged = len(np.unique(cells[given])) < len(set(map(label_key, set(labels[given]))))
+        return labels if merged else cells
+
+    def labels(self, name: str) -> NDArray[Any]:
+        """The cells as they were written, with None where one is empty."""
+        cells = map(self.table.columns[self.position(name)].__getitem__, self.rows.tolist())
+        return np.array([None if is_missing(cell) else str(cell) for cell in cells], object)
+
+    def position(self, name: str) -> int:
         found = [self._at[name]] if name in self._at else self.table.matches(str(name))
         if len(found) != 1 or (name not in self._at and found[0] not in self.columns):
             raise KeyError(name)
-        return self.cells(found[0], strict=False)
+        return found[0]
 
     def cells(self, column: int, strict: bool) -> NDArray[Any]:
         """Unless `strict`, numbers whose decimal mark is in doubt stay text."""

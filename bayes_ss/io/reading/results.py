@@ -20,7 +20,8 @@ class Column:
     """One sample. Every array has one entry per value, and is None where it would say nothing.
 
     `others` maps the name of each unused column of the table to its cells: floats with NaN where
-    empty, else strings with None. Summary statistics give `summary` as (mean, sd, n), with None
+    empty, else strings with None. Labels that would merge as numbers, such as 1.1 and 1.10, stay
+    strings. Summary statistics give `summary` as (mean, sd, n), with None
     for an n that is not stated, and no values.
     """
 

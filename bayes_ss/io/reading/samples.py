@@ -40,6 +40,8 @@ def read_samples(
     data_lines: BySide = None,
     unit: BySide = None,
     sample_size: BySide = None,
+    censoring: BySide = None,
+    pass_fail: bool | None = None,
     empty_upper: str | None = None,
     magnitudes: bool | None = None,
     transpose: bool | None = None,
@@ -50,7 +52,7 @@ def read_samples(
     """Read the stress and strength samples from a text file or workbook, or from one file each.
 
     The path "-" is standard input. Columns and sheets are given by name or by position from 1.
-    The options from `censored_column` to `sample_size` also take a mapping from side to value.
+    The options from `censored_column` to `censoring` also take a mapping from side to value.
     `where` chooses rows, as in "temperature=20" or {"temperature": 20}. The columns in `keep` are
     never taken as samples, flags or counts, and are in `Column.others`. Raises `InputError` for
     anything that could be read in two ways, and issues each of `Reading.warnings` as a
@@ -86,7 +88,14 @@ def read_samples(
         empty_upper=given.one_of("empty-upper", empty_upper, {w: w for w in ("exact", "censored")}),
         magnitudes=magnitudes,
         transpose=transpose,
+        censoring={
+            side: given.one_of("censoring", way, {"left": "left", "right": "right"}) or ""
+            for side, way in by_side("censoring", censoring, sides).items()
+        },
+        pass_fail=pass_fail,
     )
+    if pass_fail and ("strength" not in sides or options.censoring.keys() - {"stress"}):
+        raise InputError("--pass-fail is for a strength, and takes the place of --censoring.")
     if strength_path is not None and len(sides) == 1:
         raise InputError(f"Two files are given, but only the {sides[0]} is read.")
     files = [load(path)]

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from bayes_ss.io.reading.grid import counted, listed, shown
 from bayes_ss.io.reading.names import (
+    COUNT_WORDS,
     MEAN_WORDS,
     SIDES,
     Role,
@@ -15,6 +16,7 @@ from bayes_ss.io.reading.names import (
     key,
     limit_words,
     side_of,
+    unit_of,
     words,
 )
 from bayes_ss.io.reading.notation import is_blank, is_missing
@@ -24,6 +26,7 @@ from bayes_ss.io.reading.table import Table
 from frequentist.errors import InputError
 
 ELSEWHERE = "A side may also be a second file, or known."
+_TALLY = COUNT_WORDS | {"number", "num", "no", "total", "#"}
 
 
 @dataclass
@@ -41,7 +44,7 @@ def pick_samples(
     table: Table, profiles: list[Profile], sides: tuple[str, ...], options: Options
 ) -> dict[str, Pick]:
     for name in (name for by_side in options.extras.values() for name in by_side.values()):
-        for column in table.matches(name.partition("=")[0]):
+        for column in table.matches(table.split(name)[0]):
             profiles[column].role = Role.CONDITION
     named = any(table.header)
     free = [i for i, p in enumerate(profiles) if p.could_be_sample and i not in table.hidden]
@@ -193,7 +196,11 @@ def _pick_wide(
             if side == "strength" and len(free) == 2 == len(fitting):
                 fitting = [i for i in fitting if "strength" in words(rest[i])]
             elif side == "strength" and hints and not fitting:
-                fitting = [i for i, name in rest.items() if limit_words(name)]
+                fitting = [i for i in rest if limit_words(rest[i])]
+                # Whole numbers under a bare "fail" may count failures, unless they face a stress.
+                bare_words = [{*words(rest[i])} - limit_words(rest[i]) - _TALLY for i in fitting]
+                if len(sides) == 1 and bare_words == [set()] and profiles[fitting[0]].whole:
+                    fitting = fitting if unit_of(rest[fitting[0]]) else []
             chosen |= {side: fitting[0]} if len(fitting) == 1 else {}
 
     missing = [side for side in sides if side not in chosen]

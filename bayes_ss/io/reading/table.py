@@ -1,6 +1,7 @@
 """From rows of cells to named columns of data."""
 
 import re
+import shlex
 from dataclasses import dataclass, replace
 from itertools import compress, zip_longest
 from operator import itemgetter
@@ -41,11 +42,18 @@ class Table:
         """The column as messages call it."""
         return f"column {shown(self.header[column]) if self.header[column] else column + 1}"
 
-    def option(self, column: int) -> str:
-        """The column as it is typed after a flag."""
+    def option(self, column: int, cell: str | None = None) -> str:
+        """The column, or COLUMN=CELL, as it is typed after a flag."""
         name = self.header[column]
-        usable = re.fullmatch(r"[\w.-]+", name) and self.header.count(name) == 1
-        return name if usable else str(column + 1)
+        usable = re.fullmatch(r"\w[\w.-]*", name) and self.header.count(name) == 1
+        text = (name if usable else str(column + 1)) + f"={cell}" * (cell is not None)
+        return text if re.fullmatch(r"[\w.=-]+", text) else shlex.quote(text)
+
+    def split(self, text: str) -> tuple[str, str | None]:
+        """The column and the cell in COLUMN=CELL, either of which may hold "=" itself."""
+        parts = [(text[:i].strip(), text[i + 1 :].strip()) for i, c in enumerate(text) if c == "="]
+        ways = [(text, None), *reversed(parts)]
+        return next((way for way in ways if self.matches(way[0])), ways[-1])
 
     def matches(self, name: str) -> list[int]:
         """The columns that an option can mean, by the strictest comparison that finds any."""
@@ -107,6 +115,8 @@ def build_table(grid: Grid, options: Options, place: Place) -> Table:
     widths = np.fromiter(map(len, rows), np.int64, len(rows))
     if header and grid.separator is not None and _lacks_index(header, rows, lines, widths, grid):
         header, typed = ("", *header), ("", *typed)
+    if grid.separator == "\t" and len(header) > widths.max() == sum(map(bool, header)):
+        header, typed = ((*filter(None, row),) for row in (header, typed))  # lined up with tabs
     width = max(len(header), int(widths.max()))
     source.check_size(len(rows) * (width - 1))
     for i in np.flatnonzero(widths < width):
@@ -183,6 +193,7 @@ def _drop_comments(grid: Grid, header_line: int | None) -> dict[int, Row]:
             grid.rows[i] = cells[1:] if grid.separator == " " and not cells[0] else cells
             comments |= {grid.lines[i]: grid.rows[i]} if grid.lines[i] != header_line else {}
     if comments:
+        grid.ruled = frozenset(line for line, row in comments.items() if _RULE.fullmatch(row[0]))
         keep = [line not in comments for line in grid.lines]
         grid.rows, grid.lines = list(compress(grid.rows, keep)), list(compress(grid.lines, keep))
         grid.source.note(f"skipped {grid.source.places(comments)} (comments).")

@@ -11,7 +11,7 @@ from bayes_ss.io.reading import names
 from bayes_ss.io.reading.assembly import Draft
 from bayes_ss.io.reading.grid import cell_at, counted, shown
 from bayes_ss.io.reading.measures import conversion, is_vague, measure
-from bayes_ss.io.reading.names import Role, key, side_of, unit_of, vocabulary, words
+from bayes_ss.io.reading.names import Role, key, limit_words, side_of, unit_of, vocabulary, words
 from bayes_ss.io.reading.notation import is_blank, is_number
 from bayes_ss.io.reading.options import for_side
 from bayes_ss.io.reading.profiles import Profile
@@ -27,6 +27,7 @@ class Unit(NamedTuple):
     text: str
     sure: bool = True  # False if the text may be no unit at all
     in_cell: bool = False
+    suffix: bool = False  # it only ends a name, as in "strength_klb"
 
 
 def unify_units(
@@ -56,8 +57,10 @@ def unify_units(
         source = parts[0][0].table.source
         tell = source.warn if len(drafts) == 1 else source.note
         tell("cells shown as 50% were read as 0.5. Give --unit % for 50, or --unit fraction.")
+    sizes = [np.median(np.abs(draft.values)) for draft in drafts.values()]
+    far = bool(max(sizes) / 20 > min(sizes))
     for draft, unit, own in parts:
-        line = _line(draft, unit, target, own) if unit else None
+        line = _line(draft, unit, target, own, far) if unit else None
         fitting += line is not None
         if unit and line and line != (1, 0):
             shift = line[1] * (Role.SPREAD not in draft.extras)
@@ -95,21 +98,30 @@ def _is_scale(unit: Unit) -> bool:
     return unit.text in ("%", "fraction")
 
 
-def _line(draft: Draft, old: Unit, new: Unit, own: NDArray[np.bool_]) -> tuple[float, float] | None:
-    """The slope and offset between two units, or None if one of them seems to be no unit."""
+def _line(
+    draft: Draft, old: Unit, new: Unit, own: NDArray[np.bool_], far: bool
+) -> tuple[float, float] | None:
+    """The slope and offset between two units, or None if one of them seems to be no unit.
+
+    `far` says that the two samples are on different scales.
+    """
     first, second = measure(old.text), measure(new.text)
     spelt = {key(unit.text).removesuffix("s") for unit in (old, new)}
-    if first == second and (first or len(spelt) == 1):
+    same_word = len(spelt) == 1 and len(old.text) > 3  # in a symbol, the case is its size
+    if first == second and (first or old.text == new.text or same_word):
         return 1, 0
     found = f"the {draft.side} is in {old.text} and other values in {new.text}"
-    if not ((first or old.sure) and (second or new.sure)):
-        # Opposite a known unit, a short word in brackets may be a unit that is not known.
-        word = old.text if second and new.sure else new.text if first and old.sure else ""
-        short = re.fullmatch(r"[^\W\d]{2,4}|\S+/\S+", word)
-        if short and not side_of(word) and key(word) not in _QUALIFIERS:
-            draft.table.source.warn(
-                f"{found}, if those are units. Nothing was converted. {_STATE}."
-            )
+    cause = f"if those are units. {_STATE} to have them converted, or else give --unit none."
+    if unknown := [unit for unit in (old, new) if not (unit.sure or measure(unit.text))]:
+        # Whatever stands where a unit would may be one. A short text is most likely a symbol.
+        if any(_is_remark(unit.text) for unit in (old, new) if not unit.sure):
+            return None
+        alike = old.text[:2] == new.text[:2] or old.text[-2:] == new.text[-2:]
+        stated = len(unknown) == 1 or alike or not (old.suffix or new.suffix)
+        if far or (stated and all(len(unit.text) < 5 for unit in unknown)):
+            raise draft.table.source.error(f"{found}, {cause}")
+        if not all(unit.suffix for unit in unknown):
+            draft.table.source.warn(f"{found}, {cause}")
         return None
     if not (old.sure or new.sure) and all(
         re.fullmatch(r"[A-Z]\d|[^CFKa-z]", u.text) for u in (old, new)
@@ -119,11 +131,16 @@ def _line(draft: Draft, old: Unit, new: Unit, own: NDArray[np.bool_]) -> tuple[f
     if line is None and old.sure and new.sure:
         cause = "which cannot be converted. Correct the file, or check the columns. If it names a "
         cause += "unit wrongly, give the right one with --stress-unit or --strength-unit."
-    elif line and line != (1, 0) and (len(spelt) == 1 or not (old.sure or new.sure)):
-        cause = f"if those are units. {_STATE} to have them converted, or else give --unit none."
-    else:
+    elif not line or line == (1, 0) or (len(spelt) > 1 and (old.sure or new.sure)):
         return line
     raise draft.table.source.error(f"{found}, {cause}", draft.table.lines[draft.rows[own][0]])
+
+
+def _is_remark(text: str) -> bool:
+    """Whether the text is a label, a condition or a word for a side, and so no unit."""
+    label = re.fullmatch(r"(?:.* )?[A-Z]?\d*|[a-z]|(?!10[\^⁻³⁶]|1000? ?\D)[-+]?\d.*|.*=.*", text)
+    named = side_of(text, synonyms=True) or limit_words(text)
+    return bool(label or named or _QUALIFIERS & set(words(text)))
 
 
 def _stated(draft: Draft, profiles: list[Profile]) -> tuple[Unit | None, dict[int, Unit]]:
@@ -163,7 +180,12 @@ def _in_name(name: str) -> Unit | None:
             if text.startswith("in ") and measure(text[3:]):
                 return Unit(text[3:])
     found = _among_words(_BRACKETED.sub(" ", name))
-    return found or (Unit(unit_of(name), False) if unit_of(name) else None)
+    if found or unit_of(name):
+        return found or Unit(unit_of(name), False)
+    # After a plain space, only what is no word may be a unit.
+    end = re.fullmatch(r"(.+?)(?:(?:[_/,]| in ) *([^\s_]+)| ([^\saeiouy]{2,4}))", name)
+    text = end and side_of(end[1], synonyms=True) and (end[2] or end[3])
+    return Unit(text, False, suffix=True) if text else None
 
 
 def _among_words(name: str) -> Unit | None:

@@ -10,7 +10,7 @@ from zipfile import ZipFile
 
 from bayes_ss.io.reading import marks
 from bayes_ss.io.reading.decoding import SAVE_AS
-from bayes_ss.io.reading.grid import Grid, Percent, Row, Source, Typed, listed, shown
+from bayes_ss.io.reading.grid import Formatted, Grid, Row, Source, Typed, listed, shown
 from bayes_ss.io.reading.names import SIDES, key
 from bayes_ss.io.reading.notation import is_datum
 from bayes_ss.progress import progress_bar
@@ -133,10 +133,11 @@ class Workbook:
             texts = list(rows.get(line, ()))
             for (_, column), mark in marked:
                 texts += [""] * (column + 1 - len(texts))
-                if mark != marks.PERCENT:
+                if not isinstance(mark, marks.ShownUnit):
                     texts[column] = Typed(mark) if type(mark) is str else mark
                 elif texts[column] and type(texts[column]) is str:
-                    texts[column] = Percent(texts[column])
+                    texts[column] = number = Formatted(texts[column])
+                    number.unit = str(mark)
             rows[line] = tuple(texts)
         lines = sorted(line for line, row in rows.items() if any(row))
         hidden = frozenset(found.hidden_columns), frozenset(found.hidden_rows)

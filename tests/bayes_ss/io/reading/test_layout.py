@@ -55,15 +55,24 @@ def test_rows_under_the_data(strengths, labels, under):
         ("n,id,strength\n" + re.sub(r"A(\d)", r"\1,A\1", body()) + "6,LSL,400\n", "LSL"),
         ("Probe,strength\n" + body().replace("A", "10") + "LSL,400\n", "LSL"),
         ("id,t,strength\n" + body().replace(",", ",23,") + ",LSL,400\n", "LSL"),
-        (re.sub(r"A(\d)", lambda m: "name" + "vwxyz"[int(m[1]) - 1], TABLE) + "\nLSL,400\n", "LSL"),
+        (
+            re.sub(r"A(\d)", lambda m: "name" + "vwxyz"[int(m[1]) - 1], TABLE) + "\nRetest,404\n",
+            "Retest",
+        ),
+        (TABLE + "\nRetest,404\n", "Retest"),
     ],
 )
-def test_one_sign_is_a_warning_whose_options_settle_it(strengths, text, label):
-    with pytest.warns(ReliabilityWarning, match=f"'{label}'.*left out") as caught:
-        assert strengths(text) == VALUES
-    with_it, without = re.findall(r"--data-lines (\S+)", str(caught[0].message))
-    assert sorted(strengths(text, data_lines=with_it)) == sorted([400, *VALUES])
+def test_a_label_alone_drops_no_row(strengths, text, label):
+    with pytest.raises(InputError, match=f"'{label}' is labelled unlike") as caught:
+        strengths(text)
+    with_it, without = re.findall(r"--data-lines (\S+)", str(caught.value))
+    assert sorted(strengths(text, data_lines=with_it))[1:] == sorted(VALUES)
     assert strengths(text, data_lines=without) == VALUES
+
+
+def test_an_odd_label_on_a_value_of_another_scale_is_left_out_with_a_warning(strengths):
+    with pytest.warns(ReliabilityWarning, match="'Temperature'.*left out"):
+        assert strengths(TABLE + "Temperature,23\n") == VALUES
 
 
 def test_an_odd_label_among_the_data_is_kept_with_a_warning(strengths):

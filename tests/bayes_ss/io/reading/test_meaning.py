@@ -49,7 +49,7 @@ def test_flags_under_any_name(read, name, cells):
 )
 def test_unknown_codes_offer_censoring(read, name, seen, censored):
     text = f"hours,{name}\n410,{seen}\n655,{censored}\n780,{seen}\n"
-    with pytest.raises(InputError, match=f"--censored-column {name}="):
+    with pytest.raises(InputError, match=f"--censored-column '?{name}="):
         read(text, sides="strength")
     strength = read(text, sides="strength", censored_column=f"{name}={censored}").strength
     assert strength.right_censored.tolist() == [False, True, False]

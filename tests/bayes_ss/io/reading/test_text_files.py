@@ -9,7 +9,7 @@ import bayes_ss
 from bayes_ss.io.reading import grid, read_samples
 from frequentist.errors import InputError
 
-EXAMPLES = Path(bayes_ss.__file__).parent / "examples"
+EXAMPLES = Path(bayes_ss.__file__).parent / "io" / "examples"
 BODY = "1.5,40\n2.25,31.5\n7,52\n"
 CLEAN = "stress,strength\n" + BODY
 EXPECTED = [[1.5, 2.25, 7], [40, 31.5, 52]]

@@ -38,6 +38,8 @@ PSI = POUND / 25.4**2
         ("stress (°C),strength (°F)", 8.2 / 1.8),
         ("stress (K),strength (°C)", 313.35),
         ("kN,N", 0.0402),
+        ("stress (Hz),strength (RPM)", 0.67),
+        ("a,b\n[deg],[rad]", 40.2 * 57.29577951308232),
         ("load_1_kN,load_2_N", 0.0402),
         ("a,b\npsi,MPa", 40.2 / PSI),
         ("a,b\n[weeks],[fortnights]", 80.4),
@@ -63,11 +65,42 @@ def test_the_strength_takes_the_unit_of_the_stress(read, header, first):
         ("stress (mPa),strength (MPa)", "if those are units"),
         ("mission_min,life_h", "if those are units"),
         ("air_C,limit_F", "if those are units"),
+        ("stress (MPa),strength (tsf)", "if those are units"),
+        ("stress (psia),strength (psig)", "if those are units"),
+        ("stress (rad),strength (deg)", "if those are units"),
+        ("stress (мПа),strength (МПа)", "if those are units"),
+        ("stress (兆帕),strength (千帕)", "if those are units"),
+        ("load_psia,strength_psig", "if those are units"),
+        ("load kN,strength klb", "if those are units"),
+        ("load in kN,strength in klb", "if those are units"),
+        ("a,b\n[Hz],[rad/s]", "cannot be converted"),
+        ("a,b\n[rpm],[rad/s]", "cannot be converted"),
+        ("a,b\n[Hz],[rps]", "cannot be converted"),
     ],
 )
 def test_units_that_are_not_converted(read, header, message):
     with pytest.raises(InputError, match=f"{message}.*--stress-unit"):
         read(f"{header}\n{BODY}")
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs", "size"), [("mm", "micron", 1e3), ("%", "microstrain", 1e4)]
+)
+def test_an_unknown_unit_on_another_scale_is_asked_about(read, ours, theirs, size):
+    with pytest.raises(InputError, match=f"in {theirs} and other values in {ours}"):
+        read(f"stress ({ours}),strength ({theirs})\n1.5,{2 * size}\n1.7,{3 * size}\n")
+
+
+@pytest.mark.parametrize(
+    ("code", "first"),
+    [('0" N"', 0.04), (r"#,##0.0\ \N;[Red]0", 0.04), ('0.0," kN"', 0.04), ("0.0", 40)],
+)
+def test_units_in_number_formats(workbook, code, first):
+    def edit(sheet):
+        sheet["B2"].number_format = code
+
+    book = workbook([["load (kN)", "strength"], [1.5, 40]], edit)
+    assert read_samples(book).strength.values.tolist() == [first]
 
 
 def test_stating_the_units(values):
@@ -85,8 +118,8 @@ def test_one_unit_for_both_sides_converts_what_the_file_states(values):
 
 
 def test_a_word_that_may_be_a_unit(read):
-    with pytest.warns(ReliabilityWarning, match="in tsf and other values in MPa"):
-        read(f"stress (MPa),strength (tsf)\n{BODY}")
+    with pytest.warns(ReliabilityWarning, match="in short ton and other values in kN"):
+        read(f"stress (kN),strength (short ton)\n{BODY}")
 
 
 @pytest.mark.parametrize(
@@ -102,6 +135,10 @@ def test_a_word_that_may_be_a_unit(read):
         "stress (rig A),strength (rig B)",
         "stress (peak),strength (MPa)",
         "steel_A,steel_C",
+        "load_axle,strength_bolt",
+        "load_kN,strength_measured",
+        "load cell,strength (MPa)",
+        "stress (МПа),strength (МПа)",
         "steel (H),steel (S)",
         "load_min,strength_kN",
         "life at 38 kV,life at 900 V",
