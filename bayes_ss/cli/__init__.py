@@ -14,11 +14,33 @@ from bayes_ss.cli import allowable, read, report, simulate
 from bayes_ss.formatting import printable
 
 
+def _once(kind: type[argparse.Action]) -> type[argparse.Action]:
+    """The same action, which refuses a second value where it would drop the first in silence."""
+
+    def call(action: Any, parser: Any, options: Any, value: Any, flag: str | None = None) -> None:
+        seen, before = vars(options).setdefault("_given", set()), getattr(options, action.dest)
+        kind.__call__(action, parser, options, value, flag)
+        after = getattr(options, action.dest)
+        # "cens=0" may follow "cens", as when a message asks which cell means censored.
+        if action.dest in seen and after != before and not str(after).startswith(f"{before}="):
+            parser.error(f"{flag} is given twice, with different values. Keep one")
+        seen.add(action.dest)
+
+    return type(kind.__name__, (kind,), {"__call__": call})
+
+
+class _Store(argparse.Action):
+    def __call__(self, parser: Any, options: Any, value: Any, flag: str | None = None) -> None:
+        setattr(options, self.dest, value)
+
+
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         # An abbreviation that works today would break when a later release adds an option.
         options["allow_abbrev"] = False
         super().__init__(**options)
+        self.register("action", None, _once(_Store))
+        self.register("action", "either", _once(argparse.BooleanOptionalAction))
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"bayes-ss: error: {printable(message)}. See {self.prog} --help.\n")

@@ -3,7 +3,12 @@
 import argparse
 from typing import Any
 
-from bayes_ss.cli.model_options import FAMILY_HELP, add_model_options, add_posterior_options
+from bayes_ss.cli.model_options import (
+    FAMILY_HELP,
+    add_model_options,
+    add_output_options,
+    add_posterior_options,
+)
 from bayes_ss.cli.reading_options import add_reading_options
 from bayes_ss.io.examples import EXAMPLES
 
@@ -37,18 +42,17 @@ def add_commands(commands: Any) -> None:
         "--method",
         default="auto",
         help="of the confidence bound: auto (default); anova, the method of CMH-17 for batches; "
-        "nonparametric, which assumes no family; or a method of report",
+        "nonparametric or, for small samples, hanson-koopmans, which assume no family; or a "
+        "method of report",
     )
-    add_posterior_options(parser)
-
-    add = parser.add_argument_group("output").add_argument
-    add("--json", action="store_true", help="print JSON in place of the table")
-    add("-o", "--output", metavar="PAGE.html", help="also write it as one page")
-
+    add_posterior_options(parser, ("strength",))
+    add_output_options(parser)
     add_reading_options(parser)
 
 
 def _run(options: argparse.Namespace) -> None:
     from bayes_ss.cli.run_allowable import run
+    from bayes_ss.io.reading.loading import loading_once
 
-    run(options)
+    with loading_once():
+        run(options)

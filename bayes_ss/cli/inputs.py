@@ -6,13 +6,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from bayes_ss.atomic import check_writable
 from bayes_ss.cli.origins import Origins, by_unit
 from bayes_ss.cli.overlooked import unused_columns, unused_pairing
-from bayes_ss.cli.reading_options import read_files
+from bayes_ss.cli.reading_options import SIDES, for_one_side, read_files
 from bayes_ss.cli.sides import Side, written_side
 from bayes_ss.io.examples import EXAMPLES, example_file
-from bayes_ss.io.reading import Column
+from bayes_ss.io.reading import Column, Reading
+from bayes_ss.io.reading.names import key as name_key
+from bayes_ss.priors.foreign import parse_priors
+from frequentist.assumptions import Check
 from frequentist.choice import usual
 from frequentist.data.sample import Sample, following
 from frequentist.distributions.families.location_scale import Normal
@@ -22,82 +27,204 @@ from frequentist.errors import InputError
 
 @dataclass(frozen=True)
 class Inputs:
-    """`notes` say what was read and assumed. `warnings` cast doubt on any answer."""
+    """`notes` say what was read and assumed. `warnings` and `checks` cast doubt on any answer.
+
+    `columns` has the name of each sample's column, and `earlier` the priors from earlier tests.
+    """
 
     sides: dict[str, Any]
-    labels: dict[str, str]
+    columns: dict[Sample, str]
+    earlier: dict[str, Any]
     notes: list[str]
     warnings: list[str]
+    checks: list[Check]
+
+
+def prepare(options: Namespace) -> list[str]:
+    """Fills in an example's options and checks the outputs. Returns the example's source."""
+    notes = _take_example(options)
+    _check_outputs(options)
+    return notes
 
 
 def read_inputs(options: Namespace, names: tuple[str, ...]) -> Inputs:
-    notes = _take_example(options)
-    _check_outputs(options)
+    notes = prepare(options)
     written = {name: written_side(options, name) for name in names}
-    wanted = tuple(name for name in names if written[name].needs_data)
-    if not wanted:
+    every = [part for side in written.values() for part in side.parts]
+    if not every:
         remedy = ", or give no file" * (len(names) > 1)
         raise InputError(f"Every parameter is known. Leave one out to estimate it{remedy}.")
-    sides = {name: side.known() for name, side in written.items() if name not in wanted}
-    origins, paired = Origins(options, wanted).checked(), getattr(options, "paired", False)
+    origins = Origins(options, tuple(dict.fromkeys(part.name for part in every))).checked()
+    paired, formula = getattr(options, "paired", False), any(part.column for part in every)
+    if paired and formula:
+        raise InputError(
+            "--paired joins two plain samples. The parts of a formula are independent."
+        )
+    parts = _distinct(every, options)
+    kept = [*origins.columns(), *(options.by or ())]
+    declared = kept + [part.column for part in every if part.column]
     with collected() as warnings:
-        reading = read_files(options, wanted, keep=origins.columns())
+        readings = _read_parts(options, parts) if formula else None
+        readings = readings or dict.fromkeys(parts, read_files(options, origins.sides, keep=kept))
         folder = f"{Path(options.file).parent}{os.sep}" if options.example else ""
-        notes += [note.removeprefix(folder) for note in reading.notes]
-        as_read = {side: getattr(reading, side) for side in wanted}
-        declared = origins.arguments(as_read)
-        columns, arguments = dict(as_read), dict(declared)
+        notes += {note.removeprefix(folder): 0 for one in readings.values() for note in one.notes}
+        as_read = {key: getattr(readings[key], part.name) for key, part in parts.items()}
+        given = {key: origins.arguments(part.name, as_read[key]) for key, part in parts.items()}
+        origins.check_all_used(as_read.values(), given.values())
+        columns, arguments = dict(as_read), dict(given)
         if paired:
-            notes.append(by_unit(reading, columns, arguments))
+            notes.append(by_unit(next(iter(readings.values())), columns, arguments))
             if all("batch" in one for one in arguments.values()):
                 raise InputError("With --paired one side has batches: use --strength-batch-column.")
-        for side, column in columns.items():
-            sample = _sample(written[side], column, arguments[side], paired, notes)
-            sides[side] = written[side].in_service(sample)
-    for side, column in as_read.items():
-        warnings += unused_columns(side, column, declared[side], origins.columns())
-    if reading.side_by_side and not paired:
-        warnings += unused_pairing(as_read, declared)
-    return Inputs(sides, {side: column.name for side, column in columns.items()}, notes, warnings)
+        samples = {
+            key: part.in_service(_sample(part, columns[key], arguments[key], origins, notes))
+            for key, part in parts.items()
+        }
+        earlier = _earlier(origins, {} if formula else samples, as_read, notes)
+    checks: list[Check] = []
+    for key, column in as_read.items():
+        if not origins.block(parts[key].name):
+            checks += unused_columns(parts[key].name, column, given[key], declared)
+    if not paired and any(reading.side_by_side for reading in readings.values()):
+        checks += unused_pairing(as_read, given)
+    sides = {
+        n: side.built(lambda part: samples[_key(part, options)]) for n, side in written.items()
+    }
+    checks = [
+        Check(name="columns", status="failed", message=c) if isinstance(c, str) else c
+        for c in checks
+    ]
+    labels = {samples[key]: columns[key].name for key in parts}
+    return Inputs(sides, labels, earlier, notes, warnings, checks)
+
+
+def _key(part: Side, options: Namespace) -> str:
+    """The same for one column of one file, wherever it is written."""
+    file = part.name if options.strength_file else ""
+    return f"{file} column {name_key(part.column)}" if part.column else part.name
+
+
+def _distinct(every: list[Side], options: Namespace) -> dict[str, Side]:
+    """A column is one value wherever it stands, so its family need be named only once."""
+    parts: dict[str, Side] = {}
+    for part in sorted(every, key=lambda part: bool(part.column) and part.family is None):
+        first = parts.setdefault(_key(part, options), part)
+        if part.steps != first.steps or part.family not in (None, first.family):
+            raise InputError(
+                f"{part.column} is one value wherever it stands. Give it one family, and the same "
+                "steps each time."
+            )
+    return parts
+
+
+def _read_parts(options: Namespace, parts: dict[str, Side]) -> dict[str, Reading]:
+    """Each column by itself, in its own unit, since a formula may join lengths and pressures."""
+    readings = {}
+    for key, part in parts.items():
+        own, option = for_one_side(options, part.name), f"{part.name}_column"
+        if part.column and getattr(own, option):
+            raise InputError(f"--{part.name} names its columns. Leave out --{part.name}-column.")
+        setattr(own, option, part.column or getattr(own, option))
+        beside = [p for p in parts.values() if p.name == part.name or not options.strength_file]
+        others = [other.column for other in beside if other.column and other is not part]
+        kept = [*Origins(own, (part.name,)).columns(), *others]
+        readings[key] = read_files(own, (part.name,), keep=kept)
+    columns = [getattr(readings[key], part.name) for key, part in parts.items()]
+    if len(units := {column._unit for column in columns} - {None}) > 1:
+        raise InputError(
+            f"The columns are in {' and '.join(sorted(units))}, and a formula converts nothing. "
+            f"Give --unit none if the formula takes care of that, or else one --unit for all."
+        )
+    return readings
 
 
 def _sample(
-    side: Side, column: Column, arguments: dict[str, Any], paired: bool, notes: list[str]
+    side: Side, column: Column, arguments: dict[str, Any], origins: Origins, notes: list[str]
 ) -> Sample:
     if column.summary and arguments:
         raise InputError(
             f"The {side.name} is known only by its mean and sd. Batches, conditions and screening "
             "need the single values."
         )
+    paired = getattr(origins.options, "paired", False)
     sample = column.sample(side.family or Normal(), **arguments)
-    sample._check(side.name, paired)
+    if (block := origins.block(side.name)) is not None:
+        extras = column.right_censored, column.left_censored, column.interval_upper, column.counts
+        if arguments or paired or column.summary or any(one is not None for one in extras):
+            raise InputError("--block needs a plain series: no flags, counts, pairs or conditions.")
+        gaps = [at for at in column._gaps if 0 < at < len(column.values)]
+        sample = Sample.from_series(
+            np.insert(column.values, gaps, np.nan), sample.family, block=block
+        )
+    sample._check(side.column or side.name, paired)
     if side.family is None:
         *others, last = (choice := usual(side.name, sample)).families
         sample = following(sample, choice if others else last)
         taken = f"one of {', '.join(map(repr, others))} and {last!r}" if others else repr(last)
-        notes.append(f"No family is named for the {side.name}, so it is taken to be {taken}.")
+        whose = side.column or f"the {side.name}"
+        notes.append(f"No family is named for {whose}, so it is taken to be {taken}.")
     flags = column.right_censored, column.left_censored
     if sample.family.discrete and any(one is not None and one.any() for one in flags):
         notes.append(f"A censored {side.name} count x means above x (right), or at most x (left).")
     return sample
 
 
+def _earlier(
+    origins: Origins, samples: dict[str, Sample], columns: dict[str, Column], notes: list[str]
+) -> dict[str, Any]:
+    """The prior from each side's earlier tests, which are read as its own file was."""
+    options, priors = origins.options, dict[str, Any]()
+    files = {side: file for side in SIDES if (file := getattr(options, f"{side}_earlier", None))}
+    if bool(files) != (options.earlier_weight is not None):
+        raise InputError("Give --earlier FILE together with --earlier-weight W, from 0 to 1.")
+    for side, file in files.items():
+        from bayes_ss.priors import from_data
+
+        if side not in samples:
+            raise InputError(f"Earlier tests of the {side} need new ones too, and no formula.")
+        if Path(file).suffix.lower() == ".nc":
+            from bayes_ss.io.storage import load
+
+            priors[side] = from_data(load(file), weight=options.earlier_weight)
+            continue
+        own = for_one_side(options, side)
+        own.file = file
+        for name in ("sheet", "header_line", "data_lines"):  # these are places in the new file
+            vars(own).update({name: None, f"{side}_{name}": None})
+        if not getattr(own, f"{side}_unit"):
+            own.unit = own.unit or columns[side]._unit
+        reading = read_files(own, (side,), keep=Origins(own, (side,)).columns())
+        notes += reading.notes
+        column, named = getattr(reading, side), Side(side, samples[side].family, ())
+        sample = _sample(named, column, origins.arguments(side, column), origins, notes)
+        priors[side] = from_data(sample, weight=options.earlier_weight)
+    return priors
+
+
+def priors_of(options: Namespace, inputs: Inputs) -> dict[str, Any]:
+    priors = parse_priors(options.prior)
+    if twice := priors.keys() & inputs.earlier.keys():
+        raise InputError(f"The {min(twice)} has both a --prior and earlier tests. Keep one.")
+    return priors | inputs.earlier
+
+
 def _take_example(options: Namespace) -> list[str]:
     """Fills in the options that the user left out."""
-    if bool(options.example) == bool(options.file):
+    own = options.example and example_file(options.example)
+    if bool(own) == bool(options.file) and (not own or own != options.file):
         raise InputError(
             "Give either a FILE or --example NAME, such as --example insulating-fluid."
         )
     if not options.example:
         return []
-    options.file = example_file(options.example)
+    options.file = own
     example = EXAMPLES[options.file.stem.replace("_", "-")]
     defaults: dict[str, Any] = {"stress": example.stress, "strength": example.strength}
     defaults |= {} if options.strength_group else example.reading
     if not hasattr(options, "stress") and "stress_group" in defaults:
         del defaults["stress_group"]
         defaults["strength_group"] = example.strength_group
-    if not (options.where or options.strength_where):
+    if not (options.where or options.strength_where or options.by):
         defaults["batch_column"] = example.batch
         defaults["covariate"] = None if options.category else list(example.at)
         defaults["at"] = [f"{name}={value}" for name, value in example.at.items()]
@@ -109,7 +236,9 @@ def _take_example(options: Namespace) -> list[str]:
 
 def _check_outputs(options: Namespace) -> None:
     """Before the slow work, and so that no output replaces the data."""
-    taken = [Path(p).expanduser().resolve() for p in (options.file, options.strength_file) if p]
+    earlier = [getattr(options, f"{side}_earlier", None) for side in SIDES]
+    read = filter(None, [options.file, options.strength_file, *earlier])
+    taken = [Path(path).expanduser().resolve() for path in read]
     for path in filter(None, (options.output, getattr(options, "save", None))):
         if (target := check_writable(path)) in taken:
             raise InputError(f"Writing {path} would replace another file of this run. Rename it.")

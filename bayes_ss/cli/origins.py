@@ -1,21 +1,23 @@
 """From the options on batches, conditions, screening and pairs to the arguments of a `Sample`."""
 
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 
-from bayes_ss.cli.model_options import flag
+from bayes_ss.cli.model_options import ORIGINS, flag
 from bayes_ss.cli.sides import limits, number
 from bayes_ss.io.reading import Column, Reading
 from bayes_ss.io.reading.names import key, words
+from bayes_ss.io.reading.options import whole
+from bayes_ss.io.reading.others import Others, label_key
 from frequentist.data.conditions import label
 from frequentist.errors import InputError
 from frequentist.numerics.arrays import Array
 
-_BY_COLUMN = ("batch_column", "covariate", "category")
+_BY_COLUMN = ("batch_column", "mode_column", "covariate", "category", "trend", "spread_by")
 _BY_ROW = ("values", "right_censored", "left_censored", "interval_upper", "counts")
 
 
@@ -33,83 +35,111 @@ class Origins:
 
     def checked(self) -> Self:
         for side in {"stress", "strength"} - set(self.sides):
-            for name in (*_BY_COLUMN, "at", "truncated"):
+            for name in ORIGINS:
                 if self.given(name, side):
                     raise InputError(f"{flag(side, name)} is given, but no {side} sample is read.")
-        if self.given("truncated") and len(self.sides) > 1:
-            raise InputError("Say which was screened: --stress-truncated or --strength-truncated.")
+        for name, which in (("truncated", "was screened"), ("block", "is a logged series")):
+            if self.given(name) and len(self.sides) > 1:
+                either = " or ".join(flag(side, name) for side in self.sides)
+                raise InputError(f"Say which {which}: {either}.")
+        for name in ("batch_column", "mode_column", "block"):
+            if self.given(name) and all(self.given(name, side) for side in self.sides):
+                raise InputError(
+                    f"{flag(name)} is overruled for every side that is read. Give one."
+                )
         return self
 
     def screen(self, side: str) -> list[str | None]:
-        texts = self.given("truncated", side) or self.given("truncated")
+        """The low and the high limit, which may come from an option each."""
         try:
-            return limits(texts[0]) if texts else [None, None]
+            ranges = [limits(t) for t in (*self.given("truncated", side), *self.given("truncated"))]
+            ends = [{one[end] for one in ranges} - {None} for end in (0, 1)]
+            if any(len(given) > 1 for given in ends):
+                raise InputError("one end of the range is given twice. Keep one.")
         except InputError as error:
             raise InputError(f"{flag(side, 'truncated')}: {error}") from None
+        return [next(iter(given), None) for given in ends]
+
+    def block(self, side: str) -> int | None:
+        texts = self.given("block", side) or self.given("block")
+        return whole("block", texts[0] if texts else None)
+
+    def _columns_in(self, option: str, side: str | None) -> list[str]:
+        texts = self.given(option, side)
+        return [_trend(text)[0] for text in texts] if option == "trend" else texts
 
     def columns(self) -> list[str]:
         """Every column that the options name, which the reader must not take for a sample."""
-        names = [n for s in (None, *self.sides) for o in _BY_COLUMN for n in self.given(o, s)]
+        sides = (None, *self.sides)
+        names = [name for s in sides for o in _BY_COLUMN for name in self._columns_in(o, s)]
         ends = [end for side in self.sides for end in self.screen(side) if end]
         names += [end for end in ends if number(end) is None]
         return list(dict.fromkeys([*names, *self.given("ignore_column")]))
 
-    def arguments(self, columns: dict[str, Column]) -> dict[str, dict[str, Any]]:
-        """By side. An option for no side in particular serves each that has cells in its column."""
-        found = {side: self._arguments(side, column) for side, column in columns.items()}
+    def check_all_used(self, columns: Iterable[Column], used: Iterable[dict[str, Any]]) -> None:
+        """An option for no side in particular must serve at least one."""
+        columns = list(columns)
         for option in _BY_COLUMN:
-            for name in self.given(option):
-                if not any(_filled(column, name) for column in columns.values()):
+            for name in self._columns_in(option, None):
+                if not any(_filled(column, name) for column in columns):
                     raise InputError(f"{flag(option)}: no value has a cell in {name!r} beside it.")
-        covariates = {name for one in found.values() for name in one.get("covariates", ())}
-        for name, _ in self._conditions(None):
-            if not any(_names(name, covariate) for covariate in covariates):
+        covariates = [name for one in used for name in one.get("covariates", ())]
+        for text in self.given("at"):
+            if not _condition(text, covariates)[0]:
+                name = text.partition("=")[0].strip()
                 raise InputError(f"--at names {name!r}. Give its column too, as --covariate NAME.")
-        return found
 
     def _named(self, option: str, side: str, column: Column) -> list[str]:
-        for name in (own := self.given(option, side)):
+        for name in (own := self._columns_in(option, side)):
             if not _filled(column, name):
                 raise InputError(f"{flag(side, option)}: the {side} has no cells in {name!r}.")
-        return own + [name for name in self.given(option) if _filled(column, name)]
+        return own + [name for name in self._columns_in(option, None) if _filled(column, name)]
 
-    def _arguments(self, side: str, column: Column) -> dict[str, Any]:
-        found: dict[str, Any] = {}
-        if batches := self._named("batch_column", side, column):
-            found["batch"] = column.others[batches[0]]
-        covariates = {name: column.others[name] for name in self._named("covariate", side, column)}
-        for name in self._named("category", side, column):
-            labels = (None if x is None or x != x else label(x) for x in column.others[name])
-            covariates[name] = np.array(list(labels), object)
+    def arguments(self, side: str, column: Column) -> dict[str, Any]:
+        """For `Sample`. An option for no side in particular serves each that has cells in it."""
+        others, found = column.others, dict[str, Any]()
+        assert isinstance(others, Others)
+        named = {option: self._named(option, side, column) for option in _BY_COLUMN}
+        for argument in ("batch", "mode"):
+            if names := named[f"{argument}_column"]:
+                found[argument] = others.labels(names[0])
+        # A column has one name, however many options spell it.
+        every = [name for o in ("category", "covariate", "trend", "spread_by") for name in named[o]]
+        name_of = {others.position(name): name for name in reversed(every)}
+        covariates = {
+            name_of[at]: others.cells(at, strict=False)
+            for at in map(others.position, [*named["covariate"], *every])
+        }
+        covariates |= {name_of[others.position(n)]: others.labels(n) for n in named["category"]}
         if covariates or self.given("at", side):
             found |= {"covariates": covariates, "_at": self._at(side, covariates)}
+        for name, form in map(_trend, (*self.given("trend"), *self.given("trend", side))):
+            trends = found.setdefault("trend", {}) if name in named["trend"] else None
+            if (
+                trends is not None
+                and trends.setdefault(name_of[others.position(name)], form) != form
+            ):
+                raise InputError(f"--trend gives {name} twice. Keep one.")
+        if named["spread_by"]:
+            found["spread_by"] = [*{name_of[others.position(n)]: 0 for n in named["spread_by"]}]
         if any(ends := self.screen(side)):
             found["truncated"] = tuple(end and _limit(side, column, end) for end in ends)
         return found
 
-    def _conditions(self, side: str | None) -> Iterator[tuple[str, str]]:
-        seen = set()
-        for text in self.given("at", side):
-            name, _, value = (part.strip() for part in text.rpartition("="))
-            if not name or not value or "=" in name:
-                raise InputError(f"--at takes one COLUMN=VALUE, as temperature=80, not {text!r}.")
-            if key(name) in seen:
-                raise InputError(f"--at gives {name} twice. One condition is in service.")
-            seen.add(key(name))
-            yield name, value
-
     def _at(self, side: str, covariates: dict[str, Array]) -> dict[str, Any]:
         at: dict[str, Any] = {}
         for whose in (None, side):
-            for name, text in self._conditions(whose):
-                meant = [n for n in covariates if key(n) == key(name)]
-                meant = meant or [n for n in covariates if _names(name, n)]
+            seen = set()
+            for text in self.given("at", whose):
+                meant, value = _condition(text, list(covariates))
                 if len(meant) > 1 or (whose and not meant):
                     known = ", ".join(covariates) or "none"
-                    raise InputError(f"--at {name} must name one {side} covariate, of: {known}.")
-                for one in meant:
-                    is_label = text in set(covariates[one]) or number(text) is None
-                    at[one] = text if is_label else number(text)
+                    raise InputError(f"--at {text} must name one {side} covariate, of: {known}.")
+                for name in meant:
+                    if name in seen:
+                        raise InputError(f"--at gives {name} twice. One condition is in service.")
+                    seen.add(name)
+                    at[name] = _level(value, covariates[name])
         for name in (name for name in covariates if name not in at):
             example = next(label(x) for x in covariates[name] if x is not None and x == x)
             raise InputError(
@@ -119,11 +149,32 @@ class Origins:
         return at
 
 
-def _names(given: str, covariate: str) -> bool:
-    """Whether it is the covariate's name, perhaps without its unit."""
-    return key(given) == key(covariate) or words(covariate)[: len(words(given)) or 9] == words(
-        given
-    )
+def _trend(text: str) -> tuple[str, str]:
+    name, _, form = (part.strip() for part in text.rpartition("="))
+    if not name or not form:
+        raise InputError(f"--trend takes COLUMN=FORM, such as age=quadratic, not {text!r}.")
+    return name, form.lower()
+
+
+def _condition(text: str, covariates: list[str]) -> tuple[list[str], str]:
+    """The covariates that COLUMN=VALUE can mean, and the value. Either part may hold an "="."""
+    ways = [(text[:i].strip(), text[i + 1 :].strip()) for i, c in enumerate(text) if c == "="]
+    if not (ways := [way for way in ways if all(way)]):
+        raise InputError(f"--at takes one COLUMN=VALUE, as temperature=80, not {text!r}.")
+    for name, value in ways:
+        if same := [one for one in covariates if key(one) == key(name)]:
+            return same, value
+    # A name may be given without its unit.
+    start, value = words(ways[0][0]), ways[0][1]
+    return [one for one in covariates if start and words(one)[: len(start)] == start], value
+
+
+def _level(text: str, cells: Array) -> str | float:
+    """A number, or a category as the file spells it."""
+    if cells.dtype.kind == "f":
+        return text if (value := number(text)) is None else value
+    same = {cell for cell in set(cells) - {None} if label_key(cell) == label_key(text)}
+    return same.pop() if len(same) == 1 else text
 
 
 def _filled(column: Column, name: str) -> bool:
@@ -185,4 +236,4 @@ def _spread(given: Any, rows: Array) -> Any:
         return {name: _spread(part, rows) for name, part in given.items()}
     if isinstance(given, tuple):
         return tuple(_spread(part, rows) for part in given)
-    return given[rows] if np.ndim(given) else given
+    return given[rows] if isinstance(given, np.ndarray) else given

@@ -1,8 +1,9 @@
 """`bayes-ss read`: what would be taken from a file and what left, without any analysis."""
 
 from argparse import Namespace
+from collections import Counter
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from bayes_ss.cli.model_options import add_origin_options
 from bayes_ss.cli.reading_options import SIDES, add_reading_options, read_files
@@ -10,6 +11,7 @@ from bayes_ss.formatting import printable
 
 if TYPE_CHECKING:
     from bayes_ss.io.reading import Column
+    from bayes_ss.io.reading.others import Others
 
 _ENDS = 5
 
@@ -35,25 +37,29 @@ def _run(options: Namespace) -> None:
     from frequentist.errors import InputError
 
     sides = (options.only,) if options.only else SIDES
+    kept = Origins(options, sides).checked().columns()
     try:
-        reading = read_files(options, sides, keep=Origins(options, sides).checked().columns())
+        reading = read_files(options, sides, keep=kept)
     except InputError as error:
         if options.only or ELSEWHERE not in str(error):
             raise
         alone = "If the file holds one side, name it with --only stress or --only strength."
         raise InputError(str(error).replace(ELSEWHERE, alone)) from None
     parts = ["\n".join(reading.notes)]
-    parts += ["\n".join(_shown(side, getattr(reading, side))) for side in sides]
+    parts += ["\n".join(_shown(side, getattr(reading, side), kept)) for side in sides]
     print(printable("\n\n".join(parts)))
 
 
-def _shown(side: str, column: "Column") -> Iterator[str]:
+def _shown(side: str, column: "Column", kept: list[str]) -> Iterator[str]:
     """The first and last values, which is where a row that is not data would be."""
+    from bayes_ss.io.reading.grid import listed
+
     if column.summary:
         mean, sd, n = column.summary
         yield f"{side}: {column.name}, mean {mean:.12g}, sd {sd:.12g}, n {n or 'not given'}"
         return
-    size = len(column.values)
+    size, others = len(column.values), cast("Others", column.others)
+    labels = {name: others.labels(name) for name in kept if name in others}
     yield f"{side}: {column.name}, from {column.values.min():.12g} to {column.values.max():.12g}"
     for i in sorted({*range(size)[:_ENDS], *range(size)[-_ENDS:]}):
         if i == size - _ENDS > _ENDS:
@@ -64,4 +70,8 @@ def _shown(side: str, column: "Column") -> Iterator[str]:
         if column.interval_upper is not None and column.interval_upper[i] > column.values[i]:
             text += f" to {column.interval_upper[i]:.12g}"
         times = "" if column.counts is None else f", {column.counts[i]:,} times"
-        yield f"  {column._line_word} {column.lines[i]}: {text}{times}"
+        beside = "".join(f", {name} {cells[i] or 'empty'}" for name, cells in labels.items())
+        yield f"  {column._line_word} {column.lines[i]}: {text}{times}{beside}"
+    for name, cells in labels.items():
+        tally = (f"{cell or 'empty'} ({rows:,})" for cell, rows in Counter(cells).items())
+        yield f"  rows by {name}: {listed(tally, 20)}"

@@ -1,6 +1,6 @@
 """The options that say how to read a file, which every command that reads one shares."""
 
-from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -54,7 +54,7 @@ def add_reading_options(parser: ArgumentParser) -> None:
     for name, text in zip(_WHERE, texts, strict=True):
         add(_flag(name), action="append", metavar="COLUMN=VALUE", help=text)
     for name, text in _SWITCHES.items():
-        add(_flag(name), action=BooleanOptionalAction, help=text)
+        add(_flag(name), action="either", help=text)
 
 
 def _flag(name: str) -> str:
@@ -64,6 +64,20 @@ def _flag(name: str) -> str:
 def read_files(options: Namespace, sides: tuple[str, ...], **more: Any) -> "Reading":
     """The samples in `options.file` and `options.strength_file`. `more` goes to `read_samples`."""
     from bayes_ss.io.reading import read_samples
+
+    settings = reading_settings(options, sides) | more
+    return read_samples(options.file, options.strength_file, sides=sides, **settings)
+
+
+def for_one_side(options: Namespace, side: str) -> Namespace:
+    """The options without those for the other side, and with only this side's file."""
+    other = f"{SIDES[side == 'stress']}_"
+    own = {name: None if name.startswith(other) else x for name, x in vars(options).items()}
+    file = options.strength_file if side == "strength" and options.strength_file else options.file
+    return Namespace(**own | {"file": file, "strength_file": None})
+
+
+def reading_settings(options: Namespace, sides: tuple[str, ...]) -> dict[str, Any]:
     from frequentist.errors import InputError
 
     settings = {name: getattr(options, name) for name in (*_PLAIN, *_WHERE, *_SWITCHES)}
@@ -73,4 +87,4 @@ def read_files(options: Namespace, sides: tuple[str, ...], **more: Any) -> "Read
         if both is not None and each.keys() >= {*sides} and both not in each.values():
             raise InputError(f"{_flag(name)} is overruled for every side that is read. Give one.")
         settings[name] = dict.fromkeys(sides, both) | each if each else both
-    return read_samples(options.file, options.strength_file, sides=sides, **settings, **more)
+    return settings

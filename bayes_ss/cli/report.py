@@ -3,7 +3,12 @@
 import argparse
 from typing import Any
 
-from bayes_ss.cli.model_options import FAMILY_HELP, add_model_options, add_posterior_options
+from bayes_ss.cli.model_options import (
+    FAMILY_HELP,
+    add_model_options,
+    add_output_options,
+    add_posterior_options,
+)
 from bayes_ss.cli.reading_options import SIDES, add_reading_options
 from bayes_ss.io.examples import EXAMPLES
 
@@ -23,7 +28,8 @@ def add_commands(commands: Any) -> None:
     add = parser.add_argument_group(
         "model",
         f"{FAMILY_HELP} A side with every parameter known needs no data, nor does a fixed value "
-        "such as 45.",
+        'such as 45. A side may be a formula in columns and known families, such as "normal(dead) '
+        '+ gumbel(live).largest_of(50)".',
     ).add_argument
     add("--stress", metavar="FAMILY", help="the family of the stress")
     add("--strength", metavar="FAMILY", help="the family of the strength")
@@ -35,6 +41,8 @@ def add_commands(commands: Any) -> None:
         help="a parameter common to both sides",
     )
     add("--ties", default="fail", help="when counts are equal: fail (default), survive or half")
+    add("--field-units", type=int, metavar="N", help="how many such units have been in service")
+    add("--field-failures", type=int, metavar="K", help="and how many of them failed")
     add_model_options(parser, SIDES)
 
     add = parser.add_argument_group("analysis").add_argument
@@ -42,6 +50,13 @@ def add_commands(commands: Any) -> None:
     add("--side", default="two-sided", help="two-sided (default), lower or upper")
     add("--target", type=float, metavar="R", help="the reliability that the design must reach")
     add("--strict", action="store_true", help="exit 3 unless the target is plainly demonstrated")
+    add(
+        "--accept",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="take responsibility for an assumption, such as family; repeatable",
+    )
     add(
         "--methods",
         action="extend",
@@ -52,11 +67,10 @@ def add_commands(commands: Any) -> None:
         "reiser-guttman, guo-krishnamoorthy, profile-corrected, mann-whitney, bayesian-bootstrap",
     )
     add("--rank-families", action="store_true", help="also rank other families for each side")
-    add_posterior_options(parser)
+    add_posterior_options(parser, SIDES)
 
-    add = parser.add_argument_group("output").add_argument
-    add("--json", action="store_true", help="print JSON in place of the table")
-    add("-o", "--output", metavar="REPORT.html", help="also write the report as one page")
+    add = add_output_options(parser)
+    add("--verbose", action="store_true", help="print every method, check and note")
     add("--save", metavar="FIT.nc", help="also save the posterior, for bayes_ss.load")
 
     add_reading_options(parser)
@@ -64,5 +78,7 @@ def add_commands(commands: Any) -> None:
 
 def _run(options: argparse.Namespace) -> int:
     from bayes_ss.cli.run_report import run
+    from bayes_ss.io.reading.loading import loading_once
 
-    return run(options)
+    with loading_once():
+        return run(options)

@@ -8,17 +8,25 @@ from dataclasses import replace
 from typing import Any
 
 from bayes_ss import formatting
-from bayes_ss.cli.inputs import read_inputs
+from bayes_ss.cli.inputs import Inputs, priors_of, read_inputs
 from bayes_ss.cli.model_options import ORIGINS, flag
 from bayes_ss.cli.origins import Origins
 from bayes_ss.cli.reading_options import SIDES
 from bayes_ss.cli.sides import written_side
+from bayes_ss.cli.table import Row, as_json, run_table, suffix, wants_table, write_text
+from bayes_ss.posterior.fitting import seed_of
 from bayes_ss.priors.foreign import parse_priors
+from bayes_ss.report.text import as_text
+from bayes_ss.studies.comparison import Comparison, compare
+from bayes_ss.studies.comparison.verdict import DEMONSTRATED
+from frequentist.assumptions import accepted_names
+from frequentist.data.sample import Sample
 from frequentist.doubts import collected
 from frequentist.engine import EVENTS
 from frequentist.errors import InputError
+from frequentist.model.field import FieldRecord
 from frequentist.model.probability import known_log_odds
-from frequentist.model.problem import Problem
+from frequentist.model.problem import Model, Problem
 from frequentist.results import point
 
 _NOT_PLAINLY_DEMONSTRATED = 3
@@ -32,39 +40,103 @@ def run(options: Namespace) -> int:
         if not any(side.needs_data for side in sides):
             _known(options, {side.name: side.known() for side in sides})
             return 0
-    prior, inputs = parse_priors(options.prior), read_inputs(options, SIDES)
-    notes, shared = inputs.notes, _split(options.shared)
-    problem = Problem(**inputs.sides, ties=options.ties, shared=shared, paired=options.paired)
+    parse_priors(options.prior)
+    accepted_names(_split(options.accept))
+    if (options.field_units is None) != (options.field_failures is None):
+        raise InputError("A field record needs both --field-units and --field-failures.")
+    if wants_table(options):
+        if options.save or options.rank_families or options.verbose:
+            raise InputError("--save, --rank-families and --verbose are for one cell. Use --where.")
+        options.seed = seed_of(options.seed)
+        rows = run_table(options, SIDES, _row, "Stress-strength reliability")
+        plainly = all(
+            (row.record.get("verdict") or {}).get("status") == DEMONSTRATED for row in rows
+        )
+    else:
+        plainly = _report(options)
+    return _NOT_PLAINLY_DEMONSTRATED if options.strict and not plainly else 0
 
-    from bayes_ss.studies.comparison import compare
 
+def _compared(options: Namespace) -> tuple[Comparison, Inputs]:
+    inputs = read_inputs(options, SIDES)
+    record = options.field_units, options.field_failures
+    problem = Problem(
+        **inputs.sides,
+        ties=options.ties,
+        shared=_split(options.shared),
+        paired=options.paired,
+        field=None if None in record else FieldRecord(*record),
+    )
     settings = ("sampler", "draws", "chains", "level", "side", "target", "tune", "target_accept")
-    methods = options.methods and _split(options.methods)
     with collected() as doubts:
-        given = {name: getattr(options, name) for name in settings}
-        comparison = compare(problem, prior, rng=options.seed, methods=methods, **given)
-        if options.save and not comparison.posterior:
-            raise InputError(f"--save has nothing to save. {comparison._rows[0].reason}")
-        warnings = dict.fromkeys([*inputs.warnings, *comparison.warnings, *doubts])
-        comparison = replace(comparison, warnings=tuple(warnings))
-        result, text = comparison.to_dict() | {"data": notes}, repr(comparison)
+        comparison = compare(
+            problem,
+            priors_of(options, inputs),
+            rng=options.seed,
+            methods=options.methods and _split(options.methods),
+            accept=_split(options.accept),
+            **{name: getattr(options, name) for name in settings},
+        )
+    parts = {name: inputs.columns[one] for name, one in _samples(problem).items()}
+    if named := [f"{name} is {column}" for name, column in parts.items() if "_" in name]:
+        inputs.notes.append(f"Of the parts, {', '.join(named)}.")
+    warnings = (*inputs.warnings, *comparison.warnings, *doubts)
+    checks = (*inputs.checks, *comparison.checks)
+    return replace(comparison, checks=checks, warnings=warnings), inputs
+
+
+def _report(options: Namespace) -> bool:
+    """Prints and writes one comparison. Returns whether its target is plainly demonstrated."""
+    comparison, inputs = _compared(options)
+    problem, notes = comparison._problem, inputs.notes
+    if options.save and not comparison.posterior:
+        raise InputError(f"--save has nothing to save. {comparison._rows[0].reason}")
+    result = comparison.to_dict() | {"data": notes}
+    text = as_text(comparison, options.verbose, notes)
+    with collected() as doubts:
         if options.rank_families:
             result["families"], ranking = _ranking(problem, options.level, comparison._seed)
             text += f"\n\n{ranking}"
-        if options.output:
-            comparison.to_html(options.output, labels=inputs.labels, notes=tuple(notes))
+        if options.output and suffix(options) != ".json":
+            labels = {name: inputs.columns[one] for name, one in _samples(problem).items()}
+            comparison.to_html(options.output, labels=labels, notes=tuple(notes))
         if options.save:
             comparison._posterior.save(options.save)
     for message in doubts:
-        if message not in comparison.warnings:
+        if all(message != check.message for check in comparison.checks):
             result["warnings"].append(message)
             print(f"bayes-ss: warning: {formatting.printable(message)}", file=sys.stderr)
-    if options.json:
-        print(json.dumps(result, indent=2, allow_nan=False))
-    else:
-        print(formatting.printable("\n".join([*notes, "", text])))
-    plainly = comparison.verdict is not None and comparison.verdict.demonstrated
-    return _NOT_PLAINLY_DEMONSTRATED if options.strict and not plainly else 0
+    if suffix(options) == ".json":
+        write_text(options.output, as_json(result))
+    print(as_json(result) if options.json else f"{formatting.printable(text)}\n", end="")
+    return comparison.verdict is not None and comparison.verdict.demonstrated
+
+
+def _row(options: Namespace) -> Row:
+    comparison, inputs = _compared(options)
+    row, problem = Row(record=comparison.to_dict() | {"data": inputs.notes}), comparison._problem
+    samples = _samples(problem)
+    for name, sample in samples.items():
+        row.describe(sample, name, headed=len(samples) > 1)
+    deciding = comparison._confidence_bound.families if comparison._confidence_bound else {}
+    families = (deciding.get(name, sample.family) for name, sample in samples.items())
+    row.add("Family", ", ".join(map(formatting.family, families)))
+    for school, one in (("MLE", comparison._estimate("mle")), ("Bayesian", comparison._mean)):
+        text = one and formatting.reliability(one.value, one.failure_probability)
+        row.add(f"R, {school}", one and one.value, text)
+    bounds = {"frequentist": comparison._confidence_bound, "Bayesian": comparison._credible_bound}
+    for school, bound in bounds.items():
+        text = bound and formatting.lower_bound(bound.low, bound.failure_high)
+        row.add(f"Lower bound, {school}", bound and bound.low, text)
+    if verdict := comparison.verdict:
+        row.add(f"Target, {options.target:.15g}", verdict.status)
+        row.remarks += [str(verdict)] * bool(verdict.assumptions)
+    row.judge(comparison.checks, comparison.warnings)
+    return row
+
+
+def _samples(problem: Model) -> dict[str, Sample]:
+    return {name: side for name, side in problem._sides.items() if isinstance(side, Sample)}
 
 
 def _split(lists: list[str]) -> list[str]:
@@ -74,6 +146,7 @@ def _split(lists: list[str]) -> list[str]:
 def _known(options: Namespace, sides: dict[str, Any]) -> None:
     Origins(options, ()).checked()
     needing_data = ("output", "save", "target", "prior", "paired", "ignore_column", *ORIGINS)
+    needing_data += ("by", "csv", "accept", "field_units", "stress_earlier", "strength_earlier")
     if given := [flag(name) for name in needing_data if getattr(options, name)]:
         raise InputError(
             f"With both sides known there is only R to print. Leave out {' and '.join(given)}."
@@ -87,7 +160,7 @@ def _known(options: Namespace, sides: dict[str, Any]) -> None:
         print(f"R = {event} is {shown}, a failure probability of {formatting.small(failure)}.")
 
 
-def _ranking(problem: Problem, level: float, seed: int) -> tuple[list[dict[str, Any]], str]:
+def _ranking(problem: Model, level: float, seed: int) -> tuple[list[dict[str, Any]], str]:
     from bayes_ss.studies.sensitivity.families import rank_families
 
     table = rank_families(problem, level=level, rng=seed)

@@ -32,6 +32,7 @@ class Draft:
     counts: NDArray[np.int64] | None
     cell_units: dict[int, str]  # by row
     converted_to: str | None = None
+    unit: str | None = None
 
     @property
     def name(self) -> str:
@@ -234,8 +235,8 @@ def _settle_signs(draft: Draft, bounds: NDArray[np.int8], magnitudes: bool | Non
 def finish(draft: Draft, options: Options, by_order: bool) -> Column:
     table, pick, states, rows = draft.table, draft.pick, draft.states, draft.rows
     left_out = np.setdiff1d(np.flatnonzero(pick.rows), rows, assume_unique=True)
-    gaps = sum(is_blank(table.columns[pick.column][row]) for row in left_out.tolist())
-    told = [f"{counted(len(rows), 'value')} read", f"{counted(gaps, 'empty cell')}"]
+    empty = [row for row in left_out.tolist() if is_blank(table.columns[pick.column][row])]
+    told = [f"{counted(len(rows), 'value')} read", f"{counted(len(empty), 'empty cell')}"]
     for state, word in ((RIGHT, "right"), (LEFT, "left"), (INTERVAL, "interval")):
         told += [f"{number:,} {word}-censored"] if (number := (states == state).sum()) else []
     size, summary = whole("sample-size", for_side(options.sizes, draft.side)), None
@@ -261,8 +262,10 @@ def finish(draft: Draft, options: Options, by_order: bool) -> Column:
         interval_upper=draft.ends if INTERVAL in states else None,
         counts=None if summary else draft.counts,
         lines=table.lines[rows],
-        empty_cells=gaps,
+        empty_cells=len(empty),
         summary=summary,
         _converted_to=draft.converted_to,
+        _gaps=(*np.searchsorted(draft.rows, empty).tolist(),),
+        _unit=draft.unit,
         _line_word=table.source.line_word,
     )

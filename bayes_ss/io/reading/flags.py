@@ -18,7 +18,7 @@ _MOST_LEVELS = 15
 _PASS_FAIL = "--pass-fail if each unit was tried at one level, so that a failure is at most that"
 
 
-def check_flags(draft: Draft, both_sides: bool) -> None:
+def check_flags(draft: Draft, pass_fail: bool | None, both_sides: bool) -> None:
     """Refuse a reading that the values contradict, with an option for each thing they may mean."""
     table, flags, marked = draft.table, draft.extras.get(Role.CENSORING), draft.states != EXACT
     weights = np.ones(len(marked)) if draft.counts is None else draft.counts
@@ -31,13 +31,16 @@ def check_flags(draft: Draft, both_sides: bool) -> None:
     bounds, exact = (np.bincount(level, weights * rows) for rows in (marked, ~marked))
     # The chance that a censored value is above an exact one, with a tie counted as half.
     above = bounds @ (np.cumsum(exact) - exact / 2) / (bounds.sum() * exact.sum())
-    if draft.side == "strength" and RIGHT in kinds:
-        if (above <= 0.5 and _share_levels(bounds, exact)) or _is_staircase(draft.values, marked):
-            raise table.source.error(
-                f"the failures and survivors in {table.label(draft.pick.column)} look like "
-                f"pass/fail tests at set levels. Give {_PASS_FAIL}, or --no-pass-fail if the "
-                "values at failure were measured."
-            )
+    may_be_tests = draft.side == "strength" and RIGHT in kinds
+    tests = (above <= 0.5 and _share_levels(bounds, exact)) or _is_staircase(draft.values, marked)
+    if may_be_tests and tests:
+        if pass_fail is False:
+            return
+        raise table.source.error(
+            f"the failures and survivors in {table.label(draft.pick.column)} look like pass/fail "
+            f"tests at set levels. Give {_PASS_FAIL}, or --no-pass-fail if the values at failure "
+            "were measured."
+        )
     if flags is None:
         return
     name, cells = table.header[flags.column], draft.cells(flags.column)
@@ -53,13 +56,14 @@ def check_flags(draft: Draft, both_sides: bool) -> None:
     turned = f"{flags.flag} {table.option(flags.column, unmarked)} if the other rows are censored"
     option = f"--{f'{draft.side}-' * both_sides}censoring"
     if wrong:
+        beyond, end = ("below", "low") if way == "right" else ("above", "high")
         choices = [
-            f"{option} {other} if the true values are {'below' if way == 'right' else 'above'} them",
+            f"{option} {other} if the true values are {beyond} them",
             *[turned] * (not plain and len(set(cells)) == 2),
-            *[_PASS_FAIL] * (draft.side == "strength" and way == "right"),
+            *[_PASS_FAIL] * (may_be_tests and pass_fail is None),
         ]
         raise table.source.error(
-            f"{told}, but they are the {'low' if way == 'right' else 'high'} ones of the "
+            f"{told}, but they are the {end} ones of the "
             f"{draft.side}. Give {'; '.join(choices)}; or {option} {way} if that is so."
         )
     if guessed and _tied(bounds) <= _tied(exact) and level[marked].min() < level[~marked].max():
@@ -79,7 +83,8 @@ def _share_levels(survivors: NDArray[np.float64], failures: NDArray[np.float64])
     # Progressive censoring also shares its levels, but has just one failure at each.
     repeated = failures.max() > 1 or failures.sum() < 3
     few = len(units) <= min(_MOST_LEVELS, units.sum() * 2 / 3)
-    return bool(few and repeated and 2 * failures[units > 1].sum() >= failures.sum())
+    shared = all(2 * kind[units > 1].sum() >= kind.sum() for kind in (survivors, failures))
+    return bool(few and repeated and shared)
 
 
 def _is_staircase(values: NDArray[np.float64], survived: NDArray[np.bool_]) -> bool:

@@ -2,7 +2,9 @@
 
 import os
 import sys
-from contextlib import nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
 from pathlib import Path
 
 from bayes_ss.io.reading.decoding import decode
@@ -15,13 +17,33 @@ from frequentist.errors import InputError
 
 MAX_BYTES = 500_000_000
 
+type FilePath = str | os.PathLike[str]
 type File = Workbook | tuple[bytes, str]
 
+_LOADED: ContextVar[dict[FilePath, File]] = ContextVar("loaded")
 
-def load(path: str | os.PathLike[str]) -> File:
+
+@contextmanager
+def loading_once() -> Iterator[None]:
+    """For a command that reads one file many times, which a pipe would not allow."""
+    token = _LOADED.set({})
+    try:
+        yield
+    finally:
+        _LOADED.reset(token)
+
+
+def load_all(path: FilePath, second: FilePath | None) -> list[File]:
+    paths = [path] if second is None else [path, second]
+    if wrong := [one for one in paths if not isinstance(one, str | os.PathLike)]:
+        raise InputError(f"Expected the path of a file, not a {type(wrong[0]).__name__}.")
+    files = _LOADED.get({})
+    files |= {one: _load(one) for one in dict.fromkeys(paths) if one not in files}
+    return [files[one] for one in paths]
+
+
+def _load(path: FilePath) -> File:
     """A workbook, or the bytes of a text file with its name."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"Expected the path of a file, not a {type(path).__name__}.")
     source = Source("standard input" if path == "-" else os.fspath(path))
     file, blocks = Path(os.path.expanduser(path)), []
     try:

@@ -50,9 +50,8 @@ def interpret(tables: dict[Sides, Table], options: Options) -> Reading:
     if options.censoring and not (flagged and flagged >= options.censoring.keys() - {None}):
         raise InputError("--censoring needs a column of flags. Name it with --censored-column.")
     for side, draft in drafts.items():
-        told = side == "strength" and options.pass_fail is not None
-        if not told and not for_side(options.censoring, side):
-            flags.check_flags(draft, both_sides=len(flagged) > 1)
+        if not for_side(options.censoring, side):
+            flags.check_flags(draft, options.pass_fail, both_sides=len(flagged) > 1)
     doubts.check_names(drafts, {*options.columns, *options.groups})
     side_by_side = False
     if len(drafts) == 2:

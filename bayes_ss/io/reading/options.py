@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from bayes_ss.io.reading.names import SIDES, Role, key
 from frequentist.errors import InputError, unknown_name
@@ -12,6 +12,7 @@ type BySide = str | int | Mapping[str, str | int | None] | None
 type Where = str | Iterable[str] | Mapping[str, object] | None
 
 ROLE_NAMES = {Role.CENSORING: "censored", Role.COUNT: "count", Role.UPPER: "upper"}
+DECIMALS = {"point": ".", "comma": ",", "dot": ".", ".": ".", ",": ","}
 
 
 @dataclass(frozen=True)
@@ -37,24 +38,24 @@ class Extra:
 class Options:
     """Mappings are by side, with None for no side in particular."""
 
-    columns: dict[str | None, str]
-    groups: dict[str | None, str]
-    group_column: str | None
-    value_column: str | None
-    extras: dict[Role, dict[str | None, str]]
-    where: dict[str | None, list[str]]
-    keep: tuple[str, ...]
-    units: dict[str | None, str]
-    sizes: dict[str | None, str]
     places: dict[str, Place]
     encoding: str | None
     separator: str | None
     decimal: str | None
-    empty_upper: str | None
-    magnitudes: bool | None
     transpose: bool | None
-    censoring: dict[str | None, str]
-    pass_fail: bool | None
+    columns: dict[str | None, str]
+    groups: dict[str | None, str] = field(default_factory=dict)
+    group_column: str | None = None
+    value_column: str | None = None
+    extras: dict[Role, dict[str | None, str]] = field(default_factory=dict)
+    where: dict[str | None, list[str]] = field(default_factory=dict)
+    keep: tuple[str, ...] = ()
+    units: dict[str | None, str] = field(default_factory=dict)
+    sizes: dict[str | None, str] = field(default_factory=dict)
+    empty_upper: str | None = None
+    magnitudes: bool | None = None
+    censoring: dict[str | None, str] = field(default_factory=dict)
+    pass_fail: bool | None = None
 
     def asked(self) -> set[str]:
         """The keys of all the column names given."""

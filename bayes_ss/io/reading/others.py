@@ -31,7 +31,7 @@ def rows_where(
         wanted.setdefault(table.find(name, "--where"), []).append(value or "")
     for column, values in wanted.items():
         cells = table.columns[column]
-        present = dict.fromkeys(cell for cell, row in zip(cells, rows, strict=True) if row)
+        present = Counter(cell for cell, row in zip(cells, rows, strict=True) if row)
         fitting: set[str] = set()
         for value in values:
             same = {cell for cell in present if label_key(cell) == label_key(value)}
@@ -44,10 +44,10 @@ def rows_where(
                     "--stress-where or --strength-where."
                 )
             fitting |= same
-        numeric = all(map(is_number, fitting))
-        unclear = [
-            c for c in present.keys() - fitting if is_blank(c) or (numeric and not is_number(c))
-        ]
+        # Among numbers, "100C" or a lone word may be a slip. A word that recurs is a category.
+        odd = [c for c in present if not is_number(c) and (present[c] == 1 or re.search(r"\d", c))]
+        odd *= all(map(is_number, fitting))
+        unclear = {*odd, *filter(is_blank, present)} - fitting
         if unclear:
             table.source.warn(
                 f"--where leaves out the rows of the {side} whose {table.label(column)} is empty "

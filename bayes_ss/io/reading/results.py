@@ -36,6 +36,10 @@ class Column:
     others: Mapping[str, NDArray[Any]] = field(default_factory=dict, repr=False)
     summary: tuple[float, float, int | None] | None = None
     _converted_to: str | None = field(default=None, repr=False)
+    _gaps: tuple[int, ...] = field(
+        default=(), repr=False
+    )  # how many values precede each empty cell
+    _unit: str | None = field(default=None, repr=False)
     _line_word: str = field(default="line", repr=False)
 
     def sample(self, family: Family | str, **design: Any) -> Sample:

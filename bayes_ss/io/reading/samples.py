@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from bayes_ss.io.reading import options as given
 from bayes_ss.io.reading.grid import ChoiceError
-from bayes_ss.io.reading.loading import find_tables, load
+from bayes_ss.io.reading.loading import find_tables, load_all
 from bayes_ss.io.reading.meaning import ask_early, interpret
 from bayes_ss.io.reading.names import SIDES, Role
 from bayes_ss.io.reading.options import BySide, Options, Where, by_side
@@ -13,8 +13,6 @@ from bayes_ss.io.reading.results import Reading
 from bayes_ss.io.reading.workbook import Workbook
 from frequentist.doubts import warn
 from frequentist.errors import InputError, ReliabilityWarning
-
-_DECIMALS = {"point": ".", "comma": ",", "dot": ".", ".": ".", ",": ","}
 
 
 def read_samples(
@@ -84,7 +82,7 @@ def read_samples(
         places=given.places(sides, sheet, header_line, data_lines),
         encoding=encoding,
         separator=separator,
-        decimal=given.one_of("decimal", decimal, _DECIMALS),
+        decimal=given.one_of("decimal", decimal, given.DECIMALS),
         empty_upper=given.one_of("empty-upper", empty_upper, {w: w for w in ("exact", "censored")}),
         magnitudes=magnitudes,
         transpose=transpose,
@@ -96,11 +94,11 @@ def read_samples(
     )
     if pass_fail and ("strength" not in sides or options.censoring.keys() - {"stress"}):
         raise InputError("--pass-fail is for a strength, and takes the place of --censoring.")
+    if value_column is not None and options.columns.keys() >= {*sides}:
+        raise InputError("--value-column is overruled for every side that is read. Give one.")
     if strength_path is not None and len(sides) == 1:
         raise InputError(f"Two files are given, but only the {sides[0]} is read.")
-    files = [load(path)]
-    if strength_path is not None:
-        files.append(files[0] if strength_path == path else load(strength_path))
+    files = load_all(path, strength_path)
     # A question that the first rows of a large workbook raise is asked before the rest is read.
     if any(isinstance(file, Workbook) and file.large for file in files):
         heads = [file.first_rows() if isinstance(file, Workbook) else file for file in files]

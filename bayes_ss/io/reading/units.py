@@ -20,7 +20,7 @@ _BRACKETED = re.compile(r"[(\[{（]([^()\[\]{}（）]*)[)\]}）]")
 _TOKEN = re.compile(r"[^\s_/,;:()\[\]{}-]+")
 _QUALIFIERS = vocabulary("max peak mean avg raw test lab new old obs est sim fe fea dry wet hot")
 _COUNTERS = vocabulary("test lot batch rig run series sample")
-_STATE = "State the units with --stress-unit and --strength-unit"
+_STATE = "State the units, in symbols such as MPa, with --stress-unit and --strength-unit"
 
 
 class Unit(NamedTuple):
@@ -62,6 +62,7 @@ def unify_units(
     for draft, unit, own in parts:
         line = _line(draft, unit, target, own, far) if unit else None
         fitting += line is not None
+        draft.unit = target.text if line and target.sure else draft.unit
         if unit and line and line != (1, 0):
             shift = line[1] * (Role.SPREAD not in draft.extras)
             for values, offset in ((draft.values, line[1]), (draft.ends, shift)):

@@ -1,5 +1,6 @@
 """A posterior as one netCDF file. docs/saving.md defines the format."""
 
+import hashlib
 import io
 import json
 import os
@@ -13,7 +14,7 @@ import xarray as xr
 from bayes_ss import __version__
 from bayes_ss.atomic import replacing
 from bayes_ss.io.storage.families import OwnFamilyError
-from bayes_ss.io.storage.models import describe_model, rebuild_model
+from bayes_ss.io.storage.models import Reader, Writer, refuse_unstored
 from bayes_ss.posterior.averaged import Averaged
 from bayes_ss.posterior.diagnostics import Diagnostics
 from bayes_ss.posterior.result import Posterior
@@ -21,41 +22,91 @@ from bayes_ss.priors.beliefs import MeanBelief, RangeBelief
 from bayes_ss.priors.foreign import KINDS
 from bayes_ss.priors.jeffreys import GammaShapeJeffreys, JointJeffreys
 from bayes_ss.priors.log_posterior import proper_log_posterior
+from frequentist import errors
+from frequentist.assumptions import Check
 from frequentist.choice import has_choice
 from frequentist.doubts import warn
 from frequentist.errors import InputError, ReliabilityWarning
 from frequentist.model.problem import Model
 
-FORMAT_VERSION = 2  # each earlier format is this one with fewer keys
+FORMAT_VERSION = 3  # each earlier format is this one with fewer keys
 _GROUP = "bayes_ss_samples"
+# The file ends with this and the SHA-256 of all before it. netCDF's readers pass over both.
+_SEAL = b"\nbayes-ss sha256 "
+_DAMAGED = "it is damaged, or was changed after it was saved, as its checksum does not hold"
 _GAMMA_KEY = "default_gamma_prior"
 # With AnyOf a belief stays as it was given, since each family makes its own prior of it.
 _PRIORS = KINDS | {kind.__name__: kind for kind in (MeanBelief, RangeBelief)}
 
 
 def save(posterior: Posterior, path: str | os.PathLike[str]) -> None:
-    model, samples = describe_model(posterior.problem)
+    refuse_unstored(posterior, "idata problem prior sampler seed diagnostics notes checks")
+    writer = Writer()
     record = {
-        "model": model,
+        "model": writer.model(posterior.problem),
         "prior": {k: {"kind": type(p).__name__, **vars(p)} for k, p in posterior.prior.items()},
         _GAMMA_KEY: "independence",
         "sampler": posterior.sampler,
         "seed": posterior.seed,
         "diagnostics": asdict(posterior.diagnostics),
         "notes": posterior.notes,
+        "checks": [
+            vars(one) | {"category": one.category.__name__}
+            for one in getattr(posterior, "checks", ())
+        ],
     }
     tree = posterior.idata.copy()
-    tree[_GROUP] = samples
+    tree[_GROUP] = xr.Dataset(writer.columns)
     tree.attrs |= {
         "bayes_ss_format": FORMAT_VERSION,
         "bayes_ss_version": __version__,
-        "bayes_ss": json.dumps(record),
+        "bayes_ss": json.dumps(record, default=lambda number: number.item()),
     }
     # HDF5 crashes the interpreter if the disk fills under it, so it writes to memory.
     content = io.BytesIO()
-    tree.to_netcdf(content, engine="h5netcdf")
+    try:
+        tree.to_netcdf(content, engine="h5netcdf")
+    except (TypeError, ValueError) as error:
+        raise InputError(f"Cannot write {path}: netCDF cannot hold the draws. {error}") from error
     with replacing(path) as temporary:
-        temporary.write_bytes(content.getvalue())
+        temporary.write_bytes(content.getvalue() + _seal(content.getvalue()))
+
+
+def _seal(content: bytes) -> bytes:
+    return _SEAL + hashlib.sha256(content).hexdigest().encode()
+
+
+def _opened(path: str | os.PathLike[str]) -> xr.DataTree:
+    """The file's groups, once its checksum and format are found to be right."""
+    file = Path(path).expanduser()
+    if not file.is_file():
+        raise InputError(f"Cannot load {path}: there is no such file.")
+    # The checksum comes first, since HDF5 can hang or crash on a damaged file.
+    content, size = file.read_bytes(), len(_seal(b""))
+    sealed = content[-size:].startswith(_SEAL)
+    if sealed and content[-size:] != _seal(content[:-size]):
+        raise InputError(f"Cannot load {path}: {_DAMAGED}.")
+    try:
+        with xr.open_datatree(io.BytesIO(content), engine="h5netcdf") as opened:
+            tree = opened.load()
+    except (OSError, ValueError, KeyError, RuntimeError) as error:
+        raise InputError(f"Cannot load {path}: it is not a whole netCDF file ({error}).") from error
+    version = tree.attrs.pop("bayes_ss_format", None)
+    if version is None:
+        raise InputError(f"{path} was not written by Posterior.save. Try arviz.from_netcdf.")
+    if str(version) not in map(str, range(1, FORMAT_VERSION + 1)):
+        raise InputError(f"{path} has format {version}, which needs a later bayes-ss. Upgrade.")
+    if int(version) >= 3 and not sealed:
+        raise InputError(f"Cannot load {path}: {_DAMAGED}.")
+    return tree
+
+
+def _check(record: dict[str, Any]) -> Check:
+    known = record["category"] in errors.__all__
+    return Check(
+        **record
+        | {"category": getattr(errors, record["category"]) if known else ReliabilityWarning}
+    )
 
 
 def load(path: str | os.PathLike[str], families: Iterable[Any] = ()) -> Posterior:
@@ -75,22 +126,11 @@ def load(path: str | os.PathLike[str], families: Iterable[Any] = ()) -> Posterio
     """
     given = families if isinstance(families, Iterable) else [families]
     own = [family if isinstance(family, type) else type(family) for family in given]
-    file = Path(path).expanduser()
-    if not file.is_file():
-        raise InputError(f"Cannot load {path}: there is no such file.")
-    try:
-        with xr.open_datatree(file, engine="h5netcdf") as opened:
-            tree = opened.load()
-    except (OSError, ValueError, KeyError, RuntimeError) as error:
-        raise InputError(f"Cannot load {path}: it is not a whole netCDF file ({error}).") from error
-    version = tree.attrs.pop("bayes_ss_format", None)
-    if version is None:
-        raise InputError(f"{path} was not written by Posterior.save. Try arviz.from_netcdf.")
-    if str(version) not in map(str, range(1, FORMAT_VERSION + 1)):
-        raise InputError(f"{path} has format {version}, which needs a later bayes-ss. Upgrade.")
+    tree = _opened(path)
     try:
         record = json.loads(tree.attrs.pop("bayes_ss"))
-        problem = rebuild_model(record["model"], tree[_GROUP].to_dataset(), own)
+        reader = Reader(tree[_GROUP].to_dataset(), own)
+        problem = reader.model(record["model"])
         tree["posterior"]["R_log_odds"], has_choice(problem) and tree["families"]
         prior = {key: _PRIORS[p.pop("kind")](**p) for key, p in record["prior"].items()}
         earlier = [] if _GAMMA_KEY in record else _default_gamma_shapes(problem, prior)
@@ -107,6 +147,7 @@ def load(path: str | os.PathLike[str], families: Iterable[Any] = ()) -> Posterio
             seed=record["seed"],
             diagnostics=Diagnostics(**record["diagnostics"]),
             notes=(*record["notes"], *notes),
+            **({"checks": tuple(map(_check, record["checks"]))} if record.get("checks") else {}),
         )
     except OwnFamilyError as error:
         raise InputError(f"Cannot load {path}: {error}.") from None

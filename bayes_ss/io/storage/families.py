@@ -9,10 +9,10 @@ from bayes_ss.io.storage.distributions import describe_distribution, rebuild_dis
 from frequentist.distributions.families import FAMILIES
 from frequentist.distributions.families.any_of import AnyOf
 from frequentist.distributions.families.base import Family, InService
-from frequentist.distributions.families.foreign import SciPyFamily
+from frequentist.distributions.families.foreign import SciPyFamily, known_family
 from frequentist.distributions.families.formula_checks import typical_values
 from frequentist.distributions.families.from_scipy import FromSciPy
-from frequentist.distributions.service import Step
+from frequentist.distributions.service import Serviceable, Step
 from frequentist.errors import InputError
 
 _STEPS = ("largest_of", "smallest_of", "within", "times")
@@ -68,6 +68,7 @@ def rebuild_family(entry: dict[str, Any], own: Iterable[type[Family]]) -> Any:
 
 def with_steps(side: Any, entry: dict[str, Any]) -> Any:
     for kind, *arguments in entry.get("steps", ()):
+        side = side if isinstance(side, Serviceable) else known_family("side", side)
         side = getattr(side, _STEPS[_STEPS.index(kind)])(*arguments)
     return side
 

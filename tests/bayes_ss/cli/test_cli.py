@@ -155,11 +155,13 @@ def test_known_sides_need_no_file(run):
 
 
 def test_a_fixed_load_and_doubts_on_the_page(run, tmp_path):
-    (tmp_path / "units.csv").write_text("stress (MPa),strength (tsf)\n300,330\n320,310\n310,345\n")
+    (tmp_path / "units.csv").write_text(
+        "stress (MPa),strength (tonf/sq in)\n300,330\n320,310\n310,345\n"
+    )
     output = run("units.csv", "--stress", "lognormal", "--strength", "lognormal", "--json", *EXACT)[
         1
     ]
-    assert "tsf" in json.loads(output)["warnings"][0]
+    assert "tonf" in json.loads(output)["warnings"][0]
     fixed = ["--stress", "45", "--strength", "normal", "--strength-column", "2"]
     assert run("data.csv", *fixed, "-o", "r.html", "--save", "fit.nc", *EXACT)[0] == 0
     assert "fixed at 45" in (tmp_path / "r.html").read_text()
@@ -167,9 +169,7 @@ def test_a_fixed_load_and_doubts_on_the_page(run, tmp_path):
 
 
 def test_a_read_only_output_is_refused_before_the_analysis(run, tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        "bayes_ss.studies.comparison.compare", lambda *_, **__: pytest.fail("it ran")
-    )
+    monkeypatch.setattr("bayes_ss.cli.run_report.compare", lambda *_, **__: pytest.fail("it ran"))
     (tmp_path / "signed.html").write_text("signed")
     (tmp_path / "signed.html").chmod(0o444)
     status, _, error = run("--example", "wind-speed", "-o", "signed.html")

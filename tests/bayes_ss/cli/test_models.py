@@ -10,7 +10,6 @@ from scipy import stats
 
 import bayes_ss as ss
 import frequentist as fq
-from bayes_ss.cli import inputs, main
 from bayes_ss.cli.overlooked import unused_columns
 from bayes_ss.io.examples import example_file
 from bayes_ss.posterior import fitting
@@ -39,41 +38,12 @@ def write(name="data.csv", **columns):
     pd.DataFrame(columns).to_csv(name, index=False)
 
 
-@pytest.fixture
-def run(capsys):
-    def run(*arguments):
-        try:
-            status = main(arguments)
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    return run
-
-
-@pytest.fixture
-def read(monkeypatch):
-    """What `report` would analyse."""
-
-    def read(*arguments):
-        found = []
-
-        def keep(options):
-            found.append(inputs.read_inputs(options, ("stress", "strength")))
-
-        monkeypatch.setattr("bayes_ss.cli.run_report.run", keep)
-        assert main(["report", *arguments]) == 0
-        return found[0]
-
-    return read
-
-
 def test_no_family_takes_the_usual_ones_and_says_which(read):
     found = read("data.csv")
     assert found.sides["strength"].family == fq.AnyOf(fq.Normal, fq.LogNormal, fq.Weibull)
     assert fq.Gumbel() in found.sides["stress"].family.families
     assert "Normal(), LogNormal() and Weibull()" in found.notes[-1]
-    assert found.warnings == []
+    assert found.doubts == []
 
 
 def test_a_summary_with_no_family_is_normal(read):
@@ -124,6 +94,42 @@ def test_batches_conditions_and_limits_reach_the_sample(read):
     assert fq.mle(fq.Problem(70, found)) == fq.mle(fq.Problem(70, expected))
 
 
+def test_two_ends_of_a_screen_are_combined(read):
+    found = read("data.csv", *FIXED, "--truncated", "44:", "--strength-truncated", ":170")
+    assert found.sides["strength"].truncated == (44, 170)
+
+
+def test_a_trend_or_a_spread_makes_its_column_a_condition(read):
+    options = ["--trend", "heat=reciprocal", "--spread-by", "HEAT", "--at", "heat=80"]
+    found = read("data.csv", *FIXED, *options, "--strength-smallest-of", "37.5")
+    expected = fq.Sample(
+        STRENGTHS,
+        "normal",
+        covariates={"heat": HEAT},
+        trend={"heat": "reciprocal"},
+        spread_by="heat",
+    )
+    assert fq.mle(fq.Problem(**found.sides)) == fq.mle(
+        fq.Problem(70, expected.at(heat=80).smallest_of(37.5))
+    )
+
+
+def test_a_series_gives_its_block_maxima_and_its_gaps(read):
+    write(time=np.arange(18) / 10, load=np.where(np.arange(18) == 4, np.nan, LOADS))
+    found = read("data.csv", "--stress", "gumbel", "--strength", "90", "--block", "4")
+    blocks = np.delete(LOADS, 4)[:16].reshape(4, 4)
+    assert found.sides["stress"].values[:4].tolist() == blocks.max(axis=1).tolist()
+    assert "lacks 1 of its 18" in str(found.sides["stress"]._series)
+
+
+def test_a_field_record_reaches_the_estimate(run):
+    field = ["--field-units", "300", "--field-failures", "2"]
+    found = json.loads(run("report", "data.csv", "--stress", "88", *NORMAL, *field, "--json")[1])
+    problem = fq.Problem(88, fq.Sample(STRENGTHS, "normal"), field=fq.FieldRecord(300, 2))
+    estimates = {one["method"]: one["estimate"] for one in found["results"]}
+    assert estimates["mle"] == pytest.approx(fq.mle(problem).value)
+
+
 def test_in_a_long_table_batches_go_to_the_side_that_has_them(read):
     sides = np.repeat(["stress", "strength"], 18)
     write(side=sides, value=[*LOADS, *STRENGTHS], lot=[""] * 18 + [*LOTS])
@@ -145,22 +151,22 @@ def test_pairs_stay_together_past_empty_cells(read):
 
 
 def test_an_unused_condition_and_batch_are_both_noticed(read):
-    first, second = read(GRAPHITE, *FIXED).warnings
+    first, second = read(GRAPHITE, *FIXED).doubts
     assert '--covariate "temperature_F"' in first
     assert '--batch-column "batch"' in second
     declared = ["--covariate", "temperature_F", "--at", "temperature=75"]
-    assert len(read(GRAPHITE, *FIXED, *declared).warnings) == 1
-    assert read(GRAPHITE, *FIXED, *declared, "--batch-column", "batch").warnings == []
-    assert read(GRAPHITE, *FIXED, *declared, "--ignore-column", "batch").warnings == []
+    assert len(read(GRAPHITE, *FIXED, *declared).doubts) == 1
+    assert read(GRAPHITE, *FIXED, *declared, "--batch-column", "batch").doubts == []
+    assert read(GRAPHITE, *FIXED, *declared, "--ignore-column", "batch").doubts == []
 
 
 def test_ids_orders_and_other_units_raise_no_warning(read):
     rising = np.sort(STRENGTHS)
     rough = rising + RNG.normal(0, 1, 18)
     write(strength=rough, specimen=np.arange(18), k=np.arange(18) + 7, psi=rough * 145, t=LOTS[0])
-    assert read("data.csv", *FIXED, "--strength-column", "strength").warnings == []
+    assert read("data.csv", *FIXED, "--strength-column", "strength").doubts == []
     write(load=np.sort(LOADS), strength=rising)
-    assert read("data.csv", *BOTH).warnings == []
+    assert read("data.csv", *BOTH).doubts == []
 
 
 def test_many_idle_columns_seldom_raise_a_false_alarm():
@@ -175,9 +181,9 @@ def test_many_idle_columns_seldom_raise_a_false_alarm():
 
 def test_correlated_columns_are_noticed(read):
     write(load=np.round(160 - STRENGTHS + LOADS / 2, 2), strength=STRENGTHS)
-    (warning,) = read("data.csv", *BOTH).warnings
+    (warning,) = read("data.csv", *BOTH).doubts
     assert "about -0." in warning and "--paired" in warning
-    assert read("data.csv", *BOTH, "--paired").warnings == []
+    assert read("data.csv", *BOTH, "--paired").doubts == []
 
 
 @pytest.mark.parametrize(
@@ -201,10 +207,29 @@ def test_correlated_columns_are_noticed(read):
         (["--strength", "normal or poisson"], "all continuous"),
         (["--stress", "normal", "--truncated", "50:"], "which was screened"),
         (["--strict"], "--target"),
+        (["--batch-column", "lot", "--batch-column", "heat"], "--batch-column is given twice"),
+        (["--batch-column", "lot", "--strength-batch-column", "heat"], "overruled"),
+        (["--count-column", "lot", "--strength-count-column", "heat"], "overruled"),
+        (["--truncated", "44:", "--truncated", "50:"], "given twice"),
+        (["--level", "0.9", "--level", "0.95"], "given twice"),
+        (["--magnitudes", "--no-magnitudes"], "given twice"),
+        (["--trend", "heat"], "COLUMN=FORM"),
+        (["--trend", "heat=log", "--trend", "heat=quadratic", "--at", "heat=5"], "twice"),
+        (["--block", "4", "--batch-column", "lot"], "plain series"),
+        (["--block", "2.5"], "whole number"),
+        (["--field-units", "300"], "--field-failures"),
+        (["--earlier", "data.csv"], "--earlier-weight"),
+        (["--accept", "famly"], "mean 'family'"),
+        (["--pass-fail"], "--censored-column"),
+        (["--censoring", "left"], "--censored-column"),
+        (["--by", "lot", "--save", "fit.nc"], "one cell"),
+        (["--by", "melt"], "Give --by one of"),
     ],
 )
 def test_bad_options_give_one_message(run, arguments, message):
-    status, output, errors = run("report", "data.csv", *FIXED, *arguments)
+    model = dict(zip(FIXED[::2], FIXED[1::2], strict=True))
+    rest = [word for pair in model.items() if pair[0] not in arguments for word in pair]
+    status, output, errors = run("report", "data.csv", *rest, *arguments)
     assert (status, output, errors.count("\n")) == (2, "", 1)
     assert message in errors
 
@@ -286,12 +311,12 @@ def test_a_lot_named_only_on_its_first_row_is_noticed(read):
     write(
         strength=STRENGTHS + np.repeat([0, 20, -15], 6), lot=np.where(np.arange(18) % 6, "", LOTS)
     )
-    assert any('--batch-column "lot"' in warning for warning in read("data.csv", *FIXED).warnings)
+    assert any('--batch-column "lot"' in warning for warning in read("data.csv", *FIXED).doubts)
 
 
 def test_rows_with_an_unclear_condition_are_not_dropped_quietly(read):
     write(strength=STRENGTHS, heat=[*HEAT[:16], "", "100C"])
-    (warning,) = read("data.csv", *FIXED, "--where", "heat=100").warnings
+    (warning,) = read("data.csv", *FIXED, "--where", "heat=100").doubts
     assert "100C" in warning
 
 
@@ -299,21 +324,21 @@ def test_a_condition_that_orders_the_values_is_noticed_and_their_restatements_ar
     heat = np.arange(20, 140, 10)
     falling = np.round(520 - heat + np.random.default_rng(1).normal(0, 1.5, 12), 1)
     write(strength=falling, temp=heat)
-    (warning,) = read("data.csv", *FIXED, "--strength-column", "strength").warnings
+    (warning,) = read("data.csv", *FIXED, "--strength-column", "strength").doubts
     assert '--covariate "temp"' in warning
     places = (stats.rankdata(STRENGTHS) - 0.3) / 18.4
     write(strength=STRENGTHS, ln=np.log(STRENGTHS), f=places, s=np.round(100 - 100 * places, 1))
-    assert read("data.csv", *FIXED, "--strength-column", "strength").warnings == []
+    assert read("data.csv", *FIXED, "--strength-column", "strength").doubts == []
 
 
 @pytest.mark.parametrize("form", ["{}-{}", "{}{:02}", "P7 {}/{}"])
 def test_lots_inside_specimen_names_are_noticed(read, form):
     names = [form.format(lot, 8 + i % 6) for i, lot in enumerate(LOTS)]
     write(specimen=names, strength=STRENGTHS + 20 * (LOTS == "b"))
-    (warning,) = read("data.csv", *FIXED).warnings
+    (warning,) = read("data.csv", *FIXED).doubts
     assert 'start of their names in "specimen"' in warning
     write(specimen=names, strength=STRENGTHS)
-    assert read("data.csv", *FIXED).warnings == []
+    assert read("data.csv", *FIXED).doubts == []
 
 
 def test_unequal_scatter_makes_the_verdict_conditional(run):

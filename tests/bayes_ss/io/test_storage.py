@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import arviz as az
 import numpy as np
@@ -9,6 +10,8 @@ from scipy import stats
 import bayes_ss as ss
 import frequentist as fq
 from bayes_ss.posterior.fitting import QUICKEST
+from frequentist.data.sample import tempered
+from frequentist.distributions.families.foreign import known_family
 from tests.cases import DATA, LOADS, STRENGTHS, censored_sample
 
 STRENGTH = ss.Sample(STRENGTHS, ss.Weibull(8.5))
@@ -23,6 +26,13 @@ STRUCTURED = ss.Problem(
     ),
     paired=True,
 )
+CURVED = ss.Sample(
+    STRENGTHS, "normal", covariates=CONDITIONS, trend={"rate (1/s)": "quadratic"}, spread_by="state"
+).at({"rate (1/s)": 2}, state="wet")
+MODES = ss.Sample(STRENGTHS, ss.Weibull(8.5), mode=["edge/corner", "1.10"] * 6)
+IN_LOTS = ss.Sample(STRENGTHS, "normal", batch=LOTS)
+FACTOR = ss.LogNormal(0, 0.1)
+FORMULA = ss.Problem(NORMALS[0] * FACTOR + 2, STRENGTH * FACTOR**0.5)
 PROBLEMS = {
     "structured": STRUCTURED,
     "limits by row": ss.Problem(
@@ -44,12 +54,20 @@ PROBLEMS = {
         STRENGTH,
     ),
     "standby": ss.Standby([ss.Problem(NORMALS[0], STRENGTH), ss.Problem(*NORMALS)]),
+    "fixed, with a step": ss.Problem(known_family("stress", 20).times(2), STRENGTH),
+    "trend and spread": ss.Problem(40, CURVED),
+    "modes": ss.Problem(40, MODES.smallest_of(2.5)),
+    "series": ss.Problem(ss.Sample.from_series([*LOADS, np.nan, 60], "gumbel", 2), 70),
+    "field": ss.Problem(40, STRENGTH, field=ss.FieldRecord(300, 2)),
+    "shared in a system": ss.SOutOfK(1, 45, NORMALS, shared=["sigma"]),
+    "same batch": ss.Standby([ss.Problem(45, IN_LOTS)] * 2, same_batch=True),
+    "formula": FORMULA,
     "s-out-of-k": ss.SOutOfK(2, NORMALS[0], [STRENGTH, NORMALS[1], STRENGTH]),
 }
 
 
 def quick_fit(problem, prior="jeffreys", **options):
-    return ss.fit(problem, prior, QUICKEST, 100, 4, 1, **options)
+    return ss.fit(problem, prior, QUICKEST, 250, 4, 1, **options)
 
 
 @pytest.mark.parametrize("name", PROBLEMS)
@@ -59,10 +77,33 @@ def test_everything_comes_back(name, tmp_path):
     loaded = ss.load(tmp_path / "fit.nc")
     assert loaded.idata.equals(saved.idata)
     assert (loaded.event, loaded.diagnostics, loaded.seed) == (saved.event, saved.diagnostics, 1)
+    assert repr(loaded.problem._structure.rule) == repr(saved.problem._structure.rule)
     assert quick_fit(loaded.problem).idata["posterior"].equals(saved.idata["posterior"])
     assert az.from_netcdf(tmp_path / "fit.nc").posterior["R"].mean() == pytest.approx(saved.mean)
 
 
+def test_what_a_file_cannot_hold_is_refused(tmp_path):
+    fit = quick_fit(PROBLEMS["known"])
+    for problem, lost in (
+        (ss.Problem(40, tempered(STRENGTH, 0.5)), "power"),
+        (replace(STRUCTURED, _copula_freedom=4.0), "copula freedom"),
+    ):
+        with pytest.raises(ss.InputError, match=f"cannot hold the {lost}"):
+            replace(fit, problem=problem).save(tmp_path / "fit.nc")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_no_damaged_block_goes_unnoticed(tmp_path):
+    quick_fit(PROBLEMS["known"]).save(file := tmp_path / "fit.nc")
+    whole = file.read_bytes()
+    for start in range(0, len(whole), 512):
+        block = bytes(byte ^ 1 for byte in whole[start : start + 512])
+        file.write_bytes(whole[:start] + block + whole[start + 512 :])
+        with pytest.raises(ss.InputError, match=r"checksum|not a whole"):
+            ss.load(file)
+
+
+@pytest.mark.slow
 def test_a_nuts_fit_can_be_saved_loaded_and_saved_over(tmp_path):
     saved = ss.fit(ss.example("insulating-fluid"), rng=1)
     saved.save(tmp_path / "fit.nc")
@@ -161,7 +202,7 @@ def test_a_file_saved_under_the_earlier_gamma_prior_says_so(tmp_path):
     tree = xr.load_datatree(file)
     record = json.loads(tree.attrs["bayes_ss"]) | {"prior": {}}
     del record["default_gamma_prior"]
-    tree.attrs["bayes_ss"] = json.dumps(record)
+    tree.attrs |= {"bayes_ss": json.dumps(record), "bayes_ss_format": 2}
     tree.to_netcdf(tmp_path / "old.nc")
     with pytest.warns(ss.ReliabilityWarning, match="joint-jeffreys"):
         loaded = ss.load(tmp_path / "old.nc")
