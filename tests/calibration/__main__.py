@@ -1,43 +1,52 @@
-"""Prints the tables of docs/calibration.md. Arguments choose among those in TABLES."""
+"""Measures the tables of docs/calibration.md, in one process, and prints them as Markdown."""
 
-import sys
-from functools import partial
+import argparse
+import json
+import secrets
+import time
+from importlib import import_module
+from pathlib import Path
 
-from tests.calibration.designs import DESIGNS
-from tests.calibration.families import families_tables
-from tests.calibration.ranks import MAPPED, MODELS, design_uniformity, uniformity
-from tests.calibration.scatter import scatter_table
-from tests.calibration.tables import overstating_table
+from tests.calibration import tables
+from tests.calibration.coverage import METHODS, measure
+from tests.calibration.designs import TABLES
 
-SIMULATIONS, MAPPED_SIMULATIONS = 1000, 100
-
-
-def rank_table():
-    print(f"\nranks: p-values of uniformity, from {SIMULATIONS} simulations\n")
-    print("| Stress / strength | R | Least over the parameters |\n|---|---|---|")
-    runs = [(model, float("inf")) for model in MODELS] + [(("weibull", "weibull"), 2.0)]
-    for seed, (model, limit) in enumerate(runs):
-        found = uniformity(model, SIMULATIONS, limit, seed)
-        name = " / ".join(model).replace("_", " ") + ", censored" * (limit == 2)
-        print(f"| {name} | {found.pop('R'):.2f} | {min(found.values()):.2f} |", flush=True)
+OTHERS = ("verdicts", "ranks")  # modules with tables of their own
 
 
-def design_rank_table():
-    print(f"\ndesign-ranks: p-values of uniformity, from {MAPPED_SIMULATIONS} simulations\n")
-    print("| Design | R | Least over the parameters |\n|---|---|---|")
-    for seed, design in enumerate(MAPPED):
-        found = design_uniformity(design, MAPPED_SIMULATIONS, seed)
-        print(f"| {design} | {found.pop('R'):.2f} | {min(found.values()):.2f} |", flush=True)
+def measured(table, case, seed, share):
+    started = time.process_time()
+    cell = {"table": table, "name": case.name, "seed": seed, "failure": case.failure()}
+    for method, replicates in zip(METHODS, case.replicates, strict=True):
+        if replicates:
+            cell[method] = measure(case, method, max(round(share * replicates), 1), seed)._asdict()
+    return cell | {"seconds": round(time.process_time() - started, 1)}
 
 
-TABLES = {
-    **{design.__name__: partial(overstating_table, design) for design in DESIGNS},
-    "families": families_tables,
-    "scatter": scatter_table,
-    "ranks": rank_table,
-    "design-ranks": design_rank_table,
-}
+def main(arguments=None):
+    parser = argparse.ArgumentParser(prog="python -m tests.calibration", description=__doc__)
+    parser.add_argument("names", nargs="*", help=f"any of {', '.join([*TABLES, *OTHERS])}")
+    parser.add_argument("--seed", type=int, default=secrets.randbits(31), help="default: a new one")
+    parser.add_argument("--share", type=float, default=1.0, help="of the replicates (default 1)")
+    parser.add_argument("--output", type=Path, default=Path("dist/calibration.jsonl"))
+    args = parser.parse_args(arguments)
+    names = args.names or [*TABLES, *OTHERS]
+    for name in set(names) - {*TABLES, *OTHERS}:
+        parser.error(f"there is no table {name!r}")
+
+    print(f"Seed {args.seed}. Each cell goes to {args.output} as it is finished.", flush=True)
+    args.output.parent.mkdir(parents=True, exist_ok=True)
+    cells = []
+    with args.output.open("w") as file:
+        for name in names:
+            for case in TABLES.get(name, ()):
+                cells.append(measured(name, case, args.seed, args.share))
+                print(json.dumps(cells[-1]), file=file, flush=True)
+    for name, text in tables.page(cells).items() if cells else ():
+        print(f"\n{name}\n\n{text}", flush=True)
+    for name in filter(OTHERS.__contains__, names):
+        import_module(f"tests.calibration.{name}").tables()
+
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or TABLES:
-        TABLES[name]()
+    main()

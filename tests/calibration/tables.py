@@ -1,60 +1,61 @@
-"""The tables of one-sided figures, as Markdown."""
+"""The tables of docs/calibration.md, as Markdown, from the measured cells."""
 
 import numpy as np
 
-from tests.calibration.coverage import MOST, measure
-from tests.calibration.designs import CENSORING
+from tests.calibration.coverage import METHODS, MOST, Rate
 
-# Slow rows have fewer replicates. By table: the usual number, and the rows that differ.
-REPLICATES = {
-    "complete": (
-        250,
-        dict.fromkeys(["Weibull", "log-logistic", "gamma, shape 0.5"], 3000)
-        | dict.fromkeys(["exponential", "normal"], 2000)
-        | dict.fromkeys(["Gumbel stress", "smallest extreme", "logistic", "gamma, shape 5"], 1000)
-        | {"a user's Fréchet": 1000},
-    ),
-    "thresholds": (250, {}),
-    "samples": (
-        2000,
-        {"exponential / gamma": 1000, "Weibull / Weibull": 500, "Gumbel / lognormal": 500},
-    ),
-    "counts": (
-        250,
-        dict.fromkeys(
-            ["Poisson / exponential", "Poisson / fixed at 2.5", "geometric / fixed at 4.5"], 1000
-        ),
-    ),
-    "censored": (
-        1000,
-        {name: 250 for name in CENSORING if name.startswith(("5 in bins", "pass/fail"))}
-        | {"10 in bins of 2 sd": 500},
-    ),
-    "screened": (1000, {"normal": 500}),
-    "batches": (1000, {"normal": 2000, "Weibull": 500}),
-    "pairs": (500, {"normal / normal": 2000, "lognormal / lognormal": 1000}),
-}
+_HEADER = (
+    "| Case | True 1 − R | Confidence bound overstates, % | Its median "
+    "| Credible bound overstates, % | Its median | Replicates |\n|---|---|---|---|---|---|---|"
+)
 
 
-def _percent(cell):
-    shown = f"{100 * cell.overstates:.1f}"
-    if cell.overstates > MOST:
-        shown = f"**{shown}**" if cell.silently > MOST else f"{shown}†"
-    return shown + f" ({cell.refused:.0%})" * bool(cell.refused >= 0.045)
+def rates_of(cell):
+    return [Rate(**cell[method]) if method in cell else None for method in METHODS]
 
 
-def _cell(case, replicates, with_medians):
-    both = [measure(case, method, replicates) for method in ("auto", "bayes")]
-    medians = " / ".join(f"{cell.median:.2g}" for cell in both)
-    return " / ".join(map(_percent, both)) + f"; {medians}" * with_medians
+def _number(x):
+    return f"{x:.2g}" if x >= 1e-3 else f"{x:.1e}".replace("e-0", "e-")
 
 
-def overstating_table(design):
-    table, (usual, others) = design(), REPLICATES[design.__name__]
-    print(f"\n| {table.corner} |", *(f"{column} |" for column in table.columns), "Replicates | ± |")
-    print("|---" * (len(table.columns) + 3) + "|")
-    for name, cases in table.rows.items():
-        replicates = others.get(name, usual)
-        cells = (f"{_cell(case, replicates, table.medians)} |" for case in cases)
-        error = 100 * np.sqrt(0.05 * 0.95 / replicates)
-        print(f"| {name} |", *cells, f"{replicates:,} | {error:.1f} |", flush=True)
+def _columns(rate):
+    if rate is None:
+        return "–", "–"
+    error = np.sqrt(max(rate.share, 1 / rate.replicates) * (1 - rate.share) / rate.replicates)
+    shown = f"{100 * rate.share:.1f} ± {100 * error:.1f}"
+    if rate.share > MOST:
+        shown = f"**{shown}**" if rate.silently > MOST else f"{shown} †"
+    if (refused := rate.refused / rate.replicates) >= 0.01:
+        shown += f" ({refused:.0%} refused)"
+    return shown, "–" if np.isnan(rate.median) else _number(rate.median)
+
+
+def row(cell):
+    rates = rates_of(cell)
+    counts = " / ".join(dict.fromkeys(f"{rate.replicates:,}" for rate in rates if rate))
+    figures = (text for rate in rates for text in _columns(rate))
+    return f"| {' | '.join([cell['name'], _number(cell['failure']), *figures, counts])} |"
+
+
+def table(cells):
+    return "\n".join([_HEADER, *map(row, cells)])
+
+
+def worst(cells):
+    """The cells with a right model in which a bound is above the aim, the highest first."""
+
+    def highest(cell):
+        return max(rate.share for rate in rates_of(cell) if rate)
+
+    right = [cell for cell in cells if cell["table"] != "wrong_families"]
+    return sorted((cell for cell in right if highest(cell) > MOST), key=highest, reverse=True)
+
+
+def page(cells):
+    """The worst cells, and then each table without them."""
+    first = worst(cells)
+    parts = {"worst": first}
+    for cell in cells:
+        if cell not in first:
+            parts.setdefault(cell["table"], []).append(cell)
+    return {name: table(own) for name, own in parts.items()}
