@@ -43,7 +43,7 @@ def candidates(fit: Fit) -> list[tuple[str, Array]]:
 def weaknesses(model: Model, fit: Fit, method: str) -> Iterator[str]:
     """Notes on designs for which the method is not known to hold its level."""
     structure, samples = structure_of(model), samples_of(model)
-    if method == "fiducial" and is_rough(fit):
+    if method == "fiducial" and is_rough(fit, np.array([-1.645])):
         yield (
             "Caution: the data leave this model so loose that the limits could be computed only "
             "roughly. Give a parameter a known value, or use a simpler family."

@@ -14,11 +14,10 @@ from frequentist.distributions.families.base import Family
 from frequentist.distributions.laws.base import Law
 from frequentist.distributions.summaries.base import Summary
 from frequentist.distributions.summaries.continuous import RateTotal
+from frequentist.distributions.summaries.counts import CountTotal
 from frequentist.model.structure import Structure
 from frequentist.numerics.arrays import Array
 
-_OF_A_COUNT = 0.3  # 0.5 is Garwood's limit, which is needlessly wide beside another sample
-_AGAINST_NARROW = 0.6  # by simulation, with 5 values in bins of up to 1.5 sds
 _CELLS_AT_ONCE = 2**18
 
 
@@ -27,15 +26,31 @@ def log_count_step(family: Family, law: Law) -> Array:
     return law.log_density(family.lowest + 1) - law.log_density(family.lowest)
 
 
+def has_no_count(family: Family, data: Summary) -> Array:
+    """For each data set, whether every count may be the least possible.
+
+    No count can then be taken away. The limit on that side has the parameter at its boundary.
+    """
+    if isinstance(data, Raw) and family.discrete:
+        return np.all(data.observations.ends(data.values)[0] <= family.lowest, axis=-1) & ~np.any(
+            data.observations.right | data.observations.between, axis=-1
+        )
+    return data.excess == 0 if isinstance(data, CountTotal) else np.False_
+
+
 def log_continuity(
     structure: Structure, side: str, data: Summary, free: Mapping[str, Array]
 ) -> tuple[Array, Array]:
-    """Log factors that make the side's values smaller, and that make them larger."""
+    """Two log factors on the density: one makes the side's values smaller, the other larger.
+
+    For counts each is half a count. The density holds another half, so the limits are those of
+    Garwood for a Poisson rate, and of Clopper and Pearson for a negative binomial p.
+    """
     family, law = structure.families[side], structure.law(side, free)
     if family.discrete:
         own = family.law({name: free[structure.name(side, name)] for name in family.unknown})
-        step = _OF_A_COUNT * log_count_step(family, own)
-        return -step, step
+        step = log_count_step(family, own) / 2
+        return np.where(has_no_count(family, data), 0.0, -step), step
     if isinstance(data, RateTotal):
         rate: Any = law
         return data.pending * (data.level - rate.loc) / rate.scale, 0.0
@@ -53,10 +68,12 @@ def log_continuity(
 
 
 def _pending_failure(data: Raw, law: Law, upper: bool) -> Array:
-    """The total hazard, to the power of the chance that a failure was due after the last seen.
+    """The log of H^u, where H is the total cumulative hazard of the units when they left the test.
 
-    That chance is 0 for a test stopped at a failure and 1 for pass/fail data. For a test stopped
-    at a fixed load it is uniform, so it does what an exact test's random draw would.
+    With r failures, u = 1 - (H' / H)^r, where H' is the total up to the last failure. A factor of
+    H counts one more failure, so u is the share of one that is added. It is 0 for a test stopped at
+    a failure, and 1 for pass/fail data. For a test stopped at a fixed load it is uniform on (0, 1),
+    so it takes the place of the random number in an exact randomised test.
     """
     observations = data.observations
     survived = observations.right if upper else observations.left
@@ -73,15 +90,3 @@ def _pending_failure(data: Raw, law: Law, upper: bool) -> Array:
     failures = ~survived @ observations.weights
     correction = (1 - (earlier / total) ** failures) * np.log(total / np.maximum(failures, 1))
     return np.where(np.any(survived, axis=-1), correction, 0.0)
-
-
-def log_coarseness(data: Raw, law: Law) -> Array:
-    """Against laws far narrower than the bins, which no data tell apart. 0 for fine bins."""
-    observations = data.observations
-    masses = np.exp(observations.seen(law.column()).log_between(data.values, observations.upper))
-    filled = (
-        np.where(observations.between, masses, 0.0)
-        @ observations.weights
-        / observations.weights.sum()
-    )
-    return _AGAINST_NARROW * np.log1p(-filled)

@@ -142,27 +142,58 @@ class Map:
 
 
 @cache
-def _net(points: int, size: int) -> Array:
+def uniform_net(points: int, size: int) -> Array:
+    """Sobol's points in the unit cube of `size` dimensions, each at the middle of its cell."""
     from scipy.stats import qmc
 
-    return special.stdtrit(_FREEDOM, qmc.Sobol(size, scramble=False).random(points) + 0.5 / points)
+    return qmc.Sobol(size, scramble=False).random(points) + 0.5 / points
+
+
+@cache
+def _net(points: int, size: int) -> Array:
+    return special.stdtrit(_FREEDOM, uniform_net(points, size))
 
 
 def importance_sample(density: Density, points: int) -> tuple[dict[str, Array], Array]:
-    """Free coordinates and log weights, of shape (points, rows). `points` is a power of 2."""
+    """Free coordinates and log weights, of shape (points, data sets). `points` is a power of 2.
+
+    Groups of sides that share no unknown are sampled apart, and their weights multiplied.
+    """
     parts = [density.part(sides) for sides in density.structure.groups]
-    size, total = max(len(part.names) for part in parts), 0.0
-    free: dict[str, Array] = {}
-    if len(parts) == 2:  # each side gets both halves, so exchanging the sides changes nothing
-        first, second = np.split(_net(points // 2, 2 * size), 2, axis=1)
-        nets = [np.vstack([first, second]), np.vstack([second, first])]
+    if len(parts) > 2:
+        samples = [_evened(part, points, seed) for seed, part in enumerate(parts)]
     else:
-        nets = np.split(_net(points, len(parts) * size), len(parts), axis=1)
-    for part, net in zip(parts, nets, strict=True):
-        at, weights = Map.fitted(part, points).weigh(net[:, None, : len(part.names)])
-        free, total = free | part.free(at), total + weights
-    return free, total - log_sum(total, 0)
+        size = max(len(part.names) for part in parts)
+        nets = [_net(points, size)]
+        if len(parts) == 2:  # each side gets both halves, so exchanging the sides changes nothing
+            first, second = np.split(_net(points // 2, 2 * size), 2, axis=1)
+            nets = [np.vstack([first, second]), np.vstack([second, first])]
+        samples = [_weighed(part, net) for part, net in zip(parts, nets, strict=True)]
+    total = sum(log_weights for _, log_weights in samples)
+    return {n: x for free, _ in samples for n, x in free.items()}, total - log_sum(total, 0)
+
+
+def _weighed(density: Density, net: Array) -> tuple[dict[str, Array], Array]:
+    at, log_weights = Map.fitted(density, len(net)).weigh(net[:, None, : len(density.names)])
+    return density.free(at), log_weights
+
+
+def _evened(density: Density, points: int, seed: int) -> tuple[dict[str, Array], Array]:
+    """Points of nearly equal weight, in a fixed random order, picked from twice as many.
+
+    The weights of many groups could not be multiplied: their effective size would fall
+    geometrically. A point is picked in proportion to its weight, up to a cap at which it is
+    picked about once. It keeps the weight that it has beyond the cap, so none is hidden.
+    """
+    free, log_weights = _weighed(density, _net(2 * points, len(density.names)))
+    capped = np.fmax(np.minimum(log_weights, -np.log(points)), -np.inf)
+    places = (np.random.default_rng(seed).permutation(points) + 0.5) / points
+    passed = np.cumsum(np.exp(capped), axis=0).T
+    picked = np.transpose([np.searchsorted(total[:-1], places * total[-1]) for total in passed])
+    free = {name: np.take_along_axis(x, picked, 0) for name, x in free.items()}
+    return free, np.take_along_axis(log_weights - capped, picked, 0)
 
 
 def effective_size(log_weights: Array) -> Array:
+    """How many equal points the weighted ones are worth: Kish's 1 / sum(w²)."""
     return 1 / np.exp(2 * log_weights).sum(axis=0)

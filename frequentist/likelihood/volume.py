@@ -11,13 +11,12 @@ import numpy as np
 from frequentist.data.observations import Observations
 from frequentist.data.raw import Raw
 from frequentist.distributions.families.base import Family
-from frequentist.distributions.families.starts import quantiles
 from frequentist.likelihood.data_sets import DataSets
 from frequentist.numerics.arrays import Array
 from frequentist.numerics.normal_mean import peak_of
 
 _STEP = 1e-5
-_MOST_COLUMNS = 24
+_MOST_VALUES = 16
 _ONLY_ROUNDING = -1e6  # is left of the difference between logs this large
 # Past this log chance of passing a screen, 63 sds of a normal, the parameters move the values
 # almost alike, and rounding would pass for volume.
@@ -27,15 +26,23 @@ type Probes = tuple[Array, Observations]
 
 
 def probes(family: Family, data: Raw) -> Probes:
-    """A few values that stand for all."""
+    """The values over which the volume is summed: all, or some at evenly spaced ranks.
+
+    A censored value stands at its limit, and one in an interval at its middle.
+    """
     observations, values = data.observations, data.points(family)
-    if observations.changed(screen=None, partner=None).plain and not any(
+    alike = observations.changed(screen=None, partner=None).plain and not any(
         map(np.ndim, observations.screen or ())
-    ):
-        return quantiles(values, observations.weights), observations
-    places = np.linspace(0, values.shape[1] - 1, min(values.shape[1], _MOST_COLUMNS))
-    columns = np.argsort(values[0])[places.round().astype(int)]
-    return values[:, columns], observations.select(columns)
+    )
+    units = max(round(data.size), values.shape[1])
+    shares = np.linspace(0.5, units - 0.5, min(units, _MOST_VALUES)) / units
+    # Where the columns differ in more than their values, all the data sets use the same ones.
+    order = np.argsort(values if alike else values[:1], axis=-1)
+    passed = np.cumsum(observations.weights[order], axis=-1) / data.size
+    columns = np.take_along_axis(order, (passed[:, None] < shares[:, None] - 1e-9).sum(-1), -1)
+    if alike:
+        return np.take_along_axis(values, columns, -1), observations
+    return values[:, columns[0]], observations.select(columns[0])
 
 
 def log_volume(
