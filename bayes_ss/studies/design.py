@@ -9,8 +9,11 @@ from bayes_ss.posterior.fitting import fit
 from bayes_ss.posterior.result import Posterior, equal_tailed
 from bayes_ss.studies.sensitivity.conflict import free_draws
 from frequentist.arguments import probability, scores
+from frequentist.assumptions import Check
+from frequentist.checks import checks_of
 from frequentist.checks.cautions import doubt_settings
 from frequentist.data.sample import Sample
+from frequentist.design import offering_no_family, with_checks
 from frequentist.design.search import Bound, largest_load, least_factor, under_a_load
 from frequentist.errors import InputError
 from frequentist.model.problem import Model, Problem
@@ -51,7 +54,8 @@ def allowable(
         problem = under_a_load(strength)
         posterior = fit(problem, prior, rng=rng, **fit_options)
     value = largest_load(problem, _bound(posterior, level), reliability)
-    return _result(value, posterior, reliability, level)
+    checks = offering_no_family(_checks(posterior), problem.strength, reliability, level)
+    return with_checks(_result(value, posterior, reliability, level), checks)
 
 
 @np.errstate(all="ignore")
@@ -82,7 +86,7 @@ def design_factor(
     given = isinstance(problem, Posterior)
     posterior: Any = problem if given else fit(problem, prior, rng=rng, **fit_options)  # type: ignore[arg-type]
     value = least_factor(posterior.problem._structure, _bound(posterior, level), reliability)
-    return _result(value, posterior, reliability, level)
+    return with_checks(_result(value, posterior, reliability, level), _checks(posterior))
 
 
 def _bound(posterior: Posterior, level: float) -> Bound:
@@ -99,3 +103,7 @@ def _result(value: float, posterior: Posterior, reliability: float, level: float
     return DesignValue(
         value=value, method="posterior", reliability=reliability, level=level, notes=notes
     )
+
+
+def _checks(posterior: Posterior) -> tuple[Check, ...]:
+    return getattr(posterior, "checks", None) or checks_of(posterior.problem)

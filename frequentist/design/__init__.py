@@ -1,6 +1,7 @@
 """Design values: the load that is allowed, and the factor that a strength needs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,7 +9,9 @@ import numpy as np
 from scipy.special import logit
 
 from frequentist.arguments import generator, probability, scores
-from frequentist.checks.cautions import doubt_settings, warned
+from frequentist.assumptions import Check, warn_of
+from frequentist.checks import checks_of
+from frequentist.checks.cautions import doubt_settings
 from frequentist.choice import (
     announcements,
     combinations,
@@ -18,7 +21,7 @@ from frequentist.choice import (
     warning_once,
 )
 from frequentist.data.sample import Sample
-from frequentist.design.handbook import by_anova, by_ranks
+from frequentist.design.handbook import by_anova, by_hanson_koopmans, by_ranks, has_enough_for_ranks
 from frequentist.design.search import (
     Bound,
     largest_load,
@@ -29,14 +32,16 @@ from frequentist.design.search import (
     with_structure,
 )
 from frequentist.errors import NotApplicableError, unknown_name
-from frequentist.intervals import NAMES, fit_for, limits, notes_on
+from frequentist.intervals import NAMES, distinct, fit_for, limits, remarks
+from frequentist.intervals.auto import method_checks
 from frequentist.intervals.options import POINTS_FOR_ONE, Options
 from frequentist.model.problem import Model, structure_of
 from frequentist.model.structure import Structure
 from frequentist.numerics.arrays import Array
 from frequentist.results import DesignValue
 
-_HANDBOOK = {"anova": by_anova, "nonparametric": by_ranks}
+_HANDBOOK = {"anova": by_anova, "nonparametric": by_ranks, "hanson-koopmans": by_hanson_koopmans}
+_OF_THE_FAMILY = ("family", "tail", "threshold")  # checks that a limit with no family does not need
 
 
 @dataclass(frozen=True)
@@ -45,14 +50,14 @@ class _Sought:
 
     fitted: Callable[[Model], Model]
     at: Callable[[Model, float], Structure]
-    search: Callable[[Any, Bound, float], float]
+    search: Callable[[Any, Bound, float, Bound], float]
 
 
 _LOAD = _Sought(lambda m: m, lambda m, load: loaded(m._structure, load), largest_load)
 _FACTOR = _Sought(
     lambda m: with_structure(m, strengthened(structure_of(m), 1.0)),
     lambda m, factor: strengthened(m._structure, factor),
-    lambda m, bound, reliability: least_factor(m._structure, bound, reliability),
+    lambda m, *arguments: least_factor(m._structure, *arguments),
 )
 
 
@@ -70,12 +75,15 @@ def allowable(
     Args:
         strength: Any kind of sample, with what is in service.
         reliability: At level 0.95, 0.90 gives the B-basis of CMH-17, and 0.99 its A-basis.
-        method: A method of `interval`; "anova", that handbook's method for batches; or
-            "nonparametric", which assumes no family and needs 29 values for a B-basis.
+        level: The confidence level.
+        method: A method of `interval`, or one of that handbook's: "anova" for batches;
+            "nonparametric", which assumes no family and needs 29 values for a B-basis; or
+            "hanson-koopmans", for a smaller sample that fits no family.
         rng: For the bootstraps.
 
     Returns:
-        A `DesignValue`, whose `value` is in the units of the data.
+        A `DesignValue`, whose `value` is in the units of the data. Each of its `checks` that
+        fails raises a warning.
 
     >>> import frequentist as fq
     >>> round(fq.allowable(fq.Sample.from_summary(mean=100, sd=5, n=10)).value, 2)
@@ -86,16 +94,21 @@ def allowable(
     if method not in (*NAMES, *_HANDBOOK):
         raise unknown_name("method", method, (*NAMES, *_HANDBOOK))
     problem = under_a_load(strength)
+    checks = checks_of(problem)
     if method not in _HANDBOOK:
-        return _searched(problem, _LOAD, reliability, level, method, rng)
+        found = _searched(problem, _LOAD, reliability, level, method, rng)
+        return with_checks(found, offering_no_family(checks, strength, reliability, level))
     try:
+        if method == "hanson-koopmans" and has_enough_for_ranks(strength, reliability, level):
+            method = "nonparametric"
         value, note = _HANDBOOK[method](strength, reliability, level)
     except NotApplicableError as error:
         raise NotApplicableError(f"No {method} allowable: {error}.") from None
-    notes = (f"For R = {reliability:.15g}, {note}", *warned(problem))
-    return DesignValue(
+    notes = (f"For R = {reliability:.15g}, {note}",)
+    found = DesignValue(
         value=value, method=method, reliability=reliability, level=level, notes=notes
     )
+    return with_checks(found, (c for c in checks if method == "anova" or c.name not in _OF_THE_FAMILY))
 
 
 @np.errstate(all="ignore")
@@ -111,6 +124,8 @@ def design_factor(
 
     Args:
         problem: A problem or a system. In a system, every strength is multiplied.
+        reliability: The R that the lower bound must reach.
+        level: The confidence level.
         method: A method of `interval`.
         rng: For the bootstraps.
 
@@ -128,7 +143,28 @@ def design_factor(
         raise unknown_name("method", method, NAMES)
     if not has_choice(problem):
         structure_of(problem)  # refuses what is no model
-    return _searched(problem, _FACTOR, reliability, level, method, rng)
+    found = _searched(problem, _FACTOR, reliability, level, method, rng)
+    return with_checks(found, checks_of(problem))
+
+
+def with_checks(found: DesignValue, checks: Iterable[Check]) -> DesignValue:
+    """With these checks before its own. Each that failed warns the public function's caller."""
+    checks = distinct(*checks, *found.checks)
+    return replace(found, checks=checks, notes=distinct(*found.notes, *warn_of(checks, 5)))
+
+
+def offering_no_family(
+    checks: Iterable[Check], strength: Sample, reliability: float, level: float
+) -> Iterator[Check]:
+    """The checks. If the family's failed, it names the limit that needs none, where that works."""
+    for check in checks:
+        if check.name == "family" and check.failed:
+            with suppress(NotApplicableError):
+                if not has_enough_for_ranks(strength, reliability, level):
+                    by_hanson_koopmans(strength, reliability, level)
+                offer = 'Where no family fits, frequentist.allowable has method="hanson-koopmans".'
+                check = replace(check, message=f"{check.message} {offer}")
+        yield check
 
 
 def _searched(
@@ -137,26 +173,27 @@ def _searched(
     """Under the worst plausible families. Those that a value already satisfies need no search."""
     seed, z = generator(rng).integers(2**31), scores(level, "lower")  # the same resamples each step
     worst: Any = None
+    checks: list[Check] = []
     with warning_once():
         for one in combinations(problem):
             with naming(one.families):
                 bound = _LowerBound(sought.fitted(one.model), method, z, seed)
-                if worst and bound(sought.at(one.model, worst.value)) >= logit(reliability):
-                    continue
-                worst = DesignValue(
-                    value=sought.search(one.model, bound, reliability),
-                    method=bound.used,
-                    reliability=reliability,
-                    level=level,
-                    notes=(*notes_on(bound.model, bound.fit, bound.used), *warned(one.model)),
-                    families=one.families,
-                )
+                if not (worst and bound(sought.at(one.model, worst.value)) >= logit(reliability)):
+                    worst = DesignValue(
+                        value=sought.search(one.model, bound, reliability, bound.estimate),
+                        method=bound.used,
+                        reliability=reliability,
+                        level=level,
+                        notes=tuple(remarks(bound.fit, bound.used)),
+                        families=one.families,
+                    )
+                checks += method_checks(bound.model, bound.fit, bound.used, z)
     chosen = (decided(problem, worst.families), *announcements(problem)) if worst.families else ()
-    return replace(worst, notes=(*chosen, *worst.notes))
+    return replace(worst, notes=(*chosen, *worst.notes), checks=tuple(checks))
 
 
 class _LowerBound:
-    """A `Bound` that remembers which method it last used."""
+    """A `Bound` that keeps the fit and the method that it last used."""
 
     def __init__(self, model: Model, method: str, z: Array, seed: Any) -> None:
         self.model, self.fit, self.z, self.seed = model, fit_for(model, method), z, seed
@@ -164,8 +201,13 @@ class _LowerBound:
 
     def __call__(self, structure: Structure) -> float:
         options = Options(np.random.default_rng(self.seed), points=POINTS_FOR_ONE)
+        self.fit = self.fit.serving(structure)
         try:
-            odds, (self.used,) = limits(self.fit.serving(structure), self.method, self.z, options)
+            odds, (self.used,) = limits(self.fit, self.method, self.z, options)
         except NotApplicableError as error:
             raise NotApplicableError(f"No {self.method} bound: {error}.") from None
         return float(odds[0, 0])
+
+    def estimate(self, structure: Structure) -> float:
+        """The log-odds of the MLE of R."""
+        return float(self.fit.serving(structure).odds[0])

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from frequentist.numerics.roots import find_root
 type Bound = Callable[[Structure], float]
 
 _FARTHEST = 300.0
+_MOST_STEPS = 40
 
 
 def under_a_load(strength: Any) -> Problem:
@@ -40,7 +42,10 @@ def loaded(structure: Structure, load: float) -> Structure:
     return replace(structure, families=structure.families | {"stress": fixed})
 
 
-def largest_load(problem: Problem, bound: Bound, reliability: float) -> float:
+def largest_load(
+    problem: Problem, bound: Bound, reliability: float, estimate: Bound | None = None
+) -> float:
+    """The fixed load at which the bound is `reliability`. For `estimate`, see `_crossing`."""
     structure, sample = problem._structure, problem.strength
     factor = factor_of(sample._steps)
     middle, spread = (
@@ -55,11 +60,11 @@ def largest_load(problem: Problem, bound: Bound, reliability: float) -> float:
             return float(middle * np.exp(-np.log1p(spread / middle) * t))
         return float(middle - spread * np.sinh(t))
 
-    def at(t: float) -> float:
-        return bound(loaded(structure, load(t)))
+    def at(t: float) -> Structure:
+        return loaded(structure, load(t))
 
     reach = _FARTHEST / max(np.log1p(spread / middle), 1e-300) if positive else _FARTHEST
-    found = load(_crossing(at, reliability, 1.0, reach, "load"))
+    found = load(_crossing(at, bound, estimate, reliability, 1.0, reach, "load"))
     return float(np.ceil(found - 1e-6) - 1) if sample.family.discrete else found
 
 
@@ -90,25 +95,45 @@ def with_structure[Kind: Model](model: Kind, structure: Structure) -> Kind:
     return changed
 
 
-def least_factor(structure: Structure, bound: Bound, reliability: float) -> float:
-    def at(t: float) -> float:
-        return bound(strengthened(structure, float(np.exp(t / 4))))
+def least_factor(
+    structure: Structure, bound: Bound, reliability: float, estimate: Bound | None = None
+) -> float:
+    """The factor on the strengths at which the bound is `reliability`."""
 
-    return float(np.exp(_crossing(at, reliability, 0.0, 4 * 50.0, "factor") / 4))
+    def at(t: float) -> Structure:
+        return strengthened(structure, float(np.exp(t / 4)))
+
+    return float(np.exp(_crossing(at, bound, estimate, reliability, 0.0, 4 * 50.0, "factor") / 4))
 
 
 def _crossing(
-    bound: Callable[[float], float], reliability: float, guess: float, reach: float, sought: str
+    at: Callable[[float], Structure],
+    bound: Bound,
+    estimate: Bound | None,
+    reliability: float,
+    guess: float,
+    reach: float,
+    sought: str,
 ) -> float:
-    """Where a rising bound reaches the reliability."""
-    target = np.arcsinh(logit(reliability))
+    """The least t at which the bound for the structure `at(t)` reaches the reliability.
+
+    R rises with t. A bound that is built on the MLE need not: it can fall again near the end of the
+    fitted support, and has no value beyond. `estimate` gives the MLE, which then guides the search.
+    """
     tried: list[float] = []
 
-    def excess(t: Array, _: Array) -> Array:
-        tried.append(np.arcsinh(bound(t[0])) - target if abs(t[0]) < reach else np.nan)
-        return np.array(tried[-1:])
+    def excess(t: float, of: Bound = bound, drop: float = 0.0) -> float:
+        odds = of(at(t)) if abs(t) < reach else np.nan
+        found = np.arcsinh(odds) - np.arcsinh(logit(reliability) - drop)
+        if of is bound:
+            tried.append(found)
+        return found
 
-    (t,) = find_root(excess, np.array([guess]), tolerance=1e-8)
+    t = _root(excess, guess)
+    if np.isnan(t) and estimate:
+        # The MLE's odds are 1/e of the target's at the first, and equal to them at the second.
+        before, start = (_root(partial(excess, of=estimate, drop=x), guess) for x in (1, 0))
+        t = _first_root(excess, before, start - before)
     if np.isnan(t) and tried[0] > 0 and not np.nanmin(tried) < 0:
         raise NotApplicableError(
             f"No {sought} is the limit: the lower bound on R is above {reliability:.15g} at every "
@@ -117,6 +142,37 @@ def _crossing(
     if np.isnan(t):
         raise NotApplicableError(
             f"No {sought} brings the lower bound on R to {reliability:.15g}. The data say too "
-            "little about the weak end, or the family allows strengths at or below 0."
+            "little about the weak end, the family allows strengths at or below 0, or the method "
+            'has no bound near the end of the fitted support, where "auto" has one.'
         )
-    return float(t)
+    return t
+
+
+def _root(function: Callable[[float], float], guess: float) -> float:
+    def values(t: Array, _: Array) -> Array:
+        return np.array([function(t[0])])
+
+    return float(find_root(values, np.array([guess]), tolerance=1e-8)[0])
+
+
+def _first_root(function: Callable[[float], float], low: float, step: float) -> float:
+    """Where a function that is negative at `low` first reaches 0, before it falls or has no value.
+
+    The step grows until it passes the top. The search then goes back, with ever shorter steps.
+    """
+    from scipy.optimize import brentq
+
+    if not (step > 0 and (value := function(low)) < 0):
+        return np.nan
+    path, growth = [(low, value)], 1.5
+    for _ in range(_MOST_STEPS):
+        low, value = path[-1]
+        ahead = function(low + step)
+        if ahead >= 0:
+            return float(brentq(function, low, low + step, xtol=1e-7 * step, disp=False))
+        if ahead >= value:
+            path.append((low + step, ahead))
+            step *= growth
+        else:
+            path, step, growth = path[:-1] or path, step / 2, 1.0
+    return np.nan

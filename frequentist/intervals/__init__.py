@@ -1,4 +1,4 @@
-"""Confidence intervals for R. Each method serves a whole batch of data sets."""
+"""Confidence intervals for R. Each method serves many data sets at once."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from frequentist.arguments import generator, scores, whole_number
-from frequentist.checks.cautions import warned
+from frequentist.assumptions import notes_of, warn_of
+from frequentist.checks import checks_of
 from frequentist.choice import (
     Combination,
     announcements,
@@ -18,7 +19,7 @@ from frequentist.choice import (
     warning_once,
 )
 from frequentist.errors import NotApplicableError, unknown_name
-from frequentist.intervals.auto import candidates, weaknesses
+from frequentist.intervals.auto import candidates, method_checks
 from frequentist.intervals.bootstrap import basic, percentile, studentised
 from frequentist.intervals.delta import arcsine, logit, wald
 from frequentist.intervals.estimated_cdf import estimated_cdf
@@ -27,7 +28,9 @@ from frequentist.intervals.fiducial import fiducial
 from frequentist.intervals.normal import guo_krishnamoorthy, reiser_guttman
 from frequentist.intervals.options import POINTS_FOR_ONE, Method, Options
 from frequentist.intervals.profile import corrected_profile, profile
+from frequentist.intervals.redundancy import backups, can_be_coupled
 from frequentist.intervals.rstar import rstar, spreads_compete
+from frequentist.intervals.screening import unseen_sides
 from frequentist.likelihood.fit import Fit
 from frequentist.model.problem import Model
 from frequentist.numerics.arrays import Array
@@ -75,13 +78,16 @@ def interval(
     """A confidence interval for R, or with `side="lower"` or `"upper"` a one-sided bound.
 
     Args:
+        problem: A problem or a system.
+        level: The confidence level.
+        side: "two-sided", "lower" or "upper".
         method: "auto" is "exact" where that exists, and else chiefly "fiducial". The result's
             `method` names the one used. The manual describes the others.
         resamples, rng: For the bootstraps.
 
     Returns:
-        An `Interval`. A note that starts with "Caution" says that these data may leave a limit
-        optimistic. A method that cannot give a valid interval raises `NotApplicableError`.
+        An `Interval`. Its `checks` list the assumptions, and each that fails raises a warning.
+        A method that cannot give a valid interval raises `NotApplicableError`.
         With `AnyOf`, each limit is the worst among the families that the data do not rule out.
 
     >>> import frequentist as fq
@@ -96,25 +102,38 @@ def interval(
     _check_side(method, z)
     options = Options(generator(rng), whole_number("resamples", resamples), POINTS_FOR_ONE)
     if has_choice(problem):
-        return envelope(problem, bounds(problem, level, side, method, resamples=resamples, rng=rng))
-    with np.errstate(all="ignore"):
-        fit = fit_for(problem, method)
-        try:
-            odds, used = limits(fit, method, z, options)
-            if np.isnan(odds).any():
-                raise NotApplicableError(_why_not(fit, method))
-        except NotApplicableError as error:
-            remedy = "" if method == "auto" else ' Use "auto".'
-            raise NotApplicableError(f"No {method} interval: {error}.{remedy}") from None
-        notes = (*notes_on(problem, fit, used[0]), *warned(problem))
+        found = envelope(problem, _each(problem, method, level, side, options))
+    else:
+        found = _interval(problem, method, level, side, options)
+    checks = (*checks_of(problem), *found.checks)
+    return replace(found, checks=checks, notes=distinct(*found.notes, *warn_of(checks)))
+
+
+@np.errstate(all="ignore")
+def _interval(model: Model, method: str, level: float, side: str, options: Options) -> Interval:
+    """For named families, with the checks of the method alone. It warns of none of them."""
+    fit, z = fit_for(model, method), scores(level, side)
+    try:
+        odds, (used,) = limits(fit, method, z, options)
+        if np.isnan(odds).any():
+            raise NotApplicableError(_why_not(fit, method))
+    except NotApplicableError as error:
+        remedy = "" if method == "auto" else ' Use "auto".'
+        raise NotApplicableError(f"No {method} interval: {error}.{remedy}") from None
+    checks = tuple(method_checks(model, fit, used, z))
     return Interval(
         **ends(*odds[:, 0]),
-        method=used[0],
+        method=used,
         level=level,
         side=side,
-        event=problem.event,
-        notes=notes,
+        event=model.event,
+        notes=(*remarks(fit, used), *notes_of(checks)),
+        checks=checks,
     )
+
+
+def distinct[Item](*items: Item) -> tuple[Item, ...]:
+    return tuple(dict.fromkeys(items))
 
 
 def fit_for(problem: Model, method: str) -> Fit:
@@ -160,7 +179,14 @@ def _why_not(fit: Fit, method: str) -> str:
     return _FROM_QUANTILES.get(method, usual)
 
 
-def notes_on(problem: Model, fit: Fit, method: str) -> tuple[str, ...]:
+def notes_on(model: Model, fit: Fit, method: str) -> tuple[str, ...]:
+    """The notes of a 95% lower bound by this method, with the messages of its failed checks."""
+    checks = method_checks(model, fit, method, scores(0.95, "lower"))
+    return (*remarks(fit, method), *notes_of(checks))
+
+
+def remarks(fit: Fit, method: str) -> list[str]:
+    """What a reader should know of how the limits were found. None of it is a fault."""
     notes = [f"{note[0].upper()}{note[1:]}." for note in fit.edge_notes()]
     for side, data in fit.data_sets.summaries.items():
         if data.censoring == "failure" and method in ("exact", "rstar"):
@@ -173,7 +199,14 @@ def notes_on(problem: Model, fit: Fit, method: str) -> tuple[str, ...]:
         notes.append("Its failure probability cannot exceed twice the MLE's: do not sign on it.")
     for name in fit.data_sets.ceilings:
         notes.append(f"The answer rests on {name}, below which the family allows no value at all.")
-    return (*notes, *weaknesses(problem, fit, method))
+    if method == "fiducial" and backups(fit.structure) and can_be_coupled(fit.structure):
+        notes.append("The lower limit has all the redundant components at their own limits at once.")
+    for side in unseen_sides(fit.data_sets) if method == "fiducial" else ():
+        notes.append(
+            f"The {side} values could be the far tail of a population that was nearly all screened "
+            "out, and the limits allow for that. To narrow them, measure beyond the screen."
+        )
+    return notes
 
 
 @dataclass(frozen=True)
@@ -182,18 +215,31 @@ class CombinationBound(Combination):
 
 
 def bounds(
-    model: Model, level: float = 0.95, side: str = "lower", method: str = "auto", **options: Any
+    model: Model,
+    level: float = 0.95,
+    side: str = "lower",
+    method: str = "auto",
+    *,
+    resamples: int = Options.resamples,
+    rng: Any = None,
 ) -> list[CombinationBound]:
     """Each plausible combination with its interval, the worst first.
 
-    The worst has the least lower limit; for `side="upper"`, the greatest upper one.
+    The worst has the least lower limit; for `side="upper"`, the greatest upper one. Each interval
+    has the checks of its method alone, and none of them warns.
     """
+    settings = Options(generator(rng), whole_number("resamples", resamples), POINTS_FOR_ONE)
+    return _each(model, method, level, side, settings)
 
+
+def _each(
+    model: Model, method: str, level: float, side: str, options: Options
+) -> list[CombinationBound]:
     found = []
     with warning_once():
         for one in reused(combinations, model):
             with naming(one.families):
-                limits = interval(one.model, method, level, side, **options)
+                limits = _interval(one.model, method, level, side, options)
             limits = replace(limits, families=one.families)
             found.append(CombinationBound(one.families, one.weight, one.model, limits))
     if side == "upper":
@@ -202,15 +248,16 @@ def bounds(
 
 
 def envelope(model: Model, found: list[CombinationBound]) -> Interval:
-    """The interval that holds all of these, named for the first."""
+    """The interval that holds all of these. It names the families of the first."""
     worst, highest = found[0].interval, max(found, key=lambda one: one.interval.index_high)
     notes = [decided(model, worst.families)]
     if worst.side == "two-sided" and highest is not found[0]:
         notes.append(f"The upper limit is that of {in_words(highest.families)}.")
-    cautions = (n for one in found for n in one.interval.notes if n.startswith("Caution"))
+    checks = distinct(*(check for one in found for check in one.interval.checks))
     return replace(
         worst,
         high=highest.interval.high,
         failure_low=highest.interval.failure_low,
-        notes=tuple(dict.fromkeys([*notes, *announcements(model), *worst.notes, *cautions])),
+        notes=distinct(*notes, *announcements(model), *worst.notes, *notes_of(checks)),
+        checks=checks,
     )

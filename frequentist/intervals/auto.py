@@ -4,9 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from frequentist.assumptions import Check
 from frequentist.data.sample import Sample, observations_of
 from frequentist.intervals.fiducial import is_rough
 from frequentist.intervals.profile import has_few_counts
+from frequentist.intervals.redundancy import backups, can_be_coupled
 from frequentist.likelihood.fit import Fit
 from frequentist.model.identification import evidence
 from frequentist.model.problem import Model, samples_of, structure_of
@@ -18,6 +20,15 @@ _FEW_BINS, _FEW_IN_BINS = 3, 30
 _FEW_FOR_THREE = 10  # measured values, for three unknowns
 _FEW_SCREENED = 20
 _RULED_OUT = 4.0  # in log-likelihood
+_ROUGH = (
+    "the data leave this model so loose that the limits could be computed only roughly. Give a "
+    "parameter a known value, or use a simpler family."
+)
+_REDUNDANT = (
+    "components that back each other up were estimated from separate samples, and the best of "
+    "several estimates is too good, so the lower limit may be optimistic. The default method "
+    "allows for that where the samples share no parameter and there is no field record."
+)
 
 
 def candidates(fit: Fit) -> list[tuple[str, Array]]:
@@ -40,52 +51,68 @@ def candidates(fit: Fit) -> list[tuple[str, Array]]:
     ]
 
 
-def weaknesses(model: Model, fit: Fit, method: str) -> Iterator[str]:
-    """Notes on designs for which the method is not known to hold its level."""
+def method_checks(model: Model, fit: Fit, method: str, z: Array) -> Iterator[Check]:
+    """A failed check for each reason why the method may not hold its level for these data.
+
+    The thresholds decide only whether a result warns. None of them moves a limit.
+    """
     structure, samples = structure_of(model), samples_of(model)
-    if method == "fiducial" and is_rough(fit, np.array([-1.645])):
-        yield (
-            "Caution: the data leave this model so loose that the limits could be computed only "
-            "roughly. Give a parameter a known value, or use a simpler family."
-        )
+    reasons: list[tuple[str | None, str]] = []
+    if method == "fiducial" and is_rough(fit, z[np.isfinite(z)]):
+        reasons.append((None, _ROUGH))
+    allowed_for = method == "fiducial" and can_be_coupled(structure)
+    if backups(structure) and z[0] > -np.inf and not allowed_for:
+        reasons.append((None, _REDUNDANT))
     for side in structure.sampled:
-        family, measured = structure.families[side], evidence(samples[side]).measured
-        if method == "fiducial" and measured < len(family.unknown) > 1:
-            yield (
-                f"Caution: the {side} has {measured:.0f} measured values for "
-                f"{len(family.unknown)} unknowns, so its spread is barely known and a limit far "
-                "from the tested levels may be optimistic."
-            )
-        elif method == "fiducial" and len(family.unknown) > 2 and measured < _FEW_FOR_THREE:
-            yield (
-                f"Caution: {measured:.0f} measured values say little of the {side}'s "
-                f"{len(family.unknown)} unknowns, and a limit may be optimistic."
-            )
-        if bins := coarse_bins(samples[side]):
-            yield (
-                f"Caution: the {side}'s values fill only {bins} bins, which say little of its "
-                "spread, so a limit may be optimistic. Record the values more finely."
-            )
-        if is_thinly_screened(samples[side]):
-            yield (
-                f"Caution: the {side} was screened, and {measured:.0f} measured values say little "
-                "of the part that was not seen, so a limit may be optimistic."
-            )
-        if family.edge and near_limiting_case(fit, side):
-            yield (
-                f"Caution: the data do not rule out a {side} {family.edge.parameter} of "
-                f"{family.edge.meaning}. Near it a limit may be optimistic: compare that family."
-            )
-        if method == "fiducial" and family.wider and structure.design(side).domains:
-            yield (
-                f"Caution: with batches or covariates, the {side}'s limits may be optimistic if "
-                "its shape is above about 3. Compare those of a two-parameter Weibull."
-            )
-        if method.startswith("profile") and measured < _FEW_FOR_PROFILE and len(family.unknown) > 1:
-            yield (
-                f"Caution: this method has no correction for a small sample, and the {side} has "
-                f"{measured:.0f} measured values. Its limits may be optimistic."
-            )
+        reasons += ((side, reason) for reason in _doubts_of_side(side, samples[side], fit, method))
+    for side, reason in reasons:
+        yield Check(
+            name="method",
+            side=side,
+            status="failed",
+            message=f"Caution: {reason}",
+            premise="the confidence bound holds its level for such data",
+        )
+
+
+def _doubts_of_side(side: str, sample: Sample, fit: Fit, method: str) -> Iterator[str]:
+    family, measured = fit.structure.families[side], evidence(sample).measured
+    if method == "fiducial" and measured < len(family.unknown) > 1:
+        yield (
+            f"the {side} has {measured:.0f} measured values for {len(family.unknown)} unknowns, "
+            "so its spread is barely known and a limit far from the tested levels may be "
+            "optimistic."
+        )
+    elif method == "fiducial" and len(family.unknown) > 2 and measured < _FEW_FOR_THREE:
+        yield (
+            f"{measured:.0f} measured values say little of the {side}'s {len(family.unknown)} "
+            "unknowns, and a limit may be optimistic."
+        )
+    if bins := coarse_bins(sample):
+        yield (
+            f"the {side}'s values fill only {bins} bins, which say little of its spread, so a "
+            "limit may be optimistic. Record the values more finely."
+        )
+    if is_thinly_screened(sample):
+        yield (
+            f"the {side} was screened, and {measured:.0f} measured values say little of the part "
+            "that was not seen, so a limit may be optimistic."
+        )
+    if family.edge and near_limiting_case(fit, side):
+        yield (
+            f"the data do not rule out a {side} {family.edge.parameter} of "
+            f"{family.edge.meaning}. Near it a limit may be optimistic: compare that family."
+        )
+    if method == "fiducial" and family.wider and fit.structure.design(side).domains:
+        yield (
+            f"with batches or covariates, the {side}'s limits may be optimistic if its shape is "
+            "above about 3. Compare those of a two-parameter Weibull."
+        )
+    if method.startswith("profile") and measured < _FEW_FOR_PROFILE and len(family.unknown) > 1:
+        yield (
+            f"this method has no correction for a small sample, and the {side} has "
+            f"{measured:.0f} measured values. Its limits may be optimistic."
+        )
 
 
 def coarse_bins(sample: Sample) -> int:

@@ -90,6 +90,8 @@ def paired_differences(data_sets: DataSets) -> tuple[Array, Array, float, float]
     stress: Any = data["stress"]
     strength: Any = data["strength"]
     families = list(structure.families.values())
+    if np.isfinite(structure.copula_freedom):
+        raise NotApplicableError("for pairs it needs a Gaussian copula")
     if {type(f) for f in families} not in ({Normal}, {LogNormal}) or structure.shared:
         raise NotApplicableError("for pairs it needs two normals or two lognormals")
     for family, one in zip(families, (stress, strength), strict=True):

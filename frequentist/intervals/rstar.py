@@ -76,10 +76,10 @@ def _q(fit: Fit, points: Array, root: Array) -> Array:
 
     def canonical(at: Array) -> Array:
         laws = fit.structure.laws(data_sets.free(at))
-        heights = np.array(
+        log_likelihoods = np.array(
             [sum(d.log_likelihood(laws[s]) for s, d in data.items()) for data in moved]
         )
-        return (heights[::2] - heights[1::2]) / peak.step
+        return (log_likelihoods[::2] - log_likelihoods[1::2]) / peak.step
 
     def jacobian(at: Array) -> Array:
         return np.swapaxes(gradient(canonical, at, peak.basis, peak.step), 0, 1)

@@ -83,3 +83,8 @@ def with_limiting_case(
     own = np.log(case.mass)[None]
     there = weighted_odds(structure, {name: x[None] for name, x in point.items()}, own, 1e-9)
     return np.vstack([odds, there]), np.vstack([weights + np.log1p(-case.mass), own])
+
+
+def unseen_sides(data_sets: DataSets) -> list[str]:
+    """For one data set: the sides whose limiting case a two-sided 95% test does not rule out."""
+    return [case.side for case in limiting_cases(data_sets) if case.mass[0] > 0.025]

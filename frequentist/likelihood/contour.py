@@ -35,30 +35,32 @@ def extreme(fit: Fit, root: Array, near: Array = None) -> tuple[Array, Array]:
     part, signs, radii = fit.take(row), sign[row], np.abs(root[row])
     points = _outward(part, directions[start, row], radii)
     points[_pinned(part, signs)] = 0.0
-    heights = signs * part.data_sets.log_odds(points)
-    inner, inner_heights = _scan(part, points, signs)
+    signed_odds = signs * part.data_sets.log_odds(points)
+    inner, inner_odds = _scan(part, points, signs)
 
     best = np.full(size, -np.inf)
-    np.fmax.at(best, row, heights)
+    np.fmax.at(best, row, signed_odds)
     centre = signs * part.odds
-    hopeless = heights - centre < _PROMISING * (best[row] - centre)
+    hopeless = signed_odds - centre < _PROMISING * (best[row] - centre)
     regular = not any(
         len(fit.data_sets.columns(side)) > 1 for side, _ in fit.data_sets.edges.values()
     )
-    hopeless &= regular & ~_may_turn(part) & (heights < best[row])
-    heights[hopeless] = np.nan
-    kept = np.flatnonzero(np.isfinite(heights) & (centre < np.inf))
-    points[kept], heights[kept] = _ascend(part.take(kept), points[kept], signs[kept], radii[kept])
+    hopeless &= regular & ~_may_turn(part) & (signed_odds < best[row])
+    signed_odds[hopeless] = np.nan
+    kept = np.flatnonzero(np.isfinite(signed_odds) & (centre < np.inf))
+    points[kept], signed_odds[kept] = _ascend(part.take(kept), points[kept], signs[kept], radii[kept])
 
-    within = inner_heights > heights
-    points[within], heights[within] = inner[within], inner_heights[within]
+    within = inner_odds > signed_odds
+    points[within], signed_odds[within] = inner[within], inner_odds[within]
 
     # With no way to move, as from an edge outwards, the peak itself is the extreme.
     stuck = np.all(directions == 0, axis=(0, 2)) | (sign * fit.odds == np.inf) | (root == 0)
     best = np.where(stuck, sign * fit.odds, np.nan)
-    heights[heights < centre - 1e-6] = np.nan  # the peak lies inside the contour
-    np.fmax.at(best, row, heights)
-    result, winners = np.where(stuck[:, None], fit.point, np.nan), heights == best[row]
+    signed_odds[signed_odds < centre - 1e-6] = np.nan  # the peak lies inside the contour
+    # Beyond the fitted support, starts that all give R = 0 or 1 do not show that no point differs.
+    signed_odds[(signed_odds == -np.inf) & ~part.on_edge] = np.nan
+    np.fmax.at(best, row, signed_odds)
+    result, winners = np.where(stuck[:, None], fit.point, np.nan), signed_odds == best[row]
     result[row[winners]] = points[winners]
     return result, sign * best
 
@@ -72,21 +74,21 @@ def _may_turn(fit: Fit) -> Array:
 
 
 def _scan(fit: Fit, ends: Array, sign: Array) -> tuple[Array, Array]:
-    """For those rows, the best point between the peak and the contour, and its height."""
-    points, heights = ends.copy(), np.full(fit.size, -np.inf)
+    """For those rows, the best point between the peak and the contour, and its signed log-odds."""
+    points, signed_odds = ends.copy(), np.full(fit.size, -np.inf)
     if (rows := np.flatnonzero(_may_turn(fit))).size:
         line = np.linspace(fit.point[rows], ends[rows], 24, endpoint=False)
         found = np.fmax(sign[rows] * fit.data_sets.take(rows).log_odds(line), -np.inf)
         best = np.argmax(found, axis=0), np.arange(rows.size)
-        points[rows], heights[rows] = line[best], found[best]
-    return points, heights
+        points[rows], signed_odds[rows] = line[best], found[best]
+    return points, signed_odds
 
 
 def _directions(fit: Fit, sign: Array) -> Iterator[Array]:
     """R can have several local extremes, typically one for each side's tail growing heavier."""
     data_sets, slope, pinned = fit.data_sets, sign[:, None] * fit.slope, _pinned(fit, sign)
     if (rows := np.flatnonzero(pinned.any(axis=1))).size:
-        # Just inside that edge, where `fit.slope` was taken, R can lean quite another way.
+        # Just inside that edge, where `fit.slope` was taken, the gradient of R can point elsewhere.
         part = fit.take(rows)
         inside, basis = (
             np.where(pinned[rows], 0.0, part.inside),
@@ -97,6 +99,9 @@ def _directions(fit: Fit, sign: Array) -> Iterator[Array]:
         )
     slope = np.where(fit.edge_columns, np.maximum(slope, 0), slope)
     yield slope
+    if (beyond := np.isinf(fit.odds) & ~fit.on_edge).any():  # R has no slope to follow there
+        for furthest in np.moveaxis(fit.peak.basis, 1, 0):
+            yield from (way * beyond[:, None] * furthest for way in (1, -1))
     if (turning := _may_turn(fit)).any():
         for axis in np.eye(slope.shape[1]):
             yield turning[:, None] * ~pinned * axis
@@ -185,7 +190,7 @@ def curvature(fit: Fit, points: Array, sign: Array) -> tuple[Array, Array, Array
 
 def _ascend(fit: Fit, points: Array, sign: Array, radius: Array) -> tuple[Array, Array]:
     """Newton steps along the contour. Returns the points and sign times their log-odds."""
-    heights = sign * fit.data_sets.log_odds(points)
+    signed_odds = sign * fit.data_sets.log_odds(points)
     rows, pinned = np.arange(fit.size), _pinned(fit, sign)
     for iteration in range(_ITERATIONS):
         if not rows.size:
@@ -210,18 +215,18 @@ def _ascend(fit: Fit, points: Array, sign: Array, radius: Array) -> tuple[Array,
             trial = here[waiting] + along(trying.peak.basis, moves[waiting])
             trial = _retract(trying, trial, normal[waiting], steepness[waiting], radius[row])
             trial[pinned[row]] = 0.0
-            height = sign[row] * trying.data_sets.log_odds(trial)
-            better = height > heights[row]
-            points[row[better]], heights[row[better]] = trial[better], height[better]
+            trial_odds = sign[row] * trying.data_sets.log_odds(trial)
+            better = trial_odds > signed_odds[row]
+            points[row[better]], signed_odds[row[better]] = trial[better], trial_odds[better]
             waiting = waiting[~better]
             moves[waiting] /= 3
             waiting = waiting[length[waiting] > _SETTLED]
         stalled = np.isin(np.arange(rows.size), waiting)
         failed = np.isnan(length) | (stalled & (gain > 1e-3))
-        heights[rows[failed]] = np.nan
-        rows = rows[(length > _SETTLED) & ~stalled & ~failed & (heights[rows] < np.inf)]
-    heights[rows] = np.nan
-    return points, heights
+        signed_odds[rows[failed]] = np.nan
+        rows = rows[(length > _SETTLED) & ~stalled & ~failed & (signed_odds[rows] < np.inf)]
+    signed_odds[rows] = np.nan
+    return points, signed_odds
 
 
 def _retract(fit: Fit, points: Array, normal: Array, steepness: Array, radius: Array) -> Array:
