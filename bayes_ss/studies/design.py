@@ -15,6 +15,7 @@ from frequentist.checks.cautions import doubt_settings
 from frequentist.data.sample import Sample
 from frequentist.design import offering_no_family, with_checks
 from frequentist.design.search import Bound, largest_load, least_factor, under_a_load
+from frequentist.distributions.expression import Arithmetic, Expression, parts_of
 from frequentist.errors import InputError
 from frequentist.model.problem import Model, Problem
 from frequentist.results import DesignValue
@@ -22,7 +23,7 @@ from frequentist.results import DesignValue
 
 @np.errstate(all="ignore")
 def allowable(
-    strength: Sample | Posterior,
+    strength: Sample | Expression | Posterior,
     reliability: float = 0.90,
     level: float = 0.95,
     prior: Any = "jeffreys",
@@ -49,6 +50,11 @@ def allowable(
     if isinstance(strength, Posterior):
         if not isinstance(strength.problem, Problem):
             raise InputError("An allowable load is for one component, not a system.")
+        loads = set(map(id, parts_of(strength.problem.stress)))
+        if isinstance(strength.problem.stress, Arithmetic) and any(
+            id(part) in loads for part in parts_of(strength.problem.strength)
+        ):
+            raise InputError("Part of this strength is in the stress too. Give it alone.")
         problem, posterior = under_a_load(strength.problem.strength), strength
     else:
         problem = under_a_load(strength)

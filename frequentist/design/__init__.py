@@ -26,11 +26,10 @@ from frequentist.design.search import (
     Bound,
     largest_load,
     least_factor,
-    loaded,
-    strengthened,
     under_a_load,
     with_structure,
 )
+from frequentist.distributions.expression import Expression
 from frequentist.errors import NotApplicableError, unknown_name
 from frequentist.intervals import NAMES, distinct, fit_for, limits, remarks
 from frequentist.intervals.auto import method_checks
@@ -53,17 +52,17 @@ class _Sought:
     search: Callable[[Any, Bound, float, Bound], float]
 
 
-_LOAD = _Sought(lambda m: m, lambda m, load: loaded(m._structure, load), largest_load)
+_LOAD = _Sought(lambda m: m, lambda m, load: m._structure.loaded(load), largest_load)
 _FACTOR = _Sought(
-    lambda m: with_structure(m, strengthened(structure_of(m), 1.0)),
-    lambda m, factor: strengthened(m._structure, factor),
+    lambda m: with_structure(m, structure_of(m).strengthened(1.0)),
+    lambda m, factor: m._structure.strengthened(factor),
     lambda m, *arguments: least_factor(m._structure, *arguments),
 )
 
 
 @np.errstate(all="ignore")
 def allowable(
-    strength: Sample,
+    strength: Sample | Expression,
     reliability: float = 0.90,
     level: float = 0.95,
     method: str = "auto",
@@ -73,7 +72,7 @@ def allowable(
     """The largest fixed load at which the lower confidence bound on R is still `reliability`.
 
     Args:
-        strength: Any kind of sample, with what is in service.
+        strength: Any kind of sample, with what is in service; or an expression of samples.
         reliability: At level 0.95, 0.90 gives the B-basis of CMH-17, and 0.99 its A-basis.
         level: The confidence level.
         method: A method of `interval`, or one of that handbook's: "anova" for batches;
@@ -99,6 +98,8 @@ def allowable(
         found = _searched(problem, _LOAD, reliability, level, method, rng)
         return with_checks(found, offering_no_family(checks, strength, reliability, level))
     try:
+        if not isinstance(strength, Sample):
+            raise NotApplicableError("it needs one sample, and not an expression")
         if method == "hanson-koopmans" and has_enough_for_ranks(strength, reliability, level):
             method = "nonparametric"
         value, note = _HANDBOOK[method](strength, reliability, level)
@@ -108,7 +109,9 @@ def allowable(
     found = DesignValue(
         value=value, method=method, reliability=reliability, level=level, notes=notes
     )
-    return with_checks(found, (c for c in checks if method == "anova" or c.name not in _OF_THE_FAMILY))
+    return with_checks(
+        found, (c for c in checks if method == "anova" or c.name not in _OF_THE_FAMILY)
+    )
 
 
 @np.errstate(all="ignore")
@@ -154,11 +157,11 @@ def with_checks(found: DesignValue, checks: Iterable[Check]) -> DesignValue:
 
 
 def offering_no_family(
-    checks: Iterable[Check], strength: Sample, reliability: float, level: float
+    checks: Iterable[Check], strength: Sample | Expression, reliability: float, level: float
 ) -> Iterator[Check]:
     """The checks. If the family's failed, it names the limit that needs none, where that works."""
     for check in checks:
-        if check.name == "family" and check.failed:
+        if check.name == "family" and check.failed and isinstance(strength, Sample):
             with suppress(NotApplicableError):
                 if not has_enough_for_ranks(strength, reliability, level):
                     by_hanson_koopmans(strength, reliability, level)
@@ -187,7 +190,7 @@ def _searched(
                         notes=tuple(remarks(bound.fit, bound.used)),
                         families=one.families,
                     )
-                checks += method_checks(bound.model, bound.fit, bound.used, z)
+                checks += method_checks(bound.model, bound.fit, bound.used, z, bound.used == method)
     chosen = (decided(problem, worst.families), *announcements(problem)) if worst.families else ()
     return replace(worst, notes=(*chosen, *worst.notes), checks=tuple(checks))
 

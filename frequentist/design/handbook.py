@@ -35,6 +35,8 @@ def _for_one_unit(sample: Sample, reliability: float) -> float:
 def by_anova(sample: Sample, reliability: float, level: float) -> tuple[float, str]:
     """Vangel's (1992) limit for a one-way random-effects model."""
     observations, family = observations_of(sample), sample.family
+    if sample.mode is not None:
+        raise NotApplicableError("the sample has several failure modes")
     if observations.batch is None:
         raise NotApplicableError("it needs batches")
     if family.statistic is not NormalMoments or family.known:
@@ -114,8 +116,8 @@ def by_hanson_koopmans(sample: Sample, reliability: float, level: float) -> tupl
     if not 0 < first < last:
         raise NotApplicableError(f"it needs the {j} lowest values above 0, and not all equal")
     note = (
-        f"it is x({j}) (x(1) / x({j}))^{z:.4f}, where x(j) is value j from the bottom. That assumes "
-        "no family, but only that the lower tail is no heavier than a Weibull's."
+        f"it is x({j}) (x(1) / x({j}))^{z:.4f}, where x(j) is value j from the bottom. That "
+        "assumes no family, but only that the lower tail is no heavier than a Weibull's."
     )
     return float(last * (first / last) ** z) * factor_of(sample._steps), note
 
@@ -138,6 +140,8 @@ def hanson_koopmans_factor(n: int, reliability: float, level: float) -> tuple[in
         return np.log1p(-level) - np.log((beyond[rows] * missed) @ weights)
 
     z = np.exp(find_root(excess, np.zeros(len(j))))
-    first, other = (ndtri((rank - 0.5) / n) for rank in (1, j))  # their means, as cmstatr has them
+    first, other = (  # the means of those order statistics of a standard normal
+        ndtri(betaincinv(rank, n - rank + 1, (1 + nodes) / 2)) @ weights / 2 for rank in (1, ranks)
+    )
     best = np.nanargmin(np.abs(z * first + (1 - z) * other - ndtri(failure)))
     return int(j[best]), float(z[best])

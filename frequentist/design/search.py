@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from copy import copy
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,9 +9,9 @@ import numpy as np
 from scipy.special import logit
 
 from frequentist.data.sample import Sample
-from frequentist.distributions.families.base import InService
+from frequentist.distributions.expression import Expression, parts_of
 from frequentist.distributions.families.foreign import known_family
-from frequentist.distributions.service import Step, factor_of
+from frequentist.distributions.service import factor_of
 from frequentist.errors import InputError, NotApplicableError
 from frequentist.model.problem import Model, Problem
 from frequentist.model.structure import Structure
@@ -24,35 +23,39 @@ type Bound = Callable[[Structure], float]
 
 _FARTHEST = 300.0
 _MOST_STEPS = 40
+_OPERATORS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "**": np.power}
 
 
 def under_a_load(strength: Any) -> Problem:
     """The strength against a stand-in for the load that is sought."""
-    if not isinstance(strength, Sample):
+    if not any(isinstance(part, Sample) for part in parts_of(strength)):
         raise InputError(
             f"allowable takes the strength as a Sample, not a {type(strength).__name__}. For a "
             "known family, use its ppf(1 - reliability)."
         )
-    strength._check("strength")
-    return Problem(float(np.median(strength.values)) * factor_of(strength._steps), strength)
+    if isinstance(strength, Sample):
+        strength._check("strength")
+    return Problem(float(np.nan_to_num(_typical(strength)[0])), strength)
 
 
-def loaded(structure: Structure, load: float) -> Structure:
-    fixed = known_family("stress", load)
-    return replace(structure, families=structure.families | {"stress": fixed})
+@np.errstate(all="ignore")
+def _typical(side: Any) -> Array:
+    """Roughly the middle, the least and the greatest value of a side. They only start a search."""
+    if isinstance(side, Expression):
+        return _OPERATORS[side.operator](_typical(side.left), _typical(side.right))
+    if isinstance(side, Sample):
+        return np.quantile(side.values, [0.5, 0, 1]) * factor_of(side._steps)
+    return np.full(3, known_family("strength", side).law().centre())
 
 
 def largest_load(
     problem: Problem, bound: Bound, reliability: float, estimate: Bound | None = None
 ) -> float:
     """The fixed load at which the bound is `reliability`. For `estimate`, see `_crossing`."""
-    structure, sample = problem._structure, problem.strength
-    factor = factor_of(sample._steps)
-    middle, spread = (
-        problem.stress,
-        factor * float(np.ptp(sample.values) or abs(sample.values[0]) or 1),
-    )
-    positive = sample.family.lowest == 0 and not sample.family.discrete
+    structure, strength, middle = problem._structure, problem.strength, problem.stress
+    spread = float(np.nan_to_num(np.ptp(_typical(strength))) or abs(middle) or 1)
+    counts = isinstance(strength, Sample) and strength.family.discrete
+    positive = isinstance(strength, Sample) and strength.family.lowest == 0 and not counts
     middle = middle if middle > 0 or not positive else spread
 
     def load(t: float) -> float:
@@ -61,32 +64,11 @@ def largest_load(
         return float(middle - spread * np.sinh(t))
 
     def at(t: float) -> Structure:
-        return loaded(structure, load(t))
+        return structure.loaded(load(t))
 
     reach = _FARTHEST / max(np.log1p(spread / middle), 1e-300) if positive else _FARTHEST
     found = load(_crossing(at, bound, estimate, reliability, 1.0, reach, "load"))
-    return float(np.ceil(found - 1e-6) - 1) if sample.family.discrete else found
-
-
-def strengthened(structure: Structure, factor: float) -> Structure:
-    """With every strength multiplied, as the last step into service."""
-    families, designs, step = (
-        dict(structure.families),
-        dict(structure.designs),
-        Step("times", (factor,)),
-    )
-    for side in {strength for _, strength in structure.rule.pairs}:
-        family, design = families[side], structure.design(side)
-        law = None if family.unknown else family.law()
-        if law and len(law.atoms) == 1:
-            families[side] = known_family(side, float(law.atoms[0][0] * factor))
-        elif (law or family).discrete:
-            raise NotApplicableError("No design factor: counts cannot be multiplied by a factor.")
-        elif law:
-            families[side] = InService(family, (*designs.pop(side, design).steps, step))
-        else:
-            designs[side] = replace(design, steps=(*design.steps, step))
-    return replace(structure, families=families, designs=designs)
+    return float(np.ceil(found - 1e-6) - 1) if counts else found
 
 
 def with_structure[Kind: Model](model: Kind, structure: Structure) -> Kind:
@@ -101,7 +83,7 @@ def least_factor(
     """The factor on the strengths at which the bound is `reliability`."""
 
     def at(t: float) -> Structure:
-        return strengthened(structure, float(np.exp(t / 4)))
+        return structure.strengthened(float(np.exp(t / 4)))
 
     return float(np.exp(_crossing(at, bound, estimate, reliability, 0.0, 4 * 50.0, "factor") / 4))
 

@@ -120,7 +120,7 @@ def _interval(model: Model, method: str, level: float, side: str, options: Optio
     except NotApplicableError as error:
         remedy = "" if method == "auto" else ' Use "auto".'
         raise NotApplicableError(f"No {method} interval: {error}.{remedy}") from None
-    checks = tuple(method_checks(model, fit, used, z))
+    checks = tuple(method_checks(model, fit, used, z, chosen=used == method))
     return Interval(
         **ends(*odds[:, 0]),
         method=used,
@@ -200,7 +200,9 @@ def remarks(fit: Fit, method: str) -> list[str]:
     for name in fit.data_sets.ceilings:
         notes.append(f"The answer rests on {name}, below which the family allows no value at all.")
     if method == "fiducial" and backups(fit.structure) and can_be_coupled(fit.structure):
-        notes.append("The lower limit has all the redundant components at their own limits at once.")
+        notes.append(
+            "The lower limit has all the redundant components at their own limits at once."
+        )
     for side in unseen_sides(fit.data_sets) if method == "fiducial" else ():
         notes.append(
             f"The {side} values could be the far tail of a population that was nearly all screened "

@@ -1,6 +1,7 @@
 """Which method "auto" takes, and when even that may be optimistic."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -27,7 +28,7 @@ _ROUGH = (
 _REDUNDANT = (
     "components that back each other up were estimated from separate samples, and the best of "
     "several estimates is too good, so the lower limit may be optimistic. The default method "
-    "allows for that where the samples share no parameter and there is no field record."
+    "allows for that where the samples share no parameter."
 )
 
 
@@ -51,9 +52,12 @@ def candidates(fit: Fit) -> list[tuple[str, Array]]:
     ]
 
 
-def method_checks(model: Model, fit: Fit, method: str, z: Array) -> Iterator[Check]:
+def method_checks(
+    model: Model, fit: Fit, method: str, z: Array, chosen: bool = False
+) -> Iterator[Check]:
     """A failed check for each reason why the method may not hold its level for these data.
 
+    A method that the user has `chosen` gets only a note for being uncorrected in a small sample.
     The thresholds decide only whether a result warns. None of them moves a limit.
     """
     structure, samples = structure_of(model), samples_of(model)
@@ -65,14 +69,20 @@ def method_checks(model: Model, fit: Fit, method: str, z: Array) -> Iterator[Che
         reasons.append((None, _REDUNDANT))
     for side in structure.sampled:
         reasons += ((side, reason) for reason in _doubts_of_side(side, samples[side], fit, method))
-    for side, reason in reasons:
-        yield Check(
-            name="method",
-            side=side,
-            status="failed",
-            message=f"Caution: {reason}",
-            premise="the confidence bound holds its level for such data",
-        )
+    check = partial(Check, name="method", premise="the confidence bound holds its level")
+    for concerned, reason in reasons:
+        yield check(side=concerned, status="failed", message=f"Caution: {reason}")
+    for side in structure.sampled if method.startswith("profile") else ():
+        measured = evidence(samples[side]).measured
+        if measured < _FEW_FOR_PROFILE and len(structure.families[side].unknown) > 1:
+            yield check(
+                side=side,
+                status="not tested" if chosen else "failed",
+                message=f"{'This' if chosen else 'Caution: this'} method has no correction for a "
+                f"small sample, and the {side} has {measured:.0f} measured values. Its limits may "
+                "be optimistic.",
+                noted=True,
+            )
 
 
 def _doubts_of_side(side: str, sample: Sample, fit: Fit, method: str) -> Iterator[str]:
@@ -107,11 +117,6 @@ def _doubts_of_side(side: str, sample: Sample, fit: Fit, method: str) -> Iterato
         yield (
             f"with batches or covariates, the {side}'s limits may be optimistic if its shape is "
             "above about 3. Compare those of a two-parameter Weibull."
-        )
-    if method.startswith("profile") and measured < _FEW_FOR_PROFILE and len(family.unknown) > 1:
-        yield (
-            f"this method has no correction for a small sample, and the {side} has "
-            f"{measured:.0f} measured values. Its limits may be optimistic."
         )
 
 

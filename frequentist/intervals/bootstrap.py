@@ -13,7 +13,7 @@ from scipy.special import ndtr
 from frequentist.distributions.summaries.continuous import NormalMoments, RateTotal
 from frequentist.distributions.summaries.counts import NegativeBinomialTotal, PoissonTotal
 from frequentist.errors import NotApplicableError
-from frequentist.intervals.options import Options
+from frequentist.intervals.options import Options, require_plain_data
 from frequentist.likelihood.data_sets import DataSets
 from frequentist.likelihood.fit import Fit
 from frequentist.numerics.arrays import Array
@@ -62,8 +62,7 @@ def _t(resamples: Fit, truth: float) -> Array:
 
 def _quantiles(fit: Fit, z: Array, options: Options, statistic: Statistic) -> Array:
     """For each score and row, the statistic's order statistic at Φ(z)."""
-    if fit.structure.paired or not all(data.plain for data in fit.data_sets.summaries.values()):
-        fit.data_sets.require_plain()
+    require_plain_data(fit)
     if any(data.censoring for data in fit.data_sets.summaries.values()):
         raise NotApplicableError(
             "it needs complete samples, as the data do not say how a resample would be censored"

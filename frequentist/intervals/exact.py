@@ -37,7 +37,7 @@ def exact(fit: Fit, z: Array, options: Options) -> Array:
     structure, summaries = fit.structure, fit.data_sets.summaries
     if any(data.censoring == "other" for data in summaries.values()):
         raise NotApplicableError("it needs complete or failure-censored (Type II) samples")
-    if not isinstance(structure.rule, OneComponent):
+    if not isinstance(structure.rule, OneComponent) or structure.field:
         raise NotApplicableError(_NO_PIVOT)
     if structure.paired:
         return against_fixed(*paired_differences(fit.data_sets), z[:, None])

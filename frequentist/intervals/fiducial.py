@@ -13,6 +13,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from frequentist.errors import NotApplicableError
+from frequentist.intervals.field import log_field_weights
 from frequentist.intervals.options import POINTS_FOR_ONE, Options, outer
 from frequentist.intervals.profile import profile
 from frequentist.intervals.redundancy import backups, can_be_coupled, coupled
@@ -87,7 +88,9 @@ def _over_families(fit: Fit, z: Array, points: int) -> tuple[Array, Array]:
     }
     if not wider:
         return found, sizes
-    widened = replace(structure, families=structure.families | wider)
+    built = structure.as_built
+    built = built and replace(built, families=built.families | wider)
+    widened = replace(structure, families=structure.families | wider, as_built=built)
     other, more = _limits(fit, replace(fit.data_sets, structure=widened), ("wider", points), z)
     further = outer(z, found, other)
     decides = np.any(further != found, axis=0) | (sizes < _LEAST)
@@ -99,7 +102,8 @@ def _limits(fit: Fit, data_sets: DataSets, key: tuple[str, int], z: Array) -> tu
     if key not in fit.weighted_points:
         density = Fiducial(structure, data_sets.summaries, data_sets.origin)
         free, weights = importance_sample(density, key[1])
-        directed = {low: _corrected(data_sets, free, weights, low) for low in (True, False)}
+        field = log_field_weights(data_sets, free, weights)
+        directed = {low: _corrected(data_sets, free, weights + field[low], low) for low in field}
         fit.weighted_points[key] = [free, directed, list(limiting_cases(data_sets))]
     free, directed, cases = fit.weighted_points[key]
     tail = min(float(ndtr(-np.abs(z)).min()), _USUAL_TAIL)
@@ -114,7 +118,9 @@ def _limits(fit: Fit, data_sets: DataSets, key: tuple[str, int], z: Array) -> tu
             others = [with_limiting_case(structure, free, odds, weights, one) for one in cases]
             others += _moved(data_sets, free, weights, score, tail)
             fit.weighted_odds[key, "limit", score] = (
-                (np.fmin if score < 0 else np.fmax).reduce([limit, *(quantile(*one, score) for one in others)]),
+                (np.fmin if score < 0 else np.fmax).reduce(
+                    [limit, *(quantile(*one, score) for one in others)]
+                ),
                 tail_size(odds, weights, score, limit),
             )
         limit, size = fit.weighted_odds[key, "limit", score]
@@ -130,13 +136,9 @@ def _corrected(data_sets: DataSets, free: Mapping[str, Array], weights: Array, l
     """The log weights with the continuity correction for a lower limit on R, or an upper one."""
     for side, data in data_sets.summaries.items():
         smaller, larger = log_continuity(data_sets.structure, side, data, free)
-        weights = weights + (larger if low == _is_load(data_sets, side) else smaller)
+        weights = weights + (larger if low == (side in data_sets.structure.loads) else smaller)
     weights = np.fmax(weights, -np.inf)
     return weights - log_sum(weights, 0)
-
-
-def _is_load(data_sets: DataSets, side: str) -> bool:
-    return any(side == stress for stress, _ in data_sets.structure.rule.pairs)
 
 
 def _moved(
@@ -146,7 +148,7 @@ def _moved(
     structure, at_zero = data_sets.structure, {}
     for side, data in data_sets.summaries.items():
         family = structure.families[side]
-        if (score < 0) != _is_load(data_sets, side) and np.any(none := has_no_count(family, data)):
+        if (score < 0) != (side in structure.loads) and np.any(none := has_no_count(family, data)):
             name = structure.name(side, family.location)
             at_zero[name] = np.where(none, -family.location_sign * np.inf, free[name])
     if at_zero:

@@ -29,3 +29,10 @@ type Method = Callable[[Fit, Array, Options], Array]
 def outer(z: Array, first: Array, second: Array) -> Array:
     """Of two methods' limits, the one further out; or the only one."""
     return np.where(z[:, None] < 0, np.fmin(first, second), np.fmax(first, second))
+
+
+def require_plain_data(fit: Fit) -> None:
+    """For a method that moves or redraws independent values. R may be any function of the laws."""
+    joined = fit.structure.paired or fit.structure.field or fit.structure.modes
+    if joined or not all(data.plain for data in fit.data_sets.summaries.values()):
+        fit.data_sets.require_plain()

@@ -23,7 +23,7 @@ def corrected_profile(fit: Fit, z: Array, options: Options) -> Array:
     """With each total of counts moved by one half, in the direction that widens the interval."""
     if not (totals := _totals(fit)):
         raise NotApplicableError("it needs a complete sample of counts with one unknown")
-    stresses, limits = {stress for stress, _ in fit.structure.rule.pairs}, []
+    stresses, limits = fit.structure.loads, []
     for score in z:
         moved = dict(fit.data_sets.summaries)
         for side, data in totals.items():

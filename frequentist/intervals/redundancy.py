@@ -16,6 +16,7 @@ from frequentist.engine import log_odds
 from frequentist.engine.accuracy import roughly
 from frequentist.intervals.weighted import medians
 from frequentist.likelihood.importance import uniform_net
+from frequentist.model.rules import WeakestMode
 from frequentist.model.structure import Structure
 from frequentist.model.systems import OutOfRule, StandbyRule
 from frequentist.numerics.arrays import Array
@@ -23,16 +24,18 @@ from frequentist.numerics.arrays import Array
 
 def backups(structure: Structure) -> list[str]:
     """The sampled sides that back each other up: two or more strengths, or two or more loads."""
-    rule = structure.rule
-    if isinstance(rule, StandbyRule) or (
+    rule = structure.rule.rule if isinstance(structure.rule, WeakestMode) else structure.rule
+    if not isinstance(rule, StandbyRule) and not (
         isinstance(rule, OutOfRule) and rule.s < len(rule.strengths)
     ):
-        return [side for sides in _by_role(structure) if len(sides) > 1 for side in sides]
-    return []
+        return []
+    sample = {side: structure.modes.get(side, [side])[0] for side in structure.sampled}
+    several = (sides for sides in _by_role(structure) if len({sample[s] for s in sides}) > 1)
+    return [side for sides in several for side in sides]
 
 
 def can_be_coupled(structure: Structure) -> bool:
-    """Whether each side has a distribution of its own, with no unknown or record in common."""
+    """Whether each side has a distribution of its own, with no unknown in common."""
     return all(len(sides) == 1 for sides in structure.groups)
 
 
@@ -60,7 +63,7 @@ def coupled(
 
 def _by_role(structure: Structure) -> list[list[str]]:
     """The sampled loads, and the sampled strengths."""
-    loads = {stress for stress, _ in structure.rule.pairs}
+    loads = structure.loads
     return [[s for s in structure.sampled if (s in loads) == load] for load in (True, False)]
 
 

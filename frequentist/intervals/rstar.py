@@ -9,7 +9,7 @@ import numpy as np
 
 from frequentist.errors import NotApplicableError
 from frequentist.intervals.fiducial import fiducial
-from frequentist.intervals.options import Options, outer
+from frequentist.intervals.options import Options, outer, require_plain_data
 from frequentist.intervals.profile import per_score
 from frequentist.likelihood.contour import curvature, extreme
 from frequentist.likelihood.fit import Fit
@@ -25,8 +25,7 @@ def rstar(fit: Fit, z: Array, options: Options) -> Array:
         raise NotApplicableError("it needs complete or failure-censored (Type II) samples")
     if any(fit.structure.families[side].discrete for side in fit.data_sets.summaries):
         raise NotApplicableError("it needs continuous data")
-    if fit.structure.paired or not all(data.plain for data in fit.data_sets.summaries.values()):
-        fit.data_sets.require_plain()
+    require_plain_data(fit)
     found = _uncapped(fit, z)
     if not spreads_compete(fit, z):
         return found

@@ -48,7 +48,9 @@ def extreme(fit: Fit, root: Array, near: Array = None) -> tuple[Array, Array]:
     hopeless &= regular & ~_may_turn(part) & (signed_odds < best[row])
     signed_odds[hopeless] = np.nan
     kept = np.flatnonzero(np.isfinite(signed_odds) & (centre < np.inf))
-    points[kept], signed_odds[kept] = _ascend(part.take(kept), points[kept], signs[kept], radii[kept])
+    points[kept], signed_odds[kept] = _ascend(
+        part.take(kept), points[kept], signs[kept], radii[kept]
+    )
 
     within = inner_odds > signed_odds
     points[within], signed_odds[within] = inner[within], inner_odds[within]
