@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from bayes_ss.atomic import check_writable
+from bayes_ss.cli.evidence import prior_of
 from bayes_ss.cli.origins import Origins, by_unit
 from bayes_ss.cli.overlooked import unused_columns, unused_pairing
 from bayes_ss.cli.reading_options import SIDES, for_one_side, read_files
@@ -16,7 +15,6 @@ from bayes_ss.cli.sides import Side, written_side
 from bayes_ss.io.examples import EXAMPLES, example_file
 from bayes_ss.io.reading import Column, Reading
 from bayes_ss.io.reading.names import key as name_key
-from bayes_ss.priors.foreign import parse_priors
 from frequentist.assumptions import Check
 from frequentist.choice import usual
 from frequentist.data.sample import Sample, following
@@ -29,12 +27,12 @@ from frequentist.errors import InputError
 class Inputs:
     """`notes` say what was read and assumed. `warnings` and `checks` cast doubt on any answer.
 
-    `columns` has the name of each sample's column, and `earlier` the priors from earlier tests.
+    `columns` has the name of each sample's column.
     """
 
     sides: dict[str, Any]
     columns: dict[Sample, str]
-    earlier: dict[str, Any]
+    prior: dict[str, Any]
     notes: list[str]
     warnings: list[str]
     checks: list[Check]
@@ -80,7 +78,9 @@ def read_inputs(options: Namespace, names: tuple[str, ...]) -> Inputs:
             key: part.in_service(_sample(part, columns[key], arguments[key], origins, notes))
             for key, part in parts.items()
         }
-        earlier = _earlier(origins, {} if formula else samples, as_read, notes)
+        families = {} if formula else {side: sample.family for side, sample in samples.items()}
+        units = {key: column._unit for key, column in as_read.items()}
+        prior = prior_of(options, families, units, notes)
     checks: list[Check] = []
     for key, column in as_read.items():
         if not origins.block(parts[key].name):
@@ -95,7 +95,7 @@ def read_inputs(options: Namespace, names: tuple[str, ...]) -> Inputs:
         for c in checks
     ]
     labels = {samples[key]: columns[key].name for key in parts}
-    return Inputs(sides, labels, earlier, notes, warnings, checks)
+    return Inputs(sides, labels, prior, notes, warnings, checks)
 
 
 def _key(part: Side, options: Namespace) -> str:
@@ -141,21 +141,8 @@ def _read_parts(options: Namespace, parts: dict[str, Side]) -> dict[str, Reading
 def _sample(
     side: Side, column: Column, arguments: dict[str, Any], origins: Origins, notes: list[str]
 ) -> Sample:
-    if column.summary and arguments:
-        raise InputError(
-            f"The {side.name} is known only by its mean and sd. Batches, conditions and screening "
-            "need the single values."
-        )
+    sample = origins.sample(side.name, column, side.family or Normal(), arguments)
     paired = getattr(origins.options, "paired", False)
-    sample = column.sample(side.family or Normal(), **arguments)
-    if (block := origins.block(side.name)) is not None:
-        extras = column.right_censored, column.left_censored, column.interval_upper, column.counts
-        if arguments or paired or column.summary or any(one is not None for one in extras):
-            raise InputError("--block needs a plain series: no flags, counts, pairs or conditions.")
-        gaps = [at for at in column._gaps if 0 < at < len(column.values)]
-        sample = Sample.from_series(
-            np.insert(column.values, gaps, np.nan), sample.family, block=block
-        )
     sample._check(side.column or side.name, paired)
     if side.family is None:
         *others, last = (choice := usual(side.name, sample)).families
@@ -167,45 +154,6 @@ def _sample(
     if sample.family.discrete and any(one is not None and one.any() for one in flags):
         notes.append(f"A censored {side.name} count x means above x (right), or at most x (left).")
     return sample
-
-
-def _earlier(
-    origins: Origins, samples: dict[str, Sample], columns: dict[str, Column], notes: list[str]
-) -> dict[str, Any]:
-    """The prior from each side's earlier tests, which are read as its own file was."""
-    options, priors = origins.options, dict[str, Any]()
-    files = {side: file for side in SIDES if (file := getattr(options, f"{side}_earlier", None))}
-    if bool(files) != (options.earlier_weight is not None):
-        raise InputError("Give --earlier FILE together with --earlier-weight W, from 0 to 1.")
-    for side, file in files.items():
-        from bayes_ss.priors import from_data
-
-        if side not in samples:
-            raise InputError(f"Earlier tests of the {side} need new ones too, and no formula.")
-        if Path(file).suffix.lower() == ".nc":
-            from bayes_ss.io.storage import load
-
-            priors[side] = from_data(load(file), weight=options.earlier_weight)
-            continue
-        own = for_one_side(options, side)
-        own.file = file
-        for name in ("sheet", "header_line", "data_lines"):  # these are places in the new file
-            vars(own).update({name: None, f"{side}_{name}": None})
-        if not getattr(own, f"{side}_unit"):
-            own.unit = own.unit or columns[side]._unit
-        reading = read_files(own, (side,), keep=Origins(own, (side,)).columns())
-        notes += reading.notes
-        column, named = getattr(reading, side), Side(side, samples[side].family, ())
-        sample = _sample(named, column, origins.arguments(side, column), origins, notes)
-        priors[side] = from_data(sample, weight=options.earlier_weight)
-    return priors
-
-
-def priors_of(options: Namespace, inputs: Inputs) -> dict[str, Any]:
-    priors = parse_priors(options.prior)
-    if twice := priors.keys() & inputs.earlier.keys():
-        raise InputError(f"The {min(twice)} has both a --prior and earlier tests. Keep one.")
-    return priors | inputs.earlier
 
 
 def _take_example(options: Namespace) -> list[str]:

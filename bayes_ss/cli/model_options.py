@@ -81,8 +81,8 @@ def _step(name: str, argument: str) -> tuple[str, str]:
     return name, argument
 
 
-def add_posterior_options(parser: ArgumentParser, sides: tuple[str, ...]) -> None:
-    add = parser.add_argument_group("the posterior").add_argument
+def add_evidence_options(parser: ArgumentParser, sides: tuple[str, ...]) -> None:
+    add = parser.add_argument_group("what else is known").add_argument
     add(
         "--prior",
         action="extend",
@@ -97,6 +97,14 @@ def add_posterior_options(parser: ArgumentParser, sides: tuple[str, ...]) -> Non
         text = f"earlier tests of the {side}: a file laid out alike, or a saved fit"
         add(*flags, dest=f"{side}_earlier", metavar="FILE", help=text)
     add("--earlier-weight", type=float, metavar="W", help="from 0 (ignored) to 1 (pooled)")
+    if len(sides) > 1:
+        add("--field-units", type=int, metavar="N", help="how many such units have been in service")
+        add("--field-failures", type=int, metavar="K", help="and how many of them failed")
+
+
+def add_posterior_options(parser: ArgumentParser, sides: tuple[str, ...]) -> None:
+    add_evidence_options(parser, sides)
+    add = parser.add_argument_group("the posterior").add_argument
     add(
         "--sampler",
         default="nuts",

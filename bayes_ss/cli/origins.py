@@ -14,6 +14,8 @@ from bayes_ss.io.reading.names import key, words
 from bayes_ss.io.reading.options import whole
 from bayes_ss.io.reading.others import Others, label_key
 from frequentist.data.conditions import label
+from frequentist.data.sample import Sample
+from frequentist.distributions.families.base import Family
 from frequentist.errors import InputError
 from frequentist.numerics.arrays import Array
 
@@ -125,6 +127,23 @@ class Origins:
         if any(ends := self.screen(side)):
             found["truncated"] = tuple(end and _limit(side, column, end) for end in ends)
         return found
+
+    def sample(
+        self, side: str, column: Column, family: Family, arguments: dict[str, Any]
+    ) -> Sample:
+        if column.summary and arguments:
+            raise InputError(
+                f"The {side} is known only by its mean and sd. Batches, conditions and screening "
+                "need the single values."
+            )
+        sample = column.sample(family, **arguments)
+        if (block := self.block(side)) is None:
+            return sample
+        flagged = any(getattr(column, name) is not None for name in _BY_ROW[1:])
+        if arguments or flagged or column.summary or getattr(self.options, "paired", False):
+            raise InputError("--block needs a plain series: no flags, counts, pairs or conditions.")
+        gaps = [at for at in column._gaps if 0 < at < len(column.values)]
+        return Sample.from_series(np.insert(column.values, gaps, np.nan), family, block)
 
     def _at(self, side: str, covariates: dict[str, Array]) -> dict[str, Any]:
         at: dict[str, Any] = {}

@@ -41,8 +41,6 @@ def add_commands(commands: Any) -> None:
         help="a parameter common to both sides",
     )
     add("--ties", default="fail", help="when counts are equal: fail (default), survive or half")
-    add("--field-units", type=int, metavar="N", help="how many such units have been in service")
-    add("--field-failures", type=int, metavar="K", help="and how many of them failed")
     add_model_options(parser, SIDES)
 
     add = parser.add_argument_group("analysis").add_argument

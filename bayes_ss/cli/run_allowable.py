@@ -8,7 +8,7 @@ import numpy as np
 
 import frequentist as fq
 from bayes_ss import formatting
-from bayes_ss.cli.inputs import Inputs, priors_of, read_inputs
+from bayes_ss.cli.inputs import Inputs, read_inputs
 from bayes_ss.cli.table import Row, as_json, run_table, suffix, wants_table, write_text
 from bayes_ss.posterior.fitting import fit, seed_of
 from bayes_ss.posterior.result import Posterior
@@ -89,7 +89,7 @@ def _analysed(options: Namespace) -> tuple[_Found, Inputs, dict[str, Any]]:
     inputs = read_inputs(options, ("strength",))
     strength = inputs.sides["strength"]
     with collected() as doubts:
-        found = _allowables(strength, priors_of(options, inputs), options)
+        found = _allowables(strength, inputs.prior, options)
     warnings = [*inputs.warnings, *(check.message for check in inputs.checks), *doubts]
     warnings += [
         f"The strength in service is the strongest of {step.arguments[0]:,g}, which raises the "

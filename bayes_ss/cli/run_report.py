@@ -8,7 +8,8 @@ from dataclasses import replace
 from typing import Any
 
 from bayes_ss import formatting
-from bayes_ss.cli.inputs import Inputs, priors_of, read_inputs
+from bayes_ss.cli.evidence import field_of
+from bayes_ss.cli.inputs import Inputs, read_inputs
 from bayes_ss.cli.model_options import ORIGINS, flag
 from bayes_ss.cli.origins import Origins
 from bayes_ss.cli.reading_options import SIDES
@@ -24,7 +25,6 @@ from frequentist.data.sample import Sample
 from frequentist.doubts import collected
 from frequentist.engine import EVENTS
 from frequentist.errors import InputError
-from frequentist.model.field import FieldRecord
 from frequentist.model.probability import known_log_odds
 from frequentist.model.problem import Model, Problem
 from frequentist.results import point
@@ -42,8 +42,7 @@ def run(options: Namespace) -> int:
             return 0
     parse_priors(options.prior)
     accepted_names(_split(options.accept))
-    if (options.field_units is None) != (options.field_failures is None):
-        raise InputError("A field record needs both --field-units and --field-failures.")
+    field_of(options)
     if wants_table(options):
         if options.save or options.rank_families or options.verbose:
             raise InputError("--save, --rank-families and --verbose are for one cell. Use --where.")
@@ -59,19 +58,18 @@ def run(options: Namespace) -> int:
 
 def _compared(options: Namespace) -> tuple[Comparison, Inputs]:
     inputs = read_inputs(options, SIDES)
-    record = options.field_units, options.field_failures
     problem = Problem(
         **inputs.sides,
         ties=options.ties,
         shared=_split(options.shared),
         paired=options.paired,
-        field=None if None in record else FieldRecord(*record),
+        field=field_of(options),
     )
     settings = ("sampler", "draws", "chains", "level", "side", "target", "tune", "target_accept")
     with collected() as doubts:
         comparison = compare(
             problem,
-            priors_of(options, inputs),
+            inputs.prior,
             rng=options.seed,
             methods=options.methods and _split(options.methods),
             accept=_split(options.accept),

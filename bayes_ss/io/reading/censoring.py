@@ -91,9 +91,10 @@ def read_states(
         if text not in meaning:
             cause = f"holds {shown(cell)}, which does not" if text else "is empty, so it does not"
             marking = f"give {flag} {table.option(column, cell)} if it marks censoring, "
+            marking *= mark is None and len(found | {text}) == 2
             raise table.source.error(
                 f"{table.label(column)} {cause} say whether the value is censored. Correct it, "
-                f"{marking * (mark is None and len(found | {text}) == 2)}or give {flag} none.",
+                f"{marking}or give {flag} none.",
                 table.lines[rows[cells.index(cell)]],
             )
     states = {cell: meaning[text] for cell, text in codes.items()}

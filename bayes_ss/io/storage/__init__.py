@@ -15,11 +15,10 @@ from bayes_ss import __version__
 from bayes_ss.atomic import replacing
 from bayes_ss.io.storage.families import OwnFamilyError
 from bayes_ss.io.storage.models import Reader, Writer, refuse_unstored
+from bayes_ss.io.storage.priors import describe_prior, rebuild_prior
 from bayes_ss.posterior.averaged import Averaged
 from bayes_ss.posterior.diagnostics import Diagnostics
 from bayes_ss.posterior.result import Posterior
-from bayes_ss.priors.beliefs import MeanBelief, RangeBelief
-from bayes_ss.priors.foreign import KINDS
 from bayes_ss.priors.jeffreys import GammaShapeJeffreys, JointJeffreys
 from bayes_ss.priors.log_posterior import proper_log_posterior
 from frequentist import errors
@@ -35,8 +34,6 @@ _GROUP = "bayes_ss_samples"
 _SEAL = b"\nbayes-ss sha256 "
 _DAMAGED = "it is damaged, or was changed after it was saved, as its checksum does not hold"
 _GAMMA_KEY = "default_gamma_prior"
-# With AnyOf a belief stays as it was given, since each family makes its own prior of it.
-_PRIORS = KINDS | {kind.__name__: kind for kind in (MeanBelief, RangeBelief)}
 
 
 def save(posterior: Posterior, path: str | os.PathLike[str]) -> None:
@@ -44,7 +41,7 @@ def save(posterior: Posterior, path: str | os.PathLike[str]) -> None:
     writer = Writer()
     record = {
         "model": writer.model(posterior.problem),
-        "prior": {k: {"kind": type(p).__name__, **vars(p)} for k, p in posterior.prior.items()},
+        "prior": {key: describe_prior(one, writer.earlier) for key, one in posterior.prior.items()},
         _GAMMA_KEY: "independence",
         "sampler": posterior.sampler,
         "seed": posterior.seed,
@@ -132,7 +129,7 @@ def load(path: str | os.PathLike[str], families: Iterable[Any] = ()) -> Posterio
         reader = Reader(tree[_GROUP].to_dataset(), own)
         problem = reader.model(record["model"])
         tree["posterior"]["R_log_odds"], has_choice(problem) and tree["families"]
-        prior = {key: _PRIORS[p.pop("kind")](**p) for key, p in record["prior"].items()}
+        prior = {key: rebuild_prior(one, reader.earlier) for key, one in record["prior"].items()}
         earlier = [] if _GAMMA_KEY in record else _default_gamma_shapes(problem, prior)
         notes = [
             f'{name} was fitted under "joint-jeffreys", the default when this file was saved. Its '

@@ -122,6 +122,17 @@ def test_a_series_gives_its_block_maxima_and_its_gaps(read):
     assert "lacks 1 of its 18" in str(found.sides["stress"]._series)
 
 
+def test_earlier_tests_at_weight_1_are_pooled_in_the_new_unit(read):
+    write("new.csv", strength_kN=STRENGTHS[:6])
+    write("old.csv", strength_N=1000 * STRENGTHS[6:])
+    pooled = ss.bayes_estimate(ss.Problem(90, ss.Sample(STRENGTHS, "normal")))
+    ss.fit(ss.Problem(90, ss.Sample(STRENGTHS[6:], "normal")), sampler="exact").save("old.nc")
+    for file in ("old.csv", "old.nc"):
+        found = read("new.csv", "--stress", "90", *NORMAL, "--earlier", file, "--earlier-weight", 1)
+        joined = ss.bayes_estimate(ss.Problem(**found.sides), found.prior)
+        assert joined.failure_probability == pytest.approx(pooled.failure_probability, rel=1e-4)
+
+
 def test_a_field_record_reaches_the_estimate(run):
     field = ["--field-units", "300", "--field-failures", "2"]
     found = json.loads(run("report", "data.csv", "--stress", "88", *NORMAL, *field, "--json")[1])

@@ -82,6 +82,24 @@ def test_everything_comes_back(name, tmp_path):
     assert az.from_netcdf(tmp_path / "fit.nc").posterior["R"].mean() == pytest.approx(saved.mean)
 
 
+@pytest.mark.parametrize("name", ["normal", "trend and spread"])
+def test_priors_and_earlier_tests_come_back(name, tmp_path):
+    problem = PROBLEMS.get(name, ss.Problem(40, NORMALS[1]))
+    prior = {
+        "strength": ss.priors.from_data(
+            replace(problem.strength, values=np.add(STRENGTHS, 1)), 0.5
+        ),
+        "strength_cv": ss.priors.from_range(0.04, 0.2),
+        "strength_quantile(0.1)": stats.norm(45, 5),
+    }
+    saved = quick_fit(problem, prior)
+    saved.save(tmp_path / "fit.nc")
+    loaded = ss.load(tmp_path / "fit.nc")
+    assert (
+        quick_fit(loaded.problem, loaded.prior).idata["posterior"].equals(saved.idata["posterior"])
+    )
+
+
 def test_what_a_file_cannot_hold_is_refused(tmp_path):
     fit = quick_fit(PROBLEMS["known"])
     for problem, lost in (
