@@ -10,6 +10,7 @@ import numpy as np
 
 from bayes_ss.priors import proper
 from bayes_ss.priors.earlier import Earlier
+from bayes_ss.priors.invariant import Volume
 from bayes_ss.priors.pass_fail import PassFailTerm
 from bayes_ss.priors.quantities import Stated
 from bayes_ss.priors.term import Term
@@ -171,7 +172,7 @@ def proper_log_posterior(model: Model, prior: Any) -> LogPosterior:
 
 def _gaps(model: Model, log_posterior: LogPosterior) -> list[Gap]:
     """What neither the new tests nor the earlier ones, at their weight, determine."""
-    own = gaps(model, for_posterior=True)
+    own = _gaps_of(model, log_posterior)
     joined = {
         term.side: term.joined
         for term in log_posterior.terms
@@ -182,7 +183,23 @@ def _gaps(model: Model, log_posterior: LogPosterior) -> list[Gap]:
         return own
     pooled = copy(model)
     vars(pooled)["_samples"] = samples_of(model) | joined
-    return gaps(pooled, for_posterior=True)
+    return _gaps_of(pooled, log_posterior)
+
+
+def _gaps_of(model: Model, log_posterior: LogPosterior) -> list[Gap]:
+    """A user's family needs a measured value for each unknown under its improper default."""
+    found = gaps(model, for_posterior=True)
+    for side in log_posterior.summaries:
+        family, measured = (
+            samples_of(model)[side].family,
+            evidence(samples_of(model)[side]).measured,
+        )
+        names = [log_posterior.structure.name(side, name) for name in family.unknown]
+        loose = [name for name in names if isinstance(log_posterior.term(name), Volume)]
+        if len(loose) > max(measured, 1):
+            reason = f"has too few values: {measured:.0f} measured, for {len(loose)} unknowns"
+            found.append(Gap(tuple(loose), f"The {side} sample {reason}"))
+    return found
 
 
 def _mends(log_posterior: LogPosterior, gap: Gap, name: str) -> bool:

@@ -5,11 +5,12 @@ This one is proper: it measures length or area in the bounded space of the level
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 
+from bayes_ss.priors.invariant import Volume, volume_term
 from bayes_ss.priors.jeffreys import Jeffreys
 from bayes_ss.priors.term import Term
 from frequentist.data.raw import Raw
@@ -37,11 +38,14 @@ class PassFailTerm(Term):
 
     family: Family = field(kw_only=True)
     doubt: str = field(default="", kw_only=True)
+    general: Volume | None = field(default=None, kw_only=True)  # the rule for a user's family
 
     def take(self, rows: Array) -> Self:
         return self
 
     def logp(self, free: Mapping[str, Array]) -> Array:
+        if self.general:
+            return self.general.logp(free)
         family, design = self.family, vars(self.prior)
         own = {p: np.positive(free[n]) for p, n in zip(family.unknown, self.names, strict=True)}
         spread = own[str(family.spread)]
@@ -79,9 +83,11 @@ def pass_fail_term(data_sets: DataSets, side: str) -> PassFailTerm | None:
     """None unless the side has only passes and failures, at enough levels to show its spread."""
     structure, data = data_sets.structure, data_sets.summaries[side]
     family = structure.families[side]
-    if not data.plain or len(family.domains) > 2:
-        return None
-    if structure.shared or family.spread not in family.unknown or not isinstance(data, Raw):
+    if family.location:
+        suits = len(family.domains) == 2 and family.spread in family.unknown
+    else:
+        suits = len(family.unknown) > 1 and not (family.discrete or data_sets.ceilings)
+    if not (suits and data.plain and isinstance(data, Raw)) or structure.shared:
         return None
     observations, values = data.observations, data.values[0]
     if not (observations.left | observations.right).all() or np.any(data.values != values):
@@ -103,9 +109,15 @@ def pass_fail_term(data_sets: DataSets, side: str) -> PassFailTerm | None:
     )
     names = tuple(structure.name(side, name) for name in family.unknown)
     doubt = ""
-    if not family.known and values[passed].max() <= values[failed].min():
+    if len(names) > 1 and values[passed].max() <= values[failed].min():
         doubt = (
             f"No {side} unit failed at a level below one that another passed, so the data set no "
             "lower limit on the spread, and the prior decides it. Test at levels closer together."
         )
-    return PassFailTerm(side, names, design, chosen=False, family=family, doubt=doubt)
+    term = PassFailTerm(side, names, design, chosen=False, family=family, doubt=doubt)
+    if family.location:
+        return term
+    general, units = volume_term(data_sets, side, list(family.unknown)), vars(design)["units"]
+    return replace(
+        term, general=replace(general, at=levels[None] + data_sets.origin, weights=units)
+    )

@@ -5,6 +5,7 @@ import numpy as np
 from bayes_ss.priors import proper
 from bayes_ss.priors.defaults import Dependent
 from bayes_ss.priors.earlier import Earlier
+from bayes_ss.priors.invariant import HazardWeight, Volume
 from bayes_ss.priors.pass_fail import PassFailTerm
 from bayes_ss.priors.quantities import Stated
 from bayes_ss.priors.term import Term
@@ -53,7 +54,7 @@ def notes(terms: tuple[Term, ...]) -> list[str]:
                 f"The {term.key} has only passes and failures, so its prior is Jeffreys's for that "
                 "design: it depends on the levels tested."
             )
-        elif isinstance(term, Dependent):
+        elif isinstance(term, Dependent | Volume) or isinstance(term.prior, HazardWeight):
             found.append(f"The prior for {' and '.join(term.names)} is {term.prior!r}.")
         elif term.prior.proper:
             found.append(
