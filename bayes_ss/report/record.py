@@ -206,7 +206,7 @@ def _settings(found: Findings) -> Facts:
 
 
 def priors(model: Model, prior: Mapping[str, Any]) -> Facts:
-    for term in resolve(DataSets.of(model), prior):
+    for term in resolve(DataSets.of(model), prior, model):
         automatic = term.prior.proper and not term.chosen
         yield f"Prior for {term.key}", f"{term.prior!r}{', scaled to the data' * automatic}"
 

@@ -196,7 +196,7 @@ def _mle(model: Model, of_problem: Estimate | None, problem: Model) -> Estimate 
 def _chosen(problem: Model, prior: Any) -> dict[str, Any]:
     if choice.has_choice(problem):
         return checked_priors(problem, prior)
-    return as_given(resolve(DataSets.of(problem), prior))
+    return as_given(resolve(DataSets.of(problem), prior, problem))
 
 
 def _checks(found: Comparison, raised: Raised) -> list[Check]:
