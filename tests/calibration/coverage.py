@@ -11,6 +11,7 @@ from scipy.optimize import brentq
 from scipy.special import expit, logit
 
 import bayes_ss as ss
+import frequentist as fq
 from bayes_ss.studies.simulation import families
 from bayes_ss.studies.simulation.data import SimulatedData
 from bayes_ss.studies.simulation.methods import Choices, answer
@@ -101,7 +102,7 @@ def is_warned(problem, method):
             if method == "bayes":
                 checks = ss.fit(problem, sampler="importance", rng=0).checks
             else:
-                checks = ss.interval(problem, side="lower").checks
+                checks = fq.interval(problem, side="lower").checks
         except ss.InputError:
             return True
     return bool(messages) or any(check.failed or check.decides for check in checks)

@@ -88,7 +88,7 @@ def _interval(name: str, data: SimulatedData, choices: Choices, rng: np.random.G
 
 
 def _bayes(name: str, data: SimulatedData, choices: Choices, rng: np.random.Generator) -> Array:
-    posterior = LogPosterior.under(data.data_sets, choices.prior)
+    posterior = LogPosterior.under(data.data_sets, choices.prior, data.setting.template)
     try:
         free = independent_draws(posterior, rng, choices.draws)
     except NotApplicableError:

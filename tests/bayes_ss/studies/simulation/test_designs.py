@@ -12,6 +12,7 @@ import frequentist as fq
 from bayes_ss.priors.log_posterior import proper_log_posterior
 from bayes_ss.studies.simulation import plan, simulate
 from bayes_ss.studies.simulation.data import SimulatedData
+from bayes_ss.studies.simulation.interpolation import log_odds_at
 from bayes_ss.studies.simulation.methods import Choices, answer
 from bayes_ss.studies.simulation.study import grid_of
 from frequentist.intervals import Options, fit_for, limits
@@ -155,7 +156,9 @@ def test_more_batches_beat_more_specimens_where_batches_differ():
 
 
 def test_a_plan_counts_whole_batches():
-    found = plan(60, NORMAL, target=0.9, batch_size=4, batch_sd=5, replicates=100, rng=5)
+    found = plan(
+        60, NORMAL, target=0.9, batch_size=4, batch_sd=5, replicates=100, rng=5, family="true"
+    )
     assert found.m == 4 * found.batches["strength"]
     assert found.batches["strength"] > 2
     assert found.achieved >= 0.8
@@ -180,6 +183,23 @@ def test_new_families_against_a_load_in_service(family, theirs):
     assert study["R"] == pytest.approx(r)
     assert study["rmse"] < 4 * np.sqrt(r * (1 - r) / 40)
     assert "n" not in study.coords
+
+
+def test_interpolated_r_matches_the_integral_and_gives_way_where_it_cannot(monkeypatch):
+    class Waiting(fq.Family):
+        parameters = {"lam": "rate"}
+
+        def logsf(self, x):
+            return -self.lam * x
+
+    draws = np.random.default_rng(1).normal([[[1]], [[-1]]], 0.5, (2, 500, 4))
+    draws[0, 0, 0] = np.nan
+    both = fq.Problem(fq.Sample([1], Waiting()), fq.Sample([1], Waiting()))._structure
+    found = log_odds_at(both, {"stress_lam": draws[0], "strength_lam": draws[1]})
+    np.testing.assert_allclose(found, draws[0] - draws[1], atol=1e-4)
+    monkeypatch.setattr(type(both), "log_odds", lambda _, free: np.abs(free["strength_lam"] + 1))
+    cornered = log_odds_at(both, {"strength_lam": draws[1]})
+    np.testing.assert_array_equal(cornered, np.abs(draws[1] + 1))
 
 
 def test_families_made_at_run_time_reach_other_processes():

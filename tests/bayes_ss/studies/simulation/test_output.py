@@ -8,6 +8,7 @@ from dataclasses import asdict
 import matplotlib.pyplot as plt
 import pytest
 
+import bayes_ss as ss
 import frequentist as fq
 from bayes_ss.cli.simulate import add_commands
 from bayes_ss.plots.simulation import plot_simulation
@@ -80,6 +81,23 @@ def test_plan_prints_the_plan(command):
     assert f"n = {found.n}" in command(f"plan {MODEL} --target 0.8")
 
 
+def test_plan_says_for_which_analysis_it_holds(command):
+    line = "plan --stress 60 --strength 'normal(mu=100,sigma=5)' --target 0.99 --replicates 100"
+    assert "as AnyOf(Normal(), LogNormal(), Weibull())" in command(f"{line} --seed 1")
+    assert "as Normal()\n" in command(f"{line} --seed 1 --family true")
+    assert "as LogNormal()\n" in command(f"{line} --seed 1 --family strength=lognormal")
+
+
+def test_a_saved_fit_is_a_template(command, tmp_path):
+    tests = fq.Sample([98, 102, 91, 89, 83, 77], "normal", covariates={"heat": [1, 1, 2, 2, 3, 3]})
+    ss.fit(fq.Problem(70, tests.at(heat=3)), sampler="importance", rng=1).save(tmp_path / "fit.nc")
+    line = f"simulate --like '{tmp_path / 'fit.nc'}' --methods mle --replicates 2 -m 12 --json"
+    cells = json.loads(command(f"{line} --truth strength_sigma=5,10"))["cells"]
+    assert [cell["R"] for cell in cells] == pytest.approx([0.97725, 0.84134], abs=1e-5)
+    (cell,) = json.loads(command(f"{line} --truth 'strength=normal(mu=70,sigma=1)'"))["cells"]
+    assert (cell["R"], cell["strength_heat"], cell["m"]) == pytest.approx((0.5, -10, 12))
+
+
 def test_the_test_design_reaches_the_study(command):
     line = (
         "simulate --stress 'normal(mu=80,sigma=4)' --strength 'normal(mu=100,sigma=5)' -n 9 "
@@ -111,6 +129,10 @@ def test_a_prior_reaches_the_study(command):
         "-n 5 --vary stress_rate=1,2",
         "-n 5 --vary rate=1,2",
         "-n 5 --truncated 3",
+        "-n 5 --like fit.nc",
+        "-n 5 --truth stress_rate=1",
+        "-n 5 --family weibul",
+        "-n 5 --family normal weibull",
         "-n 5 --batches three --batch-sd 1",
         "-n 5 --censoring 'left(1)' 'type1(2)'",
         "-n 5 --stress exponential --vary stress_rate=a",

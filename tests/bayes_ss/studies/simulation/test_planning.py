@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import bayes_ss as ss
 import frequentist as fq
 from bayes_ss.studies.simulation import plan, running
+from frequentist.checks import unchecked
 
 SIDES = fq.Exponential(rate=19), fq.Exponential(rate=1)  # R = 0.95
 
@@ -52,6 +54,52 @@ def test_a_known_stress_and_a_target_of_many_nines():
     assert abs(found.achieved - expected) < 4 * found.mcse
 
 
+@pytest.mark.slow
+def test_by_default_it_plans_for_the_analysis_that_names_no_family():
+    found = plan(68, fq.Normal(100, 5), target=0.99, replicates=400, rng=1)
+    named = plan(68, fq.Normal(100, 5), target=0.99, replicates=400, rng=1, family="true")
+    campaigns = np.random.default_rng(1).normal(100, 5, (60, found.m))
+    with unchecked():
+        samples = (fq.Sample(x, "normal or lognormal or weibull") for x in campaigns)
+        reached = sum(fq.interval(fq.Problem(68, x), side="lower").low >= 0.99 for x in samples)
+    assert stats.binomtest(reached, 60, found.achieved).pvalue > 1e-3
+    assert found.m > 1.5 * named.m
+
+
+@pytest.mark.slow
+def test_earlier_tests_save_as_many_tests_as_they_are_worth():
+    earlier = fq.Sample(np.linspace(50, 150, 10), "exponential")  # their total is 1,000
+    prior = {"strength": ss.priors.from_data(earlier, weight=0.5)}
+    found = plan(1, fq.Exponential(0.01), target=0.982, prior=prior, replicates=400, rng=1)
+
+    def chance(m, failures, total):
+        needed = stats.gamma(m + failures).ppf(0.95) / -np.log(0.982)
+        return stats.gamma(m, scale=100).sf(needed - total)
+
+    assert found.method == "bayes"
+    assert abs(found.achieved - chance(found.m, 5, 500)) < 4 * found.mcse
+    assert abs(chance(found.without_evidence["strength"], 0, 0) - 0.8) < 4 * found.mcse
+
+
+@pytest.mark.slow
+def test_a_field_record_saves_tests():
+    record = fq.FieldRecord(units=150, failures=0)
+    found = plan(1, fq.Exponential(0.01), target=0.98, field=record, replicates=100, rng=1)
+    assert found.m < found.without_evidence["strength"] / 2
+
+
+@pytest.mark.slow
+def test_a_template_grows_by_whole_sets_of_conditions():
+    heat = {"heat": [1, 1, 2, 2, 3, 3]}
+    tests = fq.Sample([98, 102, 91, 89, 83, 77], "normal", covariates=heat).at(heat=3)
+    found = plan(fq.Problem(70, tests), target=0.99, replicates=100, rng=1)
+    assert found.m % 3 == 0
+    root = (2.5 / found.m) ** -0.5  # of the mean at the end of three equal steps
+    needed = stats.nct(found.m - 2, root * stats.norm.ppf(0.99)).ppf(0.95)
+    expected = stats.nct(found.m - 2, root * 10 / np.sqrt(28 / 6)).sf(needed)
+    assert abs(found.achieved - expected) < 4 * found.mcse
+
+
 def test_an_easy_goal_gives_the_smallest_sample_that_can_be_fitted():
     sides = fq.Normal(mu=0, sigma=1), fq.Normal(mu=1, sigma=1)
     assert plan(*sides, width=0.999, method="logit", replicates=100, level=0.01, rng=4).n == 2
@@ -91,6 +139,8 @@ def test_a_goal_out_of_reach_is_refused_after_few_replicates(goal, monkeypatch):
         ({"target": 0.9, "n": 5, "m": 5}, "No size is left"),
         ({"target": 0.9, "n": 5, "ratio": 2}, "two sizes"),
         ({"target": 0.9, "ratio": 0}, "ratio"),
+        ({"target": 0.9, "censoring": "progressive(1, 2)"}, "fixes the size"),
+        ({"target": 0.9, "field": (500, 1)}, "takes a FieldRecord"),
         ({"target": 0.9, "stress": fq.Exponential(rate=[19, 20])}, "not a list"),
     ],
 )
