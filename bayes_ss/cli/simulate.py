@@ -8,6 +8,9 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
+from bayes_ss.cli.model_options import add_evidence_options
+
+SIDES = "stress", "strength"
 _PASSED_ON = "n m known shared ties level side draws resamples replicates workers"
 
 
@@ -79,7 +82,7 @@ def _add_model(parser: argparse.ArgumentParser, family: str) -> None:
     add("--known", metavar="NAME", **several, help="not estimated, such as strength_shape")
     add("--shared", metavar="NAME", **several, help="a parameter common to both sides")
     add("--ties", help="when counts are equal: fail (default), survive or half")
-    add("--prior", metavar="NAME=PRIOR", **several, help='for bayes: "stress_rate=gamma(2, 0.5)"')
+    add_evidence_options(parser, SIDES)
     add = parser.add_argument_group(
         "any other model",
         "In place of --stress and --strength, repeat the test of a fit that report --save wrote, "
@@ -125,9 +128,9 @@ def _simulate(args: argparse.Namespace) -> None:
     from bayes_ss.report.simulation import cells, study_text
     from bayes_ss.studies.simulation import simulate
 
-    options = _options(args, "methods")
+    options = _options(args, "methods", _pairs("--vary", args.vary, "stress_rate=1,2,3"))
     options |= {size: _one_or_list(options[size]) for size in ("n", "m") if size in options}
-    study = simulate(**_model(args, _pairs("--vary", args.vary, "stress_rate=1,2,3")), **options)
+    study = simulate(**options)
     print(_json(study.attrs | {"cells": cells(study)}) if args.json else study_text(study))
 
 
@@ -135,21 +138,30 @@ def _plan(args: argparse.Namespace) -> None:
     from bayes_ss.report.simulation import plan_text
     from bayes_ss.studies.simulation import plan
 
-    options = _options(args, "width target chance method ratio max_size")
-    found = plan(**_model(args, {}), **options)
+    found = plan(**_options(args, "width target chance method ratio max_size", {}))
     print(_json(asdict(found)) if args.json else plan_text(found))
 
 
-def _options(args: argparse.Namespace, own: str) -> dict[str, Any]:
+def _options(args: argparse.Namespace, own: str, varied: dict[str, str]) -> dict[str, Any]:
     """Only what was given, so that the functions' defaults are the only ones."""
-    from bayes_ss.priors.foreign import parse_priors
+    from bayes_ss.cli.evidence import field_of, prior_of
 
+    model = _model(args, varied)
     options = {name: getattr(args, name) for name in f"{_PASSED_ON} {own}".split()}
     options["correlation"] = _one_or_list(args.correlation) if args.correlation else None
     for name in ("family", "censoring", "truncated", "batch_sd", "batches", "batch_size"):
         options[name] = _by_side(name, getattr(args, name))
-    options |= {"prior": parse_priors(args.prior) or None, "rng": args.seed}
-    return {name: value for name, value in options.items() if value not in (None, [])}
+    options |= {"prior": prior_of(args, _fitted(model)) or None, "field": field_of(args)}
+    options |= model | {"rng": args.seed}
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _fitted(model: dict[str, Any]) -> dict[str, Any]:
+    """For each side that can have earlier tests, the family in which to read them."""
+    if "strength" not in model:
+        return model["stress"]._structure.families
+    sides = {side: model[side] for side in SIDES if getattr(model[side], "domains", None)}
+    return {side: one.given(**dict.fromkeys(one.domains)) for side, one in sides.items()}
 
 
 def _one_or_list(values: list[Any]) -> Any:
@@ -236,7 +248,7 @@ def _families(args: argparse.Namespace, varied: dict[str, str]) -> dict[str, Any
     from bayes_ss.cli.sides import written_side
     from frequentist.errors import InputError, unknown_name
 
-    written = (written_side(args, side) for side in ("stress", "strength"))
+    written = (written_side(args, side) for side in SIDES)
     families = {side.name: side.known() for side in written}
     places = {
         f"{side}_{p}": (side, p)

@@ -93,7 +93,7 @@ def grid_of_families(
         sides = (tests[side].sample if side in tests else at[side] for side in _SIDES)
         effects = {k: x for k, x in cell.items() if k.endswith(BATCH_SD) or k == DEPENDENCE}
         unnamed = tuple(side for side, family in taken.items() if family == USUAL)
-        problem = Problem(*sides, ties=ties, shared=shared, paired=paired)
+        problem = Problem(*sides, ties=ties, shared=shared, paired=paired, field=test.get("field"))
         return Setting(problem, at, effects, tests, unnamed)
 
     return StudyGrid.over(values, follows, setting_at)

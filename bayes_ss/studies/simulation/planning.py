@@ -121,7 +121,7 @@ def plan(
             family is among the usual ones, unless `known`, `shared`, `prior` or `method` is given.
         method: An interval method, or "bayes". The default is "auto", or "bayes" with a prior.
         prior: What is known already, earlier tests included, as for `fit`.
-        field: A `FieldRecord` that is in hand. Every replicate has this same one.
+        field: A `FieldRecord` that is in hand. Every replicate has it, or a template's own.
         n, m: Give one to fix that sample's size, and search for the other.
         ratio: Otherwise m / n. The default is 1.
         max_size: The largest sample to consider.
@@ -146,14 +146,14 @@ def plan(
     else:
         sizes = 1, None if n is None and m is None else 1
     test = {"known": known, "ties": ties, "shared": shared, "censoring": censoring}
-    test |= {"truncated": truncated, "correlation": correlation}
+    test |= {"truncated": truncated, "correlation": correlation, "field": field}
     test |= {"batch_sd": batch_sd, "batches": batches, "batch_size": batch_size}
 
     def setting_for(family: object) -> Setting:
         grid = grid_of(stress, strength, *sizes, truth, family=family, **test)
         if grid.axes:
             raise InputError(f"A plan takes one number for {' and '.join(grid.axes)}, not a list.")
-        return _with_field(grid.settings[0], field) if field else grid.settings[0]
+        return grid.settings[0]
 
     setting = setting_for(family)
     names_the_family = known or shared or method not in (None, "auto") or not is_default(prior)
@@ -185,17 +185,12 @@ def plan(
     trial, without_evidence = search(study, setting), None
     if setting.structure.field or not is_default(prior):
         bare = replace(study, choices=replace(choices, prior="jeffreys"))
-        tests_alone = _with_field(setting, None) if setting.structure.field else setting
+        if isinstance(setting.template, Problem):
+            setting = replace(setting, template=replace(setting.template, field=None))
         with suppress(InputError):
-            without_evidence = search(bare, tests_alone).setting.sample_sizes
+            without_evidence = search(bare, setting).setting.sample_sizes
     warn_of(trial.results, [trial.setting])
     return replace(_plan_of(trial, goal, study), without_evidence=without_evidence)
-
-
-def _with_field(setting: Setting, record: FieldRecord | None) -> Setting:
-    if not isinstance(setting.template, Problem) or (record and setting.structure.field):
-        raise InputError("field is for one component, whose template has no field record yet.")
-    return replace(setting, template=replace(setting.template, field=record))
 
 
 def _among_the_usual(setting: Setting) -> list[str]:

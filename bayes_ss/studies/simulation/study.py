@@ -21,6 +21,7 @@ from frequentist.arguments import whole_number
 from frequentist.doubts import warn
 from frequentist.engine import Ties
 from frequentist.errors import InputError, ReliabilityWarning
+from frequentist.model.field import FieldRecord
 from frequentist.model.problem import Model
 
 FIGURES = ("bias", "rmse", "coverage", "lower_miss", "upper_miss", "length", "median_low")
@@ -43,6 +44,7 @@ def simulate(
     level: float = 0.95,
     side: str = "two-sided",
     prior: Any = "jeffreys",
+    field: FieldRecord | None = None,
     draws: int = 1000,
     resamples: int = 999,
     workers: int | None = None,
@@ -78,6 +80,8 @@ def simulate(
         rng: A seed or a Generator. One seed gives a method the same results in a cell whatever
             the workers, the other methods and the other cells.
         prior, draws: The prior for "bayes", and the posterior draws in each replicate.
+        field: A `FieldRecord` that every replicate has. A template's own record is drawn anew
+            for each replicate instead, with as many units.
         resamples: For the bootstraps, in each replicate.
         workers: The most processes to use. The default is one for each core.
         client: A `dask.distributed.Client` to run on instead.
@@ -123,6 +127,7 @@ def simulate(
         ties=ties,
         shared=shared,
         family=family,
+        field=field,
         censoring=censoring,
         truncated=truncated,
         batch_sd=batch_sd,

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import re
 import shlex
 from dataclasses import asdict
 
@@ -86,6 +87,14 @@ def test_plan_says_for_which_analysis_it_holds(command):
     assert "as AnyOf(Normal(), LogNormal(), Weibull())" in command(f"{line} --seed 1")
     assert "as Normal()\n" in command(f"{line} --seed 1 --family true")
     assert "as LogNormal()\n" in command(f"{line} --seed 1 --family strength=lognormal")
+
+
+@pytest.mark.slow
+def test_plan_shows_what_earlier_tests_save(command, tmp_path):
+    (tmp_path / "old.csv").write_text("strength\n" + "\n".join(map(str, range(50, 151, 10))))
+    line = "plan --stress 1 --strength 'exponential(rate=0.01)' --target 0.975 --replicates 100"
+    line += f" --seed 1 --earlier '{tmp_path / 'old.csv'}' --earlier-weight 1"
+    assert re.search(r"m = 1 \(\d+ without the evidence\)", command(line))
 
 
 def test_a_saved_fit_is_a_template(command, tmp_path):

@@ -265,3 +265,17 @@ def test_parts_from_one_batch_fail_together():
     both = stats.multivariate_normal([100, 100], [[25, 16], [16, 25]]).cdf([90, 90])
     assert special.expit(-data.setting.odds) == pytest.approx(both, rel=1e-3)
     as_alone(data)
+
+
+def test_earlier_tests_take_the_templates_conditions_and_not_its_values():
+    earlier = sample(covariates={"heat": HEAT})
+    prior = {"strength": ss.priors.from_data(earlier)}
+    data = drawn(2, fq.Problem(105, heated()), truth={"strength": fq.Normal(120, 5)})
+    with np.errstate(all="ignore"):
+        found = answer("bayes", data, replace(CHOICES, prior=prior), np.random.default_rng(0))
+    for odds, problem in zip(found.estimate, data.problems, strict=True):
+        both = np.append(problem.strength.values, earlier.values)
+        fitted = stats.linregress(np.tile(HEAT, 2) - 100, both)
+        scale = np.hypot(fitted.intercept_stderr, fitted.stderr * np.sqrt(24) * HEAT.std())
+        expected = stats.t(22).cdf((fitted.intercept - 105) / scale)
+        assert special.expit(odds) == pytest.approx(expected, abs=0.01)
