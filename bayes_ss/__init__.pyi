@@ -45,6 +45,7 @@ from .plots import (
     plot_interference as plot_interference,
     plot_probability as plot_probability,
 )
+from .plots.parts import plot_parts as plot_parts
 from .plots.simulation import plot_simulation as plot_simulation
 from .posterior.estimate import bayes_estimate as bayes_estimate
 from .posterior.fitting import fit as fit
@@ -57,6 +58,7 @@ from .pymc_model.probability import (
 from .studies.comparison import Comparison as Comparison, compare as compare
 from .studies.curves import reliability_curve as reliability_curve
 from .studies.design import allowable as allowable, design_factor as design_factor
+from .studies.parts import part_importance as part_importance
 from .studies.sensitivity.families import rank_families as rank_families
 from .studies.sensitivity.priors import prior_sensitivity as prior_sensitivity
 from .studies.simulation import plan as plan, simulate as simulate

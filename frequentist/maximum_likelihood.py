@@ -3,13 +3,17 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, gammaln
 
-from frequentist.checks.cautions import warned
+from frequentist.assumptions import warn_of
+from frequentist.checks import checks_of
 from frequentist.choice import announcements, combinations, has_choice, in_words, naming
 from frequentist.errors import InputError, NotApplicableError
+from frequentist.likelihood.data_sets import DataSets
 from frequentist.likelihood.fit import Fit
 from frequentist.model.problem import Model
+from frequentist.numerics.arrays import Array
+from frequentist.numerics.differences import gradient, norm
 from frequentist.results import Estimate, point
 
 
@@ -21,15 +25,20 @@ def mle(problem: Model) -> Estimate:
         problem: A `Problem` or a system.
 
     Returns:
-        An `Estimate`, with the fitted parameters in `params`. With `AnyOf`, under the best fit.
+        An `Estimate`, with the fitted parameters in `params`, their standard errors in
+        `params_se`, and the `log_likelihood`. With `AnyOf`, it is under the best fit.
 
     >>> import frequentist as fq
     >>> problem = fq.Problem(fq.Sample([1, 2, 3], "exponential"), fq.Sample([9, 27], "exponential"))
     >>> round(fq.mle(problem).value, 6)
     0.9
     """
-    if has_choice(problem):
-        return _under_the_best(problem)
+    found = _under_the_best(problem) if has_choice(problem) else _fitted(problem)
+    checks = checks_of(problem)
+    return replace(found, checks=checks, notes=(*found.notes, *warn_of(checks, stacklevel=4)))
+
+
+def _fitted(problem: Model) -> Estimate:
     fit = Fit.of(problem)
     odds = float(fit.odds[0])
     if np.isnan(odds):
@@ -41,10 +50,35 @@ def mle(problem: Model) -> Estimate:
         **point(odds),
         se=se if np.isfinite(se) else None,
         params={name: float(value[0]) for name, value in fit.data_sets.natural(fit.free).items()},
+        params_se=_standard_errors(fit),
+        log_likelihood=_log_likelihood(problem, fit),
         method="mle",
         event=problem.event,
-        notes=(*missing, *warned(problem)),
+        notes=missing,
     )
+
+
+def _standard_errors(fit: Fit) -> dict[str, float]:
+    """By the delta method. In the peak's basis the observed information is the identity."""
+    data, peak = fit.data_sets, fit.peak
+
+    def natural(points: Array) -> Array:
+        return np.array(list(data.structure.natural(data.free(points)).values()))
+
+    errors = norm(gradient(natural, peak.point, peak.basis, peak.step))[:, 0]
+    if fit.on_edge[0] or not np.isfinite(errors).all():
+        return {}
+    return dict(zip(data.natural(fit.free), errors.tolist(), strict=True))
+
+
+def _log_likelihood(problem: Model, fit: Fit) -> float | None:
+    """Of the values themselves, since a sufficient statistic's leaves out their constants."""
+    data = DataSets.of(problem, reduce=False)
+    total = float(data.log_likelihood_at(fit.free)[0])
+    if record := fit.structure.field:
+        counts = np.array([record.units, record.failures, record.units - record.failures])
+        total += float(gammaln(counts + 1) @ [1, -1, -1])
+    return total if np.isfinite(total) else None
 
 
 def _under_the_best(problem: Model) -> Estimate:
@@ -52,7 +86,7 @@ def _under_the_best(problem: Model) -> Estimate:
     for one in combinations(problem):
         try:
             with naming(one.families):
-                found = mle(one.model)
+                found = _fitted(one.model)
         except InputError as error:
             errors.append(error)
             continue

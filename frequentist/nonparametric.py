@@ -1,17 +1,21 @@
 """R with no family assumed: the share of (stress, strength) pairs in which the part survives."""
 
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, Self, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import betaincinv, log_ndtr, ndtr
 
 from frequentist.arguments import scores
 from frequentist.data.pairs import partners
 from frequentist.data.sample import Sample, not_plain, observations_of
+from frequentist.distributions.families.location_scale import Normal
 from frequentist.distributions.service import factor_of
+from frequentist.engine import Ties
 from frequentist.errors import InputError, NotApplicableError
 from frequentist.model.problem import Model, Problem, samples_of
+from frequentist.model.rules import OneComponent
 from frequentist.numerics.arrays import Array
 from frequentist.numerics.special import log1mexp
 from frequentist.results import Estimate, Interval, ends
@@ -23,10 +27,12 @@ _SIDES = ("stress", "strength")
 def _comparable(problem: Model, method: str) -> tuple[Sample, Sample]:
     """The two samples, if their values can stand for what is in service."""
     if not isinstance(problem, Model):
-        raise InputError(f"Expected a Problem, not a {type(problem).__name__}.")
+        raise InputError(f"Expected a Problem or two lists, not a {type(problem).__name__}.")
     if not isinstance(problem, Problem):
         raise NotApplicableError(f"No {method}: it is offered for one component only.")
-    samples = samples_of(problem)
+    samples, structure = samples_of(problem), problem._structure
+    if structure.field or not isinstance(structure.rule, OneComponent):
+        raise NotApplicableError(f"No {method}: {structure.complication}.")
     for side in _SIDES:
         if side not in samples:
             raise NotApplicableError(
@@ -176,10 +182,20 @@ def units_below(counts: Array, credit: Array) -> Array:
     return below + credit * counts
 
 
-@np.errstate(all="ignore")
+@overload
 def mann_whitney(
     problem: Model, level: float = 0.95, side: str = "two-sided"
-) -> tuple[Estimate, Interval]:
+) -> tuple[Estimate, Interval]: ...
+@overload
+def mann_whitney(
+    stress: ArrayLike,
+    strength: ArrayLike,
+    level: float = 0.95,
+    side: str = "two-sided",
+    *,
+    ties: Ties = "fail",
+) -> tuple[Estimate, Interval]: ...
+def mann_whitney(*given: Any, **named: Any) -> tuple[Estimate, Interval]:
     """The Mann-Whitney estimate of R, and a score interval that assumes no family.
 
     The interval is Wilson's, for the number of independent trials that would give the estimate
@@ -192,14 +208,33 @@ def mann_whitney(
     Measured values that tie follow the problem's `ties`, whatever the families. Raises
     `NotApplicableError` unless both sides are uncensored samples.
 
+    Args:
+        problem: A `Problem`. Or give `stress` and `strength` as two plain lists, with any `ties`.
+        level, side: As in `interval`.
+
     Returns:
-        An `Estimate` and an `Interval`. `level` and `side` are as in `interval`.
+        An `Estimate` and an `Interval`.
 
     >>> import frequentist as fq
-    >>> problem = fq.Problem(fq.Sample([1, 2, 5], "normal"), fq.Sample([4, 6, 7], "normal"))
-    >>> round(fq.mann_whitney(problem)[0].value, 4)
+    >>> round(fq.mann_whitney([1, 2, 5], [4, 6, 7])[0].value, 4)
     0.8889
     """
+    has_lists = "strength" in named or (len(given) > 1 and not isinstance(given[0], Model))
+    return (_of_lists if has_lists else _of_problem)(*given, **named)
+
+
+def _of_lists(
+    stress: Any, strength: Any, level: float = 0.95, side: str = "two-sided", *, ties: Ties = "fail"
+) -> tuple[Estimate, Interval]:
+    # The ranks use no family, so any that holds every number will do.
+    sides = (x if isinstance(x, Sample) else Sample(x, Normal()) for x in (stress, strength))
+    return _of_problem(Problem(*sides, ties), level, side)  # type: ignore[call-arg]
+
+
+@np.errstate(all="ignore")
+def _of_problem(
+    problem: Model, level: float = 0.95, side: str = "two-sided"
+) -> tuple[Estimate, Interval]:
     z = scores(level, side)
     if is_paired(problem):
         return paired_share(problem, level, side, "share of surviving units")

@@ -2,6 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
+from html import escape
+from textwrap import fill
 from typing import Any
 
 from scipy.special import expit, ndtri
@@ -9,8 +12,35 @@ from scipy.special import expit, ndtri
 from frequentist.assumptions import Check
 
 
-@dataclass(frozen=True, kw_only=True)
-class Estimate:
+class _Shown:
+    """A result as a few readable lines, at a prompt and in a notebook."""
+
+    notes: tuple[str, ...]
+
+    def _rows(self) -> dict[str, str]:
+        """The text beside each label. The first row is the headline."""
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        (title, headline), *rows = self._rows().items()
+        width = max((len(label) for label, _ in rows), default=0)
+        lines = [f"{title}: {headline}", *(f"  {label:{width}}  {text}" for label, text in rows)]
+        notes = (
+            fill(note, 100, initial_indent="  - ", subsequent_indent="    ") for note in self.notes
+        )
+        return "\n".join([*lines, *notes])
+
+    def _repr_html_(self) -> str:
+        rows = [*self._rows().items(), *(("Note", note) for note in self.notes)]
+        left = 'style="text-align: left"'
+        cells = (
+            f"<tr><th {left}>{escape(a)}</th><td {left}>{escape(b)}</td></tr>" for a, b in rows
+        )
+        return f"<table>{''.join(cells)}</table>"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Estimate(_Shown):
     """A point estimate of R.
 
     Attributes:
@@ -19,7 +49,11 @@ class Estimate:
         se: The standard error, or the posterior standard deviation. Where there is none it is
             None, and `notes` says why.
         params: The estimated parameters, named `stress_<name>` and `strength_<name>`.
+        params_se: For the MLE, their standard errors, from the observed information. It is empty
+            if an estimate is at the end of its range.
+        log_likelihood: For the MLE, the greatest log-likelihood, with every constant.
         event: The probability that R stands for.
+        checks: The assumptions, and what the data say of each.
         families: With `AnyOf`, the family that was used for each such side.
 
     >>> import frequentist as fq
@@ -32,6 +66,8 @@ class Estimate:
     failure_probability: float
     se: float | None = None
     params: dict[str, float] = field(default_factory=dict)
+    params_se: dict[str, float] = field(default_factory=dict)
+    log_likelihood: float | None = None
     method: str
     event: str
     notes: tuple[str, ...] = ()
@@ -46,9 +82,23 @@ class Estimate:
         """β, the normal score whose upper tail is the failure probability."""
         return index(self.value, self.failure_probability)
 
+    def _rows(self) -> dict[str, str]:
+        def with_error(text: str, se: float | None) -> str:
+            return text if se is None else f"{text} (standard error {se:.3g})"
 
-@dataclass(frozen=True, kw_only=True)
-class Interval:
+        value = _probability(self.value, self.failure_probability)
+        rows = {
+            f"Estimate ({self.method})": with_error(f"R = {self.event} = {value}", self.se),
+            "failure probability": _probability(self.failure_probability, self.value),
+            **{n: with_error(f"{x:.5g}", self.params_se.get(n)) for n, x in self.params.items()},
+        }
+        if self.log_likelihood is not None:
+            rows["log-likelihood"] = f"{self.log_likelihood:.3f}"
+        return rows
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Interval(_Shown):
     """R lies in [low, high], and the failure probability in [failure_low, failure_high].
 
     `method` names what was really used. A one-sided interval ends at 0 or 1. With `AnyOf`,
@@ -87,9 +137,24 @@ class Interval:
         """The upper limit of the reliability index β."""
         return index(self.high, self.failure_low)
 
+    def _rows(self) -> dict[str, str]:
+        def span(low: tuple[float, float], high: tuple[float, float], side: str) -> str:
+            ends = _probability(*low, ROUND_FLOOR), _probability(*high, ROUND_CEILING)
+            one_sided = {"lower": "at least {0}", "upper": "at most {1}"}
+            return one_sided.get(side, "from {0} to {1}").format(*ends)
 
-@dataclass(frozen=True, kw_only=True)
-class DesignValue:
+        low, high = (self.low, self.failure_high), (self.high, self.failure_low)
+        other = {"lower": "upper", "upper": "lower"}.get(self.side, self.side)
+        kind = "interval" if self.side == "two-sided" else f"{self.side} bound"
+        title = f"{100 * self.level:.10g}% {kind} ({self.method})"
+        return {
+            title: f"R = {self.event} is {span(low, high, self.side)}",
+            "failure probability": span(high[::-1], low[::-1], other),
+        }
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class DesignValue(_Shown):
     """An allowable load or a design factor.
 
     Attributes:
@@ -114,6 +179,24 @@ class DesignValue:
 
     def __float__(self) -> float:
         return self.value
+
+    def _rows(self) -> dict[str, str]:
+        return {
+            f"Design value ({self.method})": f"{self.value:.6g}",
+            "reliability": f"at least {self.reliability:.15g}, at level {self.level:.15g}",
+        }
+
+
+def _probability(value: float, rest: float, rounding: str = ROUND_HALF_EVEN) -> str:
+    """Three or four digits of whichever of `value` and `rest` = 1 - value is the smaller.
+
+    A bound is rounded outwards, and nothing is rounded to 0 or 1.
+    """
+    if value <= rest or not rest:
+        return f"{float(Context(4, rounding).create_decimal(repr(float(value)))):.4g}"
+    opposite = {ROUND_FLOOR: ROUND_CEILING, ROUND_CEILING: ROUND_FLOOR}.get(rounding, rounding)
+    small = Context(4 if rest > 0.1 else 3, opposite).create_decimal(repr(float(rest)))
+    return str(1 - small) if rest > 1e-7 else f"1 - {float(small):.3g}"
 
 
 def index(value: float, failure: float) -> float:

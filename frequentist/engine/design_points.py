@@ -24,22 +24,28 @@ _PROBES = 64
 
 
 @cache
-def sobol_scores(points: int, size: int) -> Array:
+def sobol_scores(points: int, size: int, scramble: int = 0) -> Array:
     """Normal scores of a fixed Sobol net, so that no result needs a seed."""
     from scipy.stats import qmc
 
-    return ndtri(qmc.Sobol(size, rng=np.random.default_rng(0)).random(points) + 2.0**-31)
+    return ndtri(qmc.Sobol(size, rng=np.random.default_rng(scramble)).random(points) + 2.0**-31)
 
 
 def crossing(
-    margin: Margin, start: Array, direction: Array, guess: Array, slope: Array, tolerance: float
+    margin: Margin,
+    start: Array,
+    direction: Array,
+    guess: Array,
+    slope: Array,
+    tolerance: float,
+    least: float = -REACH,
 ) -> Array:
-    """For each row, the t at which start + t direction enters failure; ±REACH if it never does."""
+    """For each row, the t at which start + t direction enters failure, from `least` to REACH."""
 
     def excess(t: Array, rows: Array) -> Array:
         part = margin if rows.size == len(guess) else margin.take(rows)
         depth = np.arcsinh(-part(start[rows] + t[:, None] * direction[rows]) / slope[rows])
-        return np.clip(depth, t - REACH, t + REACH)
+        return np.clip(depth, t - REACH, t - least)
 
     return find_root(excess, guess, tolerance=tolerance)
 
@@ -95,7 +101,7 @@ def _search(
     rows = np.arange(len(index))
     for iteration in range(_ITERATIONS + 1):
         part, here = margin.take(rows), direction[rows]
-        index[rows] = crossing(part, 0 * here, here, index[rows], slope[rows], tolerance / 10)
+        index[rows] = crossing(part, 0 * here, here, index[rows], slope[rows], tolerance**2, 0.0)
         fall = -_gradient(part, index[rows, None] * here)
         slope[rows] = norm(fall)
         turn = fall / slope[rows, None] - here
@@ -111,4 +117,6 @@ def _search(
         )
         last[rows], moved = turn, direction[rows] + pace[rows, None] * turn
         direction[rows] = moved / norm(moved)[:, None]
-    return direction, np.where(index < REACH - 0.01, index, np.nan)
+    return direction, np.where(
+        (np.abs(index) < REACH - 0.01) & (norm(direction) > 0), index, np.nan
+    )

@@ -22,10 +22,11 @@ from frequentist.numerics.differences import derivatives, norm
 from frequentist.numerics.special import LOG_2PI, log_sum
 
 TOLERANCE = 0.003  # on the relative standard error, so that the answer holds to 1%
+_AIM = 0.002  # since the error is itself only an estimate
 LEAST_VOUCHED = np.log(1e-12)
-_LINES, _MOST_LINES = 256, 2**16
+_LINES, _MOST_LINES, _LINES_IN_ALL = 256, 2**18, 2**20
 _ROUGH_LINES, _MOST_ROUGH_LINES, _ROUGH_TOLERANCE = 32, 512, 0.1
-_BLOCKS = 8  # of the net, whose scatter gives the standard error
+_BLOCKS = 8  # nets with different scrambles, whose scatter gives the standard error
 _FREEDOM = 10.0
 _CELLS_AT_ONCE = 2**18
 
@@ -46,7 +47,8 @@ def chance_below_zero(margin: Margin) -> Chance:
     size, rough = len(margin.way), ROUGH.get()
     logs, doubtful = np.full((2, *indexes.shape, _BLOCKS), -np.inf)
     lines, waiting = _ROUGH_LINES if rough else _LINES, np.ones(size, dtype=bool)
-    while waiting.any() and lines <= (_MOST_ROUGH_LINES if rough else _MOST_LINES):
+    most = _MOST_ROUGH_LINES if rough else np.clip(_LINES_IN_ALL // size, 16 * _LINES, _MOST_LINES)
+    while waiting.any() and lines <= most:
         point, row = np.nonzero(~np.isnan(indexes) & waiting)
         at_once = max(1, _CELLS_AT_ONCE // (lines * len(margin.names)))
         for start in range(0, row.size, at_once):
@@ -56,7 +58,7 @@ def chance_below_zero(margin: Margin) -> Chance:
         blocks = log_sum(logs, 0)
         total = log_sum(blocks)
         error = np.exp(blocks - total[:, None]).std(axis=1, ddof=1) * np.sqrt(_BLOCKS)
-        waiting = (error > (_ROUGH_TOLERANCE if rough else TOLERANCE)) & (total > LEAST_VOUCHED)
+        waiting = (error > (_ROUGH_TOLERANCE if rough else _AIM)) & (total > LEAST_VOUCHED)
         lines *= 4
 
     error = np.nan_to_num(error + np.exp(log_sum(log_sum(doubtful, 0)) - total))
@@ -86,7 +88,7 @@ def _along_lines(
     across = np.eye(parts) - direction[:, :, None] * direction[:, None, :]
     slope, curvature, stretch, log_volume = _proposal(margin, direction, index, across)
 
-    net = sobol_scores(lines // 2, parts + 1)
+    net = np.vstack([sobol_scores(lines // 2 // _BLOCKS, parts + 1, k) for k in range(_BLOCKS)])
     radii = np.sqrt(special.chdtri(_FREEDOM, special.ndtr(net[:, :1])) / _FREEDOM)
     student = np.stack([net[:, 1:] / radii, -net[:, 1:] / radii], axis=1).reshape(lines, parts)
     student = student @ across
@@ -97,7 +99,7 @@ def _along_lines(
     row = np.repeat(np.arange(size), lines)
     each, flat = margin.take(row), starts.reshape(-1, parts)
     guess = index[:, None] + np.clip(np.vecdot(starts @ curvature, starts) / 2, -3, 3)
-    tolerance = 1e-2 if ROUGH.get() else 1e-7
+    tolerance = 1e-2 if ROUGH.get() else 1e-9
     entry = crossing(each, flat, direction[row], guess.ravel(), slope[row], tolerance)
     entry = np.where(entry > REACH - 0.01, np.inf, np.nan_to_num(entry, nan=-REACH))
     entry = entry.reshape(size, lines)

@@ -16,7 +16,8 @@ import numpy as np
 from frequentist.data.observations import Observations
 from frequentist.data.pairs import partners
 from frequentist.data.raw import Raw
-from frequentist.data.sample import summarise
+from frequentist.data.reduction import reduced
+from frequentist.data.sample import observations_of
 from frequentist.distributions.families.base import Family
 from frequentist.distributions.laws.base import Law
 from frequentist.distributions.laws.continuous import Continuous
@@ -42,17 +43,23 @@ class DataSets:
     origin: float = 0.0
 
     @classmethod
-    def of(cls, model: Model) -> Self:
-        """The model's own data, as a batch of one."""
+    def of(cls, model: Model, reduce: bool = True) -> Self:
+        """The model's own data, as the only data set. Unless `reduce`, each keeps all its rows."""
         structure, samples, origin = structure_of(model), samples_of(model), 0.0
         if structure.ignores_origin and all(map(is_shiftable, structure.families.values())):
             origin = float(np.median(samples[structure.sampled[0]].values))
             families = {side: shifted(one, origin) for side, one in structure.families.items()}
             structure = replace(structure, families=families)
-        summaries = {}
+        summaries: dict[str, Summary] = {}
         for side, other in zip(structure.sampled, reversed(structure.sampled), strict=True):
             partner = partners(samples[side], samples[other]) if structure.paired else None
-            summaries[side] = summarise(samples[side], structure.families[side], origin, partner)
+            values = samples[side].values - origin
+            observations = observations_of(samples[side]).shifted(origin).changed(partner=partner)
+            summaries[side] = (
+                reduced(values, observations, structure.families[side])
+                if reduce
+                else Raw(values[None], observations)
+            )
         return cls(structure, summaries, origin)
 
     @classmethod

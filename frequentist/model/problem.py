@@ -18,7 +18,7 @@ from frequentist.distributions.families.base import Family
 from frequentist.distributions.families.foreign import known_family
 from frequentist.engine import Ties, check_ties
 from frequentist.engine.margin import Tree, substituted
-from frequentist.errors import InputError
+from frequentist.errors import InputError, NotApplicableError
 from frequentist.model.field import FieldRecord
 from frequentist.model.limit_state import LimitState, tree_of
 from frequentist.model.rules import OneComponent, Rule, WeakestMode
@@ -162,14 +162,18 @@ def sides_and_rule(stress: Any, strength: Any, ties: str) -> tuple[dict[str, Any
     named("strength", parts_of(strength), sides)
     if len(sides) > _MOST_PARTS:
         raise InputError(f"The sides have {len(sides)} parts, and the most is {_MOST_PARTS}.")
+    _require_continuous(sides)
+    names = {id(part): name for name, part in sides.items()}
+    return sides, LimitState(tree_of(stress, names), tree_of(strength, names))
+
+
+def _require_continuous(sides: dict[str, Any]) -> None:
     for name, part in sides.items():
         law = part.family if isinstance(part, Sample) else known_family(name, part).law()
         if law.discrete and (isinstance(part, Sample) or len(law.atoms) != 1):
-            raise InputError(
-                f"An expression needs continuous parts on both sides, and the {name} is counts."
+            raise NotApplicableError(
+                f"A limit state needs continuous parts on both sides, and the {name} is counts."
             )
-    names = {id(part): name for name, part in sides.items()}
-    return sides, LimitState(tree_of(stress, names), tree_of(strength, names))
 
 
 def _one_side_for_each_mode(
@@ -224,6 +228,15 @@ def structure_of(model: Model) -> Structure:
             "leave a parameter out of a Sample's family."
         )
     return model._structure
+
+
+def limit_state_of(problem: Problem) -> LimitState:
+    """The problem's rule as a limit state, even if each side is only one part."""
+    structure = problem._structure
+    if isinstance(structure.rule, LimitState):
+        return structure.rule
+    _require_continuous(problem._sides)
+    return LimitState("stress", reduce(_least, list(structure.modes) or ["strength"]))
 
 
 def choices_of(model: Model) -> dict[str, AnyOf]:

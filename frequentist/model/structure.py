@@ -125,10 +125,10 @@ class Structure:
     @property
     def complication(self) -> str | None:
         """Why R is not simply the rule applied to the families' laws, as a clause; or None."""
-        if self.paired:
-            return "stress and strength are paired"
         if self.field:
             return "there is a field record"
+        if self.paired:
+            return "stress and strength are paired"
         if isinstance(self.rule, LimitState):
             return "a side is made of parts"
         if self.modes:
