@@ -15,6 +15,7 @@ from frequentist.errors import NotApplicableError
 BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#007A5A", "#6B7280"
 COLOURS = (BLUE, ORANGE, GREEN, "#CC79A7", "#B07A00", "0.3")
 MARKERS = "osDPX*"
+_MARGIN = 0.8  # inches, which the vertical axis and its label take
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
 
 
@@ -71,7 +72,13 @@ def side_name(side: str, labels: Mapping[str, str] | None) -> str:
     """Such as "Stress: load in kN". A system's "stress_2" may take the label of "stress"."""
     name, labels = side.replace("_", " ").capitalize(), labels or {}
     label = str(labels.get(side) or labels.get(side.split("_")[0]) or "")
-    return name if label.lower() in ("", side, side.split("_")[0]) else f"{name}: {label}"
+    if label.lower() in ("", side, side.split("_")[0]):
+        return name
+    return (
+        name + label[len(side) :]
+        if label.lower().startswith((f"{side} ", f"{side},"))
+        else f"{name}: {label}"
+    )
 
 
 def side_colour(side: str) -> str:
@@ -79,14 +86,19 @@ def side_colour(side: str) -> str:
 
 
 def legend_above(axes: Axes, columns: int = 2) -> None:
-    """Outside the axes, where it can hide nothing."""
-    axes.legend(
-        loc="lower left",
-        bbox_to_anchor=(0, 1.01),
-        ncols=columns,
-        frameon=False,
-        fontsize="small",
-        borderpad=0,
-        borderaxespad=0.2,
-        columnspacing=1.2,
-    )
+    """Outside the axes, where it can hide nothing; in fewer columns where it would be cut off."""
+    figure, place = axes.figure, axes.get_subplotspec()
+    room = figure.bbox.width / (place.get_gridspec().ncols if place else 1) - _MARGIN * figure.dpi
+    for fewer in range(columns, 0, -1):
+        legend = axes.legend(
+            loc="lower left",
+            bbox_to_anchor=(0, 1.01),
+            ncols=fewer,
+            frameon=False,
+            fontsize="small",
+            borderpad=0,
+            borderaxespad=0.2,
+            columnspacing=1.2,
+        )
+        if legend.get_window_extent().width <= room:
+            return

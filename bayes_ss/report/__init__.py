@@ -9,6 +9,7 @@ from bayes_ss.posterior.result import Posterior
 from bayes_ss.progress import progress_bar
 from bayes_ss.studies.comparison.findings import Findings
 from frequentist.data.sample import Sample
+from frequentist.distributions.expression import Expression
 from frequentist.results import DesignValue
 
 __all__ = ["notebook_summary", "write_allowable", "write_report", "write_table"]
@@ -42,7 +43,7 @@ def notebook_summary(found: Findings) -> str:
 
 
 def write_allowable(
-    strength: Sample,
+    strength: Sample | Expression,
     allowables: Iterable[DesignValue],
     path: str | os.PathLike[str] | None = None,
     *,
@@ -56,10 +57,10 @@ def write_allowable(
     """A page to sign for allowables, also written to `path` unless that is None.
 
     Args:
-        strength: The sample that they are for.
+        strength: The sample or expression that they are for.
         allowables: Of either school and any method, for one or more reliabilities. The value to
             sign is the first frequentist one for each reliability and level.
-        label: The strength's quantity.
+        label: The property and its condition, for the heading and the plots.
         notes: Where the data came from.
         warnings: To stand beside the answer, with those that the page's own checks find.
         absent: Why each method that has no value has none.
