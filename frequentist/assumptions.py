@@ -27,6 +27,8 @@ ASSUMPTIONS = {
     "shared": "the sides have the same value of each shared parameter",
     "copula": "the extremes of a pair go together no more than in a Gaussian copula",
     "modes": "each failure mode was seen often enough to be estimated",
+    "parts": "no two parts were given the same measurements",
+    "blocks": "what a logged series did not record was like the rest",
     "field": "the field record and the tests describe the same population",
     "earlier": "the earlier tests and the new ones describe the same population",
     "prior": "the prior is right",

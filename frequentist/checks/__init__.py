@@ -5,11 +5,21 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from weakref import WeakKeyDictionary
 
+import numpy as np
+
 from frequentist.assumptions import Check
-from frequentist.checks.cautions import cautions
-from frequentist.checks.looser import Looser, looser_models
+from frequentist.checks import joint
+from frequentist.checks.cautions import of_design, of_parts
+from frequentist.checks.conditions import of_conditions
+from frequentist.checks.family import beyond_the_tests, family
+from frequentist.checks.findings import Finding, judged
+from frequentist.checks.looser import Looser, loosened
+from frequentist.checks.lots import lots
+from frequentist.checks.outliers import outliers
+from frequentist.checks.series import independence
 from frequentist.choice import combinations
-from frequentist.model.problem import Model
+from frequentist.doubts import collected
+from frequentist.model.problem import Model, choices_of, samples_of
 
 __all__ = ["Looser", "checks_of", "looser_models", "unchecked"]
 
@@ -18,12 +28,23 @@ _SKIPPING = ContextVar("skipping", default=False)
 
 
 def checks_of(model: Model) -> tuple[Check, ...]:
-    """Every assumption of the model, with what its data say of it. It raises no warning."""
-    if _SKIPPING.get():
-        return ()
-    if model not in _CHECKED:
-        _CHECKED[model] = tuple(cautions(combinations(model)[0].model))
-    return _CHECKED[model]
+    """Every assumption of the model, with what its data say of it. It raises no warning.
+
+    The same data always give the same checks, and each model is tested once. Of an `AnyOf`, the
+    likeliest family is tested.
+    """
+    return () if _SKIPPING.get() else _checked(model)
+
+
+def looser_models(model: Model, target: float | None = None) -> list[Looser]:
+    """Models that each do without one assumption, and that the data allow.
+
+    The model's families must be named. A heavier tail is tried only where the answer, or the
+    `target` if there is one, rests on values far beyond the data.
+    """
+    failed = {(one.name, one.side) for one in _checked(model) if one.failed}
+    with np.errstate(all="ignore"), collected():
+        return list(loosened(model, failed, target))
 
 
 @contextmanager
@@ -34,3 +55,27 @@ def unchecked() -> Iterator[None]:
         yield
     finally:
         _SKIPPING.reset(token)
+
+
+def _checked(model: Model) -> tuple[Check, ...]:
+    if model not in _CHECKED:
+        with np.errstate(all="ignore"), collected():  # the fits here give no answer to doubt
+            _CHECKED[model] = judged(_findings(model))
+    return _CHECKED[model]
+
+
+def _findings(given: Model) -> Iterator[Finding | Check]:
+    model = combinations(given)[0].model
+    for side, sample in samples_of(model).items():
+        yield from of_design(side, sample)
+        if sample.covariates:
+            yield from of_conditions(side, sample)
+        yield from independence(side, model)
+        yield from family(side, sample, side in model._structure.loads, side in choices_of(given))
+        yield from outliers(side, sample)
+        yield from beyond_the_tests(side, sample)
+    yield from of_parts(model)
+    yield from lots(model)
+    yield from joint.shared(model)
+    yield from joint.field(model)
+    yield from joint.copula(model)

@@ -1,102 +1,105 @@
-"""What a model's design leaves in doubt, whichever school estimates it."""
+"""The assumptions that a model's design shows without any test."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from frequentist.assumptions import Check
-from frequentist.checks.scatter import wider_in_service
+from frequentist.assumptions import Check, warn_of
+from frequentist.checks.conditions import ScatterWarning, outside_the_tests, spread
+from frequentist.checks.findings import FALSE_ALARMS, Finding
 from frequentist.data.sample import Sample, observations_of
 from frequentist.distributions.service import Step
 from frequentist.doubts import warn
 from frequentist.errors import ExtrapolationWarning, ReliabilityWarning
-from frequentist.model.identification import batch_freedom
-from frequentist.model.problem import Model, samples_of
-from frequentist.reuse import reused
+from frequentist.model.identification import batch_freedom, evidence
+from frequentist.model.problem import Model, choices_of, samples_of
 
-_SCATTER_RISK = 0.025  # of a false alarm; a curve takes it at each end
+__all__ = ["LimitWarning", "ScatterWarning", "cautions", "doubt_settings"]
+
+_FEWEST_FAILURES = 5  # of one mode
 
 
 class LimitWarning(ExtrapolationWarning):
     """A limit of `within` leaves out everything that was tested."""
 
 
-class ScatterWarning(ReliabilityWarning):
-    """The values scatter more at the condition in service than the model's one spread allows."""
+def of_design(side: str, sample: Sample) -> Iterator[Check]:
+    if step := _beyond_the_data(sample):
+        yield Check(
+            name="limit",
+            side=side,
+            status="failed",
+            message=f"No {side} that was tested lies in the range of {step}, so the answer rests "
+            "on the family's far tail alone. Check the limit and its unit.",
+            premise="the limit of what is in service is right",
+            category=LimitWarning,
+        )
+    if series := sample._series:
+        yield Check(
+            name="blocks",
+            side=side,
+            status="not tested",
+            message=str(series),
+            premise=f"what the {side}'s series did not record was like the rest",
+            noted=True,
+        )
+    if sample.batch is not None and batch_freedom(sample) == 1:
+        yield Check(
+            name="batches",
+            side=side,
+            status="failed",
+            message=f"The {side} has in effect only two batches. One difference says next to "
+            "nothing of how batches vary, so the MLE is too hopeful and the bounds are very wide. "
+            "Test at least three.",
+            premise="new batches vary no more than the two tested suggest",
+        )
 
 
-def _failed(name: str, side: str, message: str, category: type[Warning], premise: str) -> Check:
-    return Check(
-        name=name, side=side, status="failed", message=message, premise=premise, category=category
-    )
+def of_parts(model: Model) -> Iterator[Check]:
+    """Of failure modes, and of parts or components that were given the same measurements."""
+    structure, first = model._structure, dict[bytes, str]()
+    for side in structure.sampled if len(structure.rule.pairs) != 1 else ():
+        sample, whole = samples_of(model)[side], structure.modes.get(side, [side])[0]
+        other = first.setdefault(sample.values.tobytes(), whole)
+        if other != whole and observations_of(sample).exact.any() and not sample.family.discrete:
+            yield Check(
+                name="parts",
+                side=side,
+                status="failed",
+                message=f"The {other} and the {whole} hold the same values, but are taken as "
+                "separate tests. That counts each test twice, so the bounds may be too hopeful. "
+                "Give each its own tests, or use one Sample object for both.",
+                premise=f"the {other} and the {whole} were tested separately",
+            )
+    for side, (whole, mode) in model._structure.modes.items():
+        sample = samples_of(model)[side]
+        failures = evidence(sample).measured
+        if failures < _FEWEST_FAILURES and len(sample.family.unknown) > 1:
+            yield Check(
+                name="modes",
+                side=side,
+                status="failed",
+                message=f'The {whole} failed by "{mode}" only {failures:.0f} times, which says '
+                "little of that mode's scatter. The MLE may be far too hopeful, and the bounds are "
+                "very wide. Test more specimens, or larger ones.",
+                premise=f'{failures:.0f} failures show how "{mode}" scatters',
+            )
 
 
 def cautions(model: Model) -> Iterator[Check]:
-    loads = {stress for stress, _ in model._structure.rule.pairs}
+    """The failed checks among those that change from point to point of a curve.
+
+    The test of the spread takes a quarter of the budget, which is the most that it ever has.
+    """
     for side, sample in samples_of(model).items():
-        yield from _of_conditions(side, sample)
-        if step := _beyond_the_data(sample):
-            yield _failed(
-                "limit",
-                side,
-                f"No {side} that was tested lies in the range of {step}, so the answer "
-                "rests on the family's far tail alone. Check the limit and its unit.",
-                LimitWarning,
-                "the limit of what is in service is right",
-            )
-        if sample.batch is not None:
-            yield from _of_batches(side, sample, "smallest_of" if side in loads else "largest_of")
-
-
-def _of_conditions(side: str, sample: Sample) -> Iterator[Check]:
-    for name, value in sample._at.items():
-        column = sample.covariates[name]
-        if column.dtype.kind == "f" and not column.min() <= value <= column.max():
-            yield _failed(
-                "range",
-                side,
-                f"The {side} is wanted at {name} = {value:g}, outside the tested range of "
-                f"{column.min():g} to {column.max():g}. The answer rests on a straight line "
-                "that no test checks there.",
-                ExtrapolationWarning,
-                "the trend goes on in a straight line beyond the tested range",
-            )
-    if reused(wider_in_service, sample) < _SCATTER_RISK:
-        at = (f"{n} = {x if isinstance(x, str) else format(x, 'g')}" for n, x in sample._at.items())
-        where = ", ".join(at)
-        yield _failed(
-            "spread",
-            side,
-            f"The {side} scatters more at {where} than at other conditions. The model has one "
-            "spread for all, so its bounds are too hopeful there. Use only the rows tested at or "
-            "near that condition.",
-            ScatterWarning,
-            f"the {side} scatters no more at {where} than at other conditions",
+        found: list[Finding | Check] = [*of_design(side, sample)]
+        if sample.covariates:
+            found += outside_the_tests(side, sample)
+            found += () if side in choices_of(model) else spread(side, sample)
+        checks = (
+            one.judged(FALSE_ALARMS / 4) if isinstance(one, Finding) else one for one in found
         )
-
-
-def _of_batches(side: str, sample: Sample, helpful: str) -> Iterator[Check]:
-    """`helpful` is the step that gains from independent values, so loses if they share a batch."""
-    if batch_freedom(sample) == 1:
-        yield _failed(
-            "batches",
-            side,
-            f"The {side} has in effect only two batches. One difference says next to nothing "
-            "of how batches vary, so the MLE is too hopeful and the bounds are very wide. Test "
-            "at least three.",
-            ReliabilityWarning,
-            "new batches vary no more than the two tested suggest",
-        )
-    for step in sample._steps:
-        if step.kind == helpful and step.arguments[0] > 1:
-            yield _failed(
-                "lots",
-                side,
-                f"In the {side}'s {step}, each value is taken to come from a batch of its own. If "
-                "they can share a batch, R is lower.",
-                ReliabilityWarning,
-                f"each value in the {side}'s {step} comes from a batch of its own",
-            )
+        yield from (one for one in checks if one.failed)
 
 
 def _beyond_the_data(sample: Sample) -> Step | None:
@@ -127,8 +130,4 @@ def doubt_settings(reliability: float, level: float) -> None:
 
 
 def warned(model: Model) -> tuple[str, ...]:
-    """Raises each caution as a warning at the public function's caller, and gives them as notes."""
-    found = list(cautions(model))
-    for caution in found:
-        warn(caution.message, caution.category, stacklevel=3)
-    return tuple(caution.message for caution in found)
+    return warn_of(cautions(model), stacklevel=4)

@@ -1,4 +1,4 @@
-"""Unequal scatter between conditions, and steps into service that gain from separate batches."""
+"""Unequal scatter between conditions."""
 
 import numpy as np
 import pytest
@@ -6,10 +6,10 @@ from hypothesis import given, settings, strategies as st
 from scipy import stats
 
 import frequentist as fq
-from frequentist.checks.cautions import cautions
-from frequentist.checks.scatter import wider_in_service
-from tests.calibration.scatter import HEAT, rates
+from frequentist.checks import checks_of
+from frequentist.checks.conditions import wider_in_service
 
+HEAT = np.repeat([20.0, 60, 100], 8)
 FANNING = np.array(
     [
         *(509.4, 510.1, 504.3, 511.3, 507.4, 513.4, 509.5, 512.7),
@@ -46,10 +46,12 @@ def test_two_conditions_give_the_f_test(state):
         {"values": np.minimum(FANNING, 511), "right_censored": FANNING > 511},
     ],
 )
-def test_more_scatter_in_service_is_a_caution_and_less_is_none(design):
-    (caution,) = cautions(fq.Problem(440, at(100, **design)))
-    assert "strength scatters more at heat = 100" in caution.message
-    assert not list(cautions(fq.Problem(440, at(20, **design))))
+def test_more_scatter_in_service_is_seen_and_less_is_no_fault(design):
+    hot, cold = (
+        next(one for one in checks_of(fq.Problem(440, at(heat, **design))) if one.name == "spread")
+        for heat in (100, 20)
+    )
+    assert hot.p_value < 0.025 and cold.status == "passed"
 
 
 def test_it_reaches_intervals_and_allowables():
@@ -69,18 +71,3 @@ def test_units_and_order_do_not_matter(factor, shift, order):
     columns = {"heat": 1.8 * HEAT[order] + 32}
     other = fq.Sample(factor * (FANNING[order] + shift), "normal", covariates=columns)
     assert wider_in_service(other.at(heat=212)) == pytest.approx(wider_in_service(at(100)), 1e-4)
-
-
-def test_false_alarms_are_rare_and_a_gross_difference_is_seldom_missed():
-    assert rates((10, 10, 10), 200)[1] < 0.025 + 3 * np.sqrt(0.025 / 200)
-    overstated, _, unwarned = rates((4, 8, 25), 200)
-    assert overstated > 0.4 and unwarned < 0.05
-
-
-def test_a_step_that_gains_from_separate_batches_is_a_caution():
-    side = fq.Sample(FANNING, "normal", batch=LOTS)
-    for problem in (fq.Problem(440, side.largest_of(3)), fq.Problem(side.smallest_of(3), 540)):
-        (caution,) = cautions(problem)
-        assert "a batch of its own" in caution.premise
-    for problem in (fq.Problem(440, side.smallest_of(3)), fq.Problem(side.largest_of(3), 540)):
-        assert not list(cautions(problem))
