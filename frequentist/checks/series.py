@@ -122,7 +122,7 @@ def independence(side: str, model: Model) -> Iterator[Finding | Check]:
             f"{found.correlation:.2f} with the one before ({p_text(found.p_value)}). The "
             f"{sample.size:,} are worth about {sample.size / found.run:.0f}, so the bounds are "
             f"too hopeful. If the rows are in order of time, {remedy}. If they are grouped by "
-            "lot, give batch= (--batch-column)."
+            "lot or by condition, give batch= or covariates= (--batch-column, --covariate)."
         )
 
     yield Finding("independence", side, premise, "The order of the rows", found.p_value, alarm)

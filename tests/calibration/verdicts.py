@@ -83,9 +83,9 @@ def logger(rng, correlation=0.9, size=200):
 
 
 def curved(rng):
-    heat = np.repeat([20.0, 40, 60, 80, 100], 5)
-    values = rng.normal(500 - 0.012 * (heat - 20) ** 2, 8)
-    return fq.Problem(500 - 0.012 * 80**2 - 8, heated(values, heat=heat)), special.ndtr(1)
+    heat = np.repeat([20.0, 40, 60, 80, 100], 10)
+    values = rng.normal(500 - 0.008 * (heat - 20) ** 2, 8)
+    return fq.Problem(500 - 0.008 * 80**2 - 8, heated(values, heat=heat)), special.ndtr(1)
 
 
 def fanning(rng):
