@@ -4,6 +4,7 @@ import argparse
 import atexit
 import gc
 import os
+import shlex
 import sys
 import warnings
 from collections.abc import Sequence
@@ -59,6 +60,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     read.add_commands(commands)
     simulate.add_commands(commands)
     options = parser.parse_args(arguments)
+    options.command = shlex.join(["bayes-ss", *(sys.argv[1:] if arguments is None else arguments)])
 
     if arguments is None:  # the process is ours, and imports make objects that all stay
         gc.set_threshold(200_000)

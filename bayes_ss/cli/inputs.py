@@ -27,11 +27,12 @@ from frequentist.errors import InputError
 class Inputs:
     """`notes` say what was read and assumed. `warnings` and `checks` cast doubt on any answer.
 
-    `columns` has the name of each sample's column.
+    `columns` has the name of each sample's column, and `unit` is the one that all are in.
     """
 
     sides: dict[str, Any]
     columns: dict[Sample, str]
+    unit: str | None
     prior: dict[str, Any]
     notes: list[str]
     warnings: list[str]
@@ -94,8 +95,9 @@ def read_inputs(options: Namespace, names: tuple[str, ...]) -> Inputs:
         Check(name="columns", status="failed", message=c) if isinstance(c, str) else c
         for c in checks
     ]
+    unit = next(iter(units.values())) if len(set(units.values())) == 1 else None
     labels = {samples[key]: columns[key].name for key in parts}
-    return Inputs(sides, labels, prior, notes, warnings, checks)
+    return Inputs(sides, labels, unit, prior, notes, warnings, checks)
 
 
 def _key(part: Side, options: Namespace) -> str:

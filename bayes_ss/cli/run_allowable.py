@@ -22,7 +22,7 @@ from bayes_ss.studies import design
 from frequentist.arguments import probability
 from frequentist.design.search import under_a_load
 from frequentist.doubts import collected
-from frequentist.errors import InputError, NoPosteriorError, NotApplicableError
+from frequentist.errors import NoPosteriorError, NotApplicableError
 
 _CHECK_KEYS = ("name", "side", "status", "message")
 
@@ -99,26 +99,13 @@ def _analysed(options: Namespace) -> tuple[_Found, Inputs, dict[str, Any]]:
         if step.kind == "largest_of" and step.arguments[0] > 1
     ]
     shown = parts(strength, found.every, _label(inputs, options), warnings, found.posterior, False)
-    if any(check.name == "family" and check.failed for check in found.checks):
-        found.absent += _without_a_family(strength, options)
     return found, inputs, shown
-
-
-def _without_a_family(strength: fq.Sample, options: Namespace) -> list[str]:
-    """The offer of CMH-17's limit for data that fit no family, where it can be had."""
-    if options.method in ("hanson-koopmans", "nonparametric"):
-        return []
-    try:
-        with collected():
-            fq.allowable(strength, min(options.reliability), options.level, "hanson-koopmans")
-    except InputError:
-        return []
-    return ["For a limit that assumes no family, give --method hanson-koopmans."]
 
 
 def _row(options: Namespace) -> Row:
     found, inputs, shown = _analysed(options)
     row = Row(record=_record(found, inputs, shown["warnings"], options))
+    row.add("Unit", inputs.unit)
     for sample, name in inputs.columns.items():
         several = len(inputs.columns) > 1
         row.describe(sample, name if several else "strength", headed=several)

@@ -114,6 +114,7 @@ def _row(options: Namespace) -> Row:
     comparison, inputs = _compared(options)
     row, problem = Row(record=comparison.to_dict() | {"data": inputs.notes}), comparison._problem
     samples = _samples(problem)
+    row.add("Unit", inputs.unit)
     for name, sample in samples.items():
         row.describe(sample, name, headed=len(samples) > 1)
     deciding = comparison._confidence_bound.families if comparison._confidence_bound else {}

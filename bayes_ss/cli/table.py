@@ -26,7 +26,14 @@ from frequentist.errors import InputError
 
 type Value = str | float | None
 
-_STATISTICS = {"n": "n", "mean": "Mean", "sd": "SD", "cv": "CV", "least": "Least"}
+_STATISTICS = {
+    "n": "n",
+    "censored": "Censored",
+    "mean": "Mean",
+    "sd": "SD",
+    "cv": "CV",
+    "least": "Least",
+}
 
 
 @dataclass
@@ -47,8 +54,8 @@ class Row:
         found = statistics(sample)
         self.record.setdefault("statistics", {})[side] = found
         for name, heading in _STATISTICS.items():
-            value = found[name]
-            text = str(value) if name == "n" or value is None else _rounded(name, value)
+            value = found[name] or None if name == "censored" else found[name]
+            text = _rounded(name, value) if isinstance(value, float) else None
             self.add(f"{side.capitalize()}, {heading}" if headed else heading, value, text)
 
     def judge(self, checks: Iterable[Check], warnings: Iterable[str]) -> None:
@@ -81,7 +88,8 @@ def run_table(
     options: Namespace, sides: tuple[str, ...], analyse: Callable[[Namespace], Row], title: str
 ) -> list[Row]:
     """Prints and writes the table. A cell with no answer says why, and the rest go on."""
-    notes, cells = prepare(options), [dict[str, str]()]
+    prepare(options)
+    cells = [dict[str, str]()]
     if options.by:
         settings = reading_settings(options, sides)
         cells = find_cells((options.file, options.strength_file), sides, options.by, settings)
@@ -98,9 +106,10 @@ def run_table(
     if all(row.reason for row in rows):
         first = f"No cell has an answer. For {rows[0].name}: " * bool(options.by)
         raise InputError(f"{first}{rows[0].reason}")
-    notes += [
+    notes = [
         *_read_alike(rows),
         f"Bounds are at {formatting.percent(options.level)}. Seed {options.seed}.",
+        f"The command: {options.command}",
     ]
     _write(options, rows, notes, title)
     return rows
@@ -124,7 +133,9 @@ def _read_alike(rows: list[Row]) -> list[str]:
 
 
 def _write(options: Namespace, rows: list[Row], notes: list[str], title: str) -> None:
-    names = list(max((row.columns for row in rows), key=len))
+    every = max((row.columns for row in rows), key=len)
+    filled = {name for row in rows for name, (value, _) in row.columns.items() if value is not None}
+    names = [name for name in every if name in filled or not name.endswith(("Censored", "Unit"))]
     headings = [*rows[0].cell, *names]
     texts = [[*row.cell.values(), *(row.columns.get(n, (0, ""))[1] for n in names)] for row in rows]
     for row, cells in zip(rows, texts, strict=True):

@@ -79,7 +79,7 @@ def read_states(
         raise table.source.error(
             f"{table.label(column)} looks like censoring, but it is unclear which of its cells "
             f"({listed(shown(cell) for cell in codes if cell)}) mark a censored value. Name that "
-            f"cell, as in {' or '.join([*choices][:2])}, or give {flag} none if no value is censored."
+            f"cell, as in {' or '.join([*choices][:2])}, or give {flag} none if none is."
         )
     if pass_fail and len(found) == 2 and len(known := found & set(meaning)) == 1:
         meaning[min(found - known)] = RIGHT if meaning[min(known)] == EXACT else EXACT

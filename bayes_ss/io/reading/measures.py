@@ -21,7 +21,8 @@ _OWN = (
     "h=hour hr=hour min=minute sec=second s=second d=day rpm=1/minute "
     "Nm=N*m kNm=kN*m Nmm=N*mm g=gf gram=gf kg=kgf kp=kgf t=tf tonne=tf lb=lbf pound=lbf klbf=kip "
     "psf=lbf/ft**2 ksf=kip/ft**2 inches=in feet=ft wk=week mo=month yr=year kt=knot kmh=kph C=degC "
-    "°C=degC F=degF °F=degF pct=% cycle=turns_ kcycle=kturns_ ton=ton_ dB=level_ fraction=dimensionless"
+    "°C=degC F=degF °F=degF pct=% cycle=turns_ kcycle=kturns_ ton=ton_ dB=level_ "
+    "fraction=dimensionless"
 )
 _EXACT = {name: name for name in f"{_SYMBOLS} {_WORDS}".split()}
 _EXACT |= dict(pair.split("=") for pair in _OWN.split())
