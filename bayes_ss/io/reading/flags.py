@@ -14,7 +14,7 @@ from bayes_ss.io.reading.grid import shown
 from bayes_ss.io.reading.names import Role, words
 
 _FEWEST_UNITS = 5
-_MOST_LEVELS = 15
+_CLEARLY_LOW = 1 / 3  # a chance that censoring at random seldom gives
 _PASS_FAIL = "--pass-fail if each unit was tried at one level, so that a failure is at most that"
 
 
@@ -32,7 +32,7 @@ def check_flags(draft: Draft, pass_fail: bool | None, both_sides: bool) -> None:
     # The chance that a censored value is above an exact one, with a tie counted as half.
     above = bounds @ (np.cumsum(exact) - exact / 2) / (bounds.sum() * exact.sum())
     may_be_tests = draft.side == "strength" and RIGHT in kinds
-    tests = (above <= 0.5 and _share_levels(bounds, exact)) or _is_staircase(draft.values, marked)
+    tests = _share_levels(bounds, exact, above) or _is_staircase(draft.values, marked)
     if may_be_tests and tests:
         if pass_fail is False:
             return
@@ -50,8 +50,12 @@ def check_flags(draft: Draft, pass_fail: bool | None, both_sides: bool) -> None:
     if plain:  # early suspensions are common, so only what chance would hardly give is doubted
         wrong = apart and comb(len(marked), min(marked.sum(), (~marked).sum(), 9)) > 100
     else:
+        # Limits recur and measurements do not, whichever of the two the flag marks.
+        limits = abs(_tied(bounds) - _tied(exact)) > 0.5
         repeated = max(_tied(bounds), _tied(exact)) >= 0.5
-        wrong = apart or (above < 1 / 3 and repeated) or (guessed and above < 0.5)
+        wrong = (
+            apart or (above < 0.5 and (limits or guessed)) or (above < _CLEARLY_LOW and repeated)
+        )
     told = f"{shown(mark)} in {table.label(flags.column)} was taken to mark {way}-censored values"
     turned = f"{flags.flag} {table.option(flags.column, unmarked)} if the other rows are censored"
     option = f"--{f'{draft.side}-' * both_sides}censoring"
@@ -78,13 +82,17 @@ def _tied(units: NDArray[np.float64]) -> float:
     return float(units[units > 1].sum() / units.sum())
 
 
-def _share_levels(survivors: NDArray[np.float64], failures: NDArray[np.float64]) -> bool:
+def _share_levels(
+    survivors: NDArray[np.float64], failures: NDArray[np.float64], above: float
+) -> bool:
+    """Whether the units share a few levels, with more failures at the higher ones."""
     units = survivors + failures
+    rising = above < _CLEARLY_LOW or (above <= 0.5 and len(units) <= 3)
     # Progressive censoring also shares its levels, but has just one failure at each.
     repeated = failures.max() > 1 or failures.sum() < 3
-    few = len(units) <= min(_MOST_LEVELS, units.sum() * 2 / 3)
+    few = len(units) <= units.sum() * 2 / 3
     shared = all(2 * kind[units > 1].sum() >= kind.sum() for kind in (survivors, failures))
-    return bool(few and repeated and shared)
+    return bool(rising and few and repeated and shared)
 
 
 def _is_staircase(values: NDArray[np.float64], survived: NDArray[np.bool_]) -> bool:

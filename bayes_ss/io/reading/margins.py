@@ -1,7 +1,7 @@
 """The rows under the header that are not data: limits, statistics, notes and further tables."""
 
 import re
-from itertools import groupby
+from itertools import groupby, islice
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from bayes_ss.io.reading.notation import is_datum, is_text, rough_value
 from bayes_ss.io.reading.totals import CODE, SHORT, is_statistic
 
 _FOOTNOTE = re.compile(r"(?i)[*(]? ?[^\W\d]{2}.*(:|\s.*\s)|n ?=|end of|page \d|\(\d+ rows?|\* ?\w")
+_SPECIMEN = "has values like theirs"
 
 
 def data_rows(grid: Grid, heading: Heading) -> list[int]:
@@ -110,6 +111,7 @@ def _without_labelled(grid: Grid, heading: Heading, kept: list[int]) -> list[int
     mistyped = {i for i in empty if any(is_text(cell_at(rows[i], c)) for c in heading.numbers)}
     if not (marked := (odd | suspect) - mistyped) or len(marked) == len(kept):
         return kept
+    usual = [i for i in kept if i not in marked]
     skipped: list[int] = []
     batch: list[int] = []
     doubts = []
@@ -119,11 +121,12 @@ def _without_labelled(grid: Grid, heading: Heading, kept: list[int]) -> list[int
             batch = run
             continue
         unlike, edge = not odd.isdisjoint(run), run[-1] == kept[-1] or not batch
-        above = [batch, [i for i in kept if i not in marked]] if edge else [batch]
-        short = sum(bool(SHORT.fullmatch(key(label_of(rows[i])))) for i in run) > 1
-        sums = short or any(
-            is_statistic(grid, heading.numbers, i, o, unlike) for i in run for o in above
+        above = [batch, usual] if edge else [batch]
+        short = [i for i in run if SHORT.fullmatch(key(label_of(rows[i])))]
+        statistics = (
+            i for i in run if any(is_statistic(grid, heading.numbers, i, o, unlike) for o in above)
         )
+        sums = short[:1] if len(short) > 1 else [*islice(statistics, 1)]
         # A caption has no number to lose, and sets off the rows under it.
         apart = run[0] in empty or grid.set_off(run[0] if batch else kept[len(run)])
         sure = sums or (unlike and (empty.issuperset(run) or (edge and apart)))
@@ -131,45 +134,42 @@ def _without_labelled(grid: Grid, heading: Heading, kept: list[int]) -> list[int
         leave = sure or (
             edge and (unlike or (apart and not CODE.fullmatch(label_of(rows[run[0]]))))
         )
-        if leave and not sums and run[0] not in empty:
-            _refuse_specimen(grid, heading, kept, run, apart)
-        skipped += run * leave
-        doubts += [(run, leave)] * (not sure and (unlike or edge))
+        skipped += run * bool(leave)
+        # Statistics vouch for the rows under them, and for a block that they are set off with.
+        unsure = run[: run.index(sums[0]) * (not apart or grid.set_off(sums[0]))] if sums else run
+        if leave and run[0] not in empty and _like_data(grid, heading, usual, unsure, apart):
+            doubts.append((unsure, _SPECIMEN))
+        elif not sure and (unlike or edge):
+            doubts.append((run, "was left out" if leave else "was read as data"))
     rest = sorted(set(kept) - set(skipped))
     if skipped:
         places = grid.source.places(grid.lines[i] for i in skipped)
         label = label_of(rows[skipped[0]])
         grid.source.note(f"skipped {places} (unlike the data, such as {shown(label)}).")
-    for run, left in doubts[:5]:
+    for run, fate in sorted(doubts, key=lambda doubt: doubt[1] != _SPECIMEN)[:5]:
         both, only = (_option(grid, sorted(own)) for own in ({*rest, *run}, {*rest} - {*run}))
-        grid.source.warn(
-            f"{shown(label_of(rows[run[0]]))} is labelled unlike the other rows, and was "
-            f"{'left out' if left else 'read as data'}. Give {both} if it is data, or {only} "
-            "if it is not.",
-            grid.lines[run[0]],
+        text = (
+            f"{shown(label_of(rows[run[0]]))} is labelled unlike the other rows, and {fate}. Give "
+            f"{both} if it is data, or {only} if it is not."
         )
+        if fate == _SPECIMEN:
+            raise grid.source.error(text, grid.lines[run[0]])
+        grid.source.warn(text, grid.lines[run[0]])
     return rest
 
 
-def _refuse_specimen(
-    grid: Grid, heading: Heading, kept: list[int], run: list[int], apart: bool
-) -> None:
-    """A row that is filled like the others, with values like theirs, may well be a specimen."""
-    rest = sorted(set(kept) - set(run))
+def _like_data(grid: Grid, heading: Heading, usual: list[int], run: list[int], apart: bool) -> bool:
+    """Whether one of the rows is filled like the usual ones, within a factor of 10 of them."""
+    if not run:
+        return False
     columns = [c for c in heading.numbers if not is_text(cell_at(grid.rows[run[0]], c))]
-    cells = [[cell_at(grid.rows[i], c) for c in columns] for i in run[:20] + rest[-200:]]
-    own, usual = np.split(np.abs([[*map(rough_value, row)] for row in cells]), [len(run[:20])])
-    low, high = np.fmin.reduce(usual) / 10, np.fmax.reduce(usual) * 10
-    within = (low <= own) & (own <= high)
-    fitting = (within | np.isnan(own) & np.isnan(usual).any(axis=0)).all(axis=1)
+    own, others = (
+        np.abs([[rough_value(cell_at(grid.rows[i], c)) for c in columns] for i in some])
+        for some in (run[:20], usual[-200:])
+    )
+    within = (np.fmin.reduce(others) / 10 <= own) & (own <= np.fmax.reduce(others) * 10)
+    filled = (within | np.isnan(own) & np.isnan(others).any(axis=0)).all(axis=1)
     # Under an empty line, a number that is rounder than the measurements is a limit.
-    step = 10 if (np.nan_to_num(usual) % 1 == 0).all() else 1
-    fitting &= within.any(axis=1) & ((np.nan_to_num(own) % step != 0).any(axis=1) | (not apart))
-    if fitting.any():
-        at = run[np.argmax(fitting)]
-        raise grid.source.error(
-            f"{shown(label_of(grid.rows[at]))} is labelled unlike the other rows, but has values "
-            f"like theirs. Give {_option(grid, kept)} if it is data, or {_option(grid, rest)} if "
-            "it is not.",
-            grid.lines[at],
-        )
+    step = 10 if (np.nan_to_num(others) % 1 == 0).all() else 1
+    measured = (np.nan_to_num(own) % step != 0).any(axis=1) | (not apart)
+    return bool((filled & within.any(axis=1) & measured).any())

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -97,7 +98,9 @@ class Others(Mapping[str, NDArray[Any]]):
     def labels(self, name: str) -> NDArray[Any]:
         """The cells as they were written, with None where one is empty."""
         cells = map(self.table.columns[self.position(name)].__getitem__, self.rows.tolist())
-        return np.array([None if is_missing(cell) else str(cell) for cell in cells], object)
+        first: dict[str, str] = {}  # a full-width digit is the same digit
+        texts = (first.setdefault(normalize("NFKC", cell), str(cell)) for cell in cells)
+        return np.array([None if is_missing(text) else text for text in texts], object)
 
     def position(self, name: str) -> int:
         found = [self._at[name]] if name in self._at else self.table.matches(str(name))

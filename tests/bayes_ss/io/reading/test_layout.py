@@ -60,6 +60,8 @@ def test_rows_under_the_data(strengths, labels, under):
             "Retest",
         ),
         (TABLE + "\nRetest,404\n", "Retest"),
+        (TABLE + "Retest,404\nMean,499\nSD,53.6\n", "Retest"),
+        (TABLE + "\nRetest,404\n\nTotal,2994\n", "Retest"),
     ],
 )
 def test_a_label_alone_drops_no_row(strengths, text, label):
