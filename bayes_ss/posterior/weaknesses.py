@@ -1,16 +1,26 @@
-"""Designs in which a credible bound under the default prior overstates R more often than it says.
+"""The posterior's own checks: of its evidence, and of its default priors.
 
-Each was found by simulation, and docs/calibration.md has its figures.
+Under a default prior a credible bound is meant to overstate R no more often than it says. In the
+designs named here it does so more often. Each was found by simulation, and docs/calibration.md has
+the figures. The thresholds decide only whether a result warns; none of them moves a bound.
 """
 
 from collections.abc import Iterator, Mapping
 
 import numpy as np
+from scipy.special import expit
 
+from bayes_ss.posterior.agreement import RISK, earlier_check
+from bayes_ss.priors.earlier import Earlier
 from bayes_ss.priors.log_posterior import LogPosterior
-from frequentist.data.sample import Sample, observations_of
+from bayes_ss.priors.pass_fail import PassFailTerm
+from frequentist.assumptions import Check
+from frequentist.data.sample import Sample, observations_of, tempered
+from frequentist.engine.accuracy import roughly
+from frequentist.errors import AccuracyWarning
 from frequentist.intervals.auto import coarse_bins, is_thinly_screened, near_limiting_case
-from frequentist.likelihood.data_sets import DataSets
+from frequentist.intervals.redundancy import backups
+from frequentist.intervals.screening import unseen_sides
 from frequentist.likelihood.fit import Fit
 from frequentist.model.identification import evidence
 from frequentist.model.problem import Model, samples_of
@@ -19,41 +29,117 @@ from frequentist.numerics.arrays import Array
 _FEW_EVENTS = 30
 _FEW_FOR_EACH_UNKNOWN = 10
 _LARGE_SHAPE = 4.0
+# With k backups of n values each, the excess over 5% is about 11 (k - 1) / sqrt(n) points.
+_ENOUGH_FOR_TWO_BACKUPS = 50
+_IDLE_RECORD = 0.1  # a record in which so few failures are expected does not move the bound
 
 
 @np.errstate(all="ignore")
-def weaknesses(model: Model, target: LogPosterior, free: Mapping[str, Array]) -> list[str]:
-    """Notes for the sides whose priors the user left alone. `free` holds the posterior's draws."""
-    return [
-        f"Caution: {reason}, so under the default prior a credible limit may be optimistic. "
-        "Compare the confidence limit."
-        for side in target.summaries
-        if not all(target.term(target.names[k]).chosen for k in target.columns(side))
-        for reason in list(_reasons(model, target, free, side))[:1]
+def posterior_checks(
+    model: Model, log_posterior: LogPosterior, free: Mapping[str, Array]
+) -> list[Check]:
+    """`free` holds the posterior's draws."""
+    earlier = [term for term in log_posterior.terms if isinstance(term, Earlier)]
+    checks = [earlier_check(t, samples_of(model)[t.side], RISK / len(earlier)) for t in earlier]
+    checks += [
+        Check(
+            name="prior",
+            side=term.key,
+            status="failed",
+            message=term.doubt,
+            premise=f"the default prior is right about the {term.key}'s spread",
+            category=AccuracyWarning,
+        )
+        for term in log_posterior.terms
+        if isinstance(term, PassFailTerm) and term.doubt
+    ]
+    return checks + [
+        Check(
+            name="method",
+            side=side,
+            status="failed",
+            message=f"Caution: {reason}, so under the default prior a credible limit may be "
+            "optimistic. Compare the confidence limit.",
+            premise="the credible bound holds its level",
+        )
+        for side, reason in _weaknesses(model, log_posterior, free)
     ]
 
 
-def _reasons(
-    model: Model, target: LogPosterior, free: Mapping[str, Array], side: str
+def weaknesses(model: Model, log_posterior: LogPosterior, free: Mapping[str, Array]) -> list[str]:
+    return [c.message for c in posterior_checks(model, log_posterior, free) if c.name == "method"]
+
+
+def _weaknesses(
+    model: Model, log_posterior: LogPosterior, free: Mapping[str, Array]
+) -> Iterator[tuple[str | None, str]]:
+    """The first reason for each side that has a default prior, and those for the whole model."""
+    structure, names = log_posterior.structure, log_posterior.names
+    samples = {
+        side: _with_earlier(samples_of(model)[side], log_posterior.earlier(side))
+        for side in log_posterior.summaries
+        if not all(log_posterior.term(names[k]).chosen for k in log_posterior.columns(side))
+    }
+    for side, sample in samples.items():
+        if reason := next(_of_side(side, sample, log_posterior, free), None):
+            yield side, reason
+    if sides := [side for side in backups(structure) if side in samples]:
+        wholes = {structure.modes.get(side, [side])[0] for side in backups(structure)}
+        least = min(_measured(samples[side]) for side in sides)
+        if least < _ENOUGH_FOR_TWO_BACKUPS * (len(wholes) - 1) ** 2:
+            yield (
+                None,
+                "components that back each other up were estimated from separate samples, and "
+                "the best of several estimates is too good",
+            )
+    few = [one for one in samples.values() if _measured(one) < _FEW_EVENTS]
+    if structure.field and structure.field.failures < _FEW_EVENTS and few:
+        with roughly():
+            odds = structure.log_odds({name: np.ravel(x)[::10][:400] for name, x in free.items()})
+        if structure.field.units * expit(-np.nanquantile(odds, 0.05)) > _IDLE_RECORD:
+            yield None, "the bound rests on few tests and a small count of failures in the field"
+
+
+def _with_earlier(sample: Sample, earlier: Earlier | None) -> Sample:
+    """The new and the earlier rows, worth as many values together as their weights make them."""
+    if not earlier:
+        return sample
+    worth = sample.size + sum(weight * tests.size for tests, weight in earlier.tests)
+    return tempered(earlier.joined, worth / earlier.joined.size)
+
+
+def _measured(sample: Sample) -> float:
+    return min(evidence(sample).measured, float(observations_of(sample).weights.sum()))
+
+
+def _of_side(
+    side: str, sample: Sample, log_posterior: LogPosterior, free: Mapping[str, Array]
 ) -> Iterator[str]:
-    structure, sample = target.structure, samples_of(model)[side]
-    family, measured = sample.family, evidence(sample).measured
-    terms = {name: target.term(structure.name(side, name)) for name in family.unknown}
-    weak = [name for name, term in terms.items() if term.prior.proper and not term.chosen]
-    if events := _few_events(sample, target.summaries[side].censoring):
+    structure, data = log_posterior.structure, log_posterior.pooled
+    family, measured = sample.family, _measured(sample)
+    terms = {name: log_posterior.term(structure.name(side, name)) for name in family.unknown}
+    default = [name for name, term in terms.items() if not term.chosen]
+    weak = [name for name in default if terms[name].prior.proper]
+    if events := _few_events(sample, data.summaries[side].censoring):
         yield f"the {side} has {events}"
     if bins := coarse_bins(sample):
         yield f"the {side}'s values fill only {bins} bins"
     if is_thinly_screened(sample):
         yield f"the {side} was screened, and has only {measured:.0f} measured values"
+    # Where only the screened range is in service, what lies beyond it does not matter.
+    in_range = any(step.kind == "within" for step in structure.design(side).steps)
+    if sample.truncated and not in_range and side in unseen_sides(data):
+        yield f"the {side}'s values could be the far tail of a population that was mostly not seen"
     if family.wider and weak:
         shapes = np.exp(free[structure.name(side, str(family.spread))])
         if np.quantile(shapes, 0.95) > _LARGE_SHAPE:
             yield f"the data do not rule out a {side} threshold far below them"
-    if weak and family.edge and near_limiting_case(Fit(DataSets.of(model)), side):
-        yield f"the data do not rule out a {side} {family.edge.parameter} of {family.edge.meaning}"
+    if (edge := family.edge) and edge.parameter in default and near_limiting_case(Fit(data), side):
+        yield f"the data do not rule out a {side} {edge.parameter} of {edge.meaning}"
     if weak and measured < _FEW_FOR_EACH_UNKNOWN * len(family.unknown):
         yield f"the {side} has only {measured:.0f} measured values, and a prior scaled to them"
+    if len(default) > 2 and measured < _FEW_FOR_EACH_UNKNOWN:
+        yield f"the {side} has only {measured:.0f} measured values for {len(default)} unknowns"
 
 
 def _few_events(sample: Sample, censoring: str | None) -> str | None:
