@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -37,6 +38,40 @@ def plot_sensitivity(table: pd.DataFrame, attrs: Mapping[str, Any]) -> Figure:
     numeric = len(first) > 1 and all(isinstance(value, Real) for value in first)
     by_lines = numeric and values.index.nlevels <= 2 and len(values) <= len(first) * len(DASHES)
     return (_lines if by_lines else _rows)(values, scale, prior_scale, percent)
+
+
+def plot_evidence(results: xr.Dataset, weights: list[float]) -> Figure:
+    """The failure bound without each piece; and against the earlier tests' weight, if any.
+
+    `weights` are those that the user gave.
+    """
+    bounds, curve = results["failure_bound"], results.get("failure_bound_by_weight")
+    needed = np.append(bounds, [] if curve is None else curve)
+    scale = Scale.covering(True, needed[needed > 0], [], results.attrs.get("target"))
+    title = f"{formatting.percent(results.attrs['level'])} upper bound"
+    figure = open_figure(6 if curve is None else 10, max(height(len(bounds)) + 0.5, 3.4))
+    rows, *others = np.atleast_1d(figure.subplots(1, 1 if curve is None else 2))
+    entries = [
+        Entry(str(row), str(label), value, colour=GREY if row else BLUE, bold=not row)
+        for row, (label, value) in enumerate(bounds.to_series().items())
+    ]
+    draw_forest(rows, entries, scale, values=False)
+    for row in np.flatnonzero(bounds.isnull()):
+        place = rows.get_yaxis_transform()
+        rows.text(0.03, row, "no posterior", transform=place, va="center", color=GREY, size=9)
+    rows.set_title(f"{title}, by evidence", loc="left", fontsize="medium")
+    for axes in others:
+        scale.apply(canvas.tidy(axes), "y")
+        axes.plot(results["weight"], curve, color=BLUE, marker="o", markersize=3, gid="by weight")
+        if len(set(weights)) == 1:
+            axes.axvline(weights[0], color=GREY, linestyle=":", label=f"Weight used, {weights[0]:g}")
+        if (tipping := float(results["tipping_point"])) > 0:
+            axes.axvline(tipping, color=ORANGE, linestyle="-.", label=f"Tipping point, {tipping:g}")
+        axes.set_xlabel("Weight on the earlier tests")
+        axes.set_title(f"{title}, by weight", loc="left", fontsize="medium")
+    if others or scale.target:
+        _legend(figure, figure.axes[-1])
+    return figure
 
 
 def bound_entry(key: str, label: str, mean: float, bound: float, as_failure: bool) -> Entry:

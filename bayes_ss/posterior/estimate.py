@@ -1,21 +1,25 @@
-"""The posterior mean of R without sampling: the engine on the posterior predictive laws."""
+"""Bayes estimates of R without sampling. The mean is the engine on the predictive laws."""
 
 from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy.special import expit
 
 from bayes_ss.posterior.blocks import Block, blocks
 from bayes_ss.posterior.conjugate import BetaChance, PoissonRate
 from bayes_ss.posterior.geometric_poisson import hypergeometric_odds
+from bayes_ss.posterior.losses import estimate_odds, parse_loss
 from bayes_ss.priors.log_posterior import LogPosterior, proper_log_posterior
 from bayes_ss.priors.sharing import checked_priors, prior_for
 from bayes_ss.priors.terms import notes
 from frequentist.choice import announcements, combinations, has_choice, naming
 from frequentist.distributions.laws.standard import LogGamma
 from frequentist.distributions.service import served
-from frequentist.doubts import collected
+from frequentist.doubts import collected, warn
+from frequentist.engine.accuracy import roughly
 from frequentist.errors import AccuracyWarning, NotApplicableError
+from frequentist.likelihood.importance import effective_size, importance_sample
 from frequentist.model.problem import Model
 from frequentist.model.rules import OneComponent
 from frequentist.numerics.arrays import Array
@@ -23,24 +27,37 @@ from frequentist.numerics.special import log_sum, softplus
 from frequentist.results import Estimate, point
 
 
-@np.errstate(all="ignore")
-def bayes_estimate(problem: Model, prior: Any = "jeffreys") -> Estimate:
-    """The posterior mean of R, without sampling.
+_POINTS = 2**15
+_LEAST_WORTH = 100  # of the points that make up an estimate under an asymmetric loss
 
-    It serves every conjugate pair, and by quadrature most pairs with an unknown shape. Where it
-    cannot, it raises `NotApplicableError`; `fit` then gives the mean. `se` is None.
+
+@np.errstate(all="ignore")
+def bayes_estimate(problem: Model, prior: Any = "jeffreys", *, loss: str = "squared") -> Estimate:
+    """The Bayes estimate of R, without sampling. By default that is the posterior mean.
+
+    The mean is R for the sides' posterior predictive distributions. It serves every conjugate
+    pair, and by quadrature most pairs with an unknown shape. Where it cannot, it raises
+    `NotApplicableError`; `fit` then gives the mean. Another loss is averaged over weighted points
+    on a fixed net, which serves any model to about three digits. `se` is None.
 
     Args:
         problem: A `Problem`.
         prior: As in `fit`.
+        loss: "squared"; "linex(a)", for -log E[exp(-a R)] / a; or "entropy(q)", the general
+            entropy loss, for E[R^-q]^(-1/q). With a or q above 0, overstating R costs more.
 
     Returns:
-        An `Estimate`, whose `method` is "closed form" or "quadrature".
+        An `Estimate`, whose `method` is "closed form" or "quadrature"; or else names the loss.
 
     >>> import bayes_ss as ss
-    >>> round(ss.bayes_estimate(ss.example("insulating-fluid")).value, 4)
+    >>> problem = ss.example("insulating-fluid")
+    >>> round(ss.bayes_estimate(problem).value, 4)
     0.8982
+    >>> round(ss.bayes_estimate(problem, loss="linex(10)").value, 3)
+    0.885
     """
+    if (parsed := parse_loss(loss))[0] != "squared":
+        return _under_loss(problem, prior, *parsed)
     if has_choice(problem):
         return _averaged(problem, checked_priors(problem, prior))
     log_posterior = proper_log_posterior(problem, prior)
@@ -50,6 +67,47 @@ def bayes_estimate(problem: Model, prior: Any = "jeffreys") -> Estimate:
         raise NotApplicableError(f"No Bayes estimate without sampling: {error}. Use fit.") from None
     return Estimate(
         **point(odds), method=method, event=problem.event, notes=tuple(notes(log_posterior.terms))
+    )
+
+
+def _under_loss(problem: Model, prior: Any, loss: str, constant: float) -> Estimate:
+    given = checked_priors(problem, prior) if has_choice(problem) else None
+    parts, found = [], []
+    for one in combinations(problem, plausible=False):
+        with naming(one.families):
+            own = prior if given is None else prior_for(one.model, given)
+            log_posterior = proper_log_posterior(one.model, own)
+            free, log_weights = importance_sample(log_posterior, _POINTS)
+        kept = log_weights > np.log(1e-15)
+        with roughly():
+            odds = log_posterior.structure.log_odds({name: x[kept] for name, x in free.items()})
+        parts.append((odds, log_weights[kept] + np.log(one.weight)))
+        found += notes(log_posterior.terms)
+    odds, log_weights = map(np.concatenate, zip(*parts, strict=True))
+    estimate, mean = (estimate_odds(odds, log_weights, x, constant) for x in (loss, "squared"))
+    # The points that carry the expectation, and those that carry the rarer of R and 1 - R.
+    tilt = -constant * (expit(odds) if loss == "linex" else -softplus(-odds))
+    carried, rarer = (
+        effective_size(log_weights + x - log_sum(log_weights + x))
+        for x in (tilt, -softplus(np.sign(mean) * odds))
+    )
+    if not (carried > _LEAST_WORTH and np.isfinite(estimate)):
+        raise NotApplicableError(
+            f"No Bayes estimate under {loss}({constant:g}): the expectation rests on a few extreme "
+            "points, and may be infinite. Use a constant nearer 0."
+        )
+    try:  # the points err alike for the mean, which is known better
+        exact = bayes_estimate(problem, prior)
+        estimate += np.log(exact.value) - np.log(exact.failure_probability) - mean
+    except NotApplicableError:
+        if rarer < _LEAST_WORTH:
+            found.append(f"The {loss} estimate rests on a few extreme points, so it is rough.")
+            warn(found[-1], AccuracyWarning)
+    return Estimate(
+        **point(float(estimate)),
+        method=f"{loss}({constant:g})",
+        event=problem.event,
+        notes=tuple(dict.fromkeys([*found, *announcements(problem)])),
     )
 
 

@@ -1,4 +1,4 @@
-"""Whether a prior disagrees with the data, and how much the posterior leans on it."""
+"""Whether a prior disagrees with the data, and how much the posterior depends on it."""
 
 import warnings
 
@@ -6,15 +6,20 @@ import numpy as np
 import xarray as xr
 
 from bayes_ss.posterior import groups
-from bayes_ss.posterior.fitting import QUICKEST, fit
+from bayes_ss.posterior.fitting import NEVER_NUTS, fit
 from bayes_ss.posterior.result import Posterior
+from bayes_ss.priors.base import log_jacobian
 from bayes_ss.priors.log_posterior import proper_log_posterior
+from bayes_ss.priors.quantities import Stated
+from frequentist.assumptions import Check
+from frequentist.checks import unchecked
 from frequentist.doubts import collected
-from frequentist.errors import ConvergenceWarning, InputError
+from frequentist.errors import InputError
 from frequentist.model.problem import structure_of
 from frequentist.numerics.arrays import Array
 
 _CONFLICT = 0.01
+_DRAWS = 20_000
 _INFLUENTIAL = 0.05  # the threshold of Kallioinen et al. (2024)
 
 
@@ -24,26 +29,31 @@ def free_draws(posterior: Posterior) -> dict[str, Array]:
 
 
 def data_alone(posterior: Posterior) -> Posterior | None:
-    """The fit under Jeffreys's prior, if that is proper."""
+    """The fit under the default prior, if that is proper."""
     try:
-        with collected(ConvergenceWarning):  # it serves a rough comparison only
-            return fit(posterior.problem, sampler=QUICKEST, rng=posterior.seed)
+        with collected(), unchecked():  # it serves a rough comparison only
+            return fit(posterior.problem, sampler=NEVER_NUTS, rng=posterior.seed)
     except InputError:
         return None
 
 
 @np.errstate(all="ignore")
 def prior_conflict(posterior: Posterior, alone: Posterior | None = None) -> dict[str, float]:
-    """Marshall and Spiegelhalter's (2007) conflict p-value for each parameter with a chosen prior.
+    """Marshall and Spiegelhalter's (2007) conflict p-value for each quantity with a chosen prior.
 
     It is twice the smaller chance that a draw from the prior is below or above one from the data.
     """
-    if not posterior.prior or not (alone := alone or data_alone(posterior)):
+    terms = [t for t in proper_log_posterior(posterior.problem, posterior.prior).terms if t.names]
+    if not any(term.chosen for term in terms) or not (alone := alone or data_alone(posterior)):
         return {}
     from_data, rng, found = free_draws(alone), np.random.default_rng(posterior.seed), {}
-    for term in proper_log_posterior(posterior.problem, posterior.prior).terms:
-        for name, drawn in term.draw(rng, 20_000).items() if term.chosen else ():
-            below = np.searchsorted(np.sort(drawn), from_data[name]).mean() / drawn.size
+    for term in (term for term in terms if term.chosen):
+        if isinstance(term, Stated):
+            pairs = {term.key: (term.drawn_coordinates(rng, _DRAWS), term.quantity(from_data))}
+        else:
+            pairs = {name: (x, from_data[name]) for name, x in term.draw(rng, _DRAWS).items()}
+        for name, (drawn, fitted) in pairs.items():
+            below = np.searchsorted(np.sort(drawn), fitted).mean() / drawn.size
             found[name] = float(2 * min(below, 1 - below))
     return found
 
@@ -51,10 +61,28 @@ def prior_conflict(posterior: Posterior, alone: Posterior | None = None) -> dict
 def conflict_warnings(p_values: dict[str, float]) -> list[str]:
     return [
         f"The prior for {name} conflicts with the data (p < {0.001 if p < 0.001 else _CONFLICT}). "
-        "Check its units, and compare with Jeffreys's prior."
+        "Check its units, and compare with the default prior."
         for name, p in p_values.items()
         if p < _CONFLICT
     ]
+
+
+def prior_checks(posterior: Posterior) -> list[Check]:
+    """For each prior that the user gave, whether the data alone contradict it."""
+    checks = []
+    for name, p in prior_conflict(posterior).items():
+        passed = f"The prior for {name} agrees with the data (p = {p:.2g})."
+        (message,) = conflict_warnings({name: p}) or [passed]
+        checks.append(
+            Check(
+                name="prior",
+                status="failed" if p < _CONFLICT else "passed",
+                message=message,
+                premise=f"the prior for {name} is right",
+                p_value=p,
+            )
+        )
+    return checks
 
 
 @np.errstate(all="ignore")
@@ -65,14 +93,20 @@ def power_scaling(posterior: Posterior, alone: Posterior | None = None) -> tuple
     """
     from arviz_stats import psense
 
-    target, free = proper_log_posterior(posterior.problem, posterior.prior), free_draws(posterior)
-    shifted = target.unshifted(free, -1)
-    proper = tuple(term for term in target.terms if term.prior.proper)
+    log_posterior = proper_log_posterior(posterior.problem, posterior.prior)
+    free = {name: values.reshape(-1, 1) for name, values in free_draws(posterior).items()}
     odds = np.clip(posterior._odds, -1e6, 1e6)
     if not np.ptp(odds):
         return 0.0, 0.0, "R does not depend on the parameters"
-    log_likelihood = target.log_likelihood_at({n: x.reshape(-1, 1) for n, x in shifted.items()})
-    log_priors = groups.log_prior(target.structure, proper, free).data_vars.values()
+    log_likelihood = log_posterior.log_likelihood_at(log_posterior.unshifted(free, -1))
+    domains, log_prior = log_posterior.structure.domains, 0.0
+    for term in (term for term in log_posterior.terms if term.prior.proper):
+        if isinstance(term, Stated):  # the density as it was stated, without its Jacobian
+            coordinate, domain = term.quantity(free), term.quantity.domain
+            log_prior += term.prior._logp_on(domain, coordinate) - log_jacobian(domain, coordinate)
+        else:
+            stretch = term.power * sum(log_jacobian(domains[n], free[n]) for n in term.names)
+            log_prior += term.logp(free) - stretch
 
     def sensitivity(group: str, log_density: Array) -> float:
         if not np.ptp(log_density):
@@ -85,7 +119,7 @@ def power_scaling(posterior: Posterior, alone: Posterior | None = None) -> tuple
             warnings.simplefilter("ignore", FutureWarning)
             return float(psense(tree, group=group)["R"])
 
-    prior = sensitivity("prior", sum(term.values for term in log_priors))
+    prior = sensitivity("prior", log_prior)
     likelihood = sensitivity("likelihood", log_likelihood)
     if prior < _INFLUENTIAL and not _far_from(posterior, alone):
         return prior, likelihood, "the data decide"

@@ -1,6 +1,7 @@
 """The same problem under several priors."""
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -23,11 +24,13 @@ from bayes_ss.studies.sensitivity.conflict import (
     power_scaling,
     prior_conflict,
 )
+from bayes_ss.studies.sensitivity.evidence import EvidenceWeights, weigh_evidence
 from frequentist.arguments import probability, scores
-from frequentist.checks.cautions import cautions
+from frequentist.checks import checks_of, unchecked
 from frequentist.choice import combinations, in_words
 from frequentist.distributions.parameters import REAL
-from frequentist.errors import InputError
+from frequentist.doubts import collected
+from frequentist.errors import InputError, NotApplicableError
 from frequentist.model.problem import Model
 from frequentist.results import index
 
@@ -96,7 +99,7 @@ class Sensitivity:
 
 def prior_sensitivity(
     problem: Model,
-    priors: Mapping[str, Any] | Callable[..., Any],
+    priors: Mapping[str, Any] | Callable[..., Any] | str = "jeffreys",
     *,
     grid: Mapping[str, Iterable[Any]] | None = None,
     level: float = 0.95,
@@ -105,17 +108,26 @@ def prior_sensitivity(
     draws: int = 1000,
     chains: int = 4,
     rng: Any = None,
-) -> Sensitivity:
+) -> Sensitivity | EvidenceWeights:
     """R's posterior mean and lower bound, and P(R > target), under each of several priors.
 
+    Given one prior, as `fit` takes it, it weighs that prior's parts instead: it gives the bound
+    without each piece of evidence, a field record included, and against the earlier tests' weight.
+
     Args:
-        priors: Priors by name; or a function that makes one from the hyperparameters in `grid`.
+        problem: A `Problem` or a system.
+        priors: Priors by name; a function that makes one from the hyperparameters in `grid`; or
+            one prior.
         grid: The values of each of that function's arguments. Every combination is fitted.
             One named like a result, such as "mean", becomes the dimension "grid_mean".
+        level, target: Of the lower bound, and the R that it should reach.
         sampler: By default, independent draws where they can be had, and NUTS otherwise.
+        draws, chains, rng: As in `fit`. One prior's parts are weighed without random draws.
 
     Returns:
         An object with `results` (an xarray Dataset), `table`, `plot()` and `verdict_changes`.
+        For one prior it also has `tipping_point`: the least weight on the earlier tests at which
+        the bound reaches the target.
 
     >>> import bayes_ss as ss
     >>> priors = {"vague": "jeffreys", "wary": {"strength_rate": ss.priors.Gamma(20, 20)}}
@@ -125,12 +137,18 @@ def prior_sensitivity(
     """
     probability("level", level)
     target = None if target is None else probability("target", target, 0.99)
+    if grid is None and _is_one_prior(priors):
+        if not (weights := weigh_evidence(problem, priors, target=target, level=level)):
+            raise InputError("There is no prior, earlier test or field record to weigh.")
+        weights.results  # noqa: B018, so that a faulty prior is refused here
+        return weights
     axes, choices = _choices(priors, grid)
     seed, rows, alone = seed_of(rng), [], None
     with progress_bar("Priors", len(choices)) as bar:
         for name, prior in choices:
             try:
-                posterior = fit(problem, prior, sampler or QUICKEST, draws, chains, seed)
+                with collected(), unchecked():  # each doubt goes in the row that it belongs to
+                    posterior = fit(problem, prior, sampler or QUICKEST, draws, chains, seed)
             except InputError as error:
                 raise type(error)(f"Under the prior {name}: {error}") from None
             alone = alone or (data_alone(posterior) if posterior.prior else None)
@@ -141,6 +159,15 @@ def prior_sensitivity(
     variables = {n: (list(axes), np.reshape([row[n] for row in rows], shape)) for n in rows[0]}
     attrs = {"event": problem.event, "level": level, "seed": seed, "draws": draws * chains}
     return Sensitivity(xr.Dataset(variables, axes, attrs | ({"target": target} if target else {})))
+
+
+def _is_one_prior(priors: Any) -> bool:
+    """Priors by name hold only dicts and "jeffreys"."""
+    if not isinstance(priors, Mapping):
+        return isinstance(priors, str)
+    texts = [one.lower() for one in priors.values() if isinstance(one, str)]
+    named = any(isinstance(one, Mapping) for one in priors.values())
+    return not named and texts.count("jeffreys") < len(priors)
 
 
 def _choices(priors: Any, grid: Any) -> tuple[dict[str, list[Any]], list[tuple[str, Any]]]:
@@ -178,7 +205,8 @@ def _figures(
         "index_high": interval.index_high,
     }
     doubts = [*posterior.diagnostics.faults, *[RARE_TAIL] * (posterior._contributing < FEW_DRAWS)]
-    doubts += [caution.message for caution in cautions(posterior.problem)]
+    checks = (*checks_of(posterior.problem), *posterior.checks)
+    doubts = list(dict.fromkeys([*doubts, *(check.message for check in checks if check.failed)]))
     if target:
         chance = posterior.prob_above(target)
         if too_close(chance, level, posterior.diagnostics.ess_tail):
@@ -210,10 +238,9 @@ def _figures(
 @np.errstate(all="ignore")
 def _implied(posterior: Posterior, level: float) -> dict[str, float]:
     """The prior of R itself."""
-    terms, odds = proper_log_posterior(posterior.problem, posterior.prior).terms, np.full(2, np.nan)
-    if all(term.prior.proper for term in terms):
-        rng = np.random.default_rng(posterior.seed)
-        free = {name: values for term in terms for name, values in term.draw(rng, 2000).items()}
+    log_posterior, odds = proper_log_posterior(posterior.problem, posterior.prior), np.full(2, np.nan)
+    with suppress(NotApplicableError):
+        free = log_posterior.prior_draws(np.random.default_rng(posterior.seed), 2000)
         # A vague prior can reach past the largest float.
         domains = posterior.problem._structure.domains
         if all(np.abs(x).max() < 300 for name, x in free.items() if domains[name] is not REAL):
