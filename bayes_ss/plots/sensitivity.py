@@ -64,7 +64,9 @@ def plot_evidence(results: xr.Dataset, weights: list[float]) -> Figure:
         scale.apply(canvas.tidy(axes), "y")
         axes.plot(results["weight"], curve, color=BLUE, marker="o", markersize=3, gid="by weight")
         if len(set(weights)) == 1:
-            axes.axvline(weights[0], color=GREY, linestyle=":", label=f"Weight used, {weights[0]:g}")
+            axes.axvline(
+                weights[0], color=GREY, linestyle=":", label=f"Weight used, {weights[0]:g}"
+            )
         if (tipping := float(results["tipping_point"])) > 0:
             axes.axvline(tipping, color=ORANGE, linestyle="-.", label=f"Tipping point, {tipping:g}")
         axes.set_xlabel("Weight on the earlier tests")

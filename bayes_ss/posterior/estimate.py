@@ -26,7 +26,6 @@ from frequentist.numerics.arrays import Array
 from frequentist.numerics.special import log_sum, softplus
 from frequentist.results import Estimate, point
 
-
 _POINTS = 2**15
 _LEAST_WORTH = 100  # of the points that make up an estimate under an asymmetric loss
 

@@ -9,6 +9,8 @@ import numpy as np
 
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.priors.base import Prior
+from bayes_ss.priors.earlier import EarlierTests
+from bayes_ss.priors.libraries import Foreign
 from bayes_ss.priors.log_posterior import proper_log_posterior
 from bayes_ss.priors.pass_fail import PassFailTerm
 from bayes_ss.studies.sensitivity.conflict import free_draws
@@ -71,17 +73,17 @@ def stated(prior: dict[str, Prior]) -> str:
 def alternatives(posterior: Posterior) -> Iterator[Alternative]:
     if posterior.prior:
         yield Alternative(DEFAULT, "The default prior for every parameter.", {})
-        if not any(one.proper for one in posterior.prior.values()):
+        if all(isinstance(one, Foreign) or not one.proper for one in posterior.prior.values()):
             return
         for name, (weight, wording) in _WEIGHTS.items():
             prior = {key: _weighted(one, weight) for key, one in posterior.prior.items()}
             kept = any(one is posterior.prior[key] for key, one in prior.items())
-            proviso = ", where that is proper" * kept
+            proviso = ", where that can be had" * kept
             yield Alternative(name, f"{wording} the weight{proviso}: {stated(prior)}.", prior)
         return
     structure = structure_of(posterior.problem)
     typical = {name: np.median(values) for name, values in free_draws(posterior).items()}
-    stresses = {stress for stress, _ in structure.rule.pairs}
+    stresses = structure.loads
     laws, worst, where = {}, {}, []
     for side in structure.sampled:
         effect, sample = 0.0, samples_of(posterior.problem)[side]
@@ -121,6 +123,10 @@ def _law(posterior: Posterior, side: str, free: dict[str, Array], effect: Array)
 
 def _weighted(prior: Any, weight: float) -> Prior:
     """About the same centre, and `weight` times the information."""
+    if isinstance(prior, Foreign):  # its parameters have no common meaning
+        return prior
+    if isinstance(prior, EarlierTests):
+        return replace(prior, weight=min(prior.weight * weight, 1.0))
     changes = {
         name: value / np.sqrt(weight) if name == "sigma" else value * weight
         for name, value in vars(prior).items()

@@ -15,15 +15,15 @@ from scipy.special import expit, logit
 
 from bayes_ss import formatting
 from bayes_ss.priors.earlier import EarlierTests
+from bayes_ss.priors.foreign import given_priors
 from bayes_ss.priors.jeffreys import JointJeffreys
 from bayes_ss.priors.log_posterior import proper_log_posterior
 from bayes_ss.priors.sharing import checked_priors, prior_for
-from bayes_ss.priors.foreign import given_priors
 from bayes_ss.priors.terms import resolve
 from bayes_ss.priors.wording import in_words
 from frequentist.choice import combinations, has_choice
 from frequentist.engine.accuracy import roughly
-from frequentist.errors import InputError, NotApplicableError
+from frequentist.errors import NotApplicableError
 from frequentist.likelihood.data_sets import DataSets
 from frequentist.likelihood.importance import effective_size, importance_sample
 from frequentist.model.problem import Model
@@ -138,7 +138,9 @@ class EvidenceWeights:
             if self._at(enough) >= needed:
                 while enough - short > 1:
                     middle = (short + enough) // 2
-                    short, enough = (short, middle) if self._at(middle) >= needed else (middle, enough)
+                    short, enough = (
+                        (short, middle) if self._at(middle) >= needed else (middle, enough)
+                    )
                 return enough / 100
             short = enough
         return None
@@ -151,7 +153,10 @@ class EvidenceWeights:
         least, needed = self.tipping_point, logit(self.target)
         if least is None:
             return ["No weight on the earlier tests brings the credible bound to the target."]
-        found = [f"The credible bound reaches the target from a weight of {least:g} on the earlier tests."]
+        found = [
+            f"The credible bound reaches the target once the earlier tests have a weight of "
+            f"{least:g}."
+        ]
         if not least:
             found = ["The credible bound reaches the target without the earlier tests."]
         if not self._at(100) >= needed:
@@ -225,9 +230,8 @@ def weigh_evidence(
     *,
     target: float | None = None,
     level: float = 0.95,
-    rng: Any = None,
 ) -> EvidenceWeights | None:
-    """None if there is no prior, earlier test or field record. Each bound is found when asked for."""
+    """None if there is no prior, earlier test or field record. Bounds are found on demand."""
     given = checked_priors(problem, prior) if has_choice(problem) else given_priors(prior)
     given = {key: one for key, one in given.items() if one is not None}
     evidence = any(not isinstance(one, JointJeffreys) for one in given.values())

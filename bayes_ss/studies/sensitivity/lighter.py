@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from frequentist.data.reduction import merged
-from frequentist.data.sample import Sample, observations_of
+from frequentist.data.sample import Sample, observations_of, rows_of
 from frequentist.data.subsets import part_of_design, some_units
 from frequentist.data.validation import Rows
 from frequentist.model.problem import Problem, samples_of
@@ -26,7 +26,7 @@ def lighter(problem: Problem, rng: np.random.Generator) -> tuple[Problem, list[s
         for side, sample in samples.items():
             rows = np.flatnonzero(np.isin(given[side], units))
             places = Rows(np.searchsorted(units, given[side][rows]), len(units), None)
-            changed[side] = _part(sample, rows, places)
+            changed[side] = replace(rows_of(sample, rows), _rows=places)
         notes.append(f"Every figure is from a random {len(units):,} of the {len(present):,} rows.")
         return problem._with_samples(changed), notes
     for side, sample in large.items():
@@ -37,7 +37,7 @@ def lighter(problem: Problem, rng: np.random.Generator) -> tuple[Problem, list[s
             changed[side] = sample = _condensed(sample)
         if len(sample.values) > 4 * _MOST_ROWS or (side not in changed):
             observations = observations_of(large[side]).changed(weights=np.ones(size))
-            changed[side] = _part(
+            changed[side] = rows_of(
                 large[side], rows := part_of_design(observations, _MOST_ROWS, rng)
             )
             notes.append(
@@ -70,15 +70,3 @@ def _condensed(sample: Sample) -> Sample:
     )
 
 
-def _part(sample: Sample, rows: Array, places: Rows | None = None) -> Sample:
-    def taken(column: Array) -> Array:
-        return column[rows] if np.ndim(column) else column
-
-    names = ("values", "right_censored", "left_censored", "interval_upper", "counts", "batch")
-    return replace(
-        sample,
-        truncated=sample.truncated and tuple(map(taken, sample.truncated)),
-        covariates=sample.covariates and {n: taken(x) for n, x in sample.covariates.items()},
-        _rows=places,
-        **{name: taken(getattr(sample, name)) for name in names},
-    )

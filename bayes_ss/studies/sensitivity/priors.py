@@ -205,7 +205,7 @@ def _figures(
         "index_high": interval.index_high,
     }
     doubts = [*posterior.diagnostics.faults, *[RARE_TAIL] * (posterior._contributing < FEW_DRAWS)]
-    checks = (*checks_of(posterior.problem), *posterior.checks)
+    checks = (*checks_of(posterior.problem), *getattr(posterior, "checks", ()))
     doubts = list(dict.fromkeys([*doubts, *(check.message for check in checks if check.failed)]))
     if target:
         chance = posterior.prob_above(target)
@@ -238,7 +238,10 @@ def _figures(
 @np.errstate(all="ignore")
 def _implied(posterior: Posterior, level: float) -> dict[str, float]:
     """The prior of R itself."""
-    log_posterior, odds = proper_log_posterior(posterior.problem, posterior.prior), np.full(2, np.nan)
+    log_posterior, odds = (
+        proper_log_posterior(posterior.problem, posterior.prior),
+        np.full(2, np.nan),
+    )
     with suppress(NotApplicableError):
         free = log_posterior.prior_draws(np.random.default_rng(posterior.seed), 2000)
         # A vague prior can reach past the largest float.
