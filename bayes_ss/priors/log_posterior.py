@@ -35,8 +35,10 @@ class LogPosterior(Density):
     terms: tuple[Term, ...] = ()
 
     @classmethod
-    def under(cls, data_sets: DataSets, prior: Any, model: Model | None = None) -> Self:
-        terms = resolve(data_sets, prior, model)
+    def under(
+        cls, data_sets: DataSets, prior: Any, model: Model | None = None, simulated: bool = False
+    ) -> Self:
+        terms = resolve(data_sets, prior, model, simulated)
         return cls(data_sets.structure, data_sets.summaries, data_sets.origin, terms)
 
     def take(self, rows: Array) -> Self:

@@ -28,10 +28,13 @@ __all__ = ["as_given", "doubts", "notes", "prior_names", "resolve", "with_earlie
 _MOST_CUT = 0.05  # of a prior, that may lie outside its parameter's range
 
 
-def resolve(data_sets: DataSets, prior: Any, model: Model | None = None) -> tuple[Term, ...]:
+def resolve(
+    data_sets: DataSets, prior: Any, model: Model | None = None, simulated: bool = False
+) -> tuple[Term, ...]:
     """The terms in the order of the unknowns, and then those of any earlier tests.
 
-    `model` is the one that the data came from, where there is one.
+    `model` is the one that the data came from, where there is one. If they were `simulated`, it
+    gives only their design.
     """
     structure, chosen, earlier = data_sets.structure, [], {}
     for key, given in given_priors(prior).items():
@@ -46,7 +49,7 @@ def resolve(data_sets: DataSets, prior: Any, model: Model | None = None) -> tupl
                 )
         elif term := _chosen(data_sets, key, given):
             chosen.append(term)
-    factors = tuple(filter(None, earlier.values()))
+    factors = tuple(replace(t, pooled=None) if simulated else t for t in earlier.values() if t)
     pooled = with_earlier(data_sets, factors)
     terms = _by_unknown(pooled, chosen)
     for side in structure.sampled:

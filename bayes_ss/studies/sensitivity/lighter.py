@@ -68,5 +68,3 @@ def _condensed(sample: Sample) -> Sample:
         _rows=None,
         **censoring,
     )
-
-
