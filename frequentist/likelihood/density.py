@@ -1,40 +1,85 @@
 """A likelihood times a weight, as a density over the unknowns: a posterior, or a fiducial one."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from frequentist.data.conditions import rank
 from frequentist.distributions.parameters import Edge
+from frequentist.likelihood.centring import Centring
 from frequentist.likelihood.data_sets import DataSets
 from frequentist.likelihood.newton import climb
 from frequentist.model.structure import BATCH_SD
 from frequentist.numerics.arrays import Array
+
+_SCAN = np.array(sorted(range(-40, 41, 2), key=abs))  # moves of a free coordinate
 
 
 @dataclass(frozen=True, eq=False)
 class Density(DataSets):
     """Its `log_density` is the log density of the search coordinates, up to a constant."""
 
+    centrings: dict[str, Centring] = field(default_factory=dict, kw_only=True)
+
+    def centred(self) -> Self:
+        """The same density, with a `Centring` for each user's family of several unknowns."""
+        structure, found = self.structure, {}
+        for side in self.summaries:
+            family = structure.families[side]
+            if not family.location and not family.discrete and len(family.unknown) > 1:
+                start = self._own(side, self.finite_start())
+                found[side] = Centring.of(family, start, self._middle(side))
+        found = {s: one for s, one in found.items() if one.parameter not in structure.shared}
+        return replace(self, centrings=found) if found else self
+
+    def offsets(self, free: Mapping[str, Array]) -> Iterator[tuple[str, Array]]:
+        centred = {self.structure.name(s, one.parameter): s for s, one in self.centrings.items()}
+        yield from (pair for pair in super().offsets(free) if pair[0] not in centred)
+        for name, side in centred.items():
+            yield name, -self.centrings[side].centre(self._own(side, free), self._middle(side))
+
+    def _own(self, side: str, free: Mapping[str, Array]) -> dict[str, Array]:
+        return {
+            n: free[self.structure.name(side, n)] for n in self.structure.families[side].unknown
+        }
+
+    def _middle(self, side: str) -> Array:
+        data: Any = self.summaries[side]
+        return np.median(data.points(self.structure.families[side]), axis=-1)
+
     @cached_property
     def edges(self) -> dict[str, tuple[str, Edge]]:
         return {}  # in free coordinates a proper density always falls away
 
     def finite_start(self) -> dict[str, Array]:
+        """Free coordinates from which the search for the mode can start."""
         return {n: np.nan_to_num(x, posinf=3.0, neginf=-3.0) for n, x in self.start().items()}
 
     @cached_property
     def mode(self) -> tuple[Array, Array]:
         """The mode in search coordinates, and a basis of about one sd each way."""
         start = self.points(self.finite_start())
+        for side in self.centrings:
+            start = self._scanned(side, start)
         peak = climb(self, start)
         lost = np.isnan(peak.point).any(axis=1)
         rough = self.units(start)[:, None, :] * np.eye(len(self.names))
         point = np.where(lost[:, None], start, peak.point)
         return point, np.where(lost[:, None, None], rough, peak.basis)
+
+    def _scanned(self, side: str, start: Array) -> Array:
+        """A better start, since that of a user's family can be far off in unusual units."""
+        structure, start, centred = self.structure, start.copy(), self.centrings[side].parameter
+        start[:, self.names.index(structure.name(side, centred))] = 0.0
+        for name in (name for name in structure.families[side].unknown if name != centred):
+            tried = np.repeat(start[None], len(_SCAN), axis=0)
+            tried[..., self.names.index(structure.name(side, name))] += _SCAN[:, None]
+            log_densities = np.nan_to_num(self.log_density(tried), nan=-np.inf, posinf=-np.inf)
+            start = tried[np.argmax(log_densities, axis=0), np.arange(self.size)]
+        return start
 
     def log_widths(self, points: Array) -> dict[int, Array]:
         """By column, up to a constant: the uncertainty of each location, given the spreads."""
@@ -44,20 +89,22 @@ class Density(DataSets):
         }
 
     def widths(self, free: Mapping[str, Array]) -> dict[str, Array]:
+        """The same by name, and not in logs. A slope counts as a location."""
         structure = self.structure
         found: dict[str, Array] = {}
         for side, data in self.summaries.items():
             family, design = structure.families[side], structure.design(side)
-            if family.effect_parameter not in set(family.unknown) - set(structure.shared):
+            centring, own = self.centrings.get(side), self._own(side, free)
+            location = centring.parameter if centring else family.effect_parameter
+            if location not in set(family.unknown) - set(structure.shared):
                 continue
-            within = between = family.width(
-                {n: free[structure.name(side, n)] for n in family.unknown}
-            )
+            within = centring.width(own, self._middle(side)) if centring else family.width(own)
+            between = within
             observations: Any = getattr(data, "observations", None)
             if design.batched:
                 batch_sd = np.exp(free[structure.name(side, BATCH_SD)])
                 between = np.hypot(batch_sd, within / np.sqrt(observations.batch_size))
-            widths = {family.effect_parameter: between}
+            widths = {location: between}
             for j, name in enumerate(design.slopes):
                 varies = not design.batched or rank(
                     observations.covariates[:, j : j + 1], observations.batch
@@ -68,9 +115,11 @@ class Density(DataSets):
 
 
 def log_batch_weight(density: DataSets, side: str, free: Mapping[str, Array]) -> Array:
-    """For log batch_sd: flat in batch_sd where batches cannot be told apart, and in its log beyond.
+    """The log of τ / sqrt(τ² + s²), the weight of log τ, where τ is the sd between batches.
 
-    It is proper with two batches, and as they grow apart it gives the exact bound from their means.
+    s is the sd of a batch's mean given its effect, so the root is the sd of the batches' means. The
+    weight of τ is 1 over that, as it is for any scale. As the batches grow apart it therefore gives
+    the exact bound from their means. Unlike 1/τ, it has a finite mass near 0.
     """
     structure, family = density.structure, density.structure.families[side]
     within = family.width({name: free[structure.name(side, name)] for name in family.unknown})

@@ -6,7 +6,7 @@ them all.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -31,7 +31,9 @@ class Fiducial(Density):
         if not self._probes:
             return log_density
         names = (structure.name(s, n) for s in self._probes for n in structure.families[s].unknown)
-        return log_density + log_volume(self, self._probes, list(dict.fromkeys(names)), points)
+        plain = replace(self, centrings={}) if self.centrings else self  # has the same volume
+        at = plain.points(free) if self.centrings else points
+        return log_density + log_volume(plain, self._probes, list(dict.fromkeys(names)), at)
 
     def _log_weight(self, side: str, free: Mapping[str, Array]) -> Array:
         structure, data = self.structure, self.summaries[side]

@@ -159,7 +159,7 @@ def importance_sample(density: Density, points: int) -> tuple[dict[str, Array], 
 
     Groups of sides that share no unknown are sampled apart, and their weights multiplied.
     """
-    parts = [density.part(sides) for sides in density.structure.groups]
+    parts = [density.part(sides).centred() for sides in density.structure.groups]
     if len(parts) > 2:
         samples = [_evened(part, points, seed) for seed, part in enumerate(parts)]
     else:

@@ -48,13 +48,22 @@ def probes(family: Family, data: Raw) -> Probes:
 def log_volume(
     data_sets: DataSets, sides: dict[str, Probes], names: list[str], points: Array
 ) -> Array:
-    """In the search coordinates of the unknowns that are named."""
+    """log det(V'V) / 2, where V has the derivative of each value by each of the named unknowns.
+
+    A value x moves so as to keep its cdf F, so its derivative is -(dF/dθ) / f(x). The unknowns are
+    in search coordinates.
+    """
     structure, columns = data_sets.structure, [data_sets.names.index(name) for name in names]
-    moved = np.repeat(points[None], 1 + len(columns), axis=0)
     steps = np.moveaxis(_STEP * data_sets.units(points)[..., columns], -1, 0)
+    ahead = np.repeat(points[None], len(columns), axis=0)
     for j, column in enumerate(columns):
-        moved[1 + j, ..., column] += steps[j]
-    here, around, slopes, log_stretch = data_sets.free(points), data_sets.free(moved), [], []
+        ahead[j, ..., column] += steps[j]
+    behind = points[None]
+    if not all(structure.families[side].location for side in sides):
+        # A user's parameters can move the values almost alike, which needs central differences.
+        behind, steps = 2 * points - ahead, 2 * steps
+    here, around = data_sets.free(points), data_sets.free(np.concatenate([behind, ahead]))
+    slopes, log_stretch = [], []
     for side, (values, observations) in sides.items():
         own: Any = structure.law(side, here).column()
         effect = None
@@ -66,8 +75,12 @@ def log_volume(
             effect = own.batch_sd * scores[..., observations.batch]
         law = observations.seen(structure.law(side, around).column(), effect)
         below, above = law.log_tail(values, False), law.log_tail(values, True)
-        slopes.append(((below - above)[1:] - (below - above)[0]) / steps[..., None])
-        tails, density = below[0] + above[0], observations.seen(own, effect).log_density(values)
+        before, after = np.split(below - above, [len(behind)])
+        slopes.append((after - before) / steps[..., None])
+        tails, density = (
+            (below + above)[[0, len(behind)]].mean(axis=0),
+            observations.seen(own, effect).log_density(values),
+        )
         usable = tails > _ONLY_ROUNDING
         if observations.screen:
             usable &= (

@@ -1,0 +1,76 @@
+"""Coordinates for a user's family in which its density has no curved ridge, whatever the units.
+
+For the Weibull written as exp(-lam x^alpha), the likely points lie along log lam = -alpha log x.
+That ridge is bent the more, the further x is from 1, and no regression follows it into the tails.
+So one parameter is measured from the value that puts the family's median at the middle of the
+data, given the others. This shear has a Jacobian of 1, so a poor choice costs only accuracy.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from frequentist.distributions.families.base import Family
+from frequentist.numerics.arrays import Array
+from frequentist.numerics.roots import find_root
+
+_NORMAL_SLOPE = 1.6  # of the log-odds of a standard normal's cdf at its median
+
+
+@dataclass(frozen=True)
+class Centring:
+    """`parameter` moves the distribution up if `sign` is 1, and down if it is -1."""
+
+    family: Family
+    parameter: str
+    sign: int
+
+    @classmethod
+    def of(cls, family: Family, start: Mapping[str, Array], middle: Array) -> "Centring":
+        """On the location, scale or rate. With none, on what shifts the family most evenly."""
+
+        def changes(name: str) -> Array:
+            odds = [
+                _odds_above(family, {**start, name: start[name] + x}, middle) for x in (-1, 0, 1)
+            ]
+            return np.nan_to_num(np.median(np.diff(odds, axis=0), axis=-1))
+
+        def evenness(name: str) -> float:
+            down, up = changes(name)
+            return float(down * up / max(down**2, up**2, 1.0))
+
+        if family.effect_parameter:
+            return cls(family, family.effect_parameter, family.effect_sign)
+        name = max(family.unknown, key=evenness)
+        return cls(family, name, 1 if changes(name).sum() > 0 else -1)
+
+    def centre(self, own: Mapping[str, Array], middle: Array) -> Array:
+        """The free coordinate that makes `middle` the median, given the other unknowns."""
+        shape = np.broadcast_shapes(np.shape(middle), *map(np.shape, own.values()))
+        flat = {name: np.broadcast_to(x, shape).ravel() for name, x in own.items()}
+        middle = np.broadcast_to(middle, shape).ravel()
+
+        def excess(x: Array, rows: Array) -> Array:
+            free = {name: values[rows] for name, values in flat.items()} | {self.parameter: x}
+            return self.sign * np.arcsinh(_odds_above(self.family, free, middle[rows]))
+
+        is_location = self.family.parameters[self.parameter] == "location"
+        guess = middle if is_location else np.zeros(middle.size)
+        found = find_root(excess, guess, 1 / self.family.width(flat), tolerance=1e-11)
+        return np.where(np.isnan(found), guess, found).reshape(shape)
+
+    def width(self, own: Mapping[str, Array], middle: Array) -> Array:
+        """About how far the parameter must move to shift the family by one standard deviation."""
+        centre, step = self.centre(own, middle), 1e-4 * self.family.width(own)
+        down, up = (
+            _odds_above(self.family, {**own, self.parameter: centre + x}, middle)
+            for x in (-step, step)
+        )
+        width = _NORMAL_SLOPE * 2 * step / np.abs(up - down)
+        return np.where(np.isfinite(width) & (width > 0), width, self.family.width(own))
+
+
+def _odds_above(family: Family, free: Mapping[str, Array], value: Array) -> Array:
+    law = family.law(free)
+    return law.log_tail(value, True) - law.log_tail(value, False)
