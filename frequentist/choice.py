@@ -72,6 +72,7 @@ def candidates(model: Model) -> dict[str, list[Candidate]]:
 
 
 def _weighed(sample: Sample, families: tuple[Family, ...]) -> list[Candidate]:
+    """Each family's weight from its greatest likelihood, with a note if it is left out."""
     log_densities, notes, unfitted = np.full(len(families), -np.inf), [""] * len(families), []
     for i, family in enumerate(families):
         if fault := outside_support(sample, family):
@@ -155,10 +156,14 @@ def decided(model: Model, families: Families) -> str:
     )
 
 
+def announcement(side: str, candidate: Candidate) -> str:
+    return f"{candidate.note.removesuffix('.')} ({side})."
+
+
 def announcements(model: Model) -> list[str]:
     """The candidates' notes, each with its side."""
     return [
-        f"{one.note.removesuffix('.')} ({side})."
+        announcement(side, one)
         for side, found in candidates(model).items()
         for one in found
         if one.note
@@ -178,7 +183,7 @@ def naming(families: Families) -> Iterator[None]:
 
 @contextmanager
 def warning_once() -> Iterator[None]:
-    """Every combination has the same doubts about the design."""
+    """Raises each distinct warning once, at the end, as every combination may raise the same."""
     doubts: dict[str, type[Warning]] = {}
     with listening(doubts.setdefault):
         yield

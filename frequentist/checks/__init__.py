@@ -11,7 +11,7 @@ from frequentist.assumptions import Check
 from frequentist.checks import joint
 from frequentist.checks.cautions import of_design, of_parts
 from frequentist.checks.conditions import of_conditions
-from frequentist.checks.family import beyond_the_tests, family
+from frequentist.checks.family import beyond_the_tests, family, left_out
 from frequentist.checks.findings import Finding, judged
 from frequentist.checks.looser import Looser, loosened
 from frequentist.checks.lots import lots
@@ -74,6 +74,7 @@ def _findings(given: Model) -> Iterator[Finding | Check]:
         yield from family(side, sample, side in model._structure.loads, side in choices_of(given))
         yield from outliers(side, sample)
         yield from beyond_the_tests(side, sample)
+    yield from left_out(given)
     yield from of_parts(model)
     yield from lots(model)
     yield from joint.shared(model)

@@ -8,13 +8,14 @@ import numpy as np
 from frequentist.assumptions import Check
 from frequentist.checks.findings import DOUBTFUL, Finding, p_text, untested
 from frequentist.checks.residuals import STANDARD, alone, residuals_of
-from frequentist.choice import Candidate, candidates, usual
+from frequentist.choice import Candidate, announcement, candidates, usual
 from frequentist.data.sample import Sample, following, observations_of
 from frequentist.distributions.families.any_of import AnyOf
 from frequentist.errors import InputError
 from frequentist.goodness import distances, goodness_of_fit, verdicts
 from frequentist.goodness.empirical import Units
 from frequentist.model.identification import evidence
+from frequentist.model.problem import Model
 
 _FEWEST = 5  # measured values
 _CLOSE = 0.6  # about the 10% point of Anderson and Darling's A² with two parameters estimated
@@ -108,6 +109,20 @@ def _remedy(sample: Sample, is_load: bool) -> str:
         "No usual family fits. If the values come from several batches, conditions or failure "
         "modes, say which with batch=, covariates= or mode=."
     )
+
+
+def left_out(model: Model) -> Iterator[Check]:
+    """The candidates of an `AnyOf` that have no fit, although the data do not rule them out."""
+    for side, found in candidates(model).items():
+        for one in (one for one in found if one.unfitted):
+            yield Check(
+                name="method",
+                side=side,
+                status="not tested",
+                message=announcement(side, one),
+                premise=f"the {side} does not follow {_short(one.family)}",
+                decides=True,
+            )
 
 
 def beyond_the_tests(side: str, sample: Sample) -> Iterator[Check]:

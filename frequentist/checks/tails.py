@@ -61,7 +61,10 @@ def extrapolated(
 
 
 def _for_one_unit(log_tail: float, steps: tuple[Step, ...], upper: bool) -> float:
-    """The worst of N lies N times as far out in the law that was measured."""
+    """The log tail probability of one measured unit that gives this one in service.
+
+    The worst of N has about N times one unit's probability, and the best of N its Nth power.
+    """
     worst = "largest_of" if upper else "smallest_of"
     for step in steps:
         if step.kind == worst:
@@ -72,7 +75,11 @@ def _for_one_unit(log_tail: float, steps: tuple[Step, ...], upper: bool) -> floa
 
 
 def _design_point(stress: Law, strength: Law, correlation: float) -> tuple[float, Array, float]:
-    """Where failure is likeliest, each side's normal score towards it, and their distance."""
+    """The value at which failure is likeliest, the sides' normal scores there, and their distance.
+
+    It is the best of a grid of both laws' quantiles, by P(stress >= x) P(strength <= x), or for
+    pairs by the bivariate normal density of the scores.
+    """
     z = np.linspace(-2, 6, 41) * np.linspace(1, 6, 41)
     x = np.concatenate([stress.quantile(z), strength.quantile(-z)])
     x = x[np.isfinite(x)]

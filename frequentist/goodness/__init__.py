@@ -44,7 +44,8 @@ def goodness_of_fit(problem: Model, *, resamples: int = 999, rng: Any = None) ->
     far from their fit as the real one. So it allows for the estimated parameters, and is at least
     1 / (resamples + 1). A right-censored sample is judged by its Kaplan-Meier estimate. Values
     that tie through rounding are first spread at random within their step. With screening,
-    conditions or batches, each value is judged under its own row's law.
+    conditions or batches, each value is judged under its own row's law. Each failure mode, and
+    each sample in an expression, is a side of its own.
 
     Args:
         problem: A problem or a system. Of an `AnyOf`, the likeliest family is tested.
@@ -78,6 +79,7 @@ def goodness_of_fit(problem: Model, *, resamples: int = 999, rng: Any = None) ->
                 sides[0] in likeliest.families
             ),
             "The side is tested alone: the copula is not tested.": structure.paired,
+            "The field record is left out of this test.": structure.field,
             "No parameter is shared in this test.": structure.shared and not together,
         }
         results += [_noted(t, *(note for note, holds in provisos.items() if holds)) for t in found]
@@ -93,7 +95,7 @@ def _noted(test: FitTest, *notes: str) -> FitTest:
 def _side_tests(
     model: Model, sides: list[str], resamples: int, rng: np.random.Generator
 ) -> list[FitTest]:
-    """Of one side, or of two plain ones that share a parameter."""
+    """The tests of one side, or of all the plain sides that share a parameter."""
     samples = {side: samples_of(model)[side] for side in sides}
     first = samples[sides[0]]
     if first._summary:
@@ -111,7 +113,7 @@ def _side_tests(
 
 
 def _apart(model: Model, sides: list[str]) -> Model:
-    """These sides' data alone. The others' faults are their own, and nothing is in service."""
+    """A model of these sides' data alone, with no steps into service and no field record."""
     whole, apart = model._structure, copy(model)
     vars(apart)["_samples"] = {side: samples_of(model)[side] for side in sides}
     vars(apart)["_structure"] = Structure(

@@ -25,7 +25,10 @@ def kolmogorov_smirnov(units: Units, law: Law, least_at_risk: float) -> Array:
 
 
 def anderson_darling(units: Units, law: Law, least_at_risk: float) -> Array:
-    """n times the integral of (empirical - F)² / (F (1 - F)) dF, as far as the data reach."""
+    """Anderson and Darling's A²: n times the integral of (empirical - F)² / (F (1 - F)) dF.
+
+    F is the fitted law. With censoring the integral stops where few units are left at risk.
+    """
     after, used = units.survival(), compared(units, least_at_risk)
     before = np.concatenate([np.ones_like(after[..., :1]), after[..., :-1]], axis=-1)
     log_below, log_above = (law.log_tail(units.values, upper) for upper in (False, True))

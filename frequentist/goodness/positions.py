@@ -65,7 +65,7 @@ def _carried(sample: Sample, law: Law) -> tuple[Array, Observations]:
         return sample.values, observations
     if sample.family.discrete:
         raise NotApplicableError("Counts from several conditions cannot be put on one scale.")
-    own, served = law.moved(law.shift(observations.covariates)), law.moved()
+    own, served = observations.unscreened(law, 0.0), law.moved()
 
     def carry(x: Array) -> Array:
         x = np.array(np.broadcast_to(x, sample.values.shape))
@@ -123,7 +123,12 @@ def _knots(x: Array, most: int) -> Array:
 
 
 def _turnbull(low: Array, high: Array, weights: Array) -> tuple[Array, Array, Array, Array]:
-    """The masses of greatest likelihood, on cells that each end at a knot, by the EM algorithm."""
+    """Turnbull's estimate for values in (low, high], as the first four fields of `Positions`.
+
+    It gives each cell between two knots the mass of greatest likelihood, by the EM algorithm:
+    each unit is shared among the cells of its range in proportion to their masses, the shares
+    become the new masses, and that is repeated until they settle.
+    """
     ends, exact = np.append(low, high), low == high
     knots = _knots(ends[np.isfinite(ends)], _MOST_KNOTS)
     size = len(knots) + 1
@@ -140,8 +145,8 @@ def _turnbull(low: Array, high: Array, weights: Array) -> tuple[Array, Array, Ar
     mass /= mass.sum()
     for _ in range(_MOST_STEPS):
         total = np.append(0.0, np.cumsum(mass))
-        pull = weights / np.maximum(total[last + 1] - total[first], weights)
-        changes = np.bincount(first, pull, size + 1) - np.bincount(last + 1, pull, size + 1)
+        per_mass = weights / np.maximum(total[last + 1] - total[first], weights)
+        changes = np.bincount(first, per_mass, size + 1) - np.bincount(last + 1, per_mass, size + 1)
         old, mass = mass, mass * np.cumsum(changes)[:-1]
         mass /= mass.sum()
         if np.abs(mass - old).max() < _SETTLED * weights.min():

@@ -35,7 +35,7 @@ def refused(side: str, test: str, reason: object) -> FitTest:
 
 
 def _as_far(null: Array, statistic: float) -> int:
-    """Counts give equal statistics, which rounding must not tell apart."""
+    """How many resamples lie at least as far from their fit. Ties count, despite rounding."""
     return int(np.count_nonzero(null >= statistic * (1 - 1e-6)))
 
 
@@ -63,6 +63,7 @@ def resampled[Key](
 def judged(
     side: str, test: str, statistic: float, null: Array, asked: int, notes: list[str]
 ) -> FitTest:
+    """The test's result. Its p-value is (1 + resamples at least as far) / (1 + resamples)."""
     drawn, null = len(null), null[~np.isnan(null)]
     if len(null) < drawn / 2 or np.isnan(statistic):
         return refused(side, test, "most data sets drawn from the fitted law cannot be fitted")
@@ -75,7 +76,10 @@ def judged(
 
 
 def rescaled(null: Array, drawn: int, size: int, smooth: bool) -> Array:
-    """Kolmogorov-Smirnov statistics of `drawn` units, as they would be for `size`."""
+    """Kolmogorov-Smirnov statistics of `drawn` units, as they would be for `size` units.
+
+    They shrink with the square root of the size. `smooth` marks complete continuous samples.
+    """
     # A complete continuous sample of n misses the limit's supremum by about 1 / (6 n).
     missed = smooth / 6
     return (null + missed / drawn) * np.sqrt(drawn / size) - missed / size

@@ -23,6 +23,9 @@ def weigh(
 ) -> tuple[Array, Array]:
     """Schwarz's weights, and which families are plausible, from their greatest log-likelihoods.
 
+    A weight is in proportion to L / n^(k/2), for a likelihood L, n units and k unknowns. A family
+    is plausible unless a rival is `ruled_out` times as likely.
+
     The families are on the last axis. A rival pays for its extra parameters, but no family is
     ruled out for having more: that it does not need them is no evidence against it.
     """
@@ -34,7 +37,10 @@ def weigh(
 
 @np.errstate(all="ignore")
 def greatest_log_likelihood(sample: Sample) -> tuple[float, bool]:
-    """With every constant, so that families compare; and whether there is an MLE."""
+    """The greatest log-likelihood of the sample's family, and whether it has an MLE.
+
+    No constant is dropped, so the values of different families can be compared.
+    """
     alone = Problem(0.0, replace(sample, _steps=(), _rows=None))
     fit, data = Fit.of(alone, needs_peak=False), Raw(sample.values[None], observations_of(sample))
     peaked = bool(np.isfinite(fit.point).all())
@@ -47,9 +53,10 @@ def greatest_log_likelihood(sample: Sample) -> tuple[float, bool]:
 
 
 def _near_the_top(fit: Fit) -> tuple[dict[str, Array], float]:
-    """With no peak: a likely point, and how far below a regular peak it would lie.
+    """For a likelihood with no maximum: a likely point, and what to add to its log-likelihood.
 
-    Over a posterior the log-likelihood averages half a unit per unknown under its peak.
+    The sum stands in for the maximum. It is the mean log-likelihood over the fiducial distribution
+    plus half the number of unknowns, which for a regular model is the maximum.
     """
 
     data_sets = fit.data_sets

@@ -8,12 +8,14 @@ is therefore an upper bound on the report's. The wide margins run `compare` itse
 Run `python -m tests.calibration.verdicts`, with the names of some tables or of none.
 """
 
+import re
 import sys
 from collections import Counter
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
-from scipy import integrate, special, stats
+from scipy import integrate, signal, special, stats
 
 import bayes_ss as ss
 import frequentist as fq
@@ -36,9 +38,8 @@ def censored(values, limit, family):
 def logged(rng, size, correlation):
     """A stationary standard normal series."""
     x = rng.standard_normal(size)
-    for i in range(1, size):
-        x[i] = correlation * x[i - 1] + np.sqrt(1 - correlation**2) * x[i]
-    return x
+    x[1:] *= np.sqrt(1 - correlation**2)
+    return signal.lfilter([1], [1, -correlation], x)
 
 
 def t_scores(rng, size, correlation, freedom):
@@ -168,6 +169,44 @@ WIDE = {
 }
 
 
+def in_blocks(rng):
+    """The block that the message advises. R is then for the worst load of one block."""
+    problem, _ = logger(rng, size=1000)
+    (message,) = (one.message for one in checks_of(problem) if one.name == "independence")
+    block = int(re.search(r"block=(\d+)", message)[1])
+    maxima = fq.Sample.from_series(problem.stress.values, "gumbel", block=block)
+    return fq.Problem(maxima, 130), block_reliability(block)
+
+
+@cache
+def block_reliability(block):
+    series = logged(np.random.default_rng(0), 50_000 * block, 0.9)
+    return np.mean(series.reshape(-1, block).max(axis=1) < 3)
+
+
+def mended(case, **changes):
+    def draw(rng):
+        problem, truth = case(rng)
+        return fq.Problem(problem.stress, replace(problem.strength, **changes)), truth
+
+    return draw
+
+
+def hot_rows(rng):
+    problem, truth = crossed(rng)
+    tests = fq.Sample(problem.strength.values[16:], "normal", batch=LOTS[16:])
+    return fq.Problem(problem.stress, tests), truth
+
+
+REMEDIES = {
+    "1,000 logged loads: `from_series` with the advised block": (in_blocks, 1000),
+    "The curved trend: a quadratic `trend`": (mended(curved, trend={"heat": "quadratic"}), 2000),
+    "The three sds: `spread_by`": (mended(fanning, spread_by=["heat"]), 1000),
+    "The two sds: no `shared`": (mended(unequal), 2000),
+    "Batch by condition: only the rows of that condition": (hot_rows, 1000),
+}
+
+
 def against(sample):
     return fq.Problem(1.0, sample)
 
@@ -276,6 +315,14 @@ def unsound(seed):
         row(name, f"{runs:,}", *(f"{rate:.1%}" for rate in rates))
 
 
+def remedies(seed):
+    heading("Following the advice", "Runs", "The bound overstates R")
+    for i, (name, (case, runs)) in enumerate(REMEDIES.items()):
+        rng = np.random.default_rng([seed, 4, i])
+        with collected():
+            row(name, f"{runs:,}", f"{np.mean([reaches(*case(rng)) for _ in range(runs)]):.1%}")
+
+
 def wide(seed, runs=100):
     heading("Clean data, target 0.9999", "Runs", "Plainly demonstrated with no warning")
     for i, (name, draw) in enumerate(WIDE.items()):
@@ -298,7 +345,7 @@ def alarms(seed, runs=1000):
 
 
 def tables(names=(), seed=20261224):
-    for table in (unsound, wide, alarms):
+    for table in (unsound, remedies, wide, alarms):
         if not names or table.__name__ in names:
             table(seed)
 

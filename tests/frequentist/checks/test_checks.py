@@ -18,6 +18,8 @@ from frequentist.checks.conditions import batch_by_condition, lack_of_fit
 from frequentist.checks.findings import FALSE_ALARMS
 from frequentist.checks.outliers import outlier_p_value
 from frequentist.checks.series import series_of
+from frequentist.goodness.positions import Positions
+from frequentist.likelihood.fit import Fit
 from tests.calibration import verdicts
 from tests.calibration.verdicts import HEAT, LOTS, against, heated, logged
 from tests.frequentist.checks.test_cautions import FANNING
@@ -417,3 +419,16 @@ def test_false_alarms_keep_to_their_budget(name):
 def test_an_unsound_analysis_is_seldom_passed(case):
     overstated, passed = verdicts.unsound_rates(case, 60, rng())
     assert overstated > 0.2 and passed < 0.05 + 3 * np.sqrt(0.05 / 60)
+
+
+def test_a_plot_s_points_are_carried_to_service_with_their_spread():
+    sample = heated(
+        rng().normal(0, np.repeat([1, 10, 100], 200)),
+        heat=np.repeat([0, 50, 100], 200),
+        spread_by="heat",
+    )
+    fit = Fit.of(against(sample))
+    law = fit.structure.law(
+        "strength", {name: x[0] for name, x in fit.data_sets.unshifted(fit.free).items()}
+    )
+    assert stats.kstest(Positions.of(sample, law).x, stats.norm(0, 100).cdf).pvalue > 0.01
