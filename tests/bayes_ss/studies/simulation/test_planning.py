@@ -83,9 +83,12 @@ def test_earlier_tests_save_as_many_tests_as_they_are_worth():
 
 @pytest.mark.slow
 def test_a_field_record_saves_tests():
-    record = fq.FieldRecord(units=150, failures=0)
+    assert stats.binomtest(20, 2000).proportion_ci(0.9).high < 0.015  # the record alone will do
+    record = fq.FieldRecord(units=2000, failures=20)
     found = plan(1, fq.Exponential(0.01), target=0.98, field=record, replicates=100, rng=1)
-    assert found.m < found.without_evidence["strength"] / 2
+    assert found.m == 1
+    total = stats.gamma(found.without_evidence["strength"])
+    assert abs(total.sf(total.ppf(0.95) * 0.01 / -np.log(0.98)) - 0.8) < 4 * np.sqrt(0.16 / 100)
 
 
 @pytest.mark.slow
