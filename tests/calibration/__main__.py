@@ -8,7 +8,7 @@ from importlib import import_module
 from pathlib import Path
 
 from tests.calibration import tables
-from tests.calibration.coverage import METHODS, measure
+from tests.calibration.coverage import METHODS, examined, measure
 from tests.calibration.designs import TABLES
 
 OTHERS = ("verdicts", "ranks")  # modules with tables of their own
@@ -19,7 +19,8 @@ def measured(table, case, seed, share):
     cell = {"table": table, "name": case.name, "seed": seed, "failure": case.failure()}
     for method, replicates in zip(METHODS, case.replicates, strict=True):
         if replicates:
-            cell[method] = measure(case, method, max(round(share * replicates), 1), seed)._asdict()
+            rate = measure(case, method, max(round(share * replicates), 1), seed)
+            cell[method] = examined(case, method, rate, seed)._asdict()
     return cell | {"seconds": round(time.process_time() - started, 1)}
 
 

@@ -37,7 +37,7 @@ class Case:
     name: str
     build: Callable
     reliability: float | None = 0.999
-    replicates: tuple[int, int] = (2000, 1000)
+    replicates: tuple[int, int] = (2000, 2000)
     ruled_out: float = RULED_OUT
 
     @np.errstate(all="ignore")
@@ -55,14 +55,14 @@ class Case:
 
 
 class Rate(NamedTuple):
-    """One bound in one case. All but `median`, which is of the failure bound, are counts."""
+    """One bound in one case. `median` is that of the bound on the failure probability."""
 
     replicates: int
     overstates: int
     refused: int
     median: float
-    examined: int = 0  # of those that overstate
-    warned: int = 0  # of those examined
+    first: list[int]  # the places of the first that overstate
+    warned: int | None = None  # how many of those come with a warning, if they were examined
 
     @property
     def share(self):
@@ -70,29 +70,38 @@ class Rate(NamedTuple):
 
     @property
     def silently(self):
-        return self.share * (1 - self.warned / max(self.examined, 1))
+        return self.share * (1 - (self.warned or 0) / max(len(self.first), 1))
+
+
+def _block(case, setting, seed, number):
+    """Some replicates, which are the same for both schools; and the stream that drew them."""
+    rng = np.random.default_rng([seed, number, *case.name.encode()])
+    return SimulatedData.draw(setting, rng, _BLOCK, with_values=True), rng
 
 
 @np.errstate(all="ignore")
 def measure(case, method, replicates, seed):
-    """By the code of `simulate`, but keeping the data sets that overstate, to see if they warn."""
-    setting, lows, overstated = case.setting(), np.empty(0), []
+    """By the code of `simulate`, but noting which replicates overstate."""
+    setting, lows = case.setting(), np.empty(0)
     threshold = patch.object(families, "weigh", partial(weigh, ruled_out=case.ruled_out))
     while len(lows) < replicates:
-        rng = np.random.default_rng([seed, len(lows), *case.name.encode()])
-        data = SimulatedData.draw(setting, rng, _BLOCK, with_values=True)
-        data = data.take(slice(replicates - len(lows)))
+        data, rng = _block(case, setting, seed, len(lows) // _BLOCK)
         with collected(), unchecked(), threshold:
-            found = answer(method, data, CHOICES, rng).limits[0]
-        lows = np.append(lows, found)
-        overstated += [(data, row) for row in np.flatnonzero(found > setting.odds)]
-    refused = int(np.isnan(lows).sum())
+            found = answer(method, data.take(slice(replicates - len(lows))), CHOICES, rng)
+        lows = np.append(lows, found.limits[0])
+    refused, overstating = int(np.isnan(lows).sum()), np.flatnonzero(lows > setting.odds).tolist()
     median = float(expit(-np.nanmedian(lows))) if refused < replicates else np.nan
-    rate = Rate(replicates, len(overstated), refused, median)
+    return Rate(replicates, len(overstating), refused, median, overstating[:EXAMINED])
+
+
+@np.errstate(all="ignore")
+def examined(case, method, rate, seed):
+    """Where the rate is above the aim, analyses the first that overstate as a user would."""
     if rate.share <= MOST or case.ruled_out != RULED_OUT:
         return rate
-    warned = [is_warned(data.problem(row), method) for data, row in overstated[:EXAMINED]]
-    return rate._replace(examined=len(warned), warned=sum(warned))
+    setting, places = case.setting(), (divmod(index, _BLOCK) for index in rate.first)
+    problems = (_block(case, setting, seed, number)[0].problem(row) for number, row in places)
+    return rate._replace(warned=sum(is_warned(problem, method) for problem in problems))
 
 
 def is_warned(problem, method):

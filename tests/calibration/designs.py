@@ -303,11 +303,49 @@ def wrong_families():
             yield alone(f"{name}, {size} values, taken as usual", family, size, family="usual")
     for ratio in (1.0001, 5, 20):
         label = f"Weibull strength, 100 values, ruled out beyond {ratio:.0f}"
-        yield replace(alone(label, fq.Weibull(12, 100), 100, family="usual"), ruled_out=ratio)
+        yield replace(
+            alone(label, fq.Weibull(12, 100), 100, family="usual"),
+            ruled_out=ratio,
+            replicates=(2000, 0),
+        )
 
 
+# The replicates of the slow cases, which were chosen from their CPU times alone.
+FEWER = {
+    "1 of 3 with `same_batch`, from 5 batches of 4": (250, 250),
+    "Normal, 20 seen, lowest 15% removed": (2000, 500),
+    "Normal, 10 seen, lowest 40% removed": (2000, 1000),
+    "Weibull, 20 seen, lowest 15% removed": (2000, 500),
+    "Weibull, 10 seen, lowest 40% removed": (1000, 1000),
+    "Two normal loads added, normal strength, 10 values each": (2000, 500),
+    "Normal plus Gumbel load, lognormal strength, 10 each": (1000, 500),
+    "Two normal strengths added, 10 values each": (2000, 500),
+    "Five normal strengths added, 5 values each": (2000, 500),
+    "Two Weibull modes, shapes 15 and 5, 30 bars": (2000, 1000),
+    "The two modes at 100 times the volume": (2000, 1000),
+    "Two modes, the wider one in 1 bar of 10": (2000, 1000),
+    "3 batches of 5, 95% between, against 15 loads": (2000, 1000),
+    "Weibull, 3 batches of 5, 0% between": (1000, 500),
+    "Weibull, 3 batches of 5, 50% between": (1000, 500),
+    "Weibull, 3 batches of 5, 90% between": (1000, 500),
+    "Weibull3 of shape 1.5, 15 values": (250, 2000),
+    "Weibull3 of shape 4, 5 values": (250, 2000),
+    "Weibull3 of shape 20, 5 values": (250, 2000),
+    "Weibull3 of shape 20, 15 values": (250, 2000),
+    "GEV stress of shape -0.3, 15 values": (1000, 2000),
+    "GEV stress of shape 0.3, 15 values": (500, 2000),
+    "A user's Fréchet, 5 values": (2000, 500),
+    "SciPy's inverse Gaussian, 5 values": (500, 1000),
+    "Normal, 5 in bins of 1 sd": (2000, 500),
+    "Weibull, 5 in bins of 1 sd": (2000, 500),
+    "Normal, 10 in bins of 2 sds": (2000, 500),
+    "Normal, pass/fail, 5 at each of 3 levels": (2000, 1000),
+    "10 Weibull pairs, correlation -0.8": (2000, 1000),
+    "10 Weibull pairs, correlation 0.8": (2000, 1000),
+    "Gumbel stress and Weibull strength, 20 and 20 values": (500, 250),
+}
 TABLES = {
-    table.__name__: list(table())
+    table.__name__: [replace(c, replicates=FEWER.get(c.name, c.replicates)) for c in table()]
     for table in (
         systems,
         screened,

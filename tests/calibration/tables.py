@@ -24,7 +24,9 @@ def _columns(rate):
     error = np.sqrt(max(rate.share, 1 / rate.replicates) * (1 - rate.share) / rate.replicates)
     shown = f"{100 * rate.share:.1f} ± {100 * error:.1f}"
     if rate.share > MOST:
-        shown = f"**{shown}**" if rate.silently > MOST else f"{shown} †"
+        shown = f"**{shown}**" if rate.silently > MOST else shown
+    if rate.warned is not None:
+        shown += f" ({rate.warned} of {len(rate.first)} warn)"
     if (refused := rate.refused / rate.replicates) >= 0.01:
         shown += f" ({refused:.0%} refused)"
     return shown, "–" if np.isnan(rate.median) else _number(rate.median)

@@ -51,14 +51,14 @@ def test_only_a_doubtful_analysis_counts_as_warned():
 
 def test_the_page_leads_with_the_worst_cells_and_marks_those_that_are_silent():
     def cell(name, overstates, warned):
-        rate = Rate(1000, overstates, 0, 0.03, 20, warned)._asdict()
+        rate = Rate(1000, overstates, 0, 0.03, list(range(20)), warned)._asdict()
         return {"table": "any", "name": name, "failure": 1e-3, "auto": rate}
 
-    page = tables.page([cell("sound", 50, 0), cell("warned", 100, 10), cell("silent", 200, 10)])
+    page = tables.page([cell("sound", 50, None), cell("warned", 100, 10), cell("silent", 200, 10)])
     assert list(page) == ["worst", "any"]
     assert page["worst"].splitlines()[2:] == [
-        "| silent | 0.001 | **20.0 ± 1.3** | 0.03 | – | – | 1,000 |",
-        "| warned | 0.001 | 10.0 ± 0.9 † | 0.03 | – | – | 1,000 |",
+        "| silent | 0.001 | **20.0 ± 1.3** (10 of 20 warn) | 0.03 | – | – | 1,000 |",
+        "| warned | 0.001 | 10.0 ± 0.9 (10 of 20 warn) | 0.03 | – | – | 1,000 |",
     ]
     assert "| sound | 0.001 | 5.0 ± 0.7 |" in page["any"]
 

@@ -10,7 +10,6 @@ from bayes_ss.posterior.bayesian_bootstrap import bayesian_bootstrap
 from bayes_ss.posterior.blocks import independent_draws
 from bayes_ss.posterior.resampling import resampled_draws
 from bayes_ss.posterior.result import _shortest, equal_tailed
-from bayes_ss.priors.earlier import Earlier
 from bayes_ss.priors.log_posterior import LogPosterior
 from bayes_ss.priors.sharing import checked_priors, prior_for
 from bayes_ss.studies.simulation.data import Need, SimulatedData, unrepresentable
@@ -89,7 +88,9 @@ def _interval(name: str, data: SimulatedData, choices: Choices, rng: np.random.G
 
 
 def _bayes(name: str, data: SimulatedData, choices: Choices, rng: np.random.Generator) -> Array:
-    posterior = _log_posterior(data, choices.prior)
+    posterior = LogPosterior.under(
+        data.data_sets, choices.prior, data.setting.template, simulated=True
+    )
     try:
         free = independent_draws(posterior, rng, choices.draws)
     except NotApplicableError:
@@ -100,16 +101,6 @@ def _bayes(name: str, data: SimulatedData, choices: Choices, rng: np.random.Gene
         odds = log_odds_at(posterior.structure, free)
     lost = unrepresentable(posterior, {name: np.median(x, axis=0) for name, x in free.items()})
     return np.where(lost, np.nan, odds)
-
-
-def _log_posterior(data: SimulatedData, prior: object) -> LogPosterior:
-    """Earlier tests take the template's conditions, but must not be pooled with its values."""
-    has_conditions = any(design.slopes for design in data.setting.structure.designs.values())
-    found = LogPosterior.under(
-        data.data_sets, prior, data.setting.template if has_conditions else None
-    )
-    terms = (replace(t, pooled=None) if isinstance(t, Earlier) else t for t in found.terms)
-    return replace(found, terms=tuple(terms))
 
 
 def _resampled(posterior: LogPosterior, rng: np.random.Generator, draws: int) -> dict[str, Array]:
