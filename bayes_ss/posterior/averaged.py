@@ -15,6 +15,8 @@ from bayes_ss.posterior.fitting import QUICKEST, fit, seed_of
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.priors.sharing import checked_priors, prior_for, sharing_notes
 from bayes_ss.progress import progress_bar
+from frequentist.assumptions import warn_of
+from frequentist.checks import checks_of, unchecked
 from frequentist.choice import (
     Families,
     announcements,
@@ -60,7 +62,7 @@ class Averaged(Posterior):
         if key not in self._fitted:
             model, (chains, draws) = with_families(self.problem, families), self._odds.shape
             prior = prior_for(model, self.prior)
-            with naming(families):
+            with naming(families), unchecked():
                 self._fitted[key] = fit(model, prior, QUICKEST, draws, chains, self.seed)
         return self._fitted[key]
 
@@ -84,15 +86,17 @@ class Averaged(Posterior):
 def averaged_fit(
     problem: Model, prior: Any, sampler: Any, shape: tuple[int, int], rng: Any, **options: Any
 ) -> Averaged:
-    if options["log_prior"]:
-        raise NotApplicableError("No log_prior with AnyOf: the families differ in parameters.")
+    """Fits each family that has a share of the draws, and mixes their draws by weight."""
+    for group in ("log_prior", "prior_predictive"):
+        if options[group]:
+            raise NotApplicableError(f"No {group} with AnyOf: the families differ in parameters.")
     prior, seed, weighed = checked_priors(problem, prior), seed_of(rng), candidates(problem)
     random, structure = np.random.default_rng(seed), problem._structure
     weights = {side: [one.weight for one in found] for side, found in weighed.items()}
     picks = {side: _picked(shares, shape, random) for side, shares in weights.items()}
     sampler = QUICKEST if sampler == "nuts" else sampler
     parts, needed = [], _covering(picks, structure.paired)
-    with warning_once(), progress_bar("Families", len(needed)) as bar:
+    with warning_once(), unchecked(), progress_bar("Families", len(needed)) as bar:
         for places in needed:
             families = {side: weighed[side][i].family for side, i in places.items()}
             model = with_families(problem, families)
@@ -113,14 +117,18 @@ def averaged_fit(
     found = {"posterior": groups.by_draw(of_r), **found, "families": drawn}
     found |= {name: first[name].to_dataset() for name in ("observed_data", "constant_data")}
     notes = [AVERAGED, _NO_NUTS, *announcements(problem), *sharing_notes(problem, prior)]
+    notes += [*(note for _, part in parts for note in part.notes), *warn_of(checks_of(problem), 4)]
+    diagnostics = _worst([part.diagnostics for _, part in parts])
+    own_checks = (one for _, part in parts for one in part.checks if one.name != "convergence")
     return Averaged(
         idata=xr.DataTree(children={name: xr.DataTree(group) for name, group in found.items()}),
         problem=problem,
         prior=prior,
         sampler=max((part.sampler for _, part in parts), key=_BY_EXACTNESS.index),
         seed=seed,
-        diagnostics=_worst([part.diagnostics for _, part in parts]),
-        notes=tuple(dict.fromkeys([*notes, *(note for _, part in parts for note in part.notes)])),
+        diagnostics=diagnostics,
+        notes=tuple(dict.fromkeys(notes)),
+        checks=(*checks_of(problem), *dict.fromkeys(own_checks), *diagnostics.checks()),
     )
 
 
@@ -170,7 +178,7 @@ def _variables(part: Posterior) -> Iterator[tuple[str, str, list[str]]]:
         own = [structure.name(side, name) for side in sides for name in structure.unknown(side)]
         for name in structure.domains if structure.paired else own:
             yield "families", name, sides
-        for group in ("log_likelihood", "posterior_predictive"):
+        for group in ("log_likelihood", "posterior_predictive", "predictions"):
             for name in (*sides, "pair"):
                 if group in part.idata.children and name in part.idata[group].data_vars:
                     yield group, name, sides

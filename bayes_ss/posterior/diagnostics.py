@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
+from frequentist.assumptions import ASSUMPTIONS, Check
+from frequentist.errors import ConvergenceWarning
 from frequentist.numerics.arrays import Array
 from frequentist.results import index
 
@@ -43,8 +45,25 @@ class Diagnostics:
             )
         return tuple(found)
 
+    def checks(self) -> tuple[Check, ...]:
+        """A failed check for each fault, or else one that passed."""
+        least = min(self.ess_bulk, self.ess_tail)
+        sound = f"The draws are worth {least:.0f} independent ones"
+        sound += "." if self.rhat is None else ", the chains agree, and none diverged."
+        return tuple(
+            Check(
+                name="convergence",
+                status="failed" if self.faults else "passed",
+                message=message,
+                premise=ASSUMPTIONS["convergence"],
+                category=ConvergenceWarning,
+            )
+            for message in self.faults or [sound]
+        )
+
 
 def of_chains(draws: Mapping[str, Array], divergences: int) -> Diagnostics:
+    """ArviZ's rank-normalised R-hat and effective sizes, for arrays of shape (chains, draws)."""
     from arviz_stats.base import array_stats
 
     values = np.array([x for x in draws.values() if x.min() != x.max()] or [np.nan])

@@ -1,38 +1,38 @@
 """Draws from the posterior."""
 
+from contextlib import nullcontext
+from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from bayes_ss.posterior import groups, mapped
-from bayes_ss.posterior.blocks import blocks, independent_draws
+from bayes_ss.posterior import groups
 from bayes_ss.posterior.diagnostics import Diagnostics, of_chains
-from bayes_ss.posterior.resampling import importance_draws
-from bayes_ss.posterior.result import Posterior
-from bayes_ss.posterior.weaknesses import weaknesses
+from bayes_ss.posterior.direct import direct_draws, quickest_method
+from bayes_ss.posterior.result import EXTERNAL, Posterior
+from bayes_ss.posterior.weaknesses import posterior_checks
 from bayes_ss.priors.log_posterior import LogPosterior, proper_log_posterior
-from bayes_ss.priors.terms import as_given, doubts, notes
+from bayes_ss.priors.terms import as_given, notes
 from bayes_ss.progress import working
+from bayes_ss.pymc_model.coordinates import effect_name
 from bayes_ss.pymc_model.effects import batch_effects
+from bayes_ss.pymc_model.limits import check_draws, check_unknowns
 from frequentist.arguments import generator, probability, whole_number
-from frequentist.checks.cautions import warned
+from frequentist.assumptions import warn_of
+from frequentist.checks import checks_of
 from frequentist.choice import has_choice
-from frequentist.doubts import warn
-from frequentist.errors import (
-    AccuracyWarning,
-    ConvergenceWarning,
-    NoPosteriorError,
-    NotApplicableError,
-    unknown_name,
-)
-from frequentist.model.problem import Model, structure_of
+from frequentist.engine.accuracy import roughly
+from frequentist.errors import NoPosteriorError, NotApplicableError, unknown_name
+from frequentist.model.limit_state import LimitState
+from frequentist.model.problem import Model, samples_of, structure_of
+from frequentist.model.structure import BATCH_SD, Structure
 from frequentist.numerics.arrays import Array
 
 SAMPLERS = ("nuts", "importance", "exact")
-QUICKEST = object()  # as a sampler: independent draws wherever they can be had, else NUTS
-NEVER_NUTS = object()  # the same, but rough draws or a refusal in place of minutes of NUTS
+QUICKEST = object()  # as a sampler: direct draws wherever they can be had, else NUTS
+NEVER_NUTS = object()  # the same, but rough draws or a refusal in place of NUTS
 
 
 def fit(
@@ -48,21 +48,26 @@ def fit(
     log_likelihood: bool = False,
     log_prior: bool = False,
     posterior_predictive: bool = False,
+    prior_predictive: bool = False,
 ) -> Posterior:
-    """The posterior of R, with `draws` draws in each of `chains` chains.
+    """The posterior of R and of the parameters.
 
     Args:
+        problem: A `Problem` or a system.
         prior: "jeffreys", or a dict from parameter names to priors.
-        sampler: "nuts"; "importance", which compiles nothing and refuses where it is unreliable;
-            or "exact" for independent draws from a conjugate posterior.
+        sampler: "nuts" samples the PyMC model of `build_model` with nutpie. "importance" reaches
+            the same posterior with nothing to compile, and refuses where it would be unreliable.
+            "exact" gives independent draws from a conjugate posterior.
+        draws, chains: There are `draws` draws in each of `chains` chains.
         rng: A seed or a Generator. The same one gives the same draws.
         tune, target_accept: NUTS's warm-up length and target acceptance rate. By default they
-            are 400 and 0.9, or 150 and 0.8 for a model with no compiled form, and a run with
-            divergences is repeated at 0.99.
+            are 400 and 0.9, and a run with divergences is repeated at 0.99.
         log_likelihood, log_prior, posterior_predictive: Add that group to `idata`.
+        prior_predictive: Add the groups `prior` and `prior_predictive`. Every prior must be proper.
 
-    A poor R-hat or effective sample size, or a divergence, raises a `ConvergenceWarning`.
-    With `AnyOf` the posterior is an average over the families, drawn without NUTS where possible.
+    Each failed check raises a warning. For a poor R-hat or effective sample size, or a divergence,
+    that is a `ConvergenceWarning`. With `AnyOf` the posterior is an average over the families,
+    drawn without NUTS where possible.
 
     Returns:
         A `Posterior`, whose `idata` goes straight into ArviZ.
@@ -75,100 +80,78 @@ def fit(
     if sampler not in (*SAMPLERS, QUICKEST, NEVER_NUTS):
         raise unknown_name("sampler", sampler, SAMPLERS)
     shape = whole_number("chains", chains), whole_number("draws", draws, 10)
-    tune = None if tune is None else whole_number("tune", tune)
-    if target_accept is not None:
-        target_accept = probability("target_accept", target_accept)
+    tuning: dict[str, Any] = {
+        "tune": None if tune is None else whole_number("tune", tune),
+        "target_accept": None
+        if target_accept is None
+        else probability("target_accept", target_accept),
+    }
+    check_draws(*shape, tuning["tune"] or 0)
+    wanted = {"log_likelihood": log_likelihood, "posterior_predictive": posterior_predictive}
+    wanted |= {"log_prior": log_prior, "prior_predictive": prior_predictive}
     if has_choice(problem):
         from bayes_ss.posterior.averaged import averaged_fit
 
-        wanted = {"log_likelihood": log_likelihood, "posterior_predictive": posterior_predictive}
-        tuning = {"tune": tune, "target_accept": target_accept}
-        return averaged_fit(
-            problem, prior, sampler, shape, rng, log_prior=log_prior, **wanted, **tuning
-        )
-    seed = seed_of(rng)
-    random, found = np.random.default_rng(seed), {}
-    with np.errstate(all="ignore"), working("Finding the posterior"):
-        target, asked, size = proper_log_posterior(problem, prior), sampler, shape[0] * shape[1]
-        sampler = _choose(target, QUICKEST if asked is NEVER_NUTS else asked)
-        if sampler == "importance":
-            try:
-                drawn, worth = importance_draws(target, random, size, asked is NEVER_NUTS)
-            except NotApplicableError:
-                if asked in ("importance", NEVER_NUTS):
-                    raise
-                sampler = "nuts"
-        elif sampler != "nuts":
-            drawn, worth = independent_draws(target, random, size), size
-    if sampler == "nuts":
-        free, found["sample_stats"] = _nuts(target, random, shape, tune, target_accept)
-    else:
-        free = {name: values.reshape(shape) for name, values in drawn.items()}
-    with np.errstate(all="ignore"), working("Computing R for each draw"):
-        try:
-            target.structure.check_representable(free)
-        except NotApplicableError as error:
-            raise NoPosteriorError(str(error)) from None
-        odds = target.structure.log_odds(free)
-        if np.isnan(odds).any():
-            raise NoPosteriorError(
-                f"R cannot be computed for {np.isnan(odds).sum()} draws, whose parameters are too "
-                "extreme. Give more informative priors."
-            )
-        if sampler == "nuts":
-            divergences = int(found["sample_stats"]["diverging"].sum())
-            diagnostics = of_chains(free | {"R": odds}, divergences)
+        return averaged_fit(problem, prior, sampler, shape, rng, **wanted, **tuning)
+    structure, seed = structure_of(problem), seed_of(rng)
+    check_unknowns(structure)
+    groups.check_sizes(problem, shape, [name for name in wanted if wanted[name]])
+    random = np.random.default_rng(seed)
+    with np.errstate(all="ignore"):
+        log_posterior = proper_log_posterior(problem, prior)
+        terms = log_posterior.terms
+        # These come first, so that an improper prior is refused before any sampling.
+        found = _prior_groups(problem, log_posterior, shape, seed) if prior_predictive else {}
+        drawn = _draw(problem, log_posterior, sampler, random, shape, tuning)
+        free, effects = drawn.free, drawn.effects
+        shifted = log_posterior.unshifted(free, -1)
+        odds = odds_at(log_posterior.structure, shifted)
+        parameters = groups.posterior(structure, terms, free, odds)
+        found = {"posterior": parameters.assign(groups.effects(problem, effects)), **found}
+        if drawn.statistics is None:
+            size = int(drawn.effective_size)
+            diagnostics = Diagnostics(rhat=None, ess_bulk=size, ess_tail=size, divergences=0)
         else:
-            diagnostics = Diagnostics(
-                rhat=None, ess_bulk=int(worth), ess_tail=int(worth), divergences=0
-            )
-
-        effects = batch_effects(target, free, random)
-        free, structure = target.unshifted(free), structure_of(problem)
-        drawn_groups = groups.posterior(structure, target.terms, free, odds)
-        found = {"posterior": drawn_groups.assign(groups.effects(problem, effects)), **found}
+            found["sample_stats"] = drawn.statistics
+            diagnostics = of_chains(free | {"R": odds}, int(drawn.statistics["diverging"].sum()))
         found |= groups.observations(problem)
         if log_likelihood:
             found["log_likelihood"] = groups.log_likelihood(problem, free, effects)
         if log_prior:
-            found["log_prior"] = groups.log_prior(structure, target.terms, free)
+            found["log_prior"] = groups.log_prior(structure, terms, free)
         if posterior_predictive:
-            found["posterior_predictive"] = groups.posterior_predictive(problem, free, random)
-
-    for fault in diagnostics.faults:
-        warn(fault, ConvergenceWarning)
-    for doubt in doubts(target.terms):
-        warn(doubt, AccuracyWarning)
+            real = groups.predictive(problem, free, effects, random)
+            found["posterior_predictive"] = groups.recorded(problem, real)
+            if not real.equals(found["posterior_predictive"]):
+                found["predictions"] = real
+        own = posterior_checks(problem, log_posterior, shifted)
+    checks = (*checks_of(problem), *own, *diagnostics.checks())
     return Posterior(
         idata=xr.DataTree(children={name: xr.DataTree(group) for name, group in found.items()}),
         problem=problem,
-        prior=as_given(target.terms),
-        sampler=sampler,
+        prior=as_given(terms),
+        sampler=drawn.sampler,
         seed=seed,
         diagnostics=diagnostics,
-        notes=(*notes(target.terms), *weaknesses(problem, target, free), *warned(problem)),
+        notes=(*notes(terms), *warn_of(checks)),
+        checks=checks,
     )
 
 
-@np.errstate(all="ignore")
-def _nuts(
-    target: LogPosterior,
-    rng: np.random.Generator,
-    shape: tuple[int, int],
-    tune: int | None,
-    target_accept: float | None,
-) -> tuple[dict[str, Array], Any]:
-    sample: Any = mapped.sample
-    usual_tune, usual_rate = 150, 0.8  # there only the step size is tuned, and each step is dear
-    if target.simple:
-        from bayes_ss.pymc_model import nuts
-
-        sample, usual_tune, usual_rate = nuts.sample, 400, 0.9
-    for rate in (target_accept,) if target_accept else (usual_rate, 0.99):
-        free, statistics = sample(target, rng, shape, tune or usual_tune, rate)
-        if not statistics["diverging"].any():
-            break
-    return free, statistics
+def redrawn(posterior: Posterior, factor: int) -> Posterior:
+    """The same fit with `factor` times the draws, and no optional group. Nothing compiles again."""
+    if posterior.sampler == EXTERNAL:
+        raise NotApplicableError("These draws came from your own model. Draw more from it.")
+    (chains, draws), idata = posterior._odds.shape, posterior.idata
+    settings = idata["sample_stats"].attrs if "sample_stats" in idata.children else {}
+    tuning = {name: settings[name] for name in ("tune", "target_accept") if name in settings}
+    direct = posterior.sampler != "nuts"
+    sampler = QUICKEST if posterior.sampler == "grid" or (direct and posterior.weights) else None
+    return fit(
+        *(posterior.problem, posterior.prior, sampler or posterior.sampler),
+        *(factor * draws, chains, posterior.seed),
+        **tuning,
+    )
 
 
 def seed_of(rng: Any) -> int:
@@ -177,21 +160,77 @@ def seed_of(rng: Any) -> int:
     return int(rng) if isinstance(rng, Integral) else int(random.integers(2**31))
 
 
-def _choose(target: LogPosterior, sampler: Any) -> str:
-    """The sampler to use: nuts or exact; or grid or importance, where it is not conjugate."""
-    if sampler in ("nuts", "importance"):
-        return sampler
+def odds_at(structure: Structure, free: groups.Free) -> Array:
+    """R's log-odds at all the draws at once: the values of the model's Deterministic."""
     try:
-        others = [
-            side for block in blocks(target) if not block.is_conjugate for side in block.sides
-        ]
-    except NotApplicableError:
-        if sampler is QUICKEST:
-            return "importance"
-        others = target.structure.sampled
-    if others and sampler is not QUICKEST:
-        raise NotApplicableError(
-            f'sampler="exact" needs a conjugate posterior, which the {" and ".join(others)} model '
-            'with this prior and data does not have. Use sampler="nuts".'
+        structure.check_representable(free)
+    except NotApplicableError as error:
+        raise NoPosteriorError(str(error)) from None
+    # Over thousands of draws, an error of 1% in each integral of a limit state is lost in theirs.
+    accuracy = roughly() if isinstance(structure.rule, LimitState) else nullcontext()
+    with working("Computing R for each draw"), accuracy:
+        odds = structure.log_odds(free)
+    if np.isnan(odds).any():
+        raise NoPosteriorError(
+            f"R cannot be computed for {np.isnan(odds).sum()} draws, whose parameters are too "
+            "extreme. Give more informative priors."
         )
-    return "grid" if others else "exact"
+    return odds
+
+
+@dataclass(frozen=True)
+class _Draws:
+    """Free coordinates in the user's origin, and each side's batch effects, by chain and draw."""
+
+    sampler: str
+    free: dict[str, Array]
+    effects: dict[str, Array]
+    effective_size: float = np.nan
+    statistics: xr.Dataset | None = None
+
+
+def _draw(
+    problem: Model,
+    log_posterior: LogPosterior,
+    sampler: Any,
+    rng: np.random.Generator,
+    shape: tuple[int, int],
+    tuning: dict[str, Any],
+) -> _Draws:
+    if sampler != "nuts":
+        method = sampler if isinstance(sampler, str) else quickest_method(log_posterior)
+        try:
+            with working("Finding the posterior"):
+                size, rough = shape[0] * shape[1], sampler is NEVER_NUTS
+                drawn = direct_draws(log_posterior, method, rng, size, rough)
+        except NotApplicableError:
+            if sampler is not QUICKEST:
+                raise
+        else:
+            free = {name: values.reshape(shape) for name, values in drawn.free.items()}
+            effects = batch_effects(log_posterior, free, rng)
+            return _Draws(method, log_posterior.unshifted(free), effects, drawn.effective_size)
+    from bayes_ss.pymc_model import nuts
+
+    free, statistics = nuts.sample(problem, log_posterior, rng, shape, **tuning)
+    effects = {s: free.pop(effect_name(s)) for s in samples_of(problem) if effect_name(s) in free}
+    return _Draws("nuts", free, effects, statistics=statistics)
+
+
+def _prior_groups(
+    problem: Model, log_posterior: LogPosterior, shape: tuple[int, int], seed: int
+) -> dict[str, xr.Dataset]:
+    """From a stream of their own, so that asking for them leaves the posterior's draws alone."""
+    structure, rng = structure_of(problem), np.random.default_rng([seed, 2])
+    drawn = log_posterior.prior_draws(rng, shape[0] * shape[1])
+    free, effects = {name: values.reshape(shape) for name, values in drawn.items()}, {}
+    for side in (side for side in structure.sampled if structure.design(side).batched):
+        z = rng.standard_normal((*shape, len(np.unique(samples_of(problem)[side].batch))))
+        effects[side] = np.exp(free[structure.name(side, BATCH_SD)])[..., None] * z
+    prior = groups.posterior(structure, log_posterior.terms, free, odds_at(structure, free))
+    return {
+        "prior": prior.assign(groups.effects(problem, effects)),
+        "prior_predictive": groups.recorded(
+            problem, groups.predictive(problem, free, effects, rng)
+        ),
+    }

@@ -1,6 +1,6 @@
 """The groups of the DataTree, with the names that `build_model` gives its variables."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from itertools import permutations
 from typing import Any
 
@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 from scipy.special import expit
 
-from bayes_ss.priors import proper
-from bayes_ss.priors.base import NUMPY, log_stretch
 from bayes_ss.priors.term import Term
+from bayes_ss.pymc_model.recording import FIELD, as_recorded, field_terms
+from bayes_ss.pymc_model.variables import variables
 from frequentist.data.pairs import partners
 from frequentist.data.sample import Sample, observations_of, summarise, units
 from frequentist.distributions.families.base import Family
@@ -25,24 +25,28 @@ type Free = Mapping[str, Array]
 _MOST_CELLS = 250_000_000  # 2 GB
 
 
-def by_draw(variables: Mapping[str, Array]) -> xr.Dataset:
+def by_draw(drawn: Mapping[str, Array]) -> xr.Dataset:
     """From arrays of shape (chains, draws), or with a last axis over one side's units."""
     coords: dict[str, Array] = {}
     dims = {}
-    for name, values in variables.items():
+    for name, values in drawn.items():
         dims[name] = ("chain", "draw", f"{name}_unit")[: values.ndim]
         coords |= {dim: np.arange(size) for dim, size in zip(dims[name], values.shape, strict=True)}
-    return xr.Dataset({name: (dims[name], values) for name, values in variables.items()}, coords)
+    return xr.Dataset({name: (dims[name], values) for name, values in drawn.items()}, coords)
 
 
 def posterior(structure: Structure, terms: tuple[Term, ...], free: Free, odds: Array) -> xr.Dataset:
-    variables = structure.natural(free)
+    """R, the parameters, and the quantities on which priors were stated."""
+    found = structure.natural(free)
     for term in terms:
-        for key, (_, coordinate) in _stated(term, free):
-            variables.setdefault(key, np.exp(coordinate))
+        found |= {name: x[..., 0] for name, x in term.quantities(_as_one_data_set(free)).items()}
     return by_draw(
-        {"R": expit(odds), "failure_probability": expit(-odds), **variables, "R_log_odds": odds}
+        {"R": expit(odds), "failure_probability": expit(-odds), **found, "R_log_odds": odds}
     )
+
+
+def _as_one_data_set(free: Free) -> Free:
+    return {name: values[..., None] for name, values in free.items()}
 
 
 @np.errstate(all="ignore")
@@ -54,31 +58,12 @@ def to_free(structure: Structure, values: Mapping[str, Array]) -> dict[str, Arra
     }
 
 
-def _stated(term: Term, free: Free) -> Iterator[tuple[str, tuple[proper.Prior, Array]]]:
-    """The quantities that have a prior of their own, each with it and its free coordinate."""
-    prior, first = term.prior, free[term.names[0]]
-    if isinstance(prior, proper.NormalInverseGamma):
-        log_sigma = free[term.names[1]]
-        yield f"{term.key}_variance", (proper.InverseGamma(prior.shape, prior.scale), 2 * log_sigma)
-        sigma = np.exp(log_sigma) / np.sqrt(prior.n)
-        yield term.names[0], (proper.Normal._unchecked(mu=prior.mu, sigma=sigma), first)
-    elif type(term) is Term:
-        yield term.key, (prior, term.power * first)
-
-
 def log_prior(structure: Structure, terms: tuple[Term, ...], free: Free) -> xr.Dataset:
-    densities: dict[str, Array] = {}
-    for term in terms:
-        if type(term) is not Term:  # the last unknown carries the joint density
-            densities |= {n: -log_stretch(NUMPY, structure.domains[n], free[n]) for n in term.names}
-            densities[term.names[-1]] += term.log_density(NUMPY, free)
-        for key, (prior, coordinate) in _stated(term, free):
-            domain = structure.domains.get(key) or prior.domain
-            stretch = log_stretch(NUMPY, domain, coordinate)
-            if key == DEPENDENCE:  # its prior is stated on a multiple of its free coordinate
-                stretch = log_stretch(NUMPY, domain, free[key]) - np.log(term.power)
-            densities[key] = prior._log_density(NUMPY, coordinate) - stretch
-    return by_draw(densities)
+    """The log prior density of each of the model's variables. Their sum is the whole log prior."""
+    free = _as_one_data_set(free)
+    found = {one.label: one.logp(free) for one in variables(structure, terms).values()}
+    found |= {term.key: term.logp(free) for term in terms if not term.names}
+    return by_draw({name: values[..., 0] for name, values in found.items()})
 
 
 def observations(model: Model) -> dict[str, xr.Dataset]:
@@ -107,6 +92,8 @@ def observations(model: Model) -> dict[str, xr.Dataset]:
                 dim,
                 np.unique(samples_of(model)[side].batch)[observations.batch],
             )
+    if record := structure_of(model).field:
+        observed[FIELD], coords[f"{FIELD}_unit"] = (f"{FIELD}_unit", [record.failures]), [0]
     groups = {"observed_data": xr.Dataset(observed, coords)}
     return groups | {"constant_data": xr.Dataset(constant, coords)}
 
@@ -127,17 +114,10 @@ def effects(model: Model, drawn: Mapping[str, Array]) -> dict[str, xr.DataArray]
     }
 
 
-def _require_values(model: Model, group: str) -> None:
-    for side, sample in samples_of(model).items():
-        if sample._summary:
-            raise NotApplicableError(f"No {group}: the {side} is known only by its mean and sd.")
-
-
 def log_likelihood(
     model: Model, free: Free, effects: Mapping[str, Array] | None = None
 ) -> xr.Dataset:
     """Given each batch's effect. Pairs have one variable, "pair", as they are left out together."""
-    _require_values(model, "log_likelihood")
     structure, samples = structure_of(model), samples_of(model)
     terms, laws = {}, {}
     for side in structure.sampled:
@@ -146,12 +126,14 @@ def log_likelihood(
             (sample.values, observations_of(sample)) if structure.paired else units(sample)
         )
         law = structure.law(side, free).column()
-        check_size("log_likelihood", side, (*law.batch_shape[:-1], len(values)))
         effect = effects[side][..., observations.batch] if effects and side in effects else None
         terms[side] = observations.log_terms(law, values, effect) * observations.weights
         laws[side] = observations.unscreened(law, effect)
+    field = {}
+    if structure.field:
+        field[FIELD] = field_terms(structure.field, structure.log_odds(free))[..., None]
     if not structure.paired:
-        return by_draw(terms)
+        return by_draw(terms | field)
     stress, strength = samples["stress"], samples["strength"]
     data: Any = (
         summarise(stress, partner=partners(stress, strength)),
@@ -163,24 +145,19 @@ def log_likelihood(
     partner = data[1].observations.partner
     first = terms["stress"] + joined * data[0].observations.weights
     first[..., partner[partner >= 0]] += terms["strength"][..., partner >= 0]
-    return by_draw({"pair": np.concatenate([first, terms["strength"][..., partner < 0]], axis=-1)})
+    pairs = np.concatenate([first, terms["strength"][..., partner < 0]], axis=-1)
+    return by_draw({"pair": pairs} | field)
 
 
-def posterior_predictive(model: Model, free: Free, rng: np.random.Generator) -> xr.Dataset:
-    """New samples like the observed ones, from new batches, screened alike but not censored."""
-    _require_values(model, "posterior_predictive")
+def predictive(
+    model: Model, free: Free, effects: Mapping[str, Array], rng: np.random.Generator
+) -> xr.Dataset:
+    """The real values of new units in the same batches and conditions, screened alike."""
     structure, samples, drawn, scores = structure_of(model), samples_of(model), {}, None
-    if structure.paired and any(sample.truncated for sample in samples.values()):
-        raise NotApplicableError("No posterior_predictive for pairs that were screened.")
     for side in structure.sampled:
-        law: Any = structure.law(side, free).column()
-        observations, effect = units(samples[side])[1], None
-        shape = (*law.batch_shape[:-1], len(observations.weights))
-        check_size("posterior_predictive", side, shape)
-        if observations.batch is not None:
-            effect = law.batch_sd * rng.standard_normal((*shape[:-1], observations.batch.max() + 1))
-            effect = effect[..., observations.batch]
-        law = observations.seen(law, effect)
+        law, rows = structure.law(side, free).column(), units(samples[side])[1]
+        shape = (*law.batch_shape[:-1], len(rows.weights))
+        law = rows.seen(law, effects[side][..., rows.batch] if side in effects else None)
         if not structure.paired:
             drawn[side] = _typed(structure.families[side], law.sample(rng, shape))
             continue
@@ -190,7 +167,19 @@ def posterior_predictive(model: Model, free: Free, rng: np.random.Generator) -> 
             angle = free[DEPENDENCE][..., None]
             z[..., other] = np.tanh(angle) * scores[..., own] + z[..., other] / np.cosh(angle)
         drawn[side], scores = law.quantile(z), z
+    if structure.field:
+        chance = expit(-structure.log_odds(free))
+        drawn[FIELD] = rng.binomial(structure.field.units, chance)[..., None]
     return by_draw(drawn)
+
+
+def recorded(model: Model, real: xr.Dataset) -> xr.Dataset:
+    """Predictive draws censored as the observed values were, so that the two can be compared."""
+    found = {str(name): drawn.values for name, drawn in real.items()}
+    for side in structure_of(model).sampled:
+        censored = as_recorded(found[side], *units(samples_of(model)[side]))
+        found[side] = censored.astype(found[side].dtype)
+    return by_draw(found)
 
 
 def _unit_pairs(sample: Sample, other: Sample) -> Array:
@@ -199,8 +188,22 @@ def _unit_pairs(sample: Sample, other: Sample) -> Array:
     return paired if len(units(sample)[0]) == len(paired) else np.repeat(paired, counts)
 
 
-def check_size(group: str, side: str, shape: tuple[int, ...]) -> None:
-    if (cells := np.prod(shape, dtype=float)) > _MOST_CELLS:
-        raise InputError(
-            f"The {group} group would hold {cells:.1e} numbers for the {side}. Lower draws."
-        )
+def check_sizes(model: Model, shape: tuple[int, int], wanted: list[str]) -> None:
+    """Refuses, before any sampling, a group that cannot be made or would not fit in memory."""
+    structure, samples = structure_of(model), samples_of(model)
+    by_unit = [group for group in wanted if group != "log_prior"]
+    for side, sample in samples.items():
+        lengths = dict.fromkeys(by_unit, len(units(sample)[0]) if by_unit else 0)
+        if sample.batch is not None:
+            lengths["posterior"] = len(np.unique(sample.batch))
+        for group, length in lengths.items():
+            if sample._summary:
+                raise NotApplicableError(
+                    f"No {group}: the {side} is known only by its mean and sd."
+                )
+            if group.endswith("predictive") and structure.paired and sample.truncated:
+                raise NotApplicableError(f"No {group} for pairs that were screened.")
+            if (cells := shape[0] * shape[1] * length) > _MOST_CELLS:
+                raise InputError(
+                    f"The {group} group would hold {cells:.1e} numbers for the {side}. Lower draws."
+                )

@@ -7,7 +7,8 @@ from frequentist.errors import NotApplicableError
 from frequentist.likelihood.importance import effective_size, importance_sample
 from frequentist.numerics.arrays import Array
 
-_FEWEST_POINTS = 4096
+_FEWEST_POINTS, _MOST_POINTS = 2**12, 2**20
+_MOST_UNKNOWNS = 40
 _GROWTH = (1, 4, 16)
 _LEAST_EFFECTIVE_SIZE = 400  # as for NUTS
 _LARGEST_PARETO_K = 0.7  # Vehtari, Simpson, Gelman, Yao and Gabry (2024)
@@ -38,10 +39,16 @@ def importance_draws(
 
 def _weighted_points(part: LogPosterior, draws: int, rough: bool) -> tuple[dict[str, Array], Array]:
     """Points and weights that add up to 1. There are more where the first are worth too little."""
+    sides = " and ".join(part.summaries)
+    if len(part.names) > _MOST_UNKNOWNS:
+        raise NotApplicableError(
+            f"Importance sampling is limited to {_MOST_UNKNOWNS} unknowns that depend on each "
+            f'other, and the {sides} has {len(part.names)}. Use sampler="nuts".'
+        )
     first = max(2 ** (2 * draws).bit_length(), _FEWEST_POINTS)
     least = _LEAST_EFFECTIVE_SIZE / (10 if rough else 1)
-    for growth in _GROWTH[: 1 if rough else None]:
-        points, log_weights = importance_sample(part, first * growth)
+    for count in sorted({min(first * k, _MOST_POINTS) for k in _GROWTH[: 1 if rough else None]}):
+        points, log_weights = importance_sample(part, count)
         size = float(np.nan_to_num(effective_size(log_weights)[0]))
         weights = np.exp(log_weights[:, 0])
         if size < least:
@@ -54,8 +61,7 @@ def _weighted_points(part: LogPosterior, draws: int, rough: bool) -> tuple[dict[
             break
     if fault:
         raise NotApplicableError(
-            f"Importance sampling is unreliable for the {' and '.join(part.summaries)}: {fault}. "
-            'Use sampler="nuts".'
+            f'Importance sampling is unreliable for the {sides}: {fault}. Use sampler="nuts".'
         )
     return points, weights
 

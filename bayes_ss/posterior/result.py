@@ -2,7 +2,8 @@
 
 import os
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -10,13 +11,18 @@ from scipy.special import expit, logit, ndtr
 
 from bayes_ss.posterior.diagnostics import Diagnostics, mean_error
 from frequentist.arguments import probability, scores
+from frequentist.assumptions import Check
 from frequentist.distributions.families.base import Family
 from frequentist.doubts import warn
-from frequentist.errors import AccuracyWarning, InputError, unknown_name
+from frequentist.errors import AccuracyWarning, InputError, NotApplicableError, unknown_name
 from frequentist.model.problem import Model
 from frequentist.numerics.arrays import Array
 from frequentist.results import Interval, ends, index
 
+if TYPE_CHECKING:
+    import pymc as pm
+
+EXTERNAL = "external"  # the sampler of draws that `from_idata` was given
 _FEWEST_IN_TAIL = 5
 FEW_DRAWS = 50
 RARE_TAIL = (
@@ -34,7 +40,9 @@ class Posterior:
             `R_log_odds` and the parameters.
         prior: The priors that were chosen, by name. The rest are Jeffreys's.
         seed: Passed as `rng`, it repeats the fit.
-        notes: What was assumed.
+        sampler: "nuts", "importance", "exact", or "external" for draws from `from_idata`.
+        checks: Each assumption, and what the data or the draws say of it.
+        notes: The priors that were assumed, and the messages of the checks that matter.
 
     >>> import bayes_ss as ss
     >>> posterior = ss.fit(ss.example("insulating-fluid"), sampler="exact", rng=1)
@@ -49,9 +57,46 @@ class Posterior:
     seed: int
     diagnostics: Diagnostics
     notes: tuple[str, ...] = ()
+    checks: tuple[Check, ...] = ()
+
+    @staticmethod
+    def from_idata(idata: xr.DataTree, problem: Model) -> "Posterior":
+        """The draws of a model that you extended, for `compare`, the plots, the page and `save`.
+
+        Args:
+            idata: What `pm.sample` returned. Its posterior must hold the problem's parameters,
+                under the names that `build_model` gives them. All else in it is kept.
+            problem: The problem whose R those parameters give.
+
+        Returns:
+            A `Posterior`. What would need the model fitted again says so.
+
+        >>> import bayes_ss as ss
+        >>> problem = ss.example("insulating-fluid")
+        >>> idata = ss.fit(problem, sampler="exact", rng=1).idata  # or pm.sample() on your model
+        >>> round(ss.Posterior.from_idata(idata, problem).mean, 2)
+        0.9
+        """
+        from bayes_ss.posterior.external import from_idata
+
+        return from_idata(idata, problem)
+
+    @cached_property
+    def model(self) -> "pm.Model":
+        """The PyMC model of these draws. PyMC's own functions work with it on `idata`."""
+        if self.sampler == EXTERNAL:
+            raise NotApplicableError("These draws came from your own model. Use that one.")
+        from bayes_ss.pymc_model.model import standalone_model
+
+        return standalone_model(self.problem, self.prior)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A PyMC model cannot be pickled, and is built again when it is needed."""
+        return {name: value for name, value in vars(self).items() if name != "model"}
 
     @property
     def event(self) -> str:
+        """The probability that R stands for, in words."""
         return self.problem.event
 
     @property
@@ -70,6 +115,7 @@ class Posterior:
 
     @property
     def mean(self) -> float:
+        """The posterior mean of R."""
         return float(expit(self._odds).mean())
 
     @property
@@ -97,16 +143,26 @@ class Posterior:
 
     @property
     def sd(self) -> float:
+        """The posterior standard deviation of R."""
         return float(self._smaller.std(ddof=1))
 
     @property
     def mcse(self) -> float:
         """The Monte Carlo standard error of `mean` and of `failure_probability`."""
-        size = None if self.sampler == "nuts" else self.diagnostics.ess_bulk
+        size = None if self.diagnostics.rhat is not None else self.diagnostics.ess_bulk
         return mean_error(self._smaller, size)
 
     def interval(self, level: float = 0.95, kind: str = "eti", side: str = "two-sided") -> Interval:
-        """A credible interval: "eti" has equal tails, and "hdi" is the shortest."""
+        """A credible interval for R, from the quantiles of the draws.
+
+        Args:
+            level: The posterior probability that the interval holds R.
+            kind: "eti" for equal tails, or "hdi" for the shortest interval.
+            side: "two-sided", or "lower" or "upper" for a one-sided bound.
+
+        Returns:
+            An `Interval`, with the limits of the failure probability too.
+        """
         if kind not in ("eti", "hdi"):
             raise unknown_name("kind of interval", kind, ("eti", "hdi"))
         z, odds = scores(level, side), self._odds.ravel()
@@ -118,7 +174,7 @@ class Posterior:
                 "so that end is unreliable. Raise draws.",
                 AccuracyWarning,
             )
-        found = _shortest(odds, level) if kind == "hdi" else equal_tailed(odds, z)
+        found = shortest(odds, level) if kind == "hdi" else equal_tailed(odds, z)
         return Interval(**ends(*found), method=kind, level=level, side=side, event=self.event)
 
     def prob_above(self, target: float) -> float:
@@ -150,8 +206,12 @@ def equal_tailed(odds: Array, z: Array) -> Array:
     return np.where(np.isinf(z), z, found.T).T
 
 
-def _shortest(odds: Array, level: float) -> Array:
+def shortest(odds: Array, level: float) -> Array:
+    """The log-odds at the ends of the shortest interval of R that holds this share of the draws."""
     odds, inside = np.sort(odds), min(int(level * odds.size), odds.size - 1)
     values = expit(-odds if np.median(odds) > 0 else odds)
     first = np.argmin(np.abs(values[inside:] - values[: odds.size - inside]))
     return odds[[first, first + inside]]
+
+
+_shortest = shortest

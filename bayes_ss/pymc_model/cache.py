@@ -2,7 +2,6 @@
 
 import atexit
 import os
-import re
 import shutil
 import sys
 import tempfile
@@ -26,17 +25,3 @@ def ensure_folder() -> None:
         folder = tempfile.mkdtemp(prefix="bayes-ss-")
         atexit.register(shutil.rmtree, folder, ignore_errors=True)
         os.environ["PYTENSOR_FLAGS"] = f"{flags},base_compiledir={folder}".lstrip(",")
-
-
-def kernel_folder() -> Path:
-    """Inside PyTensor's, which is found without importing it unless a file configures it."""
-    flags = os.environ.get("PYTENSOR_FLAGS", "")
-    base = Path(os.path.expanduser("~/.pytensor"))
-    configured = "PYTENSORRC" in os.environ or os.path.exists(base.with_name(".pytensorrc"))
-    if given := re.findall(r"base_compiledir=([^,'\"]+)", flags):
-        base = Path(os.path.expanduser(given[-1]))
-    elif configured or "compiledir" in flags or os.name == "nt":
-        from pytensor import config
-
-        base = Path(config.compiledir)
-    return base / "bayes_ss"

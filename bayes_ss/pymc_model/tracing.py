@@ -19,6 +19,7 @@ from pytensor.tensor.elemwise import Elemwise
 from scipy import special as scipy
 
 from bayes_ss.pymc_model import special
+from bayes_ss.pymc_model.swappable import constant
 from frequentist.distributions.laws.formula import Formula
 from frequentist.numerics import special as ours
 
@@ -65,6 +66,9 @@ class Traced(NDArrayOperatorsMixin):
     def sum(self, axis: int) -> "Traced":
         return Traced(self.variable.sum(axis))
 
+    def max(self, axis: int) -> "Traced":
+        return Traced(self.variable.max(axis))
+
     # In place they would change a value that the caller still holds.
     __iadd__ = NDArrayOperatorsMixin.__add__
     __isub__ = NDArrayOperatorsMixin.__sub__
@@ -72,13 +76,12 @@ class Traced(NDArrayOperatorsMixin):
 
 
 def tensor(value: Any) -> Any:
-    """Numbers become doubles: PyTensor would make 0.5 a single, and 2 a byte."""
+    """A traced value, a number or an array, as a PyTensor variable."""
     if isinstance(value, Traced):
         return value.variable
     if isinstance(value, pt.TensorVariable):
         return value
-    value = np.asarray(value)
-    return pt.constant(value if value.dtype == bool else value.astype(float))
+    return constant(value)
 
 
 def _confined(branch: Any, used: Any) -> Any:

@@ -25,8 +25,12 @@ from frequentist.model.systems import StandbyRule
 _OUT_OF_RANGE = (
     "A stress or strength parameter is out of range, or a factor on a distribution is not positive"
 )
+# A field that is added to one of these may change R, so the node then leaves R to the engine.
 _KNOWN_FIELDS = {
-    Structure: ["families", "rule", "shared", "designs", "paired"],
+    Structure: [
+        *("families", "rule", "shared", "designs", "paired", "modes", "same_batch"),
+        *("field", "as_built", "copula_freedom"),
+    ],
     OneComponent: ["ties"],
     StandbyRule: ["components"],
 }
@@ -52,7 +56,7 @@ def native_log_odds(structure: Structure, free: Mapping[str, Any]) -> Any | None
         known = _KNOWN_FIELDS.get(type(record))
         if known is None or known != [field.name for field in fields(record)]:
             return None
-    if structure.paired:
+    if structure.paired or structure.same_batch:
         return None
     sides = {}
     for side, law in structure.service_laws({n: Traced(x) for n, x in free.items()}).items():

@@ -9,6 +9,7 @@ import frequentist as fq
 from bayes_ss.posterior.fitting import QUICKEST
 from tests.cases import LOADS, STRENGTHS, Burr
 
+pytestmark = pytest.mark.usefixtures("no_data_checks")
 Y, X = np.array(STRENGTHS), np.append(LOADS, [37.7, 46.0])
 LOTS, HEAT = np.repeat(["a", "b", "c", "d"], 3), np.array([20.0, 60, 100] * 4)
 BY_LOT = Y + np.repeat([5, -4, 0, 8], 3)
@@ -45,7 +46,7 @@ def test_normal_batches(chosen):
     pull = (tau / of_mean) ** 2
     effect = rng.normal(pull * (groups[3].mean() - mu), sigma * np.sqrt(pull / 3))
     assert_quantiles(draws["strength_batch_effect"].sel(strength_batch="d"), effect, heights)
-    assert ("strength_batch_sd is" in " ".join(posterior.notes)) != chosen
+    assert ("strength_batch_sd is proportional" in " ".join(posterior.notes)) != chosen
 
 
 def test_a_prior_on_a_slope():
@@ -86,6 +87,7 @@ def test_pairs_are_left_out_together():
     assert fails == pytest.approx(chance, abs=4 * np.sqrt(chance / DRAWS))
 
 
+@pytest.mark.filterwarnings("ignore:Caution")
 def test_a_screened_posterior_matches_the_confidence_bound():
     problem = ss.Problem(35, ss.Sample(Y, "normal", truncated=(42, None)))
     posterior = drawn(problem, posterior_predictive=True)

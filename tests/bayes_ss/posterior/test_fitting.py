@@ -7,6 +7,7 @@ from bayes_ss import priors
 from bayes_ss.posterior.fitting import QUICKEST
 from tests.cases import LOADS, STRENGTHS, censored_sample, problem
 
+pytestmark = pytest.mark.usefixtures("no_data_checks")
 FLUID = problem("insulating_fluid")
 
 
@@ -46,12 +47,14 @@ CONJUGATE = {
 def test_each_conjugate_prior_through_both_samplers(name):
     task, prior = CONJUGATE[name]
     exact = ss.bayes_estimate(task, prior).value
-    nuts, independent = (ss.fit(task, prior, sampler, rng=2) for sampler in ("nuts", "exact"))
-    assert agrees(nuts, exact)
+    weighed, independent = (ss.fit(task, prior, one, rng=2) for one in ("importance", "exact"))
+    assert agrees(weighed, exact)
     assert agrees(independent, exact)
-    assert nuts.idata["posterior"].sizes == independent.idata["posterior"].sizes
-    assert set(nuts.idata["posterior"].data_vars) == set(independent.idata["posterior"].data_vars)
-    assert not prior or not agrees(nuts, ss.bayes_estimate(task).value)
+    assert weighed.idata["posterior"].sizes == independent.idata["posterior"].sizes
+    assert set(weighed.idata["posterior"].data_vars) == set(
+        independent.idata["posterior"].data_vars
+    )
+    assert not prior or not agrees(weighed, ss.bayes_estimate(task).value)
 
 
 def test_common_sigma_gives_students_t():
@@ -76,7 +79,7 @@ def test_a_tiny_mean_failure_probability_keeps_its_digits():
 
 def test_unknown_shapes_have_a_weak_prior_and_say_so():
     task = ss.Problem(*(ss.Sample(censored_sample(n).values, n) for n in ("gompertz", "lomax")))
-    posterior = ss.fit(task, rng=1)
+    posterior = ss.fit(task, sampler="importance", rng=1)
     assert agrees(posterior, ss.bayes_estimate(task).value)
     subjects = [note.split()[0] for note in posterior.notes if not note.startswith("Caution")]
     assert subjects == ["stress_shape", "strength_scale"]
@@ -90,12 +93,13 @@ def test_censoring_keeps_conjugacy():
     assert stats.kstest(rates.values.ravel(), stats.gamma(3, scale=1 / 36).cdf).pvalue > 0.001
 
 
+@pytest.mark.slow
 def test_censored_counts_through_nuts():
     task = ss.Problem(ss.Normal(2, 1), censored_sample("poisson"))
     assert agrees(ss.fit(task, draws=800, chains=2, tune=200, rng=1), ss.bayes_estimate(task).value)
 
 
-@pytest.mark.parametrize("sampler", ["nuts", "exact"])
+@pytest.mark.parametrize("sampler", ["importance", "exact"])
 def test_the_same_seed_gives_the_same_draws(sampler):
     first = ss.fit(FLUID, sampler=sampler, rng=np.random.default_rng(3))
     again, other = (ss.fit(FLUID, sampler=sampler, rng=seed) for seed in (first.seed, 4))
@@ -103,14 +107,7 @@ def test_the_same_seed_gives_the_same_draws(sampler):
     assert first.mean != other.mean
 
 
-@pytest.mark.parametrize("counts", [[0, 0, 0], [1e9, 1e9 + 5e4], list(range(1000)) * 100])
-def test_a_compiled_model_takes_any_new_data(counts):
-    task = ss.Problem(
-        ss.Sample(counts, ss.Poisson()), ss.Sample([1 + np.mean(counts)] * 3, ss.Exponential())
-    )
-    assert agrees(ss.fit(task, rng=1), ss.bayes_estimate(task).value)
-
-
+@pytest.mark.slow
 def test_a_poor_run_warns_with_a_remedy():
     with pytest.warns(ss.ConvergenceWarning, match="Raise"):
         posterior = ss.fit(FLUID, draws=20, rng=1)
@@ -193,7 +190,7 @@ def test_an_improper_posterior_is_refused_until_mended(sample, wrong, mended):
         ({"rng": -1}, "seed"),
         (
             {"sampler": "exact", "prior": {"stress_rate": priors.LogNormal(0, 1)}},
-            "conjugate.*stress",
+            "conjugate.*importance",
         ),
     ],
 )
@@ -221,6 +218,7 @@ def test_a_weak_prior_for_counts_that_are_all_zero():
     assert agrees(ss.fit(task, sampler=QUICKEST, rng=1), ss.bayes_estimate(task).value)
 
 
+@pytest.mark.slow
 def test_heavy_censoring_mixes_well_by_default():
     field = ss.Sample([48, 57.5, 60], ss.Weibull(), right_censored=[0, 0, 1], counts=[1, 1, 5000])
     task = ss.Problem(ss.Normal(30, 4), field)

@@ -9,12 +9,16 @@ from scipy import special, stats
 
 import bayes_ss as ss
 from bayes_ss.posterior.fitting import QUICKEST
-from bayes_ss.priors.base import NUMPY, log_stretch
+from bayes_ss.priors.base import log_jacobian
 from bayes_ss.priors.log_posterior import proper_log_posterior
 from bayes_ss.pymc_model.ops import Value
 from frequentist.model.problem import structure_of
 
-pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")  # from unused branches
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.usefixtures("no_data_checks"),
+    pytest.mark.filterwarnings("ignore::RuntimeWarning"),  # from unused branches
+]
 UNCOMPILED = pytensor.Mode("py", None)
 
 _rng = np.random.default_rng(1)
@@ -163,8 +167,8 @@ def test_terms_are_scipys_and_priors_are_fits(name):
 
     free = {n: np.array([domain.to_free(values[n])]) for n, domain in structure.domains.items()}
     assert r == pytest.approx(special.expit(structure.log_odds(free)).item(), rel=1e-8)
-    stretch = sum(log_stretch(NUMPY, structure.domains[n], x) for n, x in free.items())
-    theirs = sum(term.log_density(NUMPY, free) for term in target.terms) - stretch
+    stretch = sum(log_jacobian(structure.domains[n], x) for n, x in free.items())
+    theirs = sum(term.logp(free) for term in target.terms) - stretch
     assert prior == pytest.approx(theirs.item(), abs=1e-8)
     operations = [x.owner.op for x in ancestors([model.logp()]) if x.owner]
     assert any(isinstance(op, Value) for op in operations) == calls_back
@@ -212,7 +216,7 @@ def test_a_beta_prior_on_the_correlation():
         mode="FAST_COMPILE"
     ) == pytest.approx(expected.logpdf(0.3))
     task = ss.Problem(ss.Sample(X, ss.Normal()), ss.Sample(Y, ss.Normal()), paired=True)
-    idata = ss.fit(task, prior, QUICKEST, draws=100, rng=1, log_prior=True).idata
+    idata = ss.fit(task, prior, QUICKEST, draws=200, rng=1, log_prior=True).idata
     drawn = idata.posterior["correlation"].values
     assert idata.log_prior["correlation"].values == pytest.approx(expected.logpdf(drawn))
 
@@ -233,7 +237,7 @@ def test_a_summary_has_the_likelihood_of_its_values():
     model = ss.build_model(ss.Problem(40, ss.Sample.from_summary(Y.mean(), Y.std(ddof=1), 12)))
     outputs = function(model, [model.observedlogp, *model.replace_rvs_by_values(model.free_RVs)])
     found = [outputs(*near_the_start(model, seed)) for seed in range(3)]
-    assert np.ptp([logp - stats.norm(*own).logpdf(Y).sum() for logp, *own in found]) < 1e-9
+    assert np.ptp([logp - stats.norm(*own[::-1]).logpdf(Y).sum() for logp, *own in found]) < 1e-9
 
 
 @pytest.mark.parametrize("batch_sd", [0, 30])

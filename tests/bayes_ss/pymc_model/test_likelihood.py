@@ -1,19 +1,19 @@
-"""The PyMC models' densities, against SciPy and each other."""
+"""The PyMC model's densities, against SciPy."""
 
 import numpy as np
 import pymc as pm
+import pytensor.tensor as pt
 import pytest
+from pytensor.graph import graph_replace
 from scipy import special, stats
 
 import bayes_ss as ss
-from bayes_ss.priors.log_posterior import proper_log_posterior
-from bayes_ss.pymc_model import compact
-from bayes_ss.pymc_model.compact_model import compact_model
-from tests.cases import ESTIMATES, SCIPY, censored_sample, pass_fail, problem, scipy_log_likelihood
+from tests.cases import SCIPY, censored_sample, scipy_log_likelihood
 
 KNOWN = ss.Normal(2, 1)
 UNCOMPILED = "FAST_COMPILE"
-pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")  # from unused branches
+# The warnings come from unused branches.
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::RuntimeWarning")]
 
 
 def evaluate(model, outputs, values):
@@ -49,9 +49,10 @@ def test_censored_terms_stay_finite_far_in_the_tail(family, x, values, expected)
     )
     values = {f"strength_{name}": value for name, value in values.items()}
     term = pm.logp(model["strength"], model.rvs_to_values[model["strength"]])[-1]
-    found, *slopes = evaluate(
-        model, [term, *pm.pytensorf.grad(term, [model[n] for n in values])], values
-    )
+    free = {model[name]: pt.dscalar() for name in values}
+    term = graph_replace(term, free)
+    outputs = [term, *pt.grad(term, list(free.values()))]
+    found, *slopes = pm.compile(list(free.values()), outputs, mode=UNCOMPILED)(*values.values())
     assert found == pytest.approx(expected, rel=1e-12)
     assert np.isfinite(slopes).all()
     assert np.all(slopes)
@@ -75,53 +76,3 @@ def test_jeffreys_priors_are_the_true_ones(family, key, density):
     x = np.array([2e-5, 0.01, 0.3, 0.95] + [7, 300] * (key != "p"))
     ours = [pm.logp(model[f"strength_{key}"], value).eval(mode=UNCOMPILED) for value in x]
     assert np.ptp(ours - np.log(density(x))) < 1e-6
-
-
-def problems():
-    yield from ((name, problem(name), "jeffreys") for name in ESTIMATES)
-    for name in ("gompertz", "lomax", "negative_binomial", "gumbel"):
-        samples = censored_sample(name, 1), censored_sample(name, 2)
-        yield f"shared {name}", ss.Problem(*samples, shared=[samples[0].family.spread]), "jeffreys"
-    for family in (ss.Weibull(), ss.Gamma(), ss.Normal(mu=54)):
-        yield f"pass/fail {family!r}", ss.Problem(KNOWN, pass_fail(family)), "jeffreys"
-    both = {
-        "stress": ss.priors.NormalInverseGamma(1, 2, 3, 4),
-        "strength_rate": ss.priors.Gamma(2, 3),
-    }
-    yield "conjugate", problem("lognormal/weibull"), both
-    others = {"stress_mu": ss.priors.Normal(9, 5), "strength_sigma": ss.priors.HalfNormal(3)}
-    yield (
-        "others",
-        problem("normal/normal"),
-        others | {"stress_variance": ss.priors.InverseGamma(2, 3)},
-    )
-
-
-@pytest.mark.parametrize(
-    ("task", "prior"), [pytest.param(*rest, id=name) for name, *rest in problems()]
-)
-def test_fit_samples_the_posterior_of_build_model(task, prior):
-    """The two models' log densities differ by a constant, Jacobians included."""
-    target, model = proper_log_posterior(task, prior), ss.build_model(task, prior)
-    quick = compact_model(target).compile_logp(mode=UNCOMPILED)
-    plain = pm.model.transform.conditioning.remove_value_transforms(model).compile_logp(
-        mode=UNCOMPILED
-    )
-    data = compact.inputs(target)
-
-    def natural(z):
-        free = target.unshifted(compact.free_coordinates(target, data, z)[0])
-        values = target.structure.natural(free)
-        for term in target.terms:
-            values.setdefault(term.key, np.exp(term.power * free[term.names[0]]))
-        values["stress_variance"] = values.get("stress_sigma", 0) ** 2
-        return np.array([values[rv.name] for rv in model.free_RVs])
-
-    gaps = []
-    for z in np.random.default_rng(0).normal(size=(3, len(target.names))):
-        jacobian = [
-            (natural(z + step) - natural(z - step)) / 2e-5 for step in 1e-5 * np.eye(z.size)
-        ]
-        point = {rv.name: x for rv, x in zip(model.free_RVs, natural(z), strict=True)}
-        gaps.append(quick({"z": z}) - plain(point) - np.linalg.slogdet(jacobian)[1])
-    assert np.ptp(gaps) < 1e-6

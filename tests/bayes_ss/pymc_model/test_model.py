@@ -10,7 +10,11 @@ import bayes_ss as ss
 from bayes_ss.posterior.fitting import QUICKEST
 from tests.cases import LOADS, STRENGTHS, problem
 
-pytestmark = pytest.mark.filterwarnings("ignore:Numba will use object mode")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.usefixtures("no_data_checks"),
+    pytest.mark.filterwarnings("ignore:Numba will use object mode"),
+]
 PASCALS = ss.Problem(
     ss.Sample(np.multiply(LOADS, 1e6), ss.Normal()),
     ss.Sample(np.multiply(STRENGTHS, 1e6), ss.Weibull(12), right_censored=np.arange(12) > 9),
@@ -47,10 +51,11 @@ def test_the_groups_are_what_pymc_computes():
             for name in theirs.data_vars:
                 assert few[group][name].values == pytest.approx(theirs[name].values, rel=1e-9)
         drawn = pm.sample_prior_predictive(
-            4000, random_seed=1, compile_kwargs={"mode": "FAST_COMPILE"}
+            400, random_seed=1, compile_kwargs={"mode": "FAST_COMPILE"}
         )
-    assert float(drawn.prior["strength_scale"].quantile(0.05)) == pytest.approx(4e7, rel=0.01)
-    assert drawn.prior_predictive["strength"].shape == (1, 4000, 12)
+    within = (drawn.prior["strength_scale"] > 4e7) & (drawn.prior["strength_scale"] < 7e7)
+    assert float(within.mean()) == pytest.approx(0.9, abs=4 * np.sqrt(0.09 / 400))
+    assert drawn.prior_predictive["strength"].shape == (1, 400, 12)
 
     assert az.loo(idata, var_name="strength").n_data_points == 12
     assert az.summary(idata, var_names=["R"], round_to="none")["mean"].item() == pytest.approx(
