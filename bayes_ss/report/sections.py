@@ -9,10 +9,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from bayes_ss import formatting
-from bayes_ss.plots.canvas import legend_above
+from bayes_ss.plots.canvas import legend_above, side_name
 from bayes_ss.plots.forest import draw_forest
 from bayes_ss.plots.interference import draw_interference, is_rare
 from bayes_ss.plots.intervals import draw_intervals, shown_rows
+from bayes_ss.plots.parts import draw_parts
 from bayes_ss.plots.posterior import draw_posterior
 from bayes_ss.plots.scale import Scale
 from bayes_ss.plots.sensitivity import bound_entry
@@ -21,6 +22,7 @@ from bayes_ss.report.fits import fits
 from bayes_ss.report.pictures import forest, panel
 from bayes_ss.report.record import record
 from bayes_ss.report.wording import lower
+from bayes_ss.studies.comparison import records
 from bayes_ss.studies.comparison.decided import refitting
 from bayes_ss.studies.comparison.draws import NEEDS_A_REFIT, is_external
 from bayes_ss.studies.comparison.families import in_words
@@ -43,11 +45,30 @@ def sections(found: Findings, labels: Mapping[str, str]) -> dict[str, Any]:
                 len(rows),
             ),
             "fits": list(fits(model, own, found.fit_tests, found.level, labels)),
+            "shares": _shares(found, labels),
             "record": record(found, labels),
             "bayesian": bool(own),
             "decided": in_words(decided),
         }
         return always | (_of_the_posterior(found, own, labels) if own else {})
+
+
+def _shares(found: Findings, labels: Mapping[str, str]) -> dict[str, Any] | str:
+    """Which part matters; or why that cannot be said; or "" where the sides have no parts."""
+    if isinstance(shares := found._decided.parts, str):
+        return shares
+    parts = records.parts(found)
+    names = {part["part"]: side_name(part["part"], labels) for part in parts}
+    columns = ("variance_share", "uncertainty_share")
+    return {
+        "rows": [([names[p["part"]], *(f"{p[c]:.0%}" for c in columns)], False) for p in parts],
+        "next": names[max(parts, key=lambda part: part["uncertainty_share"])["part"]],
+        "picture": forest(
+            "Each part's two shares",
+            lambda axes, _: draw_parts(axes, shares, names),
+            len(parts) + 2,
+        ),
+    }
 
 
 def _of_the_posterior(found: Findings, own: Posterior, labels: Mapping[str, str]) -> dict[str, Any]:

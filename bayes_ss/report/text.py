@@ -6,6 +6,7 @@ from textwrap import TextWrapper
 
 from bayes_ss import formatting
 from bayes_ss.report import wording
+from bayes_ss.studies.comparison import records
 from bayes_ss.studies.comparison.draws import is_external
 from bayes_ss.studies.comparison.findings import Findings
 from bayes_ss.studies.comparison.rows import Row
@@ -84,6 +85,7 @@ def _details(found: Findings) -> list[list[str]]:
     return [
         ["Assumptions", *wrapped(map(_assumption, wording.assumptions(found)))],
         wrapped([*wording.design(found), *wording.dependence(found)]),
+        _parts(found),
         _methods(found, leading, f"{quantity}, {found.side}"),
         _families(found),
         wrapped([*closing, *found._notes, *wording.footnotes(found, leading)]),
@@ -142,6 +144,14 @@ def _methods(found: Findings, rows: list[Row], title: str, by_school: bool = Tru
             lines.append(f"-- {(school := row.school)} ".ljust(len(heading), "-"))
         lines.append(line)
     return lines
+
+
+def _parts(found: Findings) -> list[str]:
+    rows = [
+        [part["part"], f"{part['variance_share']:.0%}", f"{part['uncertainty_share']:.0%}"]
+        for part in records.parts(found)
+    ]
+    return _aligned([["Part", "share of the scatter", "of the uncertainty"], *rows]) if rows else []
 
 
 def _families(found: Findings) -> list[str]:

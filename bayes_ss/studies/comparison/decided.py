@@ -5,11 +5,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 
+import xarray as xr
+
 import frequentist as fq
 from bayes_ss.posterior.fitting import NEVER_NUTS, fit
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.priors.sharing import prior_for
-from bayes_ss.studies.comparison.draws import is_external
+from bayes_ss.studies.comparison.draws import NEEDS_A_REFIT, is_external
 from bayes_ss.studies.comparison.families import (
     FamilyStudy,
     in_words,
@@ -19,10 +21,13 @@ from bayes_ss.studies.comparison.families import (
 )
 from bayes_ss.studies.comparison.priors import UnderPrior, under_priors
 from bayes_ss.studies.comparison.trials import Trial
+from bayes_ss.studies.parts import part_importance
 from frequentist.assumptions import Check
 from frequentist.checks import Looser, checks_of, looser_models, unchecked
 from frequentist.choice import Candidate, Families, has_choice
 from frequentist.doubts import collected
+from frequentist.errors import NotApplicableError
+from frequentist.model.limit_state import LimitState
 from frequentist.model.problem import Model
 from frequentist.results import Estimate, Interval
 
@@ -72,6 +77,20 @@ class Decided:
         exact = None if has_choice(self.given) else self.exact  # which is then an average
         with unchecked():
             return under_priors(self.posterior, exact, self.level, self.target)
+
+    @cached_property
+    def parts(self) -> xr.Dataset | str:
+        """The shares of an expression's parts or of failure modes; or why not; or "" with none."""
+        structure = self.problem._structure
+        if not (structure.modes or isinstance(structure.rule, LimitState)):
+            return ""
+        if not self.posterior or is_external(self.posterior):
+            return NEEDS_A_REFIT if self.posterior else "The shares need a posterior."
+        try:
+            with refitting():
+                return part_importance(self.posterior)
+        except NotApplicableError as error:
+            return str(error)
 
     @cached_property
     def looser(self) -> list[Looser]:

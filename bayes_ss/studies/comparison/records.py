@@ -71,6 +71,7 @@ def as_dict(found: Findings) -> dict[str, Any]:
         "target": found.target and {"R": found.target, "probability": found._chance},
         **_studies(found),
         **_dependence(found),
+        "parts": parts(found) or None,
         "check": found.check and asdict(found.check) | {"passed": found.check.passed},
         "fit_tests": [asdict(test) for test in found.fit_tests],
         "sampler": sampler | {"seed": found._seed},
@@ -176,6 +177,13 @@ def _studies(found: Findings) -> dict[str, Any]:
         "worst_families": study.worst and {"families": _names(study.worst), **_bound(study.worst)},
         "other_priors": priors or None,
     }
+
+
+def parts(found: Findings) -> list[dict[str, Any]]:
+    """Each part's name and shares, where the sides have parts."""
+    if isinstance(shares := found._decided.parts, str):
+        return []
+    return shares.to_dataframe().reset_index().to_dict("records")
 
 
 def _dependence(found: Findings) -> dict[str, Any]:
