@@ -52,6 +52,7 @@ class SimulatedData:
 
     @cached_property
     def data_sets(self) -> DataSets:
+        """The replicates as the estimators take them."""
         return replace(self.setting.frame, summaries=self.summaries)
 
     @property
@@ -166,7 +167,7 @@ class SimulatedData:
         return self._parts[key]
 
     def _alike(self, rows: Array) -> list[Array]:
-        keys = [np.zeros(self.size)]
+        keys: list[Array] = [np.zeros(self.size)]
         for side, data in self.summaries.items():
             if isinstance(data, Raw):
                 keys.append(_censoring(data))

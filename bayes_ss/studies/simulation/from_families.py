@@ -90,10 +90,10 @@ def grid_of_families(
             sample = _template(side, at[side], fitted, screens.get(side), batched)
             divisions = (cell.get(f"{side}_{name}") for name in _DIVISIONS)
             tests[side] = Observation(sample, cell[size_of[side]], censoring.get(side), *divisions)
-        sides = (tests[side].sample if side in tests else at[side] for side in _SIDES)
+        first, second = (tests[side].sample if side in tests else at[side] for side in _SIDES)
         effects = {k: x for k, x in cell.items() if k.endswith(BATCH_SD) or k == DEPENDENCE}
         unnamed = tuple(side for side, family in taken.items() if family == USUAL)
-        problem = Problem(*sides, ties=ties, shared=shared, paired=paired, field=test.get("field"))
+        problem = Problem(first, second, ties, shared, paired, field=test.get("field"))
         return Setting(problem, at, effects, tests, unnamed)
 
     return StudyGrid.over(values, follows, setting_at)

@@ -102,13 +102,13 @@ def _truth(
         raise unknown_name("side or parameter in truth", name, [*structure.sampled, *values])
     values |= truth
 
-    follows = {}
+    follows: dict[str, str] = {}
     for parameter in structure.shared:
         common = [name for side in true if (name := f"{side}_{parameter}") in values]
         leader = next((name for name in common if values[name] is not None), None)
         follows |= {name: leader for name in common if leader and values[name] is None}
     for name in [name for name, value in values.items() if value is None]:
-        side = max((s for s in true if name.startswith(f"{s}_")), key=len, default=None)
+        side = max((s for s in true if name.startswith(f"{s}_")), key=len, default="")
         if name in follows:
             values[name] = values[follows[name]]
         elif side in given and given[side].name != structure.families[side].name:

@@ -1,4 +1,8 @@
-"""What a test plan must achieve, judged on a simulation's tally."""
+"""What a test plan must achieve, judged on a simulation's tally.
+
+A goal's `figure` is the quantity that it is about, with its Monte Carlo error. It `is_clear` once
+further replicates could hardly change whether it `is_met`.
+"""
 
 from dataclasses import dataclass
 

@@ -9,7 +9,7 @@ import numpy as np
 from bayes_ss.posterior.bayesian_bootstrap import bayesian_bootstrap
 from bayes_ss.posterior.blocks import independent_draws
 from bayes_ss.posterior.resampling import resampled_draws
-from bayes_ss.posterior.result import _shortest, equal_tailed
+from bayes_ss.posterior.result import equal_tailed, shortest
 from bayes_ss.priors.log_posterior import LogPosterior
 from bayes_ss.priors.sharing import checked_priors, prior_for
 from bayes_ss.studies.simulation.data import Need, SimulatedData, unrepresentable
@@ -58,6 +58,8 @@ type Solver = Callable[[str, SimulatedData, Choices, np.random.Generator], Array
 
 @dataclass(frozen=True)
 class Method:
+    """How a study runs one estimator."""
+
     solve: Solver
     gives: Literal["estimate", "limits", "estimate and limits", "draws"]
     rows: int  # in one task: enough to be quick, and few enough to share out and to fit in memory
@@ -163,9 +165,10 @@ def answer(
             odds[0] if "estimate" in method.gives else None,
             odds[-2:] if "limits" in method.gives else None,
         )
+    # The mean of R as log-odds, from the sums of R and of 1 - R, so that both keep their digits.
     mean = log_sum(-softplus(-odds), 0) - log_sum(-softplus(odds), 0)
     if name == "bayes-hdi":
-        limits = np.transpose([_shortest(draws, choices.level) for draws in odds.T])
+        limits = np.transpose([shortest(draws, choices.level) for draws in odds.T])
     else:
         limits = equal_tailed(odds, choices.z)
     return Answer(*(np.where(np.isnan(odds).any(axis=0), np.nan, x) for x in (mean, limits)))

@@ -141,8 +141,9 @@ def plan(
     >>> 5 < named.m < 12 < ss.plan(75, ss.Normal(100, 5), **options).m
     True
     """
+    # The search sets the sizes. These only say which sides are sampled.
     if isinstance(stress, Model):
-        sizes: tuple[int | None, ...] = None, None
+        sizes: tuple[int | None, int | None] = None, None
     else:
         sizes = 1, None if n is None and m is None else 1
     test = {"known": known, "ties": ties, "shared": shared, "censoring": censoring}

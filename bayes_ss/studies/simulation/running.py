@@ -27,6 +27,8 @@ class Results:
 
 @dataclass(frozen=True)
 class Runner:
+    """Runs a study's tasks on at most `workers` processes, or else on the Dask `client`."""
+
     workers: int | None = None
     client: Any = None
 

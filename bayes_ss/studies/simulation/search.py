@@ -18,6 +18,8 @@ _AMPLE = 30  # no method refuses a sample this large for being too small
 
 @dataclass(frozen=True)
 class Trial:
+    """A simulation at one size, and whether it met the goal."""
+
     setting: Setting
     results: Results
     met: bool
@@ -29,6 +31,11 @@ class Trial:
 
 @dataclass(frozen=True)
 class Search:
+    """Quadruples the size until the goal is met, bisects, and confirms on new replicates.
+
+    `setting_at(k)` is the cell at the k-th size, for k from 1 to `largest`.
+    """
+
     goal: Goal
     study: Study
     runner: Runner
@@ -62,7 +69,7 @@ class Search:
         return True
 
     def _screen(self, size: int) -> Trial:
-        """Uses no more replicates than it takes to tell."""
+        """A trial that stops early if its figure is clearly on one side of the goal."""
         setting = self.setting_at(size)
         if size > _AMPLE:
             check(self.study, setting)

@@ -31,11 +31,12 @@ class Moments:
         return type(self)(unit, first + second)
 
     def mean(self) -> tuple[float, float]:
-        """The mean and its Monte Carlo error."""
+        """The mean, and its Monte Carlo error: the standard deviation over √count."""
         mean, error = self._average(1)
         return self.unit * mean, self.unit * error
 
     def root_mean_square(self) -> tuple[float, float]:
+        """With its Monte Carlo error, by the delta method: that of the mean square over 2 RMS."""
         square, error = self._average(2)
         root = np.sqrt(square)
         return self.unit * root, self.unit * error / (2 * root or 1.0)
@@ -66,7 +67,11 @@ class Histogram:
         return type(self)(steps, np.bincount(which, np.append(self.counts, other.counts)))
 
     def median(self) -> tuple[float, float]:
-        """As a probability, with its Monte Carlo error from the ranks two errors each way."""
+        """The median as a probability, and its Monte Carlo error.
+
+        The rank of the true median has the standard deviation √count / 2. The error is a quarter
+        of the distance between the values that lie two of those either side of the middle.
+        """
         if not (count := self.counts.sum()):
             return np.nan, np.nan
         ranks = np.clip(count / 2 + np.sqrt(count) * np.array([-1, 0, 1]), 1, count)
@@ -77,6 +82,8 @@ class Histogram:
 
 @dataclass(frozen=True)
 class Tally:
+    """One method's results in one cell. Tallies of different replicates add up with `+`."""
+
     replicates: int = 0
     failures: int = 0
     errors: Moments = field(default_factory=Moments)
@@ -110,7 +117,7 @@ class Tally:
         return type(self)(*(getattr(self, f.name) + getattr(other, f.name) for f in fields(self)))
 
     def share(self, count: int) -> tuple[float, float]:
-        """A share of all the replicates, failed ones too, and its Monte Carlo error."""
+        """A share of all the replicates, failed ones too, and its binomial standard error."""
         share = count / self.replicates
         return share, np.sqrt(share * (1 - share) / self.replicates)
 

@@ -41,6 +41,8 @@ class TaskResult:
 
 @dataclass(frozen=True)
 class Task:
+    """These `rows` of the replicates in `block`, for these methods."""
+
     study: Study
     cell: int
     setting: Setting
@@ -67,6 +69,7 @@ def _pieces(whole: range, step: int) -> Iterator[range]:
 
 
 def perform(task: Task) -> TaskResult:
+    """Draws the task's replicates, and tallies each method's answers."""
     setting, study, block, rows = task.setting, task.study, task.block, task.rows
     warned: dict[type[Warning], str] = {}  # the first of each kind, or a worker would lose them
     listener = listening(lambda text, kind: warned.setdefault(kind, text))

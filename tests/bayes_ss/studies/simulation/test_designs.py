@@ -51,6 +51,7 @@ def alone(problem, method):
         return np.nan
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("stress", "strength", "test"),
     [
@@ -155,6 +156,7 @@ def test_more_batches_beat_more_specimens_where_batches_differ():
     assert many > few
 
 
+@pytest.mark.slow
 def test_a_plan_counts_whole_batches():
     found = plan(
         60, NORMAL, target=0.9, batch_size=4, batch_sd=5, replicates=100, rng=5, family="true"
@@ -202,6 +204,7 @@ def test_interpolated_r_matches_the_integral_and_gives_way_where_it_cannot(monke
     np.testing.assert_array_equal(cornered, np.abs(draws[1] + 1))
 
 
+@pytest.mark.slow
 def test_families_made_at_run_time_reach_other_processes():
     cloudpickle = pytest.importorskip("cloudpickle")
 

@@ -134,6 +134,7 @@ def test_unknown_shapes_match_a_plain_loop():
     assert abs(study["rmse"] ** 2 - np.mean(errors**2)) < 4 * error
 
 
+@pytest.mark.slow
 def test_failures_are_counted_and_count_against_coverage():
     sides, replicates = (fq.Poisson(rate=0.2), fq.Exponential(rate=1)), 5000
     with pytest.warns(fq.ReliabilityWarning, match=r"wald on 1,\d\d\d of 5,000") as heard:

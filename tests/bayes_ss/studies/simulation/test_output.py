@@ -82,6 +82,7 @@ def test_plan_prints_the_plan(command):
     assert f"n = {found.n}" in command(f"plan {MODEL} --target 0.8")
 
 
+@pytest.mark.slow
 def test_plan_says_for_which_analysis_it_holds(command):
     line = "plan --stress 60 --strength 'normal(mu=100,sigma=5)' --target 0.99 --replicates 100"
     assert "as AnyOf(Normal(), LogNormal(), Weibull())" in command(f"{line} --seed 1")
@@ -97,6 +98,7 @@ def test_plan_shows_what_earlier_tests_save(command, tmp_path):
     assert re.search(r"m = 1 \(\d+ without the evidence\)", command(line))
 
 
+@pytest.mark.slow
 def test_a_saved_fit_is_a_template(command, tmp_path):
     tests = fq.Sample([98, 102, 91, 89, 83, 77], "normal", covariates={"heat": [1, 1, 2, 2, 3, 3]})
     ss.fit(fq.Problem(70, tests.at(heat=3)), sampler="importance", rng=1).save(tmp_path / "fit.nc")

@@ -29,6 +29,7 @@ def test_a_method_does_not_depend_on_the_others(method, reference):
     xr.testing.assert_identical(alone, reference.sel({"method": [method]}))
 
 
+@pytest.mark.slow
 def test_processes_started_by_an_unguarded_script_give_the_same_results(tmp_path):
     script = tmp_path / "study.py"
     script.write_text(
@@ -50,6 +51,7 @@ def test_processes_started_by_an_unguarded_script_give_the_same_results(tmp_path
     assert done.stdout.split() == ["started", "True", "2"], done.stderr
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_results(reference, monkeypatch):
     distributed = pytest.importorskip("distributed")
     local = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
@@ -85,6 +87,7 @@ def peak_memory(*arguments):
     return peak
 
 
+@pytest.mark.slow
 def test_memory_is_flat_in_the_replicates_and_bounded_for_large_samples():
     sides = fq.Exponential(rate=2), fq.Exponential(rate=1)
     assert peak_memory(*sides, 10**9, 10, 500_000) < 1.5 * peak_memory(*sides, 10, 10, 10_000)
