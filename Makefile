@@ -1,13 +1,22 @@
 # Each target builds .venv on first use. Set PYTHON to choose the interpreter.
 BIN := .venv/bin
 
-.PHONY: demo test lint lowest bench calibration tables notebooks
+.PHONY: demo test quick docs lint lowest bench calibration tables notebooks
 
 demo: .venv/.has-base
 	$(BIN)/bayes-ss report --example insulating-fluid
 
-test: lint
+test: lint docs
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -q -rfEs --durations 5
+
+# The tests that compile nothing and are each quick.
+quick: .venv/.has-test
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -q -rfE -m "not slow"
+
+# The manual as a site, in site/. A broken link is a warning, and any warning fails the build.
+docs: .venv/.has-test
+	rm -rf site docs/api
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs --doctree-dir site/.doctrees . site
 
 lint: .venv/.has-test
 	$(BIN)/ruff check .

@@ -52,6 +52,7 @@ DOORS = {
     "bayes_ss.posterior.result",
     "bayes_ss.studies.comparison.result",
     "bayes_ss.studies.sensitivity.priors",
+    "bayes_ss.studies.sensitivity.evidence",
 }
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
