@@ -59,7 +59,7 @@ class Formula(Law):
             )
             return up - down
 
-        step = 2e-3 * np.minimum(room, self._given.stretch)
+        step = 2e-3 * np.where(np.isfinite(room), room, self._given.stretch)
         step = step / np.hypot(1, 50 * rise(step))
         slope = (8 * rise(step) - rise(2 * step)) / (12 * step)
         return np.fmax(self.log_tail(x, False) + self.log_tail(x, True) + np.log(slope), -np.inf)
