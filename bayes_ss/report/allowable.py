@@ -46,7 +46,7 @@ def parts(
     posterior: Posterior | None,
     drawn: bool = True,
 ) -> dict[str, Any]:
-    """The values that the page's template reads. The command line shows them with no plots `drawn`."""
+    """The values of the page. The command line shows them too, with no plots `drawn`."""
     if not values:
         raise InputError("There is no allowable to write a page for.")
     problem, signed = under_a_load(strength), _signed(values)

@@ -16,9 +16,9 @@ from bayes_ss.posterior.result import Posterior
 from bayes_ss.priors.sharing import prior_for
 from bayes_ss.priors.terms import resolve
 from bayes_ss.report import wording
-from bayes_ss.studies.comparison.draws import is_external
 from bayes_ss.studies.comparison.families import in_words
 from bayes_ss.studies.comparison.findings import Findings
+from bayes_ss.studies.comparison.rows import is_external
 from frequentist.choice import has_choice
 from frequentist.data.sample import Sample, observations_of
 from frequentist.distributions.service import Step
@@ -50,7 +50,7 @@ def record(found: Findings, labels: Mapping[str, str]) -> dict[str, Any]:
     if formulas := wording.formulas(found._problem):
         joint = f"With {' and '.join(formulas)}. The parts are independent"
     assumed = [f"{joint}.", *(f"{fact}." for fact in wording.joining(found._problem))]
-    if found.posterior and is_external(found.posterior):
+    if is_external(found.posterior):
         assumed.append("The posterior is that of your own model.")
     elif found.posterior:
         chosen = f"Priors chosen for {', '.join(map(str, found._prior))}."
@@ -192,7 +192,7 @@ def _settings(found: Findings) -> Facts:
         )
         yield from ((f"Chosen for {key}", repr(one)) for key, one in prior.items())
         prior = prior_for(model, prior)
-    if not (found.posterior and is_external(found.posterior)):
+    if not is_external(found.posterior):
         yield from priors(model, prior)
     yield "Intervals", f"level {found.level:.15g}, {found.side}"
     if found.target:

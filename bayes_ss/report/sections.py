@@ -24,10 +24,10 @@ from bayes_ss.report.record import record
 from bayes_ss.report.wording import lower
 from bayes_ss.studies.comparison import records
 from bayes_ss.studies.comparison.decided import refitting
-from bayes_ss.studies.comparison.draws import NEEDS_A_REFIT, is_external
 from bayes_ss.studies.comparison.families import in_words
 from bayes_ss.studies.comparison.findings import Findings
 from bayes_ss.studies.comparison.priors import UnderPrior, is_large
+from bayes_ss.studies.comparison.rows import NEEDS_A_REFIT, is_external
 from bayes_ss.studies.sensitivity.conflict import power_scaling
 from frequentist.model.problem import choices_of, structure_of
 
@@ -162,5 +162,5 @@ def _diagnostics(found: Findings) -> Iterator[tuple[str, str]]:
         yield "Least effective sample size", sizes
         yield "Divergences", str(checked.divergences)
     yield "Monte Carlo error of the mean", f"{posterior.mcse:.2g}"
-    reasons = (row.reason for row in found._rows if row.method == "closed-form")
-    yield "Closed-form check", str(found.check or f"Not made. {next(reasons, '')}")
+    why = NEEDS_A_REFIT if is_external(posterior) else "No second method applies to this model."
+    yield "Check by another method", str(found.check or f"Not made. {why}")

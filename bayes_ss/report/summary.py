@@ -28,6 +28,8 @@ def summarise(found: Findings) -> dict[str, Any]:
         "signed": found._bound and (1 if found._by_posterior else 2),
         "on_estimates": wording.on_estimates(found),
         "assumptions": wording.assumptions(found),
+        "evidence": wording.evidence(found),
+        "tipping": wording.tipping(found),
         "met": found._met,
         "design": wording.design(found),
         "dependence": list(wording.dependence(found)),

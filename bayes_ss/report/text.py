@@ -7,9 +7,8 @@ from textwrap import TextWrapper
 from bayes_ss import formatting
 from bayes_ss.report import wording
 from bayes_ss.studies.comparison import records
-from bayes_ss.studies.comparison.draws import is_external
 from bayes_ss.studies.comparison.findings import Findings
-from bayes_ss.studies.comparison.rows import Row
+from bayes_ss.studies.comparison.rows import Row, is_external
 from frequentist.data.sample import Sample
 from frequentist.model.problem import samples_of
 
@@ -29,14 +28,12 @@ def as_text(found: Findings, verbose: bool = False, notes: Iterable[str] = ()) -
     table += wrapped(wording.on_estimates(found))
     warnings = [f"WARNING: {warning}" for warning in found.warnings]
     series = [str(one._series) for one in samples_of(found._problem).values() if one._series]
-    source = ["; ".join(_model(found)), *series, *notes]
+    source = ["; ".join(_model(found)), *wording.tipping(found), *series, *notes]
     if verbose:
         opening = [heading + wrapped(needed), answer, table, wrapped(warnings), wrapped(source)]
         return _joined([*opening, *_details(found)])
 
-    closing = [
-        f"{_tally(found)} Seed {found._seed}. For the rest, use --verbose or .summary(True)."
-    ]
+    closing = [f"{_tally(found)} Seed {found._seed}. More: --verbose, or .summary(True)."]
     closing = wrapped(closing)
     room = (
         MOST_LINES - len(_joined([heading, answer, table, closing]).splitlines()) - bool(warnings)
@@ -85,6 +82,7 @@ def _details(found: Findings) -> list[list[str]]:
     return [
         ["Assumptions", *wrapped(map(_assumption, wording.assumptions(found)))],
         wrapped([*wording.design(found), *wording.dependence(found)]),
+        wrapped(f"{words} Bound on R: {bound}." for words, bound in wording.evidence(found)),
         _parts(found),
         _methods(found, leading, f"{quantity}, {found.side}"),
         _families(found),
@@ -115,7 +113,7 @@ def _model(found: Findings) -> Iterator[str]:
     if structure.paired:
         yield "paired: row by row, through a Gaussian copula"
     chosen = [f"{key} ~ {prior!r}" for key, prior in found._prior.items()]
-    if found.posterior and is_external(found.posterior):
+    if is_external(found.posterior):
         yield "prior: that of your own model"
     else:
         yield f"prior: {', '.join([*chosen, 'else the default']) if chosen else 'the default'}"

@@ -6,10 +6,9 @@ from math import inf, isfinite
 from bayes_ss import formatting
 from bayes_ss.formatting import DOWN, NEAREST, UP
 from bayes_ss.studies.comparison.dependence import Quantity
-from bayes_ss.studies.comparison.draws import is_external
 from bayes_ss.studies.comparison.families import in_words
 from bayes_ss.studies.comparison.findings import Findings
-from bayes_ss.studies.comparison.rows import DEFAULT_METHODS, Row
+from bayes_ss.studies.comparison.rows import DEFAULT_METHODS, Row, is_external
 from bayes_ss.studies.comparison.verdict import premise_of
 from frequentist.assumptions import Check
 from frequentist.choice import has_choice
@@ -18,7 +17,7 @@ from frequentist.model.problem import Model
 from frequentist.results import Estimate, Interval
 
 _BY_MLE = " by maximum likelihood"
-_APART = 1.5  # the ratio of the schools' failure bounds from which the reader is told to choose
+_APART = 0.2  # in the reliability index, which at R = 0.999 doubles the failure probability
 
 
 def formulas(problem: Model) -> list[str]:
@@ -54,7 +53,7 @@ def answer(found: Findings) -> list[str]:
     other = found._confidence_bound
     if found.warnings:
         sentences.append("Read the warnings before you sign on it.")
-    elif other and other.failure_high > _APART * bound.failure_high:
+    elif other and other.index_low < bound.index_low - _APART:
         sentences.append(f"Sign on it if you accept the prior, and otherwise on {lower(other)}.")
     else:
         sentences.append("This is the bound to sign on.")
@@ -63,6 +62,8 @@ def answer(found: Findings) -> list[str]:
             "It is the worst among the families that the data allow, and is decided by "
             f"{in_words(bound.families)}."
         )
+        if found._prior:
+            sentences.append("It uses no prior and no earlier tests: name a family to count those.")
     elif found._signs_the_lower:
         sentences.append("It is the lower of the two, as the Bayesian one can flatter such data.")
     if found._undecided:
@@ -172,6 +173,27 @@ def assumptions(found: Findings) -> list[dict[str, str]]:
         }
 
     return [cells_of(check) for check in by_concern(found.checks)]
+
+
+def evidence(found: Findings) -> list[tuple[str, str]]:
+    """What is counted or left out, in words, with the Bayesian bound that then results."""
+    if not (weights := found._decided.evidence):
+        return []
+
+    def shown(failure: float | None) -> str:
+        bound = found._decided.as_bound(failure)
+        return lower(bound) if bound else "none"
+
+    own = not has_choice(found._problem) and found._credible_bound
+    rows = [("With all the evidence.", lower(own) if own else shown(weights.failure_with_all))]
+    rows += [(f"Without this: {one.words}", shown(one.failure_without)) for one in weights.pieces]
+    alone = ("With the new tests alone.", shown(weights.failure_with_none))
+    return rows + [alone] * (len(weights.pieces) > 1)
+
+
+def tipping(found: Findings) -> list[str]:
+    """The least weight on the earlier tests at which the bound reaches the target."""
+    return found._decided.evidence.sentences if found._decided.evidence else []
 
 
 def factors(found: Findings) -> dict[str, str]:

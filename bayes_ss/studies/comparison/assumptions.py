@@ -6,8 +6,8 @@ from itertools import product
 import numpy as np
 from scipy.special import expit
 
-from bayes_ss.studies.extrapolation import typical_laws
 from frequentist.assumptions import Check
+from frequentist.checks.tails import typical_laws
 from frequentist.distributions.service import factor_of
 from frequentist.errors import ConvergenceWarning
 from frequentist.model.problem import Model, structure_of

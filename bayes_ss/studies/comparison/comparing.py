@@ -9,19 +9,20 @@ import numpy as np
 from bayes_ss import formatting
 from bayes_ss.posterior.averaged import Averaged
 from bayes_ss.posterior.diagnostics import too_close
-from bayes_ss.posterior.fitting import QUICKEST, SAMPLERS, fit, seed_of
+from bayes_ss.posterior.fitting import fit, redrawn, seed_of
 from bayes_ss.posterior.result import Posterior
+from bayes_ss.posterior.verification import verify
 from bayes_ss.priors.sharing import checked_priors
 from bayes_ss.priors.terms import as_given, resolve
 from bayes_ss.progress import progress_bar
 from bayes_ss.studies.comparison import assumptions, rows
 from bayes_ss.studies.comparison.decided import Decided, refitting
 from bayes_ss.studies.comparison.dependence import dependence
-from bayes_ss.studies.comparison.draws import check_draws, is_external
 from bayes_ss.studies.comparison.result import Comparison
+from bayes_ss.studies.comparison.rows import is_external
 from bayes_ss.studies.comparison.trials import weighed
 from bayes_ss.studies.extrapolation import medians
-from bayes_ss.studies.sensitivity.conflict import conflict_warnings, prior_conflict
+from bayes_ss.studies.sensitivity.conflict import prior_checks
 from frequentist import choice, intervals
 from frequentist.arguments import probability, scores
 from frequentist.assumptions import Check, accepted_names, warn_of
@@ -94,16 +95,16 @@ def compare(
     seed = given.seed if given and rng is None else seed_of(rng)
     raised: Raised = {}
 
-    def drawn(count: int) -> Posterior:
-        raised.clear()  # what was wrong with fewer draws no longer holds
+    def more(few: Posterior) -> Posterior:
+        raised.clear()  # what was wrong with fewer draws may no longer be
         if given:
-            how = given.sampler if given.sampler in SAMPLERS else QUICKEST
-            return fit(model, given.prior, how, count, len(given._odds), given.seed)
-        return fit(model, prior, sampler, count, chains, seed, **fit_options)
+            return redrawn(few, _MORE)
+        return fit(model, prior, sampler, _MORE * few._odds.shape[1], chains, seed, **fit_options)
 
     with listening(raised.setdefault):
         try:
-            fitted: Any = _enough(given or drawn(draws), drawn, level, target)
+            fitted: Any = given or fit(model, prior, sampler, draws, chains, seed, **fit_options)
+            fitted = _enough(fitted, more, level, target)
         except NoPosteriorError as error:
             fitted = error
         with reusing(), progress_bar("Comparing", 2) as bar:
@@ -116,7 +117,7 @@ def compare(
 
 
 def _enough(
-    posterior: Posterior, drawn: Callable[[int], Posterior], level: float, target: float | None
+    posterior: Posterior, more: Callable[[Posterior], Posterior], level: float, target: float | None
 ) -> Posterior:
     """The posterior with enough draws to tell on which side of the target its bound lies."""
     if not target or is_external(posterior) or isinstance(posterior, Averaged):
@@ -124,7 +125,7 @@ def _enough(
     while _MORE * posterior._odds.size <= _MOST_DRAWS and too_close(
         posterior.prob_above(target), level, posterior.diagnostics.ess_tail
     ):
-        posterior = drawn(_MORE * posterior._odds.shape[1])
+        posterior = more(posterior)
     return posterior
 
 
@@ -155,19 +156,20 @@ def _answers(
         if isinstance(posterior, Averaged):
             own = posterior._under({s: model._structure.families[s] for s in posterior.weights})
         best = _mle(model, others[0].estimate, problem)
+        chosen = posterior.prior if posterior else _chosen(problem, prior)
         return Comparison(
             posterior=posterior,
             level=level,
             side=side,
             target=target,
-            check=check_draws(posterior, exact) if posterior and exact else None,
+            check=verify(posterior, level) if posterior else None,
             fit_tests=tuple(goodness_of_fit(model, rng=seed)),
             _rows=(*table, *others),
             _factors=rows.design_factors(problem, posterior, target, level, seed) if target else (),
             _problem=problem,
-            _decided=Decided(problem, model, own, best, bounds, exact, level, target),
+            _decided=Decided(problem, model, chosen, own, best, bounds, exact, level, target),
             _dependence=dependence(model, own, best.params if best else {}, level),
-            _prior=posterior.prior if posterior else _chosen(problem, prior),
+            _prior=chosen,
             _seed=seed,
             _credible_bound=posterior.interval(level, side="lower") if posterior else None,
             _confidence_bound=confidence,
@@ -202,7 +204,7 @@ def _chosen(problem: Model, prior: Any) -> dict[str, Any]:
 def _checks(found: Comparison, raised: Raised) -> list[Check]:
     """Every assumption, once: the model's, each school's, and the comparison's own."""
     confidence = found._confidence_bound.checks if found._confidence_bound else ()
-    credible = getattr(found.posterior, "checks", ())
+    credible = found.posterior.checks if found.posterior else ()
     said = {check.message for check in (*checks_of(found._problem), *confidence, *credible)}
     if found._signs_the_lower:
         credible = tuple(check for check in credible if check.name != "method")
@@ -232,10 +234,8 @@ def _own_checks(found: Comparison) -> list[Check]:
         message = f"{found.check} Do not use the draws: raise draws and tune."
         checks += assumptions.raised_checks({message: ConvergenceWarning})
     if own:
-        checks += [
-            Check(name="prior", status="failed", message=m, premise="the prior is accepted")
-            for m in conflict_warnings(prior_conflict(own))
-        ]
+        with refitting():
+            checks += prior_checks(own)
     checks += assumptions.setting_checks(odds, found.level, found.target)
     return checks + assumptions.threshold_checks(model, estimates, odds, bool(best))
 

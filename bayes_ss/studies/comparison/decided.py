@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from typing import Any
 
+import numpy as np
 import xarray as xr
+from scipy.special import logit
 
 import frequentist as fq
 from bayes_ss.posterior.fitting import NEVER_NUTS, fit
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.priors.sharing import prior_for
-from bayes_ss.studies.comparison.draws import NEEDS_A_REFIT, is_external
 from bayes_ss.studies.comparison.families import (
     FamilyStudy,
     in_words,
@@ -20,8 +22,10 @@ from bayes_ss.studies.comparison.families import (
     under,
 )
 from bayes_ss.studies.comparison.priors import UnderPrior, under_priors
+from bayes_ss.studies.comparison.rows import is_external
 from bayes_ss.studies.comparison.trials import Trial
 from bayes_ss.studies.parts import part_importance
+from bayes_ss.studies.sensitivity.evidence import EvidenceWeights, weigh_evidence
 from frequentist.assumptions import Check
 from frequentist.checks import Looser, checks_of, looser_models, unchecked
 from frequentist.choice import Candidate, Families, has_choice
@@ -29,9 +33,15 @@ from frequentist.doubts import collected
 from frequentist.errors import NotApplicableError
 from frequentist.model.limit_state import LimitState
 from frequentist.model.problem import Model
-from frequentist.results import Estimate, Interval
+from frequentist.results import Estimate, Interval, ends
 
 type Key = tuple[str, str | None]
+
+_LEFT_OUT = {
+    "prior": "the default prior for {}",
+    "earlier": "the earlier tests left out",
+    "field": "the field record left out",
+}
 
 
 @contextmanager
@@ -46,13 +56,14 @@ class Decided:
     """The model with one family for each side: with `AnyOf`, those that decide the bound.
 
     Attributes:
-        given: The model as the user gave it.
+        given, prior: The model and the priors as the user gave them.
         bounds: The lower confidence bounds already found, its own first.
         exact: The posterior mean without sampling, where there is one.
     """
 
     given: Model
     problem: Model
+    prior: dict[str, Any]
     posterior: Posterior | None
     mle: Estimate | None
     bounds: list[Interval]
@@ -84,8 +95,8 @@ class Decided:
         structure = self.problem._structure
         if not (structure.modes or isinstance(structure.rule, LimitState)):
             return ""
-        if not self.posterior or is_external(self.posterior):
-            return NEEDS_A_REFIT if self.posterior else "The shares need a posterior."
+        if not self.posterior:
+            return "The shares need a posterior."
         try:
             with refitting():
                 return part_importance(self.posterior)
@@ -93,8 +104,19 @@ class Decided:
             return str(error)
 
     @cached_property
+    def evidence(self) -> EvidenceWeights | None:
+        """The credible bound with and without each prior, earlier test and field record."""
+        if not self.posterior or is_external(self.posterior):
+            return None
+        weights = weigh_evidence(self.given, self.prior, target=self.target, level=self.level)
+        if weights:
+            with refitting():
+                weights.results  # noqa: B018  (it is computed here, where its warnings are heard)
+        return weights
+
+    @cached_property
     def looser(self) -> list[Looser]:
-        return looser_models(self.problem)
+        return looser_models(self.problem, self.target)
 
     def trials(self, check: Check) -> list[Trial]:
         """The lower bound under each looser model that does without this check's assumption."""
@@ -109,6 +131,8 @@ class Decided:
                 found += self._other_families(check.side, check.failed)
             elif check.name == "prior":
                 found += self._without_prior()
+            elif check.name in ("earlier", "field"):
+                found += self._without(check.name, check.side)
             self._tried[key] = found
         return self._tried[key]
 
@@ -134,8 +158,38 @@ class Decided:
         return posterior.interval(self.level, side="lower")
 
     def _without_prior(self) -> list[Trial]:
+        """The confidence bound; or, where earlier tests are needed, the bound without each prior."""
+        earlier = self._without("earlier")
+        if self.target and any(one.misses(self.target) for one in earlier):
+            return self._without("prior")
         reason = "" if self.bounds else "These data alone give no confidence bound."
-        return [Trial("no prior at all", next(iter(self.bounds), None), reason)]
+        return [
+            Trial(
+                "no prior" + " and no earlier tests" * bool(earlier),
+                next(iter(self.bounds), None),
+                reason,
+            )
+        ]
+
+    def _without(self, name: str, side: str | None = None) -> list[Trial]:
+        """The credible bound with each piece of evidence of one kind left out."""
+        pieces = [one for one in self.evidence.pieces if one.name == name] if self.evidence else []
+        if not pieces and name == "field":  # there is no posterior of ours
+            return [self._refitted(_LEFT_OUT[name], replace(self.problem, field=None))]  # type: ignore[type-var]
+        own = [one for one in pieces if side and one.key.startswith(side)] or pieces
+        return [
+            Trial(_LEFT_OUT[name].format(one.key), self.as_bound(one.failure_without), one.reason)
+            for one in own
+        ]
+
+    def as_bound(self, failure: float | None) -> Interval | None:
+        """A credible upper bound on the failure probability, as a lower bound on R."""
+        if failure is None:
+            return None
+        limits = ends(-logit(failure), np.inf)
+        return Interval(
+            **limits, method="eti", level=self.level, side="lower", event=self.given.event
+        )
 
     def _other_families(self, side: str, misfit: bool) -> list[Trial]:
         """`misfit` is whether the data contradict the side's own family."""

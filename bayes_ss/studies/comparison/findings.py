@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 from bayes_ss.posterior.diagnostics import index_error, too_close
 from bayes_ss.posterior.result import Posterior
+from bayes_ss.posterior.verification import Verification
 from bayes_ss.studies.comparison.decided import Decided
 from bayes_ss.studies.comparison.dependence import Dependence
-from bayes_ss.studies.comparison.draws import DrawsCheck
 from bayes_ss.studies.comparison.rows import Row
 from bayes_ss.studies.comparison.trials import Trial, worst
 from bayes_ss.studies.comparison.verdict import Verdict, judge
@@ -27,7 +27,7 @@ class Findings:
     level: float
     side: str
     target: float | None
-    check: DrawsCheck | None
+    check: Verification | None
     fit_tests: tuple[FitTest, ...]
     checks: tuple[Check, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -83,7 +83,7 @@ class Findings:
     def _notes(self) -> tuple[str, ...]:
         """What was assumed, apart from the warnings."""
         own = self.posterior.notes if self.posterior else ()
-        checked = notes_of(getattr(self.posterior, "checks", ()))
+        checked = notes_of(self.posterior.checks) if self.posterior else ()
         noted = notes_of(check for check in self.checks if not check.failed)
         return (*(note for note in own if note not in checked), *noted)
 
@@ -95,10 +95,7 @@ class Findings:
         """
         if not self.posterior or self.posterior.prior or not self._confidence_bound:
             return False
-        return any(
-            check.failed and check.name == "method"
-            for check in getattr(self.posterior, "checks", ())
-        )
+        return any(check.failed and check.name == "method" for check in self.posterior.checks)
 
     @property
     def _by_posterior(self) -> bool:

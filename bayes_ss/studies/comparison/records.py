@@ -71,6 +71,7 @@ def as_dict(found: Findings) -> dict[str, Any]:
         "target": found.target and {"R": found.target, "probability": found._chance},
         **_studies(found),
         **_dependence(found),
+        "evidence": _evidence(found),
         "parts": parts(found) or None,
         "check": found.check and asdict(found.check) | {"passed": found.check.passed},
         "fit_tests": [asdict(test) for test in found.fit_tests],
@@ -176,6 +177,17 @@ def _studies(found: Findings) -> dict[str, Any]:
         "other_families": families,
         "worst_families": study.worst and {"families": _names(study.worst), **_bound(study.worst)},
         "other_priors": priors or None,
+    }
+
+
+def _evidence(found: Findings) -> dict[str, Any] | None:
+    if not (weights := found._decided.evidence):
+        return None
+    return {
+        "pieces": [asdict(piece) for piece in weights.pieces],
+        "failure_with_all": weights.failure_with_all,
+        "failure_with_none": weights.failure_with_none,
+        "tipping_point": weights.tipping_point,
     }
 
 

@@ -8,16 +8,16 @@ from typing import Any
 import frequentist as fq
 from bayes_ss.posterior.bayesian_bootstrap import bayesian_bootstrap
 from bayes_ss.posterior.estimate import bayes_estimate
-from bayes_ss.posterior.result import Posterior
-from bayes_ss.studies.comparison.draws import NEEDS_A_REFIT, is_external
+from bayes_ss.posterior.result import EXTERNAL, Posterior
 from bayes_ss.studies.design import design_factor
-from frequentist.errors import InputError, NotApplicableError, unknown_name
+from frequentist.errors import InputError, unknown_name
 from frequentist.intervals import LOWER_ONLY, NAMES
 from frequentist.model.problem import Model
 from frequentist.results import DesignValue, Estimate, Interval
 
 NONPARAMETRIC = ("mann-whitney", "bayesian-bootstrap")
 DEFAULT_METHODS = ("auto", "wald", "logit", "profile", *NONPARAMETRIC)
+NEEDS_A_REFIT = "It would need a refit of your own model, of which only the draws are here."
 _LABELS = {
     "eti": "Posterior mean, equal-tailed",
     "hdi": "Posterior mean, HDI",
@@ -58,6 +58,11 @@ class Row:
     def notes(self) -> tuple[str, ...]:
         parts = (part.notes for part in (self.estimate, self.interval) if part)
         return tuple(dict.fromkeys(note for notes in parts for note in notes))
+
+
+def is_external(posterior: Posterior | None) -> bool:
+    """Whether the draws are of the user's own model, which cannot be fitted again here."""
+    return posterior is not None and posterior.sampler == EXTERNAL
 
 
 def chosen_methods(methods: str | Iterable[str] | None) -> list[str]:
@@ -107,18 +112,16 @@ def bayesian_rows(posterior: Posterior, level: float, side: str) -> list[Row]:
     ]
     if side != "two-sided":
         rows[0] = replace(rows[0], label="Posterior mean and bound")
-    compute = partial(_own_model, posterior, bayes_estimate, posterior.problem, posterior.prior)
+    if is_external(posterior):
+        return [
+            *rows,
+            Row("closed-form", "Bayesian", label_of("closed-form"), reason=NEEDS_A_REFIT),
+        ]
+    compute = partial(bayes_estimate, posterior.problem, posterior.prior)
     exact = attempt("closed-form", "Bayesian", compute)
     if exact.estimate:
         exact = replace(exact, label=f"Bayes estimate, {exact.estimate.method}")
     return [*rows, exact]
-
-
-def _own_model(posterior: Posterior, compute: Callable[..., Any], *arguments: Any) -> Any:
-    """A result that takes R from the problem's model, and so cannot stand for an extended one."""
-    if is_external(posterior):
-        raise NotApplicableError(NEEDS_A_REFIT)
-    return compute(*arguments)
 
 
 def absent_posterior(reason: str) -> Row:
@@ -129,7 +132,7 @@ def design_factors(
     problem: Model, posterior: Posterior | None, target: float, level: float, seed: int
 ) -> tuple[Row, ...]:
     """By each school that has an answer at all."""
-    ours = partial(_own_model, posterior, design_factor, posterior, target, level)  # type: ignore[arg-type]
+    ours = partial(design_factor, posterior, target, level)  # type: ignore[arg-type]
     theirs = partial(fq.design_factor, problem, target, level, rng=seed)
     rows = [attempt("posterior", "Bayesian", ours)] if posterior else []
     return (*rows, attempt("auto", "frequentist", theirs))

@@ -7,8 +7,6 @@ from bayes_ss import formatting
 from frequentist.assumptions import ASSUMPTIONS, Check
 
 DEMONSTRATED, CONDITIONAL, NOT_DEMONSTRATED = "demonstrated", "conditional", "not demonstrated"
-ACCEPTED = "the prior is accepted"
-type Doubts = dict[str, str]
 
 
 @dataclass(frozen=True, kw_only=True)
