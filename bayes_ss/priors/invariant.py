@@ -24,7 +24,7 @@ from frequentist.likelihood.data_sets import DataSets, shifted
 from frequentist.likelihood.regression import rough_design
 from frequentist.numerics.arrays import Array
 
-_STEP = 1e-4
+_STEP = 3e-5
 _SHARES = np.linspace(0.05, 0.95, 5)  # of the data's range
 _TINY = 1e-290
 

@@ -15,6 +15,7 @@ from bayes_ss.studies.extrapolation import extrapolations
 from bayes_ss.studies.sensitivity.lighter import lighter
 from bayes_ss.studies.sensitivity.loo import leave_one_out, raw_data
 from frequentist.arguments import probability
+from frequentist.checks import unchecked
 from frequentist.choice import combinations, has_choice, in_words
 from frequentist.data.sample import Sample, following
 from frequentist.distributions.families import FAMILIES
@@ -24,7 +25,7 @@ from frequentist.doubts import collected, warn
 from frequentist.errors import ExtrapolationWarning, InputError, unknown_name
 from frequentist.likelihood.data_sets import DataSets
 from frequentist.likelihood.fit import Fit
-from frequentist.model.problem import Problem, structure_of
+from frequentist.model.problem import Problem, samples_of, structure_of
 
 _COLUMNS = """elpd_loo elpd_diff diff_se pareto_k aic aic_diff R failure_probability
     lower_bound failure_bound mle_failure_probability"""
@@ -42,9 +43,11 @@ def rank_families(
 
     The other side keeps its family, or takes the likeliest of its `AnyOf`. Priors are the default
     ones, and no parameter is shared. LOO leaves out one unit at a time: both sides of a pair, and
-    one unit of a batch while the rest of that batch stay.
+    one unit of a batch while the rest of that batch stay. Each failure mode, and each sampled part
+    of a formula, is ranked as a side.
 
     Args:
+        problem: A `Problem`.
         candidates: Families for both sides, or a dict of them by side. By default the side's own
             family and every other of its kind, continuous or counts; for an `AnyOf`, its families.
         level: Of each row's one-sided credible bound.
@@ -70,11 +73,11 @@ def rank_families(
         for side, family in tasks:
             row: dict[str, Any] = {"side": side, "family": repr(family), "note": ""}
             try:
-                if getattr(problem, side)._summary:
+                if samples_of(problem)[side]._summary:
                     raise InputError(f"Not ranked: the {side} is known only by its mean and sd.")
-                sample = following(getattr(small, side), family)
-                changed = replace(likeliest.model, shared=(), **{side: sample})
-                with collected():  # each doubt goes in the row it belongs to
+                sample = following(samples_of(small)[side], family)
+                changed = replace(likeliest.model, shared=())._with_samples({side: sample})
+                with collected(), unchecked():  # each doubt goes in the row it belongs to
                     posterior = fit(changed, sampler=NEVER_NUTS, draws=draws, rng=seed)
                     row |= _answers(posterior, level) | _by_likelihood(changed, side)
                     scored = leave_one_out(posterior, side)
@@ -88,7 +91,7 @@ def rank_families(
                 notes = [row["note"], *posterior.diagnostics.faults, *unreliable, *provisos]
                 notes += [f"With {in_words(others)}."] * bool(others)
                 row["note"] = " ".join(notes).strip()
-                if family == getattr(likeliest.model, side).family:
+                if family == samples_of(likeliest.model)[side].family:
                     far |= dict.fromkeys(extrapolations(posterior))
             rows.append(row)
             bar.update()
@@ -107,7 +110,7 @@ def rank_families(
 
 
 def _left_out(problem: Problem, side: str) -> str:
-    batched = getattr(problem, side).batch is not None
+    batched = samples_of(problem)[side].batch is not None
     return ("one pair" if problem.paired else "one unit") + ", while its batch stays" * batched
 
 
@@ -118,8 +121,8 @@ def _tasks(problem: Problem, candidates: Any) -> list[tuple[str, Family]]:
     for side, given in by_side.items():
         if side not in sampled:
             raise unknown_name("side with a sample", side, sampled)
-        own = getattr(problem, side).family
-        if given is None and (isinstance(own, AnyOf) or getattr(problem, side)._summary):
+        own = samples_of(problem)[side].family
+        if given is None and (isinstance(own, AnyOf) or samples_of(problem)[side]._summary):
             given = own
         if given is None:
             given = [own, *(kind for kind in FAMILIES.values() if kind.discrete == own.discrete)]
@@ -156,9 +159,9 @@ def _by_likelihood(problem: Problem, side: str) -> dict[str, Any]:
     except InputError as error:
         return {"note": str(error)}
     structure, free = structure_of(problem), fitted.data_sets.unshifted(fitted.free)
-    sides = structure.sampled if structure.paired else [side]
+    sides = next(group for group in structure.groups if side in group)
     data: Any = raw_data(problem, sides)
-    unknowns = len(structure.domains if structure.paired else structure.unknown(side))
+    unknowns = len(structure.domains if len(sides) > 1 else structure.unknown(side))
     aic = 2 * (unknowns - DataSets(structure, data).log_likelihood_at(free)[0])
     return {"aic": aic, "mle_failure_probability": float(expit(-fitted.odds[0]))}
 

@@ -73,10 +73,10 @@ def leave_one_out(posterior: Posterior, side: str) -> Scores:
 
 
 def raw_data(problem: Model, sides: list[str]) -> dict[str, Raw]:
-    """Row by row, with every constant of the likelihood. Two sides are paired."""
+    """Row by row, with every constant of the likelihood."""
     samples, found = samples_of(problem), {}
     for side, other in zip(sides, reversed(sides), strict=True):
-        partner = None if side == other else partners(samples[side], samples[other])
+        partner = partners(samples[side], samples[other]) if structure_of(problem).paired else None
         found[side] = Raw(
             samples[side].values[None], observations_of(samples[side]).changed(partner=partner)
         )
