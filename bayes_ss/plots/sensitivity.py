@@ -46,8 +46,7 @@ def plot_evidence(results: xr.Dataset, weights: list[float]) -> Figure:
     `weights` are those that the user gave.
     """
     bounds, curve = results["failure_bound"], results.get("failure_bound_by_weight")
-    needed = np.append(bounds, [] if curve is None else curve)
-    scale = Scale.covering(True, needed[needed > 0], [], results.attrs.get("target"))
+    scale = _failure_scale(results)
     title = f"{formatting.percent(results.attrs['level'])} upper bound"
     figure = open_figure(6 if curve is None else 10, max(height(len(bounds)) + 0.5, 3.4))
     rows, *others = np.atleast_1d(figure.subplots(1, 1 if curve is None else 2))
@@ -61,19 +60,28 @@ def plot_evidence(results: xr.Dataset, weights: list[float]) -> Figure:
         rows.text(0.03, row, "no posterior", transform=place, va="center", color=GREY, size=9)
     rows.set_title(f"{title}, by evidence", loc="left", fontsize="medium")
     for axes in others:
-        scale.apply(canvas.tidy(axes), "y")
-        axes.plot(results["weight"], curve, color=BLUE, marker="o", markersize=3, gid="by weight")
-        if len(set(weights)) == 1:
-            axes.axvline(
-                weights[0], color=GREY, linestyle=":", label=f"Weight used, {weights[0]:g}"
-            )
-        if (tipping := float(results["tipping_point"])) > 0:
-            axes.axvline(tipping, color=ORANGE, linestyle="-.", label=f"Tipping point, {tipping:g}")
-        axes.set_xlabel("Weight on the earlier tests")
+        draw_by_weight(axes, results, weights)
         axes.set_title(f"{title}, by weight", loc="left", fontsize="medium")
     if others or scale.target:
         _legend(figure, figure.axes[-1])
     return figure
+
+
+def draw_by_weight(axes: Axes, results: xr.Dataset, weights: list[float]) -> None:
+    """The failure bound against the earlier tests' weight. The lines have labels for a legend."""
+    _failure_scale(results).apply(canvas.tidy(axes), "y")
+    curve = results["failure_bound_by_weight"]
+    axes.plot(curve["weight"], curve, color=BLUE, marker="o", markersize=3, gid="by weight")
+    if len(set(weights)) == 1:
+        axes.axvline(weights[0], color=GREY, linestyle=":", label=f"Weight used, {weights[0]:g}")
+    if (tipping := float(results["tipping_point"])) > 0:
+        axes.axvline(tipping, color=ORANGE, linestyle="-.", label=f"Tipping point, {tipping:g}")
+    axes.set_xlabel("Weight on the earlier tests")
+
+
+def _failure_scale(results: xr.Dataset) -> Scale:
+    bounds = np.append(results["failure_bound"], results.get("failure_bound_by_weight", []))
+    return Scale.covering(True, bounds[bounds > 0], [], results.attrs.get("target"))
 
 
 def bound_entry(key: str, label: str, mean: float, bound: float, as_failure: bool) -> Entry:

@@ -66,10 +66,6 @@ def posterior_checks(
     ]
 
 
-def weaknesses(model: Model, log_posterior: LogPosterior, free: Mapping[str, Array]) -> list[str]:
-    return [c.message for c in posterior_checks(model, log_posterior, free) if c.name == "method"]
-
-
 def _weaknesses(
     model: Model, log_posterior: LogPosterior, free: Mapping[str, Array]
 ) -> Iterator[tuple[str | None, str]]:

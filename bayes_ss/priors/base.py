@@ -12,11 +12,12 @@ from frequentist.numerics.arrays import Array
 from frequentist.numerics.special import softplus
 
 _DRAWN: "WeakKeyDictionary[Prior, Array]" = WeakKeyDictionary()
-NUMPY = None  # an argument that is no longer read
 
 
 @dataclass(frozen=True, repr=False)
 class Prior:
+    """A distribution for one quantity, whose range is `domain`."""
+
     domain: ClassVar[Domain]
     proper: ClassVar[bool] = True
     signed: ClassVar[tuple[str, ...]] = ("mu",)  # the hyperparameters that may be negative
@@ -38,13 +39,10 @@ class Prior:
 
     @classmethod
     def _unchecked(cls, **hyperparameters: Any) -> Any:
-        """With arrays or PyTensor variables as hyperparameters."""
+        """With arrays as hyperparameters, one value for each data set."""
         prior = object.__new__(cls)
         vars(prior).update(hyperparameters)
         return prior
-
-    def _log_density(self, _: None, *free: Array) -> Array:
-        return self._logp(*free)
 
     def _logp(self, *free: Array) -> Array:
         """The log density of the quantity's free coordinate: its log, its logit, or itself."""
@@ -88,10 +86,6 @@ class Prior:
     def __repr__(self) -> str:
         shown = ", ".join(f"{name}={value:.10g}" for name, value in vars(self).items())
         return f"{type(self).__name__}({shown})"
-
-
-def log_stretch(_: None, domain: Domain, free: Array) -> Array:
-    return log_jacobian(domain, free)
 
 
 def log_jacobian(domain: Domain, free: Array) -> Array:

@@ -5,7 +5,7 @@ one unknown. A volume changes with the parameters just as a density must, so it 
 however the family is written, and in whatever units.
 
 - For measured values, V holds dx/dθ at a fixed quantile, for a few x across the data. This is the
-  prior of Fraser, Reid, Marras and Yi (2010), and the weight of Hannig's fiducial density. For a
+  weight of Hannig's fiducial density, which also gives the default confidence bound. For a
   location and a scale, of the values or of their logs, it is exactly the usual 1 / scale.
 - For counts and for pass/fail tests V'V is the Fisher information, which gives Jeffreys's prior.
 """
@@ -31,7 +31,7 @@ _TINY = 1e-290
 
 class FiducialWeight(Jeffreys):
     def __repr__(self) -> str:
-        return "Fraser's matching prior, which does not depend on units or on the parametrisation"
+        return "the invariant matching prior, which is the same under any units and parametrisation"
 
 
 class Information(Jeffreys):

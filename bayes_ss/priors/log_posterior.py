@@ -15,7 +15,6 @@ from bayes_ss.priors.pass_fail import PassFailTerm
 from bayes_ss.priors.quantities import Stated
 from bayes_ss.priors.term import Term
 from bayes_ss.priors.terms import resolve, with_earlier
-from frequentist.distributions.families import FAMILIES
 from frequentist.distributions.families.base import PROBABILITY, REAL
 from frequentist.errors import NoPosteriorError, NotApplicableError
 from frequentist.likelihood.data_sets import DataSets
@@ -49,14 +48,6 @@ class LogPosterior(Density):
     def part(self, sides: list[str]) -> Self:
         part = super().part(sides)
         return replace(part, terms=tuple(t for t in self.terms if _first(t) in part.names))
-
-    @property
-    def simple(self) -> bool:
-        """Whether it has only plain samples, of built-in families with two parameters at most."""
-        families = [self.structure.families[side] for side in self.summaries]
-        built_in = all(type(one) in FAMILIES.values() and len(one.domains) < 3 for one in families)
-        plain = all(data.plain for data in self.summaries.values())
-        return built_in and plain and not any(isinstance(t, Stated | Earlier) for t in self.terms)
 
     def term(self, name: str) -> Term:
         return next(term for term in self.terms if name in term.names)

@@ -62,9 +62,6 @@ class Term:
         first, *rest = (free[name] for name in self.names)
         return self.prior._logp(self.power * first, *rest) + np.log(np.abs(self.power))
 
-    def log_density(self, _: None, free: Free) -> Array:
-        return self.logp(free) - np.log(np.abs(self.power))
-
     def barrier(self, free: Free) -> Array:
         """What keeps the search for the mode off a point where the density drops to 0."""
         return 0.0
@@ -82,11 +79,7 @@ class Term:
         first, *rest = self.prior._draw(rng, size)
         return dict(zip(self.names, (first / self.power, *rest), strict=True))
 
-    def with_values(self, values: Mapping[str, Any]) -> Self:
-        return replace(self, prior=self.prior._unchecked(**values))
-
     def take(self, rows: Array) -> Self:
         """For some of the data sets."""
-        return self.with_values(
-            {k: v[rows] if np.ndim(v) else v for k, v in vars(self.prior).items()}
-        )
+        numbers = {name: x[rows] if np.ndim(x) else x for name, x in vars(self.prior).items()}
+        return replace(self, prior=self.prior._unchecked(**numbers))

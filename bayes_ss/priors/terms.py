@@ -12,7 +12,7 @@ from bayes_ss.priors.defaults import default_terms
 from bayes_ss.priors.earlier import Earlier, EarlierTests, by_side, earlier_term
 from bayes_ss.priors.foreign import given_priors
 from bayes_ss.priors.jeffreys import GammaShapeJeffreys, Jeffreys, JointJeffreys, jeffreys
-from bayes_ss.priors.pass_fail import PassFailTerm, pass_fail_term
+from bayes_ss.priors.pass_fail import pass_fail_term
 from bayes_ss.priors.quantities import Quantity, Stated, derived_names, generic
 from bayes_ss.priors.term import Term
 from bayes_ss.priors.wording import notes
@@ -23,7 +23,7 @@ from frequentist.likelihood.data_sets import DataSets, shifted
 from frequentist.model.problem import Model
 from frequentist.model.structure import DEPENDENCE, Structure
 
-__all__ = ["as_given", "doubts", "notes", "prior_names", "resolve", "with_earlier"]
+__all__ = ["as_given", "notes", "prior_names", "resolve", "with_earlier"]
 
 _MOST_CUT = 0.05  # of a prior, that may lie outside its parameter's range
 
@@ -244,8 +244,3 @@ def as_given(terms: tuple[Term, ...]) -> dict[str, Prior]:
         for term in terms
         if term.chosen or isinstance(term.prior, JointJeffreys)
     }
-
-
-def doubts(terms: tuple[Term, ...]) -> list[str]:
-    """Where a default prior stands in for what the data cannot say."""
-    return [term.doubt for term in terms if isinstance(term, PassFailTerm) and term.doubt]

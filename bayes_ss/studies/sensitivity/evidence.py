@@ -121,6 +121,11 @@ class EvidenceWeights:
     def _earlier(self) -> dict[Any, EarlierTests]:
         return {key: one for key, one in self.prior.items() if isinstance(one, EarlierTests)}
 
+    @property
+    def weights(self) -> list[float]:
+        """Those that the user gave the earlier tests."""
+        return [one.weight for one in self._earlier.values()]
+
     def _at(self, hundredths: int) -> float:
         """The bound's log-odds with this weight on all the earlier tests."""
         known = vars(self).setdefault("_by_weight", {})
@@ -206,7 +211,7 @@ class EvidenceWeights:
         """The bound without each piece, and against the earlier tests' weight, as a figure."""
         from bayes_ss.plots.sensitivity import plot_evidence
 
-        return plot_evidence(self.results, [one.weight for one in self._earlier.values()])
+        return plot_evidence(self.results, self.weights)
 
     def __repr__(self) -> str:
         table = self.table

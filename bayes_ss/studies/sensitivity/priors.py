@@ -205,7 +205,7 @@ def _figures(
         "index_high": interval.index_high,
     }
     doubts = [*posterior.diagnostics.faults, *[RARE_TAIL] * (posterior._contributing < FEW_DRAWS)]
-    checks = (*checks_of(posterior.problem), *getattr(posterior, "checks", ()))
+    checks = (*checks_of(posterior.problem), *posterior.checks)
     doubts = list(dict.fromkeys([*doubts, *(check.message for check in checks if check.failed)]))
     if target:
         chance = posterior.prob_above(target)

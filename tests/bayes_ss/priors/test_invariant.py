@@ -21,11 +21,11 @@ class PaperWeibull(ss.Family):
         return -self.lam * x**self.alpha
 
 
-class PreciseNormal(ss.Family):
-    parameters = {"middle": "location", "precision": "shape"}
+class VarianceNormal(ss.Family):
+    parameters = {"middle": "location", "variance": "scale"}
 
     def logcdf(self, x):
-        return special.log_ndtr((x - self.middle) * np.sqrt(self.precision))
+        return special.log_ndtr((x - self.middle) / np.sqrt(self.variance))
 
 
 def log_prior(sample, **free):
@@ -75,27 +75,28 @@ TWINS = {
     "papers' Weibull": (PaperWeibull(), "weibull", strength()),
     "five values": (PaperWeibull(), "weibull", strength(TESTS[:5], 45)),
     "pass/fail": (PaperWeibull(), "weibull", PASS_FAIL),
-    "normal by its precision": (PreciseNormal(), "normal", strength()),
+    "normal by its variance": (VarianceNormal(), "normal", strength()),
     "Gompertz": (scipy("gompertz", loc=0), "gompertz", strength()),
     "Lomax": (scipy("lomax", loc=0), "lomax", stress(LOADS, 3000)),
-    "gamma": (scipy("gamma", loc=0), "gamma", strength(TESTS[:5], 50)),
+    "log-logistic": (scipy("fisk", loc=0), "loglogistic", strength(TESTS[:5], 50)),
     "GEV": (scipy("genextreme"), "gev", stress(TESTS, 100)),
 }
 
 
 def bound(problem):
-    posterior = ss.fit(problem, sampler="importance", rng=1)
+    posterior = ss.fit(problem, sampler="importance", draws=500, rng=1)
     return posterior.interval(side="lower").failure_high, posterior.notes
 
 
 @pytest.mark.filterwarnings("ignore::frequentist.ReliabilityWarning")
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TWINS)
 @pytest.mark.parametrize("unit", [1 / 70, 1000])
 def test_the_bound_is_near_the_twins(name, unit):
     own, twin, make = TWINS[name]
     found, notes = bound(make(own, unit))
     assert 1 / 1.5 < found / bound(make(twin, 1))[0] < 1.5
-    assert any("Fraser's" in note or "passes and failures" in note for note in notes)
+    assert any("invariant matching" in note or "passes and failures" in note for note in notes)
 
 
 def test_a_frechet_load_is_a_weibull_strength_turned_over():

@@ -50,6 +50,6 @@ def test_a_prior_that_lowers_a_mean_moves_r_the_right_way(name):
 @pytest.mark.parametrize("name", ["spread", "modes", "parts", "field"])
 def test_families_are_ranked_for_every_kind_of_side(name):
     model, side = MODELS[name]
-    table = ss.rank_families(model, {side: ["normal", "exponential"]}, draws=200, rng=1)
+    table = ss.rank_families(model, {side: ["normal", "gumbel"]}, draws=200, rng=1)
     assert table.index[0] == (side, "Normal()")
     assert table["aic_diff"].iloc[0] == 0 < table["aic_diff"].iloc[1]
