@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import expit, gammaln
 
-from frequentist.assumptions import warn_of
+from frequentist.assumptions import notes_of, warn_of
 from frequentist.checks import checks_of
 from frequentist.choice import announcements, combinations, has_choice, in_words, naming
 from frequentist.errors import InputError, NotApplicableError
@@ -15,6 +15,10 @@ from frequentist.model.problem import Model
 from frequentist.numerics.arrays import Array
 from frequentist.numerics.differences import gradient, norm
 from frequentist.results import Estimate, point
+
+# An MLE is often wanted of a model that fits badly, to compare it with another. So only these
+# checks warn here. The rest stand in its notes, and warn wherever a bound is given.
+_OF_THE_DESIGN = ("range", "limit", "batches", "lots", "spread")
 
 
 @np.errstate(all="ignore")
@@ -27,6 +31,7 @@ def mle(problem: Model) -> Estimate:
     Returns:
         An `Estimate`, with the fitted parameters in `params`, their standard errors in
         `params_se`, and the `log_likelihood`. With `AnyOf`, it is under the best fit.
+        Its `notes` name any assumption that the data contradict.
 
     >>> import frequentist as fq
     >>> problem = fq.Problem(fq.Sample([1, 2, 3], "exponential"), fq.Sample([9, 27], "exponential"))
@@ -35,7 +40,8 @@ def mle(problem: Model) -> Estimate:
     """
     found = _under_the_best(problem) if has_choice(problem) else _fitted(problem)
     checks = checks_of(problem)
-    return replace(found, checks=checks, notes=(*found.notes, *warn_of(checks, stacklevel=4)))
+    warn_of((check for check in checks if check.name in _OF_THE_DESIGN), stacklevel=4)
+    return replace(found, checks=checks, notes=(*found.notes, *notes_of(checks)))
 
 
 def _fitted(problem: Model) -> Estimate:

@@ -227,8 +227,10 @@ def _of_lists(
     stress: Any, strength: Any, level: float = 0.95, side: str = "two-sided", *, ties: Ties = "fail"
 ) -> tuple[Estimate, Interval]:
     # The ranks use no family, so any that holds every number will do.
-    sides = (x if isinstance(x, Sample) else Sample(x, Normal()) for x in (stress, strength))
-    return _of_problem(Problem(*sides, ties), level, side)  # type: ignore[call-arg]
+    stress, strength = (
+        x if isinstance(x, Sample) else Sample(x, Normal()) for x in (stress, strength)
+    )
+    return _of_problem(Problem(stress, strength, ties), level, side)
 
 
 @np.errstate(all="ignore")

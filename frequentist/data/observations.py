@@ -65,13 +65,14 @@ class Observations:
         return other
 
     def take(self, rows: Array) -> Self:
-        """For some of the data sets."""
+        """The observations of some of the data sets."""
         if self.exact.ndim == 1:
             return self
         shape = self.exact.shape
         return self.changed(**{n: np.broadcast_to(vars(self)[n], shape)[rows] for n in _CENSORING})
 
     def select(self, columns: Array) -> Self:
+        """The observations of some of the values."""
         picked = {n: vars(self)[n][..., columns] for n in ("weights", *_CENSORING)}
         for name in _BY_COLUMN:
             if vars(self)[name] is not None:
@@ -97,7 +98,11 @@ class Observations:
         return low, np.where(self.right, np.inf, np.fmax(values, self.upper))
 
     def unscreened(self, law: Law, effect: Array = None) -> Law:
-        """Each column's law, from a law of columns and the effect of each column's batch."""
+        """Each row's law before any screening, at its own conditions.
+
+        `law` has a last axis that broadcasts against the rows, and `effect` is that of each row's
+        batch.
+        """
         if not isinstance(law, Regression):
             return law
         if self.batch is not None and effect is None:
@@ -106,12 +111,16 @@ class Observations:
         return rows.moved(0.0 if effect is None else effect)
 
     def seen(self, law: Law, effect: Array = None) -> Law:
-        """The same, among the units that could be seen."""
+        """Each row's law among the units that could be seen: `unscreened`, cut to the screen."""
         law = self.unscreened(law, effect)
         return Within(law, *self.screen) if self.screen else law
 
     def log_terms(self, law: Law, values: Array, effect: Array = None) -> Array:
-        """Each column's log-likelihood, without its repeat count."""
+        """Each row's log-likelihood, without its repeat count.
+
+        It is the log density of a measured value, and the log probability of a censored value's
+        range.
+        """
         law = self.seen(law, effect)
         if self.exact.all():
             return law.log_density(values)
@@ -133,7 +142,7 @@ class Observations:
         return order, np.flatnonzero(np.diff(self.batch[order], prepend=-1))
 
     def batch_totals(self, terms: Array) -> Array:
-        """Along the last axis, with repeat counts."""
+        """Each batch's sum of the terms along the last axis, weighted by the repeat counts."""
         order, firsts = self._by_batch
         return np.add.reduceat((terms * self.weights)[..., order], firsts, axis=-1)
 

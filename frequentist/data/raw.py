@@ -37,6 +37,12 @@ class Raw(Summary):
         return replace(self, values=self.values[rows], observations=self.observations.take(rows))
 
     def log_likelihood(self, law: Law, coupling: Coupling | None = None) -> Array:
+        """Each data set's log-likelihood, with every constant.
+
+        With batches it is Σ log ∫ L(batch | effect) N(effect; 0, batch_sd²) d effect. That integral
+        is exact for a complete normal or lognormal sample, and else takes 15 adaptive Gauss-Hermite
+        nodes.
+        """
         shape = np.broadcast_shapes(law.batch_shape, self.values.shape[:-1])
         if len(shape) > 1 and np.prod(shape) * self.cost > _CELLS_AT_ONCE and not coupling:
             whole = law.map(lambda array: np.broadcast_to(array, shape))
@@ -67,7 +73,12 @@ class Raw(Summary):
         return total
 
     def effect_scores(self, law: Any) -> tuple[Array, Array]:
-        """The mean and sd of each batch's effect over `batch_sd`, were the values normal."""
+        """The posterior mean and sd of each batch's effect over `batch_sd`, if the values were
+        normal.
+
+        With residuals e and sds w, the precision is 1 + Σ (batch_sd / w)², and the mean is Σ e
+        batch_sd / w² over that. For other families it is where the search for the mode starts.
+        """
         observations, family, middle = self.observations, law.family, law.moved()
         linked = family.link(middle, self.points(family)) - family.link(middle, middle.centre())
         gaps = family.effect_sign * linked - law.shift(observations.covariates)
@@ -86,7 +97,9 @@ class Raw(Summary):
         return observations.seen(law, effect)
 
     def points(self, family: Family) -> Array:
-        """A stand-in for each value, as if none were censored."""
+        """One number for each row, for starting values: a censored row's limit, or its range's
+        middle.
+        """
         points = np.where(
             self.observations.between, (self.values + self.observations.upper) / 2, self.values
         )

@@ -16,7 +16,7 @@ _RANK_CUTS, _VALUE_CUTS = 384, 96
 
 @np.errstate(all="ignore")
 def reduced(values: Array, observations: Observations, family: Family) -> Summary:
-    """One data set as a batch of one row, reduced as far as its family and scheme allow."""
+    """One data set as a summary: its sufficient statistic if it has one, and else its rows."""
     complete, right_only = (
         observations.exact.all(),
         not (observations.left | observations.between).any(),
@@ -40,7 +40,7 @@ def reduced(values: Array, observations: Observations, family: Family) -> Summar
 def rate_total(
     values: Array, observations: Observations, family: Family, censoring: str | None
 ) -> RateTotal:
-    """From right-censored data sets, one in each row, that have equally many failures."""
+    """The `RateTotal` of right-censored data sets, one in each row, with equally many failures."""
     failures = float(np.max(observations.exact @ observations.weights))
     last = np.where(observations.exact, values, -np.inf).max(axis=-1, keepdims=True)
     level, earlier = (
@@ -54,7 +54,7 @@ def rate_total(
 def merged(
     values: Array, observations: Observations, discrete: bool, many: int = _MANY
 ) -> tuple[Array, Observations]:
-    """Equal rows as one. A long run of one kind becomes a few hundred weighted points."""
+    """The values and their observations with equal rows merged, and a very long sample thinned."""
     parts = []
     for kind, mask in enumerate((observations.exact, observations.right, observations.left)):
         x, which = np.unique(values[mask], return_inverse=True)

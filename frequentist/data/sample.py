@@ -191,7 +191,7 @@ class Sample(Serviceable):
     def _then(self, step: Step) -> Self:
         steps, family = (*self._steps, step), self.family
         low, high = (family.lowest, np.inf) if isinstance(family, AnyOf) else family.ends()
-        check_possible(steps, np.min(low), high, family.discrete)
+        check_possible(steps, float(np.min(low)), float(high), family.discrete)
         modes = {key: one._then(step) for key, one in self._changed_modes.items()}
         return replace(self, _steps=steps, _changed_modes=modes)
 
@@ -290,7 +290,7 @@ def predictor_terms(
 def rows_of(sample: Sample, rows: Array) -> Sample:
     """These rows, which may repeat, with every column that the sample has."""
 
-    def taken(column: Array) -> Array:
+    def taken(column: Any) -> Any:
         return column[rows] if np.ndim(column) else column
 
     return replace(

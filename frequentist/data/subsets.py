@@ -17,7 +17,7 @@ def some_units(weights: Array, most: int, rng: np.random.Generator) -> Array:
 
 
 def part_of_design(observations: Observations, most: int, rng: np.random.Generator) -> Array:
-    """About as many, such that batches keep several units and every slope can be estimated."""
+    """The rows of about `most` random units, such that every slope and batch spread can be fitted."""
     weights = observations.weights
     if weights.sum() <= most:
         return some_units(weights, most, rng)

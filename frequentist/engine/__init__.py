@@ -30,7 +30,12 @@ def check_ties(ties: object) -> None:
 
 @np.errstate(all="ignore")
 def log_odds(stress: Law, strength: Law, ties: str = "fail") -> Array:
-    """The log-odds of R, broadcast over both batches. NaN parameters give NaN."""
+    """log(R / (1 - R)) for independent laws, broadcast over their parameters.
+
+    R = P(stress < strength) = E[S(stress)], where S is the strength's survival function. A closed
+    form is used where there is one, and else the smaller of R and 1 - R is integrated, to a
+    relative 1e-9. NaN parameters give NaN.
+    """
     if ties == "half" and stress.discrete and strength.discrete:
         both = np.array([log_odds(stress, strength, rule) for rule in ("fail", "survive")])
         return np.logaddexp(*-softplus(-both)) - np.logaddexp(*-softplus(both))
@@ -89,7 +94,10 @@ def _integrated(stress: Law, strength: Law, ties: str, size: int) -> Array:
 
 
 def _log_lost(stress: Law, strength: Law, failing: Array, log_small: Array) -> float:
-    """The most that a SciPy side's vanished tail takes from a row in which that matters."""
+    """The log of the most probability that is missed because SciPy gives 0 for a far tail.
+
+    It is -inf if that is negligible in every row.
+    """
     worst = -np.inf
     for fails in (True, False):
         rows = np.flatnonzero(failing == fails)

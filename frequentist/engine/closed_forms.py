@@ -28,6 +28,11 @@ def closed_form(stress: Law, strength: Law, strict: bool) -> Array | None:
 
 
 def _same_warp(stress: Continuous, strength: Continuous) -> Array | None:
+    """The log-odds for two laws that are location-scale on one transformed scale, or None.
+
+    Two normals give R = Φ(gap / sqrt(sum of variances)). With equal scales, two extreme-value laws
+    of one kind give log-odds of gap / scale, and two gamma laws give a beta cdf.
+    """
     first, second, gap = stress.standard, strength.standard, strength.loc - stress.loc
     if isinstance(first, Gaussian) and isinstance(second, Gaussian):
         return score_odds(gap / np.hypot(stress.scale, strength.scale))

@@ -19,7 +19,11 @@ _SUMMED_WHOLE = 16
 
 @dataclass(frozen=True, eq=False)
 class Integrand(Record):
-    """The inner tail is monotone: it falls if `upper`, else it rises. That bounds any panel."""
+    """The product that R integrates: the outer law's density times the inner law's tail.
+
+    The inner tail is monotone: it falls if `upper`, and else it rises. So its values at a panel's
+    ends bound the panel's integral.
+    """
 
     outer: Law
     inner: Law
@@ -102,7 +106,11 @@ def waves(index: Array) -> Array:
 
 
 def resolved(sums: Array, smooth: bool) -> Array:
-    """The trapezoid's error is the content at twice that frequency: about its square if smooth."""
+    """Whether a trapezoid sum has converged, judged from the sums that `waves` gives.
+
+    The rule's error is the integrand's Fourier content at twice the Nyquist frequency. For an
+    analytic integrand that is about the square of the content that is measured.
+    """
     tolerance = ROUGH_TOLERANCE if ROUGH.get() else 3e-9 if smooth else 1e-11
     return np.abs(sums[:, 1:]).max(axis=1) < tolerance * sums[:, 0]
 

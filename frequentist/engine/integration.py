@@ -48,6 +48,7 @@ def log_less(a: Law, b: Law, strict: bool, size: int) -> Array:
 
 
 def _sum(integrand: CountIntegrand, size: int) -> Array:
+    """For each row, the log of the sum over the counts. It stops once the rest is negligible."""
     result, rows = np.full(size, -np.inf), np.arange(size)
     if integrand.edges()[0] < 0:
         return bisect(integrand, size)
@@ -64,6 +65,7 @@ def _sum(integrand: CountIntegrand, size: int) -> Array:
 
 
 def _integrate(choices: list[ScoreIntegrand], result: Array, rows: Array) -> Array:
+    """Fills these rows of `result` by the first lattice that converges, and else by bisection."""
     for integrand, step in _lattices(choices):
         result[rows], settled = _on_lattice(integrand.take(rows), step, rows.size)
         rows = rows[~settled]
@@ -74,7 +76,7 @@ def _integrate(choices: list[ScoreIntegrand], result: Array, rows: Array) -> Arr
 
 
 def _lattices(choices: list[ScoreIntegrand]) -> Iterator[tuple[ScoreIntegrand, float]]:
-    """In order of cost: quantiles with no score limit are formulas, the others are searches."""
+    """The integrands and steps to try, cheapest first. A finite score limit means a slow quantile."""
     quick = [choice for choice in choices if choice.outer.score_limit == np.inf]
     for step in (0.6, 0.2, 0.07) if ROUGH.get() else (0.2, 0.07):
         for choice in quick:

@@ -71,7 +71,11 @@ def log_less(a: Any, b: Any, size: int) -> tuple[Array, Array]:
 
 
 def _cost(outer: Continuous, inner: Continuous, z: float) -> Array:
-    """The law's slope in its normal score, towards the other: the narrower is the better outer."""
+    """How poor a choice `outer` is: the slope of its quantile at the score z, towards the other
+    law.
+
+    The narrower law is the better one to integrate over, since the other's tail is then smooth.
+    """
     kind: Any = type(outer.standard)
     w, rise = _slope(kind, z)
     rise *= 0.6 if kind is Gaussian else 1.0  # its tail is the dearest, and its quantile the tamest
@@ -125,7 +129,7 @@ def _trapezoid(outer: Any, inner: Any, upper: bool, size: int) -> tuple[Array, A
 
 
 def _nodes(standard: Any, z: Array) -> tuple[Array, Array, Array]:
-    """The variate, its density over z, and bounds on its mass beyond the first and last node."""
+    """The standard variate at each node, its density in z, and bounds on its mass beyond the ends."""
     if type(standard) is not LogGamma:
         ends = special.ndtr(-np.abs(z[:, [0, -1]]))
         return standard.quantile(z), np.exp(-(z * z + LOG_2PI) / 2), ends

@@ -1,1 +1,1 @@
-"""The likelihood of a batch of data sets: its peak, and its contours."""
+"""The likelihood of one or many data sets: its peak, its contours, and densities built on it."""

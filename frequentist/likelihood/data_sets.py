@@ -36,7 +36,11 @@ _NO_BATCH_EFFECT = Edge(BATCH_SD, 0.5, "0")
 
 @dataclass(frozen=True, eq=False)
 class DataSets:
-    """Points are arrays of shape (..., rows, unknowns). The data are measured from `origin`."""
+    """One or many data sets that have the same structure, so that all can be fitted at once.
+
+    A point in search coordinates has the shape (..., data sets, unknowns). The data are measured
+    from `origin`, so that a large common offset costs no digits.
+    """
 
     structure: Structure
     summaries: dict[str, Summary]
@@ -95,7 +99,7 @@ class DataSets:
         return not self.structure.complication and all(d.plain for d in self.summaries.values())
 
     def require_plain(self) -> None:
-        """For a method that knows nothing of those."""
+        """Raises `NotApplicableError` unless `plain`, for a method that holds only then."""
         self.structure.require_plain()
         for side, data in self.summaries.items():
             if not data.plain:
@@ -123,7 +127,7 @@ class DataSets:
 
     @cached_property
     def anchors(self) -> dict[str, Array]:
-        """By side, a typical value. By an edge's unknown, what makes sinh(t)² about 1."""
+        """Each side's typical value, and the unit in which each unknown with an edge is searched."""
         anchors = {side: data.anchor() for side, data in self.summaries.items()}
         for name, (side, edge) in self.edges.items():
             anchors[name] = anchors[side]
@@ -182,6 +186,7 @@ class DataSets:
                 yield structure.name(side, family.location), offset
 
     def free(self, points: Array) -> dict[str, Array]:
+        """The free coordinates of these search points, by name."""
         free = {name: points[..., column] for column, name in enumerate(self.names)}
         for name, (side, edge) in self.edges.items():
             square = np.sinh(free[name]) ** 2 + self._floor(side, edge)
@@ -193,6 +198,7 @@ class DataSets:
         return free
 
     def points(self, free: Mapping[str, Array]) -> Array:
+        """The search points of these free coordinates: the inverse of `free`."""
         search = dict(free)
         for name, offset in self.offsets(free):
             search[name] = search[name] + offset
@@ -252,7 +258,7 @@ class DataSets:
         return units
 
     def log_likelihood_at(self, free: Mapping[str, Array], sides: list[str] | None = None) -> Array:
-        """Of all the sides, or of one of the structure's `groups`."""
+        """The log-likelihood at these free coordinates, of all the sides or of one of the `groups`."""
         data: Any = {side: self.summaries[side] for side in sides or self.summaries}
         laws = {side: self.structure.law(side, free) for side in data}
         field = self.structure.field_log_likelihood(free) if len(data) == len(self.summaries) else 0
@@ -261,7 +267,9 @@ class DataSets:
         return field + sum(data[side].log_likelihood(law) for side, law in laws.items())
 
     def log_density(self, points: Array) -> Array:
-        """What is searched for its peak: here the log-likelihood."""
+        """The function whose peak is sought. Here it is the log-likelihood; a subclass adds a
+        prior.
+        """
         return self.log_likelihood_at(self.free(points))
 
     def log_odds(self, points: Array) -> Array:
@@ -292,5 +300,5 @@ def centred(true: dict[str, Family]) -> tuple[dict[str, Family], float]:
     if not all(map(is_shiftable, true.values())):
         return true, 0.0
     first = next(iter(true.values()))
-    origin = first.known[str(first.with_role(*SHIFTS))]
+    origin = float(first.known[str(first.with_role(*SHIFTS))])
     return {side: shifted(family, origin) for side, family in true.items()}, origin

@@ -1,4 +1,4 @@
-"""The maximum likelihood fit of a batch. Each part is computed when first needed."""
+"""The maximum likelihood fit of one or many data sets. Each part is computed when first needed."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -21,7 +21,10 @@ _FAR_BELOW = 8.0  # a threshold this many e-folds further down stands for its li
 
 
 class Fit:
-    """Rows that fail are NaN. Use it under `np.errstate(all="ignore")`."""
+    """The MLE of each data set, with what the intervals need of it.
+
+    A data set with no fit gets NaN. Use it under `np.errstate(all="ignore")`.
+    """
 
     def __init__(self, data_sets: DataSets) -> None:
         self.data_sets, self.structure, self.size = data_sets, data_sets.structure, data_sets.size
@@ -98,6 +101,9 @@ class Fit:
 
     @cached_property
     def peak(self) -> Peak:
+        """The likelihood's peak and curvature. The search restarts where a family can have two
+        peaks.
+        """
         data_sets = self.data_sets
         if self._has_formula:
             return climb(data_sets, self.point, at_peak=True)
@@ -152,16 +158,22 @@ class Fit:
 
     @cached_property
     def slope(self) -> Array:
-        """The gradient of the log-odds there, in the peak's basis."""
+        """The gradient of R's log-odds at `inside`, in the basis where the information is the
+        identity.
+        """
         return gradient(self.data_sets.log_odds, self.inside, self.peak.basis, self.peak.step)
 
     @property
     def odds_se(self) -> Array:
-        """The delta method's standard error of the log-odds, which does not hold on an edge."""
+        """The delta method's standard error of R's log-odds: sqrt(g' J⁻¹ g).
+
+        Here g is the gradient and J the observed information. It is NaN on an edge, where it does
+        not hold.
+        """
         return np.where(self.on_edge, np.nan, norm(self.slope))
 
     def edge_notes(self) -> list[str]:
-        """For a batch of one: which estimates are at the end of their range."""
+        """For a single data set, a clause for each estimate that is at the end of its range."""
         names = np.array(self.data_sets.names)[self.edge_columns[0]]
         return [
             f"the MLE of {n} is on the boundary, at {self.data_sets.edges[n][1].meaning}"

@@ -25,6 +25,12 @@ class Peak(Record):
 
 
 def climb(data_sets: DataSets, start: Array, at_peak: bool = False) -> Peak:
+    """The peak of each data set's `log_density`, by Newton's method from `start`.
+
+    Each step rescales the basis so that the Hessian is minus the identity, which makes the
+    numerical derivatives accurate in any units. With `at_peak`, the start is the peak and only that
+    basis is found.
+    """
     point, size = start.copy(), start.shape[1]
     counts = np.ones(size)
     for side, data in data_sets.summaries.items():
@@ -63,6 +69,7 @@ def climb(data_sets: DataSets, start: Array, at_peak: bool = False) -> Peak:
 
 
 def _line_search(data_sets: DataSets, points: Array, moves: Array, floor: Array) -> Array:
+    """Each point after the longest of its move, half of it and so on, that stays above `floor`."""
     moves = (
         moves / np.maximum(1, np.max(np.abs(moves) / data_sets.units(points), axis=1) / 3)[:, None]
     )

@@ -49,12 +49,14 @@ class LeastSquares:
         return np.sqrt(self.residuals**2 @ self.weights / self.freedom)
 
     def at_service(self) -> tuple[Array, Array, float, float]:
-        """The mean and sd there, the size of a plain sample with as good a mean, and `freedom`."""
+        """At the condition in service: the fitted mean, the residual sd, the size of a plain sample
+        whose mean would be as precise, and the residual degrees of freedom.
+        """
         return self.coefficients[..., 0], self.sd, 1 / np.sum(self.root[0] ** 2), self.freedom
 
 
 def normal_regression(family: Family, data: Summary) -> LeastSquares | None:
-    """If the side is a complete normal or lognormal sample, with covariates and nothing else."""
+    """The least-squares fit, if the side is a complete normal or lognormal regression; else None."""
     if not isinstance(data, Raw) or family.statistic is not NormalMoments:
         return None
     observations = data.observations
@@ -70,9 +72,13 @@ def normal_regression(family: Family, data: Summary) -> LeastSquares | None:
 
 
 def rough_design(family: Family, data: Raw) -> tuple[Raw, list[Array]]:
-    """The values as if at one condition and in one batch, and the design's free coordinates."""
+    """Starting values for a design, by least squares.
+
+    It returns the data with the fitted effects taken out, and the design's free coordinates.
+    """
     observations, points = data.observations, data.points(family)
-    in_logs, floor = family.parameters[family.effect_parameter] != "location", 0.5 * family.discrete
+    in_logs = family.parameters[family.effect_parameter] != "location"
+    floor: Array = 0.5 * family.discrete
     if family.with_role("threshold"):  # a start must not put it above any value
         span = np.ptp(points, axis=-1, keepdims=True)
         least = points.min(axis=-1, keepdims=True)

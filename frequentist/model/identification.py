@@ -31,7 +31,10 @@ class Gap:
 
 @dataclass(frozen=True)
 class Evidence:
-    """What a sample says: every value is in [low, high] of its own; here are the tightest ends."""
+    """How closely a sample locates its distribution.
+
+    Each value lies in a range of its own. These are the highest lower end and the lowest upper end.
+    """
 
     highest_low: float
     lowest_high: float
@@ -49,7 +52,11 @@ def evidence(sample: Sample) -> Evidence:
 
 
 def gaps(model: Model, for_posterior: bool = False) -> list[Gap]:
-    """A posterior asks more: pass/fail tests give the likelihood a peak, but no finite mass."""
+    """Each reason why the data do not determine the unknowns; none if they do.
+
+    With `for_posterior`, it asks whether the default posterior is proper, which is not the same as
+    whether there is an MLE. Pass/fail tests can give the likelihood a peak but no finite mass.
+    """
     structure, samples = structure_of(model), samples_of(model)
     seen = {side: evidence(samples[side]) for side in structure.sampled}
     found = []
@@ -79,6 +86,7 @@ def gaps(model: Model, for_posterior: bool = False) -> list[Gap]:
 
 
 def _location_gap(sample: Sample, seen: Evidence) -> str | None:
+    """Why the sample does not bound its location on both sides, if it does not."""
     if seen.lowest_high == np.inf:
         return "has only right-censored values, so it sets no upper limit"
     if seen.highest_low == -np.inf:
@@ -107,6 +115,7 @@ def _straddles(sample: Sample, seen: Evidence) -> bool:
 
 
 def _too_few(samples: list[Sample], seen: list[Evidence]) -> str | None:
+    """Why samples that share a spread have too few measured values to estimate it, if they have."""
     family = samples[0].family
     locations = sum(sample.family.location in sample.family.unknown for sample in samples)
     unknowns = " and ".join(family.unknown)
@@ -120,6 +129,7 @@ def _too_few(samples: list[Sample], seen: list[Evidence]) -> str | None:
 
 
 def _spread_gap(samples: list[Sample], seen: list[Evidence]) -> str | None:
+    """Why the likelihood grows without bound as the spread shrinks, if it does."""
     family, unknowns = samples[0].family, " and ".join(samples[0].family.unknown)
     if family.discrete:
         return None
@@ -168,6 +178,7 @@ def _shows_each_spread(sample: Sample) -> bool:
 
 @np.errstate(all="ignore")
 def _design_gaps(sample: Sample) -> Iterator[tuple[tuple[str, ...], str, bool]]:
+    """For each thing that the batches or covariates leave open: the fields of its `Gap`."""
     family, observations = sample.family, observations_of(sample)
     rows, matrix, batch = _measured(sample)
     if not rows.any() or rank(matrix) < matrix.shape[1]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, replace
-from functools import reduce
 from typing import Any, Self
 
 import numpy as np
@@ -169,8 +168,8 @@ def sides_and_rule(stress: Any, strength: Any, ties: str) -> tuple[dict[str, Any
 
 def _require_continuous(sides: dict[str, Any]) -> None:
     for name, part in sides.items():
-        law = part.family if isinstance(part, Sample) else known_family(name, part).law()
-        if law.discrete and (isinstance(part, Sample) or len(law.atoms) != 1):
+        law = None if isinstance(part, Sample) else known_family(name, part).law()
+        if (law.discrete and len(law.atoms) != 1) if law else part.family.discrete:
             raise NotApplicableError(
                 f"A limit state needs continuous parts on both sides, and the {name} is counts."
             )
@@ -195,13 +194,13 @@ def _one_side_for_each_mode(
                 raise InputError(f"Two modes or parts would be named {name}. Rename one.")
             sides[name], modes[name] = sample, (side, label)
     if isinstance(rule, LimitState):
-        trees = {side: reduce(_least, names) for side, names in weakest.items()}
+        trees = {side: _least(*names) for side, names in weakest.items()}
         return sides, LimitState(rule.stress, substituted(rule.strength, trees)), modes
     return sides, WeakestMode(rule, tuple(weakest.items())) if modes else rule, modes
 
 
-def _least(first: Tree, second: Tree) -> Tree:
-    return "min", first, second
+def _least(first: str, *others: str) -> Tree:
+    return ("min", first, _least(*others)) if others else first
 
 
 def _family(side: str, given: Any, paired: bool) -> Family:
@@ -236,7 +235,7 @@ def limit_state_of(problem: Problem) -> LimitState:
     if isinstance(structure.rule, LimitState):
         return structure.rule
     _require_continuous(problem._sides)
-    return LimitState("stress", reduce(_least, list(structure.modes) or ["strength"]))
+    return LimitState("stress", _least(*structure.modes or ["strength"]))
 
 
 def choices_of(model: Model) -> dict[str, AnyOf]:

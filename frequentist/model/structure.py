@@ -161,6 +161,7 @@ class Structure:
         return {side: self.law(side, free) for side in self.families}
 
     def service_law(self, side: str, free: Mapping[str, Array]) -> Law:
+        """The law of a side in service: at its condition, from a new batch, and after its steps."""
         law = self.law(side, free)
         return served(
             law.in_new_batch() if isinstance(law, Regression) else law, self.design(side).steps

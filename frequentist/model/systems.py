@@ -14,7 +14,6 @@ from frequentist.distributions.laws.ranked import Ranked, RankedCount
 from frequentist.engine import Ties, check_ties, log_odds
 from frequentist.errors import InputError, NotApplicableError
 from frequentist.model.problem import Model, Problem, choices_of, named, shared_names
-from frequentist.model.rules import WeakestMode
 from frequentist.numerics.arrays import Array
 from frequentist.numerics.special import log1mexp, softplus
 
@@ -161,11 +160,9 @@ class Standby(System):
         rule: Any = self._structure.rule
         with np.errstate(all="ignore"):
             laws = self._structure.service_laws(self._free(params))
-            odds = (
-                rule.rule.each(rule.merged(laws))
-                if isinstance(rule, WeakestMode)
-                else rule.each(laws)
-            )
+            if self._structure.modes:
+                rule, laws = rule.rule, rule.merged(laws)
+            odds = rule.each(laws)
         all_failed = np.cumprod(expit(-odds), axis=-1)[..., :-1]
         return expit(odds) * np.concatenate([np.ones_like(odds[..., :1]), all_failed], axis=-1)
 

@@ -6,9 +6,11 @@ from functools import wraps
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
-# A NumPy array, or a number that stands for the same value in every row.
-type Array = Any
+# Checked as a NumPy array. The `Any` admits what stands for one: a number that is the same in every
+# row, or a PyTensor variable that is being traced.
+type Array = NDArray[Any] | Any
 
 
 def overridable(function: Callable[..., Array]) -> Callable[..., Array]:
@@ -26,7 +28,10 @@ def overridable(function: Callable[..., Array]) -> Callable[..., Array]:
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """Every array field, nested ones too, holds one row per member of a batch."""
+    """A frozen dataclass whose arrays describe many cases at once, one in each row.
+
+    Mapping or indexing a record does so to every array in it, those of nested records too.
+    """
 
     def arrays(self) -> Iterator[Array]:
         for field in fields(self):
@@ -49,9 +54,11 @@ class Record:
 
     @property
     def batch_shape(self) -> tuple[int, ...]:
+        """The shape of the cases, as in PyMC. It has nothing to do with production batches."""
         return np.broadcast_shapes(*(array.shape for array in self.arrays()))
 
     def take(self, rows: Array) -> Self:
+        """The record for these rows alone."""
         return self.map(lambda array: array[rows])
 
     def column(self) -> Self:

@@ -1,4 +1,7 @@
-"""log E exp f(Z) for a standard normal Z, three ways. Nodes run along a new first axis."""
+"""Means over a standard normal Z, in logs: log E[exp f(Z)].
+
+They average a likelihood or a probability over a batch's effect. Nodes run along a new first axis.
+"""
 
 from collections.abc import Callable
 from functools import cache
@@ -28,9 +31,10 @@ TAIL_NODES, TAIL_WEIGHTS = _lattice(np.arange(-_STEPS_TO_SEVEN, _STEPS_TO_EDGE +
 
 
 def refined(f: Callable[[Array, Array], Array], size: int) -> Array:
-    """By the trapezoid rule, with its step halved until the result holds to about 1e-9.
+    """log E[exp f(Z)] for each of `size` rows, to a relative 1e-9.
 
-    `f(z, rows)` takes a column of nodes. The last step resolves a cliff 0.003 wide.
+    It is the trapezoid rule in t, where z = 6 sinh(t / 6), with the step halved until the result
+    settles. `f(z, rows)` takes a column of nodes. The last step resolves a cliff 0.003 wide.
     """
 
     def total(rows: Array, index: Array, step: float) -> Array:
@@ -58,7 +62,7 @@ def hermite(nodes: int) -> tuple[Array, Array]:
 
 
 def peak_of(f: Callable[[Array], Array], peak: Array, width: Array) -> tuple[Array, Array]:
-    """The integrand's one peak and its width there, by Newton's method from a guess."""
+    """The mode of exp f(z) φ(z) and its standard deviation there, by Newton's method from a guess."""
     column = (-1,) + (1,) * np.ndim(peak)
     for _ in range(12):
         z = peak + width * np.reshape([-0.5, 0.0, 0.5], column)
@@ -76,7 +80,7 @@ def peak_of(f: Callable[[Array], Array], peak: Array, width: Array) -> tuple[Arr
 
 
 def centred(f: Callable[[Array], Array], peak: Array, width: Array, nodes: int) -> Array:
-    """By Gauss's rule about the integrand's peak, given a guess at it."""
+    """log E[exp f(Z)] by adaptive Gauss-Hermite quadrature, given a guess at the integrand's mode."""
     peak, width = peak_of(f, peak, width)
     t, weights = (np.reshape(array, (-1,) + (1,) * peak.ndim) for array in hermite(nodes))
     z = peak + width * t

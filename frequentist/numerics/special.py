@@ -62,6 +62,7 @@ def deviance(count: Array, mean: Array) -> Array:
 
 
 def log_poisson(k: Array, mean: Array) -> Array:
+    """The log of the Poisson mass at k."""
     norm = stirling_error(k) + (LOG_2PI + np.log(k)) / 2
     return -deviance(k, mean) - np.where(k == 0, 0.0, norm)
 
@@ -87,7 +88,10 @@ def log_gamma_density(a: Array, log_x: Array) -> Array:
 
 @overridable
 def log_gamma_tail(a: Array, log_x: Array, upper: bool) -> Array:
-    """A log tail of Gamma(a, 1) at exp(log_x)."""
+    """log P(X > x) if `upper`, else log P(X <= x), for X ~ Gamma(a, 1) and x = exp(log_x).
+
+    Where SciPy's function underflows, a continued fraction takes over.
+    """
     a, log_x = np.broadcast_arrays(a, log_x)
     x = np.exp(log_x)
     tail = special.gammaincc(a, x) if upper else special.gammainc(a, x)

@@ -10,10 +10,11 @@ import bayes_ss as ss
 import frequentist as fq
 from tests.cases import DATA
 
+pytestmark = pytest.mark.usefixtures("unchecked")
+
 CASES = json.loads((DATA / "extensions.json").read_text())
 
 
-@pytest.mark.filterwarnings("ignore::frequentist.errors.ReliabilityWarning")
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["id"])
 def test_the_reference_value(case):
     names = {name: np.array(column) for name, column in case["data"].items()}

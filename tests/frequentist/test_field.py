@@ -9,6 +9,8 @@ import bayes_ss as ss
 import frequentist as fq
 from tests.cases import DATA
 
+pytestmark = pytest.mark.usefixtures("unchecked")
+
 CASES = {case["id"]: case for case in json.loads((DATA / "field.json").read_text())}
 
 

@@ -5,6 +5,8 @@ import pytest
 import frequentist as fq
 from tests.cases import ESTIMATES, LOADS, STRENGTHS, problem, with_total
 
+pytestmark = pytest.mark.usefixtures("unchecked")
+
 
 def both(interval):
     return [interval.low, interval.high]

@@ -199,13 +199,13 @@ class Family(Distribution, Serviceable):
 
     @property
     def stretch(self) -> Array:
-        """The known scale, or the inverse of the rate; else 1."""
+        """A typical distance between values: the known scale, or 1 over the known rate, or else 1."""
         scale, rate = (self.known.get(self.with_role(role) or "") for role in ("scale", "rate"))
         return scale if scale is not None else 1.0 if rate is None else 1 / rate
 
     @property
     def effect_parameter(self) -> str:
-        """The parameter whose free coordinate a batch or a condition adds to; "" with none."""
+        """The parameter to whose free coordinate a batch or a condition adds; "" if there is none."""
         if self.location:
             return self.location
         roles = {self.parameters[name]: name for name in reversed(self.unknown)}
@@ -213,7 +213,7 @@ class Family(Distribution, Serviceable):
 
     @property
     def effect_sign(self) -> int:
-        """Whether raising it moves the distribution up or down."""
+        """1 if raising `effect_parameter` moves the values up, and -1 if it moves them down."""
         if self.effect_parameter == self.location:
             return self.location_sign
         return -1 if self.parameters[self.effect_parameter] == "rate" else 1
@@ -234,7 +234,7 @@ class Family(Distribution, Serviceable):
         return 1 if widens else -1
 
     def link(self, law: Law, x: Array) -> Array:
-        """x on a scale along which the mover shifts the law."""
+        """x on the scale along which `effect_parameter` shifts the law: x itself, or its log."""
         if self.discrete:
             return np.log(np.abs(x) + 0.5)
         if self.effect_parameter == self.location:
@@ -242,7 +242,7 @@ class Family(Distribution, Serviceable):
         return x if self.parameters[self.effect_parameter] == "location" else np.log(np.abs(x))
 
     def width(self, free: Mapping[str, Array]) -> Array:
-        """About the standard deviation of one value on that scale."""
+        """Roughly the standard deviation of one value, on the scale of `link`."""
         law = self.law(free)
         if self.effect_parameter == self.location:
             return law.width
@@ -252,7 +252,7 @@ class Family(Distribution, Serviceable):
 
     @property
     def is_group(self) -> bool:
-        """Whether the unknowns only shift and stretch the values along `link`."""
+        """Whether this is a location-scale family on the scale of `link`, in its unknowns."""
         stretching = [self.spread] if abs(self.spread_power) == 1 else []
         return not self.discrete and set(self.unknown) <= {self.location, *stretching}
 

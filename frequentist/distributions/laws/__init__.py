@@ -1,1 +1,1 @@
-"""Fully specified distributions, in batches: what the engine takes for each side."""
+"""Laws: distributions with every parameter given, which the engine takes for each side."""

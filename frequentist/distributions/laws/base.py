@@ -12,9 +12,10 @@ from frequentist.numerics.special import log1mexp
 
 @dataclass(frozen=True, eq=False)
 class Law(Record):
-    """A batch of distributions. Methods broadcast the parameters against their argument.
+    """A distribution with every parameter given, or many of one kind if the parameters are arrays.
 
-    Infinities are ordinary values here, so callers run under `np.errstate(all="ignore")`.
+    Methods broadcast the parameters against their argument. Infinities are ordinary values here, so
+    callers run under `np.errstate(all="ignore")`.
     """
 
     discrete: ClassVar[bool] = False
@@ -73,19 +74,20 @@ class Law(Record):
         return np.where(below < above, 1, -1) * special.ndtri_exp(np.minimum(below, above))
 
     def link(self, x: Array) -> Array:
-        """x on the scale along which the law's `loc` shifts it."""
+        """x on the scale along which the law's `loc` shifts it, such as log x for a Weibull."""
         raise NotImplementedError
 
     @property
     def width(self) -> Array:
-        """About the standard deviation on that scale."""
+        """Roughly the standard deviation of one value, on the scale of `link`."""
         return 1.0
 
     def with_random_effect(self, sd: Array) -> "Law | None":
-        """With a normal variate added to its `loc`; None if it has none."""
+        """The law with a N(0, sd²) effect added to its `loc`, or None if it has no `loc`."""
         return None
 
     def times(self, factor: Array) -> "Law":
+        """The law of the values multiplied by `factor`."""
         from frequentist.distributions.laws.derived import Affine
 
         return Affine(self, 0.0, factor)

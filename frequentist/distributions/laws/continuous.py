@@ -73,7 +73,11 @@ def _log_log1p_exp(t: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Continuous(Law):
-    """With no warp the support is the real line; with one it is the positive numbers."""
+    """The law of X, where warp(X) = loc + scale W for a standard variate W.
+
+    With no warp the support is the real line, as for a normal. With one it is the positive numbers:
+    a Weibull is the log warp of a smallest extreme value, with a scale of 1 / shape.
+    """
 
     standard: Standard
     loc: Array

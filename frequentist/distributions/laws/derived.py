@@ -68,7 +68,9 @@ class Affine(Derived):
 
 @dataclass(frozen=True, eq=False)
 class Extreme(Derived):
-    """The largest of `count` independent values, or else the smallest."""
+    """The largest of `count` independent values, with cdf F^count; or the smallest, with survival
+    function S^count. The count can be any positive number.
+    """
 
     count: Array
     largest: bool

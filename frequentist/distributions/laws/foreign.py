@@ -39,7 +39,7 @@ class Source:
             raise InputError("A discrete SciPy distribution must be shifted by a whole number.")
 
     @cached_property
-    def atoms(self) -> list[tuple[float, float]]:
+    def atoms(self) -> list[tuple[Array, float]]:
         """Values and masses, if the distribution was made by listing them."""
         listed = getattr(self.distribution, "dist", None)
         if listed is None or not hasattr(listed, "xk"):

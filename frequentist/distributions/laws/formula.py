@@ -51,7 +51,11 @@ class Formula(Law):
 
     @overridable
     def _differenced(self, x: Array, room: Array) -> Array:
-        """From the slope of the cdf's log-odds, which is nearly straight in both tails."""
+        """The log density, for a family that gives none: f = F (1 - F) d logit(F) / dx.
+
+        The derivative is a five-point difference. The logit is nearly straight in both tails, so
+        that keeps its digits. `room` is the distance from x to the end of the support.
+        """
 
         def rise(step: Array) -> Array:
             up, down = (

@@ -15,7 +15,10 @@ _AT_ONCE = 512
 
 @dataclass(frozen=True, eq=False)
 class RandomEffect(Standard):
-    """A variate plus a normal one. The sum is averaged over whichever of the two is narrower."""
+    """The standard variate W + sd Z, where Z is an independent standard normal.
+
+    Its tails and density are convolutions, taken over whichever of the two terms is the narrower.
+    """
 
     score_limit = 36.0
     original: Standard

@@ -12,7 +12,11 @@ from frequentist.numerics.special import log_beta_cdf
 
 @dataclass(frozen=True, eq=False)
 class Ranked(Law):
-    """There are `copies[i]` independent components with the law `kinds[i]`."""
+    """The law of the `rank`-th largest of several independent values.
+
+    There are `copies[i]` values with the law `kinds[i]`. The number of them above a point is
+    binomial for one kind, and else a sum of binomials, which is built up one value at a time.
+    """
 
     kinds: tuple[Law, ...]
     copies: tuple[int, ...]

@@ -1,1 +1,1 @@
-"""A batch of samples reduced to what the likelihood needs."""
+"""Sufficient statistics: samples reduced to what their likelihood needs."""

@@ -20,7 +20,9 @@ class Summary(Record):
     """One row for each data set. The last axis of a law's parameters runs over the rows."""
 
     def log_likelihood(self, law: Law) -> Array:
-        """Up to a term that depends on the data alone."""
+        """Each data set's log-likelihood under the law, up to a term that depends on the data
+        alone.
+        """
         raise NotImplementedError
 
     def start(self, family: Family) -> dict[str, Array]:
@@ -33,7 +35,7 @@ class Summary(Record):
         raise NotImplementedError
 
     def moved(self, old: Law, new: Law) -> Self:
-        """The data that the same random numbers would have given under the new law."""
+        """The data that the same random numbers would have given under the new law. r* needs this."""
         raise NotApplicableError("it needs continuous data")
 
     def anchor(self) -> Array:
@@ -73,10 +75,13 @@ class Sufficient(Summary):
 
     @classmethod
     def draw(cls, family: Family, law: Law, n: int, rng: np.random.Generator, rows: int) -> Self:
+        """The statistics of `rows` new samples of n values from the law."""
         return cls.of(family, law.sample(rng, (rows, n)), np.ones(n))
 
     def conditional(self, family: Family) -> Law:
-        """The law of one observation given the statistic."""
+        """The law of one value given the statistic. R under these laws is the UMVUE
+        (Rao-Blackwell).
+        """
         raise NotImplementedError
 
     @property

@@ -26,6 +26,7 @@ def _check_size(rows: int, width: float, longest: int = _LONGEST) -> None:
 
 
 def beta_binomial_masses(totals: Array, a: float, b: float) -> Array:
+    """The log masses of one negative binomial count given each total, which are beta-binomial."""
     total, mean = totals[:, None], totals.max() * a / (a + b)
     # The tail falls at least as fast as that of the negative binomial with this mean.
     reach = mean - 2 * _NEGLIGIBLE * (1 + mean / a) + 60 * np.sqrt(mean + mean**2 / a)

@@ -34,16 +34,21 @@ def template(family: Family) -> Any:
 
 
 def signed_scale(law: Any) -> Array:
-    """The s for which exp((warp(X) - loc) / s) is a gamma variate of unit rate."""
+    """The s for which exp((warp(X) - loc) / s) is a standard gamma variate. It is below 0 for
+    maxima.
+    """
     return -law.scale if isinstance(law.standard, LargestExtreme) else law.scale
 
 
 @dataclass(frozen=True, eq=False)
 class RateTotal(Sufficient):
-    """The total of g(x) with n failures, where theta g(X) is a gamma variate of known shape.
+    """The sufficient statistic T = Σ g(x) of a family in which θ g(X) is a standard gamma variate.
 
-    The total is held as `level`, the warped value y with g(y) equal to it, so it cannot overflow.
-    `pending` is the share of one more failure that a test stopped after its last has used up.
+    For an exponential g(x) = x, and for a Weibull of known shape it is x^shape. With n failures and
+    a gamma shape k, the likelihood is θ^(nk) exp(-θ T).
+
+    The total is held as `level`, the warped value y with g(y) = T, so that it cannot overflow.
+    `pending` is the share of one more failure that a test used up by going on after its last.
     """
 
     level: Array

@@ -7,7 +7,8 @@ from scipy import integrate, stats
 import frequentist as fq
 from frequentist.data.sample import rows_of
 
-pytestmark = pytest.mark.filterwarnings("ignore::frequentist.errors.ReliabilityWarning")
+pytestmark = pytest.mark.usefixtures("unchecked")
+
 
 RNG = np.random.default_rng(3)
 FLAWS = np.array([700 * RNG.weibull(20, 40), 1100 * RNG.weibull(4, 40)])

@@ -6,7 +6,8 @@ from scipy import integrate, optimize, stats
 
 import frequentist as fq
 
-pytestmark = pytest.mark.filterwarnings("ignore::frequentist.errors.ReliabilityWarning")
+pytestmark = pytest.mark.usefixtures("unchecked")
+
 
 RNG = np.random.default_rng(5)
 LOADS, FIRST, SECOND = (RNG.normal(mean, 6, 12) for mean in (80, 100, 104))

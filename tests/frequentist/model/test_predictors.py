@@ -12,7 +12,8 @@ import frequentist as fq
 from frequentist.data.sample import tempered
 from frequentist.likelihood.data_sets import DataSets
 
-pytestmark = pytest.mark.filterwarnings("ignore::frequentist.errors.ReliabilityWarning")
+pytestmark = pytest.mark.usefixtures("unchecked")
+
 
 RNG = np.random.default_rng(4)
 KELVIN = np.repeat([300.0, 350.0, 400.0], 8)

@@ -5,6 +5,8 @@ from scipy import stats
 import frequentist as fq
 from tests.cases import LOADS, STRENGTHS
 
+pytestmark = pytest.mark.usefixtures("unchecked")
+
 DRAWS = 400_000
 
 
