@@ -63,7 +63,7 @@ def outliers(side: str, sample: Sample) -> Iterator[Finding | Check]:
             if own >= DOUBTFUL:
                 break
             index = sample._rows.kept[row] if sample._rows else row
-            named.append(f"{sample.values[row]:.15g} (value {index + 1})")
+            named.append(f"{sample.values[row]:.8g} (value {index + 1})")
         return (
             f"The {side} has {'outliers' if len(named) > 1 else 'an outlier'} under "
             f"{sample.family!r}: {', '.join(named)}, by the maximum normed residual "

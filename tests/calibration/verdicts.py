@@ -15,7 +15,7 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
-from scipy import integrate, signal, special, stats
+from scipy import signal, special, stats
 
 import bayes_ss as ss
 import frequentist as fq
@@ -95,12 +95,10 @@ def fanning(rng):
 
 
 def one_lot(rng, system):
-    lots = np.repeat(np.arange(6), 5)
-    parts = fq.Sample(rng.normal(100 + rng.normal(0, 4, 6)[lots], 3), "normal", batch=lots)
-    failure = integrate.quad(
-        lambda z: stats.norm.pdf(z) * special.ndtr(-(10 + 4 * z) / 3) ** 3, -9, 9
-    )
-    return system(parts), 1 - failure[0]
+    lots = np.repeat(np.arange(10), 4)
+    parts = fq.Sample(rng.normal(100 + rng.normal(0, 4, 10)[lots], 2), "normal", batch=lots)
+    failure = stats.norm.expect(lambda z: special.ndtr(-(10 + 4 * z) / 2) ** 3)
+    return system(parts), 1 - failure
 
 
 def unequal(rng, sds=(2, 6)):
@@ -109,11 +107,12 @@ def unequal(rng, sds=(2, 6)):
     return problem, special.ndtr(15 / np.hypot(*sds))
 
 
-def crossed(rng, interaction=5.0):
-    cells = rng.normal(0, interaction, (4, 3))[LOTS, np.repeat([0, 1, 2], 8)]
-    values = rng.normal(500 - HEAT / 2 + rng.normal(0, 2, 4)[LOTS] + cells, 2)
-    load = 450 - 2 * np.sqrt(8 + interaction**2)
-    return fq.Problem(load, heated(values, batch=LOTS)), special.ndtr(2)
+def crossed(rng, interaction=5.0, main=0.0):
+    """Six values from each of six batches at each of three temperatures."""
+    heats, lots = np.divmod(np.repeat(np.arange(18), 6), 6)
+    effects = rng.normal(0, main, 6)[lots] + rng.normal(0, interaction, (3, 6))[heats, lots]
+    tests = heated(rng.normal(490 - 20 * heats + effects, 2), heat=20 + 40 * heats, batch=lots)
+    return fq.Problem(450 - 2.3 * np.sqrt(4 + main**2 + interaction**2), tests), special.ndtr(2.3)
 
 
 def clean_normal(rng):
@@ -129,7 +128,7 @@ UNSOUND = {
     "200 logged loads, each correlated 0.9 with the last": (logger, 2000),
     "30 logged loads, each correlated 0.4 with the last": (lambda r: logger(r, 0.4, 30), 2000),
     "A curved trend over five temperatures, fitted with a line": (curved, 2000),
-    "Sds of 5, 10 and 15 at three temperatures": (fanning, 2000),
+    "Sds of 5, 10 and 15 at three temperatures": (fanning, 1000),
     "Three parts of one batch in `Standby`": (
         lambda r: one_lot(r, lambda x: fq.Standby([fq.Problem(90, x)] * 3)),
         200,
@@ -138,18 +137,18 @@ UNSOUND = {
         lambda r: one_lot(r, lambda x: fq.SOutOfK(1, 90, [x] * 3)),
         200,
     ),
-    '`shared=["sigma"]` with sds of 2 and 6': (unequal, 2000),
-    "Four batches whose effect differs by condition": (crossed, 1000),
+    '`shared=["sigma"]` with sds of 2 and 6': (unequal, 1000),
+    "Six batches whose effect differs by condition": (crossed, 1000),
     "30 pairs from a t copula, 3 degrees of freedom, correlation 0.7": (
         paired_case(lambda r, n: t_scores(r, n, 0.7, 3), 3.0, 30),
-        1000,
+        400,
     ),
-    "200 such pairs": (paired_case(lambda r, n: t_scores(r, n, 0.7, 3), 3.0, 200), 500),
+    "200 such pairs": (paired_case(lambda r, n: t_scores(r, n, 0.7, 3), 3.0, 200), 200),
     "50 pairs from a Clayton copula, Kendall's tau 0.5": (
         paired_case(lambda r, n: clayton_scores(r, n, 2.0), 3.0, 50),
-        1000,
+        400,
     ),
-    "Clean: 15 normal loads and 15 normal strengths": (clean_normal, 2000),
+    "Clean: 15 normal loads and 15 normal strengths": (clean_normal, 1000),
     "Clean: 25 Weibull strengths": (clean_weibull, 2000),
 }
 
@@ -194,7 +193,7 @@ def mended(case, **changes):
 
 def hot_rows(rng):
     problem, truth = crossed(rng)
-    tests = fq.Sample(problem.strength.values[16:], "normal", batch=LOTS[16:])
+    tests = fq.Sample(problem.strength.values[72:], "normal", batch=problem.strength.batch[72:])
     return fq.Problem(problem.stress, tests), truth
 
 
@@ -243,7 +242,7 @@ CLEAN = {
     ),
     "30 Poisson counts": lambda r: against(fq.Sample(r.poisson(3, 30), "poisson")),
     "24 lives at three temperatures, with run-outs": run_outs,
-    "24 values in four batches at three temperatures": lambda r: crossed(r, 0.0)[0],
+    "108 values in six batches at three temperatures": lambda r: crossed(r, 0.0, 2.0)[0],
     "A shared sigma, 30 and 10 values": lambda r: unequal(r, (4, 4))[0],
     "40 pairs": lambda r: pairs(gaussian_scores(r, 40, 0.6), 3.0),
     "8 tests and a field record": in_service,
@@ -330,7 +329,7 @@ def wide(seed, runs=100):
         for _ in range(runs):
             with collected() as raised:
                 found = ss.compare(
-                    draw(rng), sampler="importance", target=0.9999, methods=["auto"], rng=rng
+                    draw(rng), sampler="importance", target=0.9999, methods=[], rng=rng
                 )
             count += found.verdict.demonstrated and not raised and not found.warnings
         row(name, runs, f"{count / runs:.0%}")

@@ -220,12 +220,12 @@ def test_a_wide_middle_is_not_mended_by_a_trend_in_the_spread():
 
 def test_batch_by_condition_is_the_two_way_f_test():
     sample = verdicts.crossed(rng())[0].strength
-    by_lot, by_heat = np.eye(4)[LOTS], np.eye(3)[np.repeat([0, 1, 2], 8)]
-    cells = (by_lot[:, :, None] * by_heat[:, None]).reshape(24, -1)
+    by_lot, by_heat = np.eye(6)[np.arange(108) // 6 % 6], np.eye(3)[np.arange(108) // 36]
+    cells = (by_lot[:, :, None] * by_heat[:, None]).reshape(108, -1)
     expected = f_test(sample.values, np.hstack([by_lot, by_heat]), cells)
-    assert batch_by_condition(sample) == pytest.approx(expected, rel=1e-6)
+    assert batch_by_condition(sample) == pytest.approx(expected, rel=1e-6, abs=0)
     assert "interaction" in failed(against(sample))
-    assert len(set(looser(against(sample), "interaction")[0].strength.batch)) == 12
+    assert len(set(looser(against(sample), "interaction")[0].strength.batch)) == 18
 
 
 @pytest.mark.parametrize(("size", "critical"), [(5, 1.715), (10, 2.290), (20, 2.708)])
