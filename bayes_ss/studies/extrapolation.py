@@ -3,10 +3,8 @@
 import numpy as np
 
 from bayes_ss.posterior.result import Posterior
-from frequentist.checks.tails import extrapolated, typical_laws
+from frequentist.checks.tails import extrapolated
 from frequentist.model.problem import structure_of
-
-__all__ = ["extrapolated", "extrapolations", "medians", "typical_laws"]
 
 
 def medians(posterior: Posterior) -> dict[str, float]:

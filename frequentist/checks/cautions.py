@@ -4,17 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from frequentist.assumptions import Check, warn_of
-from frequentist.checks.conditions import ScatterWarning, outside_the_tests, spread
-from frequentist.checks.findings import FALSE_ALARMS, Finding
+from frequentist.assumptions import Check
 from frequentist.data.sample import Sample, observations_of
 from frequentist.distributions.service import Step
 from frequentist.doubts import warn
 from frequentist.errors import ExtrapolationWarning, ReliabilityWarning
 from frequentist.model.identification import batch_freedom, evidence
-from frequentist.model.problem import Model, choices_of, samples_of
-
-__all__ = ["LimitWarning", "ScatterWarning", "cautions", "doubt_settings"]
+from frequentist.model.problem import Model, samples_of
 
 _FEWEST_FAILURES = 5  # of one mode
 
@@ -86,23 +82,8 @@ def of_parts(model: Model) -> Iterator[Check]:
             )
 
 
-def cautions(model: Model) -> Iterator[Check]:
-    """The failed checks among those that change from point to point of a curve.
-
-    The test of the spread takes a quarter of the budget, which is the most that it ever has.
-    """
-    for side, sample in samples_of(model).items():
-        found: list[Finding | Check] = [*of_design(side, sample)]
-        if sample.covariates:
-            found += outside_the_tests(side, sample)
-            found += () if side in choices_of(model) else spread(side, sample)
-        checks = (
-            one.judged(FALSE_ALARMS / 4) if isinstance(one, Finding) else one for one in found
-        )
-        yield from (one for one in checks if one.failed)
-
-
 def _beyond_the_data(sample: Sample) -> Step | None:
+    """The step of `within` whose range holds none of the values, if there is one."""
     observations = observations_of(sample)
     low, high = observations.ends(sample.values)
     if sample._summary:
@@ -127,7 +108,3 @@ def doubt_settings(reliability: float, level: float) -> None:
         if value < 0.5:
             message = f"The {name} is only {value:g}. Did you mean {1 - value:.15g}?"
             warn(message, ReliabilityWarning, stacklevel=4)
-
-
-def warned(model: Model) -> tuple[str, ...]:
-    return warn_of(cautions(model), stacklevel=4)

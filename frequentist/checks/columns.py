@@ -72,7 +72,8 @@ def explaining(
             else indicators(x[units])
             for name, x in suspects_at(sample._rows.kept[rows] if sample._rows else rows).items()
         }
-        risk, known, found = RISK / max(len(suspects), 1), residuals.fitted, []
+        risk, known = RISK / max(len(suspects), 1), residuals.fitted
+        found: list[tuple[str, float]] = []
         while suspects and len(found) < _MOST_NAMED:
             p_value, name = min((_p_value(residuals, known, x), n) for n, x in suspects.items())
             if not p_value < risk:

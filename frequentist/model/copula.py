@@ -100,7 +100,8 @@ def paired_odds(
 
     def rarer(z: Array, rows: Array) -> Array:
         part = sides.take(rows)
-        odds = _log_odds(*part.in_service(steps, z), part.free, freedom)  # type: ignore[call-arg]
+        stress, strength = part.in_service(steps, z)
+        odds = _log_odds(stress, strength, part.free, freedom)
         return np.fmax(-softplus(way[rows] * odds), -np.inf)
 
     small = refined(rarer, way.size)
