@@ -14,7 +14,7 @@ from frequentist.likelihood.importance import effective_size, importance_sample
 from frequentist.model.problem import Problem, structure_of
 from frequentist.numerics.arrays import Array
 
-RULED_OUT = 50.0  # a likelihood ratio, chosen by tests/calibration/families.py
+RULED_OUT = 50.0  # a likelihood ratio; docs/calibration.md shows its effect
 _POINTS = 512
 
 
