@@ -1,4 +1,4 @@
-"""A Bayes replicate of a user's one-parameter family, against that of a built-in family."""
+"""A Bayes replicate of a user's one-parameter family, against those of built-in families."""
 
 from functools import partial
 
@@ -7,7 +7,7 @@ import numpy as np
 import bayes_ss as ss
 from tests.benchmarks.timing import in_turns
 
-REPLICATES = 256
+REPLICATES = 1024
 
 
 class Lindley(ss.Family):
@@ -17,21 +17,22 @@ class Lindley(ss.Family):
         return np.log1p(self.theta * x / (1 + self.theta)) - self.theta * x
 
 
-class Waiting(ss.Family):
-    parameters = {"lam": "rate"}
+class LindleyWithDensity(Lindley):
+    def logpdf(self, x):
+        return 2 * np.log(self.theta) - np.log1p(self.theta) + np.log1p(x) - self.theta * x
 
-    def logsf(self, x):
-        return -self.lam * x
+
+OWN = {"its survival function alone": Lindley, "its density too": LindleyWithDensity}
+BUILT_IN = {
+    "exponential and Rayleigh, whose R is an integral": (ss.Exponential(2), ss.Rayleigh(2)),
+    "two exponentials, all in closed form": (ss.Exponential(2), ss.Exponential(0.5)),
+}
 
 
 def own_family():
-    def study(family):
-        return ss.simulate(family(2), family(0.5), 20, None, REPLICATES, "bayes", rng=1, workers=1)
-
-    families = {"the Lindley": Lindley, "an exponential": Waiting}
-    built_in, *times = in_turns(
-        *(partial(study, f) for f in (ss.Exponential, *families.values())), repeats=2
-    )
-    for name, seconds in zip(families, times, strict=True):
-        work = f"A Bayes replicate of two samples of 20, with {name} as a user's family"
-        yield work, seconds / REPLICATES, built_in / REPLICATES, "`Exponential`"
+    study = partial(ss.simulate, n=20, replicates=REPLICATES, methods="bayes", rng=1, workers=1)
+    pairs = [(family(2), family(0.5)) for family in OWN.values()] + [*BUILT_IN.values()]
+    times = np.divide(in_turns(*(partial(study, *pair) for pair in pairs), repeats=1), REPLICATES)
+    for given, ours in zip(OWN, times[:2], strict=True):
+        for peer, theirs in zip(BUILT_IN, times[2:], strict=True):
+            yield f"A Bayes replicate of a user's Lindley, given {given}", ours, theirs, peer

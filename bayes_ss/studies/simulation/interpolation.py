@@ -14,6 +14,11 @@ _TOLERANCE = 1e-4  # in log-odds; a limit from 1,000 draws has several hundred t
 _TESTED = 32
 
 
+def is_interpolated(structure: Structure) -> bool:
+    built_in = all(type(structure.families[s]) in FAMILIES.values() for s in structure.sampled)
+    return not built_in and len(structure.domains) <= 2
+
+
 def log_odds_at(structure: Structure, free: Mapping[str, Array]) -> Array:
     """`structure.log_odds(free)`, by interpolation where that is quicker and proves accurate.
 
@@ -21,9 +26,10 @@ def log_odds_at(structure: Structure, free: Mapping[str, Array]) -> Array:
     unknowns the log-odds of R is a smooth curve or surface. It is interpolated at Chebyshev's
     points, and the result is kept only if it matches the integral at a spread of the draws.
     """
-    built_in = all(type(structure.families[s]) in FAMILIES.values() for s in structure.sampled)
+    if not is_interpolated(structure):
+        return structure.log_odds(free)
     points = np.array([np.ravel(x) for x in free.values()])
-    if built_in or len(free) > 2 or not (usable := np.isfinite(points).all(axis=0)).any():
+    if not (usable := np.isfinite(points).all(axis=0)).any():
         return structure.log_odds(free)
 
     def exact(at: Array) -> Array:

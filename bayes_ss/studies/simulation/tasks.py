@@ -11,13 +11,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayes_ss.studies.simulation.data import SimulatedData
-from bayes_ss.studies.simulation.methods import METHODS, Choices, answer
+from bayes_ss.studies.simulation.interpolation import is_interpolated
+from bayes_ss.studies.simulation.methods import BAYES_METHODS, METHODS, Choices, answer
 from bayes_ss.studies.simulation.setting import Setting
 from bayes_ss.studies.simulation.tally import Tally
 from frequentist.checks import unchecked
 from frequentist.doubts import listening
 
 _MOST_ROWS = 4096
+_ROWS_FOR_ONE_GRID = 256  # where R is interpolated, a task's grid costs more than its rows do
 _VALUES_AT_ONCE = 2**17
 
 
@@ -56,7 +58,8 @@ def tasks(study: Study, settings: list[Setting]) -> Iterator[Task]:
         at_once = int(np.clip(_VALUES_AT_ONCE // max(setting.values_drawn, 1), 1, _MOST_ROWS))
         groups: dict[int, tuple[str, ...]] = {}
         for name in study.methods:
-            step = min(METHODS[name].rows, at_once)
+            shares_grid = name in BAYES_METHODS and is_interpolated(setting.structure)
+            step = min(_ROWS_FOR_ONE_GRID if shares_grid else METHODS[name].rows, at_once)
             groups[step] = (*groups.get(step, ()), name)
         for block in _pieces(range(study.replicates), at_once):
             for step, methods in groups.items():
