@@ -37,7 +37,7 @@ def grid_of_model(
 ) -> StudyGrid:
     """`others` are the arguments of `simulate` that a template replaces."""
     for name, value in others.items():
-        if not (value is None or value == () or (name, value) == ("ties", "fail")):
+        if repr(value) not in ("None", "()", "[]", "'fail'"):  # their defaults
             raise InputError(
                 f"With a model as the template, {name} has no place. Build it into the model, and "
                 "give true values in truth."
@@ -114,7 +114,7 @@ def _truth(
         elif side in given and given[side].name != structure.families[side].name:
             raise InputError(f"truth gives the {side} another family, so it needs {name} too.")
         else:
-            values[name] = estimate().params[name]
+            values[name] = float(f"{estimate().params[name]:.12g}")
     values = {name: arguments.numbers(name, value) for name, value in values.items()}
     _check_ranges(true, values)
     return true, values, follows

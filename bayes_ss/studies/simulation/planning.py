@@ -165,9 +165,7 @@ def plan(
     slow = len(choices_of(setting.template)) > 1
     goal, replicates = _goal(width, target, chance, replicates, slow)
     side = side or ("two-sided" if isinstance(goal, Width) else "lower")
-    # A report signs on the credible bound, unless the family is left open.
-    by_posterior = not is_default(prior) and not has_choice(setting.template)
-    method = method or ("bayes" if by_posterior else "auto")
+    method = method or _signed_on(setting, prior)
     if method not in (offered := [name for name in METHODS if METHODS[name].has_interval]):
         raise unknown_name("interval method", method, offered)
     choices = checked_choices((method,), level, side, prior, draws, resamples)
@@ -192,6 +190,18 @@ def plan(
             without_evidence = search(bare, setting).setting.sample_sizes
     warn_of(trial.results, [trial.setting])
     return replace(_plan_of(trial, goal, study), without_evidence=without_evidence)
+
+
+def _signed_on(setting: Setting, prior: object) -> str:
+    """The method to plan for. A prior counts only in the credible bound."""
+    if is_default(prior):
+        return "auto"
+    if has_choice(setting.template):
+        raise InputError(
+            "With a choice of families a report signs on the confidence bound, which no prior "
+            'changes. Name one family, or plan for the credible bound with method="bayes".'
+        )
+    return "bayes"
 
 
 def _among_the_usual(setting: Setting) -> list[str]:

@@ -142,6 +142,7 @@ def test_a_goal_out_of_reach_is_refused_after_few_replicates(goal, monkeypatch):
         ({"target": 0.9, "n": 5, "m": 5}, "No size is left"),
         ({"target": 0.9, "n": 5, "ratio": 2}, "two sizes"),
         ({"target": 0.9, "ratio": 0}, "ratio"),
+        ({"target": 0.9, "family": "usual", "prior": {"stress_cv": "gamma(9, 9)"}}, "no prior"),
         ({"target": 0.9, "censoring": "progressive(1, 2)"}, "fixes the size"),
         ({"target": 0.9, "field": (500, 1)}, "takes a FieldRecord"),
         ({"target": 0.9, "stress": fq.Exponential(rate=[19, 20])}, "not a list"),

@@ -192,7 +192,7 @@ STOPPED = fq.Problem(85, sample(right_censored=np.arange(12) > 9))
         (STOPPED, {"censoring": "none", "methods": "bayes-hdi", "side": "lower"}, "two sides"),
         (fq.Problem(85, heated()), {"m": 10}, "multiple of 3"),
         (fq.Problem(85, heated()), {"n": 10}, "no sample whose size is n"),
-        (fq.Problem(85, heated()), {"batches": 3}, "batches has no place"),
+        (fq.Problem(85, heated()), {"batches": np.array([2, 3])}, "batches has no place"),
         (fq.Problem(85, heated()), {"truth": {"strength_hat": 1}}, "strength_heat"),
         (fq.Problem(85, heated()), {"truth": {"strength_sigma": -1}}, "sigma must be"),
         (fq.Problem(85, heated()), {"truth": {"strength": fq.Weibull(9, 99)}}, "strength_heat too"),
