@@ -68,18 +68,21 @@ class SimulatedData:
         summaries = {side: data.take(rows) for side, data in self.summaries.items()}
         return type(self)(self.setting, summaries, failures)
 
-    @cached_property
     def by_model(self) -> list[tuple[Array, Self]]:
         """Sets of rows whose analyses have one structure, and their data.
 
         Field records differ between replicates. So do failure modes, since an analysis knows
         nothing of a mode by which no unit failed. Rows that make no model at all are left out.
         """
+        if self.field_failures is None and not self.setting.structure.modes:
+            return [(np.arange(self.size), self)]
+        return self._by_model
+
+    @cached_property
+    def _by_model(self) -> list[tuple[Array, Self]]:
         data: dict[str, Any] = self.summaries
         keys = [data[s].observations.exact.any(axis=1) for s in self.setting.structure.modes]
         keys += [] if self.field_failures is None else [self.field_failures]
-        if not keys:
-            return [(np.arange(self.size), self)]
         found = []
         for rows in _groups(keys, np.arange(self.size)):
             if model := next(filter(None, map(self._problem_or_none, rows)), None):

@@ -158,7 +158,7 @@ def answer(
     method = METHODS[name]
     solve = _over_families if method.need and has_choice(data.setting.template) else _solved
     odds = method.empty(data.size, choices)
-    for rows, part in data.by_model:
+    for rows, part in data.by_model():
         odds[:, rows] = solve(name, part, choices, rng, trial)
     if method.gives != "draws":
         return Answer(

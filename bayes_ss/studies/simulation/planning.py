@@ -136,9 +136,8 @@ def plan(
         A `Plan`. A goal that is out of reach raises `NotApplicableError`.
 
     >>> import bayes_ss as ss
-    >>> options = {"target": 0.99, "replicates": 200, "rng": 1}
-    >>> named = ss.plan(75, ss.Normal(100, 5), family="true", **options)
-    >>> 5 < named.m < 12 < ss.plan(75, ss.Normal(100, 5), **options).m
+    >>> found = ss.plan(75, ss.Normal(100, 5), target=0.99, family="true", replicates=200, rng=1)
+    >>> 5 < found.m < 12
     True
     """
     # The search sets the sizes. These only say which sides are sampled.

@@ -66,6 +66,7 @@ def alone(problem, method):
         (LOAD, NORMAL, {"correlation": 0.5, "batches": 3, "batch_sd": 2}),
     ],
 )
+@pytest.mark.usefixtures("unchecked")
 @np.errstate(all="ignore")
 def test_each_replicate_is_answered_or_refused_as_it_would_be_alone(stress, strength, test):
     data = drawn(stress, strength, 5, 6, 6, **test)

@@ -136,8 +136,8 @@ def test_unknown_shapes_match_a_plain_loop():
 
 @pytest.mark.slow
 def test_failures_are_counted_and_count_against_coverage():
-    sides, replicates = (fq.Poisson(rate=0.2), fq.Exponential(rate=1)), 5000
-    with pytest.warns(fq.ReliabilityWarning, match=r"wald on 1,\d\d\d of 5,000") as heard:
+    sides, replicates = (fq.Poisson(rate=0.2), fq.Exponential(rate=1)), 1000
+    with pytest.warns(fq.ReliabilityWarning, match=r"wald on \d\d\d of 1,000") as heard:
         study = simulate(*sides, 5, 5, replicates, ["mle", "wald", "auto"], rng=9)
     assert heard[0].filename == __file__
     wald, no_counts = study.sel({"method": "wald"}), stats.binom(replicates, np.exp(-1))

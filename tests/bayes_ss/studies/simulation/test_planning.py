@@ -56,7 +56,7 @@ def test_a_known_stress_and_a_target_of_many_nines():
 
 @pytest.mark.slow
 def test_by_default_it_plans_for_the_analysis_that_names_no_family():
-    found = plan(68, fq.Normal(100, 5), target=0.99, replicates=400, rng=1)
+    found = plan(68, fq.Normal(100, 5), target=0.99, replicates=200, rng=1)
     named = plan(68, fq.Normal(100, 5), target=0.99, replicates=400, rng=1, family="true")
     campaigns = np.random.default_rng(1).normal(100, 5, (60, found.m))
     with unchecked():

@@ -242,7 +242,7 @@ def test_each_replicate_has_a_field_record_of_its_own():
     (setting,) = grid_of(template, None, None, None).settings
     few = SimulatedData.draw(setting, np.random.default_rng(3), 4, with_values=True)
     as_alone(replace(few, field_failures=np.array([0, 3, 0, 1])))
-    assert data.take([0]).by_model[0][1].setting.structure.designs == setting.structure.designs
+    assert data.take([0]).by_model()[0][1].setting.structure.designs == setting.structure.designs
 
 
 def test_a_sum_of_sampled_loads():
