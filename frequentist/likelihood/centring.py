@@ -29,21 +29,16 @@ class Centring:
     @classmethod
     def of(cls, family: Family, start: Mapping[str, Array], middle: Array) -> "Centring":
         """On the location, scale or rate. With none, on what shifts the family most evenly."""
-
-        def changes(name: str) -> Array:
-            odds = [
-                _odds_above(family, {**start, name: start[name] + x}, middle) for x in (-1, 0, 1)
-            ]
-            return np.nan_to_num(np.median(np.diff(odds, axis=0), axis=-1))
-
-        def evenness(name: str) -> float:
-            down, up = changes(name)
-            return float(down * up / max(down**2, up**2, 1.0))
-
         if family.effect_parameter:
             return cls(family, family.effect_parameter, family.effect_sign)
-        name = max(family.unknown, key=evenness)
-        return cls(family, name, 1 if changes(name).sum() > 0 else -1)
+
+        def evenness(one: Centring) -> float:
+            centre, name = one.centre(start, middle), one.parameter
+            odds = [_odds_above(family, {**start, name: centre + x}, middle) for x in (-1, 0, 1)]
+            down, there, up = np.nan_to_num(np.median(odds, axis=-1)) * one.sign
+            return min(-down / up, -up / down) if down < 0 < up and abs(there) < 1e-6 else 0.0
+
+        return max((cls(family, n, sign) for n in family.unknown for sign in (1, -1)), key=evenness)
 
     def centre(self, own: Mapping[str, Array], middle: Array) -> Array:
         """The free coordinate that makes `middle` the median, given the other unknowns."""

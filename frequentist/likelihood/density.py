@@ -15,7 +15,7 @@ from frequentist.likelihood.newton import climb
 from frequentist.model.structure import BATCH_SD
 from frequentist.numerics.arrays import Array
 
-_SCAN = np.array(sorted(range(-40, 41, 2), key=abs))  # moves of a free coordinate
+_SCAN = np.array(sorted(range(-40, 41), key=abs))  # moves of a free coordinate
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,10 +24,10 @@ class Density(DataSets):
 
     centrings: dict[str, Centring] = field(default_factory=dict, kw_only=True)
 
-    def centred(self) -> Self:
-        """The same density, with a `Centring` for each user's family of several unknowns."""
+    def centred(self, sides: list[str]) -> Self:
+        """The same density, with a `Centring` for each of these sides that needs one."""
         structure, found = self.structure, {}
-        for side in self.summaries:
+        for side in sides:
             family = structure.families[side]
             if not family.location and not family.discrete and len(family.unknown) > 1:
                 start = self._own(side, self.finite_start())
@@ -40,6 +40,13 @@ class Density(DataSets):
         yield from (pair for pair in super().offsets(free) if pair[0] not in centred)
         for name, side in centred.items():
             yield name, -self.centrings[side].centre(self._own(side, free), self._middle(side))
+
+    def units(self, points: Array) -> Array:
+        units = super().units(points)
+        for side, one in self.centrings.items():
+            column = self.names.index(self.structure.name(side, one.parameter))
+            units[..., column] = one.width(self._own(side, self.free(points)), self._middle(side))
+        return units
 
     def _own(self, side: str, free: Mapping[str, Array]) -> dict[str, Array]:
         return {
@@ -61,14 +68,18 @@ class Density(DataSets):
     @cached_property
     def mode(self) -> tuple[Array, Array]:
         """The mode in search coordinates, and a basis of about one sd each way."""
-        start = self.points(self.finite_start())
-        for side in self.centrings:
-            start = self._scanned(side, start)
+        start = self.starting_points()
         peak = climb(self, start)
         lost = np.isnan(peak.point).any(axis=1)
         rough = self.units(start)[:, None, :] * np.eye(len(self.names))
         point = np.where(lost[:, None], start, peak.point)
         return point, np.where(lost[:, None, None], rough, peak.basis)
+
+    def starting_points(self) -> Array:
+        start = self.points(self.finite_start())
+        for side in self.centrings:
+            start = self._scanned(side, start)
+        return start
 
     def _scanned(self, side: str, start: Array) -> Array:
         """A better start, since that of a user's family can be far off in unusual units."""

@@ -1,12 +1,14 @@
-"""A density as weighted points: importance sampling on a Sobol net, so with no random error.
+"""A density as weighted points: importance sampling on a Sobol net, which needs no seed.
 
 The proposal is a triangular map of Student variates. Each coordinate is a regression on those
-before it, and each location is measured in units of its own uncertainty, which undoes the funnel
-of a small sample. A few rounds fit the regressions to the weighted points. Every step is smooth in
-the data, and follows a change of units exactly.
+before it. Each location is measured in units of its own uncertainty given the spreads, which undoes
+the funnel of a small sample. A few rounds fit the regressions to the weighted points. Every step is
+smooth in the data, and follows a change of units exactly.
+
+The constants here shape the proposal. They decide how fast the sum converges, not its limit.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Self
 
@@ -14,30 +16,42 @@ import numpy as np
 from scipy import special
 
 from frequentist.likelihood.density import Density
+from frequentist.likelihood.recoding import recoded
 from frequentist.numerics.arrays import Array
 from frequentist.numerics.differences import norm
 from frequentist.numerics.special import log_sum
 
 _FREEDOM = 5.0
 _ROUNDS = 3
+_MOST_UNSCRAMBLED = 12  # beyond, the plain net's first points have correlated coordinates
 _CELLS_AT_ONCE = 2**18
 _BEND = 1.5  # in a screened sample a location runs away exponentially, beyond this many sds
 
 
 @dataclass(frozen=True, eq=False)
-class Map:
-    """From variates of shape (points, rows, unknowns) to the density's search coordinates."""
+class Proposal:
+    """A map from variates, of shape (points, data sets, unknowns), to search coordinates.
+
+    Attributes:
+        order: The columns in the order of the regressions, with the locations last.
+        spreads: How many of them are not locations.
+        ridges: For each location, how far its mean moves as the log of its uncertainty grows.
+        at_mode: For each location, the log of its uncertainty at the mode.
+        coefficients: Of the regressions, with shape (data sets, unknowns, features).
+        scales: The regressions' residual standard deviations.
+    """
 
     density: Density
-    order: list[int]  # the columns, locations last
-    spreads: int  # how many are not locations
+    order: list[int]
+    spreads: int
     ridges: dict[int, Array]
-    at_mode: dict[int, Array]  # the locations' log widths
-    weights: Array  # of shape (rows, unknowns, features)
+    at_mode: dict[int, Array]
+    coefficients: Array
     scales: Array
 
     @classmethod
     def at_the_mode(cls, density: Density) -> Self:
+        """The first proposal, from the curvature at the mode."""
         centre, basis = density.mode
         size, step = centre.shape[1], 1e-3
         moved = density.log_widths(centre + step * np.moveaxis(basis, 2, 0))
@@ -50,10 +64,23 @@ class Map:
         order = sorted(range(size), key=moved.__contains__)
         basis = np.nan_to_num(basis[:, order])
         lower = np.linalg.cholesky(basis @ basis.mT + 1e-12 * np.eye(size))
-        weights = np.zeros((len(centre), size, 1 + 2 * size))
-        weights[..., 1::2] = np.tril(lower, -1)
+        coefficients = np.zeros((len(centre), size, 1 + 2 * size))
+        coefficients[..., 1::2] = np.tril(lower, -1)
         scales = 1.2 * np.einsum("rkk->rk", lower)
-        return cls(density, order, size - len(moved), ridges, at_mode, weights, scales)
+        return cls(density, order, size - len(moved), ridges, at_mode, coefficients, scales)
+
+    @property
+    def freedoms(self) -> Array:
+        """Given the spreads, locations are nearly normal. Many with heavy tails waste points."""
+        locations = len(self.order) - self.spreads
+        return np.repeat([_FREEDOM, max(_FREEDOM, 2 * locations)], [self.spreads, locations])
+
+    def variates(self, net: Array) -> Array:
+        """From a net of Student variates with the usual degrees of freedom."""
+        net = net[:, None, : len(self.order)]
+        if np.all(self.freedoms == _FREEDOM):
+            return net
+        return special.stdtrit(self.freedoms, special.stdtr(_FREEDOM, net))
 
     def _features(self, variates: Array) -> Array:
         """A constant, then each variate and, for a spread, a hyperbola that lets a ridge bend."""
@@ -64,21 +91,21 @@ class Map:
         )
         return features
 
-    def _straight(self, variates: Array) -> Array:
-        means = np.moveaxis(self._features(variates), 1, 0) @ self.weights.mT
+    def _regressed(self, variates: Array) -> Array:
+        means = np.moveaxis(self._features(variates), 1, 0) @ self.coefficients.mT
         return np.moveaxis(means, 0, 1) + self.scales * variates
 
     def __call__(self, variates: Array) -> tuple[Array, Array]:
         """The points, and the log Jacobian up to a constant."""
         centre, basis = self.density.mode
-        straight = self._straight(variates)[..., np.argsort(self.order)]
-        sds, log_jacobian = norm(basis), np.zeros(straight.shape[:-1])
-        points = centre + sds * straight
+        regressed = self._regressed(variates)[..., np.argsort(self.order)]
+        sds, log_jacobian = norm(basis), np.zeros(regressed.shape[:-1])
+        points = centre + sds * regressed
         for column, log_width in self.density.log_widths(points).items():
             growth, ridge, y = (
                 log_width - self.at_mode[column],
                 self.ridges[column],
-                straight[..., column],
+                regressed[..., column],
             )
             if self._screened(column):
                 log_jacobian += np.log(np.cosh(y / _BEND))
@@ -103,33 +130,30 @@ class Map:
         cost = points[..., 0].size * sum(data.cost for data in self.density.summaries.values())
         parts = np.array_split(points, min(len(points), 1 + cost // _CELLS_AT_ONCE))
         log_densities = np.concatenate([self.density.log_density(part) for part in parts])
-        proposal = -(_FREEDOM + 1) / 2 * np.log1p(variates**2 / _FREEDOM).sum(axis=-1)
+        proposal = -np.log1p(variates**2 / self.freedoms) @ (self.freedoms + 1) / 2
         weights = log_densities + log_jacobian - proposal
         weights = np.where(np.isfinite(weights), weights, -np.inf)
         return points, weights - log_sum(weights, 0)
 
     def refitted(self, variates: Array) -> Self:
-        straight, shares = self._straight(variates), np.exp(self.weigh(variates)[1])
+        """With the regressions fitted to these variates' weighted points."""
+        regressed, shares = self._regressed(variates), np.exp(self.weigh(variates)[1])
         # No point may decide the fit, and the present map counts as two points.
         shares = np.nan_to_num(shares / (1 + shares * np.sqrt(len(shares)) / 2))
         shares = shares + 2 * np.sum(shares**2, axis=0) / len(shares) + 1e-300
         shares = (shares / shares.sum(axis=0)).T
-        weights, scales, new = (
-            np.zeros_like(self.weights),
-            self.scales.copy(),
-            np.zeros_like(straight),
-        )
-        for k in range(straight.shape[-1]):
+        coefficients, scales = np.zeros_like(self.coefficients), self.scales.copy()
+        new = np.zeros_like(regressed)
+        for k in range(regressed.shape[-1]):
             x = np.moveaxis(self._features(new)[..., : 1 + 2 * k], 1, 0)
-            y, weighted = straight[..., k].T[..., None], x.mT * shares[:, None]
+            y, weighted = regressed[..., k].T[..., None], x.mT * shares[:, None]
             penalty = np.diag([1e-9] + [1e-9, 2e-3] * k)
             found = np.linalg.solve(weighted @ x + penalty, weighted @ y)
             residuals = (y - x @ found)[..., 0]
             scales[:, k] = np.sqrt(np.vecdot(shares, residuals**2))
-            weights[:, k, : 1 + 2 * k], new[..., k] = found[..., 0], residuals.T / scales[:, k]
-        return type(self)(
-            self.density, self.order, self.spreads, self.ridges, self.at_mode, weights, scales
-        )
+            coefficients[:, k, : 1 + 2 * k] = found[..., 0]
+            new[..., k] = residuals.T / scales[:, k]
+        return replace(self, coefficients=coefficients, scales=scales)
 
     @classmethod
     def fitted(cls, density: Density, points: int) -> Self:
@@ -137,15 +161,17 @@ class Map:
         found, size = cls.at_the_mode(density), len(density.names)
         pilot = max(points // 4, 2 ** int(np.ceil(np.log2(48 * size))))
         for _ in range(_ROUNDS):
-            found = found.refitted(_net(pilot, size)[:, None])
+            found = found.refitted(found.variates(_net(pilot, size)))
         return found
 
 
 @cache
 def uniform_net(points: int, size: int) -> Array:
-    """Sobol's points in the unit cube of `size` dimensions, each at the middle of its cell."""
+    """Sobol's points in the unit cube of `size` dimensions. They are always the same."""
     from scipy.stats import qmc
 
+    if size > _MOST_UNSCRAMBLED:
+        return qmc.Sobol(size, rng=0).random(points).clip(2.0**-32)
     return qmc.Sobol(size, scramble=False).random(points) + 0.5 / points
 
 
@@ -159,7 +185,7 @@ def importance_sample(density: Density, points: int) -> tuple[dict[str, Array], 
 
     Groups of sides that share no unknown are sampled apart, and their weights multiplied.
     """
-    parts = [density.part(sides).centred() for sides in density.structure.groups]
+    parts = [recoded(density.part(sides)) for sides in density.structure.groups]
     if len(parts) > 2:
         samples = [_evened(part, points, seed) for seed, part in enumerate(parts)]
     else:
@@ -174,7 +200,8 @@ def importance_sample(density: Density, points: int) -> tuple[dict[str, Array], 
 
 
 def _weighed(density: Density, net: Array) -> tuple[dict[str, Array], Array]:
-    at, log_weights = Map.fitted(density, len(net)).weigh(net[:, None, : len(density.names)])
+    proposal = Proposal.fitted(density, len(net))
+    at, log_weights = proposal.weigh(proposal.variates(net))
     return density.free(at), log_weights
 
 
