@@ -9,13 +9,12 @@ from bayes_ss.posterior.fitting import fit
 from bayes_ss.posterior.result import Posterior, equal_tailed
 from bayes_ss.studies.sensitivity.conflict import free_draws
 from frequentist.arguments import probability, scores
-from frequentist.assumptions import Check
-from frequentist.checks import checks_of
 from frequentist.checks.cautions import doubt_settings
 from frequentist.data.sample import Sample
 from frequentist.design import offering_no_family, with_checks
 from frequentist.design.search import Bound, largest_load, least_factor, under_a_load
 from frequentist.distributions.expression import Arithmetic, Expression, parts_of
+from frequentist.doubts import listening, warn
 from frequentist.errors import InputError
 from frequentist.model.problem import Model, Problem
 from frequentist.results import DesignValue
@@ -35,10 +34,11 @@ def allowable(
     Args:
         strength: Any kind of sample, with what is in service; or the posterior of a `Problem`.
         reliability: At level 0.95, 0.90 gives a B-basis and 0.99 an A-basis.
+        level: The posterior probability.
         prior, rng, fit_options: As in `fit`.
 
     Returns:
-        A `DesignValue`, whose `value` is in the units of the data.
+        A `DesignValue`, whose `value` is in the units of the data. It has the posterior's `checks`.
 
     >>> import bayes_ss as ss
     >>> tests = ss.Sample.from_summary(mean=100, sd=5, n=10)
@@ -58,9 +58,9 @@ def allowable(
         problem, posterior = under_a_load(strength.problem.strength), strength
     else:
         problem = under_a_load(strength)
-        posterior = fit(problem, prior, rng=rng, **fit_options)
+        posterior = _fitted(problem, prior, rng, fit_options)
     value = largest_load(problem, _bound(posterior, level), reliability)
-    checks = offering_no_family(_checks(posterior), problem.strength, reliability, level)
+    checks = offering_no_family(posterior.checks, problem.strength, reliability, level)
     return with_checks(_result(value, posterior, reliability, level), checks)
 
 
@@ -77,6 +77,8 @@ def design_factor(
 
     Args:
         problem: A problem or a system, or its posterior. Every strength is multiplied.
+        reliability: The R that must be exceeded.
+        level: The posterior probability.
         prior, rng, fit_options: As in `fit`.
 
     Returns:
@@ -89,10 +91,22 @@ def design_factor(
     """
     reliability, level = probability("reliability", reliability, 0.999), probability("level", level)
     doubt_settings(reliability, level)
-    given = isinstance(problem, Posterior)
-    posterior: Any = problem if given else fit(problem, prior, rng=rng, **fit_options)  # type: ignore[arg-type]
+    posterior = (
+        problem if isinstance(problem, Posterior) else _fitted(problem, prior, rng, fit_options)
+    )
     value = least_factor(posterior.problem._structure, _bound(posterior, level), reliability)
-    return with_checks(_result(value, posterior, reliability, level), _checks(posterior))
+    return with_checks(_result(value, posterior, reliability, level), posterior.checks)
+
+
+def _fitted(problem: Model, prior: Any, rng: Any, options: dict[str, Any]) -> Posterior:
+    """As `fit`, but it leaves the warnings of its checks to the design value."""
+    doubts: dict[str, type[Warning]] = {}
+    with listening(doubts.setdefault):
+        posterior = fit(problem, prior, rng=rng, **options)
+    for message, category in doubts.items():
+        if all(message != check.message for check in posterior.checks):
+            warn(message, category, stacklevel=4)
+    return posterior
 
 
 def _bound(posterior: Posterior, level: float) -> Bound:
@@ -105,11 +119,8 @@ def _bound(posterior: Posterior, level: float) -> Bound:
 
 
 def _result(value: float, posterior: Posterior, reliability: float, level: float) -> DesignValue:
-    notes = (*posterior.notes, *posterior.diagnostics.faults)
+    told = {check.message for check in posterior.checks}  # these follow, with the checks
+    notes = tuple(note for note in posterior.notes if note not in told)
     return DesignValue(
         value=value, method="posterior", reliability=reliability, level=level, notes=notes
     )
-
-
-def _checks(posterior: Posterior) -> tuple[Check, ...]:
-    return getattr(posterior, "checks", None) or checks_of(posterior.problem)

@@ -40,6 +40,10 @@ from frequentist.numerics.arrays import Array
 from frequentist.results import DesignValue
 
 _HANDBOOK = {"anova": by_anova, "nonparametric": by_ranks, "hanson-koopmans": by_hanson_koopmans}
+_OFFER = (
+    'Where no family fits, give frequentist.allowable method="hanson-koopmans" '
+    "(--method hanson-koopmans)."
+)
 _OF_THE_FAMILY = ("family", "tail", "threshold")  # checks that a limit with no family does not need
 
 
@@ -165,8 +169,7 @@ def offering_no_family(
             with suppress(NotApplicableError):
                 if not has_enough_for_ranks(strength, reliability, level):
                     by_hanson_koopmans(strength, reliability, level)
-                offer = 'Where no family fits, frequentist.allowable has method="hanson-koopmans".'
-                check = replace(check, message=f"{check.message} {offer}")
+                check = replace(check, message=f"{check.message} {_OFFER}")
         yield check
 
 

@@ -160,6 +160,12 @@ def limits(fit: Fit, method: str, z: Array, options: Options) -> tuple[Array, Ar
         ordered = np.less if name in _FROM_QUANTILES else np.less_equal
         waiting[rows] = ~ordered(odds[0, rows], odds[1, rows])
     odds[:, waiting] = np.nan
+    record = fit.structure.field
+    if method == "auto" and record and not record.failures and closed[0]:
+        # The record's continuity correction must not turn a clean record against the design.
+        tests = replace(fit.structure, field=None, as_built=None)
+        alone, _ = limits(Fit(replace(fit.data_sets, structure=tests)), method, z, options)
+        odds[0] = np.where(alone[0] > odds[0], np.minimum(alone[0], odds[1]), odds[0])
     return odds, used
 
 
@@ -189,7 +195,7 @@ def remarks(fit: Fit, method: str) -> list[str]:
     """What a reader should know of how the limits were found. None of it is a fault."""
     notes = [f"{note[0].upper()}{note[1:]}." for note in fit.edge_notes()]
     for side, data in fit.data_sets.summaries.items():
-        if data.censoring == "failure" and method in ("exact", "rstar"):
+        if data.censoring == "failure" and method.startswith(("exact", "rstar", "bootstrap")):
             notes.append(f"Units left the {side} test only at failures, so it is taken as Type II.")
         if fit.structure.families[side].discrete and method == "exact":
             notes.append("For counts the exact interval covers at least its level, often more.")

@@ -6,10 +6,14 @@ interval; if such resamples fill the tail there is no limit.
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri_exp
 
+from frequentist.data.observations import Observations
+from frequentist.data.raw import Raw
+from frequentist.distributions.laws.base import Law
 from frequentist.distributions.summaries.continuous import NormalMoments, RateTotal
 from frequentist.distributions.summaries.counts import NegativeBinomialTotal, PoissonTotal
 from frequentist.errors import NotApplicableError
@@ -63,10 +67,12 @@ def _t(resamples: Fit, truth: float) -> Array:
 def _quantiles(fit: Fit, z: Array, options: Options, statistic: Statistic) -> Array:
     """For each score and row, the statistic's order statistic at Φ(z)."""
     require_plain_data(fit)
-    if any(data.censoring for data in fit.data_sets.summaries.values()):
-        raise NotApplicableError(
-            "it needs complete samples, as the data do not say how a resample would be censored"
-        )
+    for side, data in fit.data_sets.summaries.items():
+        if data.censoring == "other" or (data.censoring and fit.structure.families[side].discrete):
+            raise NotApplicableError(
+                "it needs complete or failure-censored (Type II) samples of measured values, as "
+                "other data do not say how a resample would be censored"
+            )
     tails = ndtr(-np.abs(z)) * (1 + 1e-9)  # so that rounding cannot turn rank 250 into 249
     ranks = np.floor((options.resamples + 1) * tails).astype(int)
     if ranks.min() < 1:
@@ -75,8 +81,8 @@ def _quantiles(fit: Fit, z: Array, options: Options, statistic: Statistic) -> Ar
     ways, free = np.where(z > 0, -1, 1), fit.free
     result = np.full((len(z), fit.size), np.nan)
     for row in np.flatnonzero(np.isfinite(fit.odds) & ~fit.on_edge):
-        batches = _resamples(fit.data_sets, {name: free[name][row] for name in free}, options)
-        values = np.concatenate([statistic(Fit(data_sets), fit.odds[row]) for data_sets in batches])
+        drawn = _resamples(fit.data_sets, row, {name: free[name][row] for name in free}, options)
+        values = np.concatenate([statistic(Fit(data_sets), fit.odds[row]) for data_sets in drawn])
         failed = np.isnan(values)
         for end, (way, rank) in enumerate(zip(ways, ranks - failed.sum(), strict=True)):
             if rank >= 1:
@@ -84,12 +90,17 @@ def _quantiles(fit: Fit, z: Array, options: Options, statistic: Statistic) -> Ar
     return result
 
 
-def _resamples(data_sets: DataSets, free: dict[str, Array], options: Options) -> Iterator[DataSets]:
+def _resamples(
+    data_sets: DataSets, row: int, free: dict[str, Array], options: Options
+) -> Iterator[DataSets]:
+    """Data sets like that in this row, from the model at `free`, some thousands at a time."""
     structure, laws = data_sets.structure, data_sets.structure.laws(free)
-    sizes = {side: round(data.size) for side, data in data_sets.summaries.items()}
-    values = sum(
-        n for s, n in sizes.items() if not isinstance(data_sets.summaries[s], _DRAWN_WHOLE)
-    )
+    summaries = data_sets.take(np.array([row])).summaries
+    # A total under Type II censoring has the law of a complete sample of as many failures.
+    sizes = {side: round(data.size) for side, data in summaries.items()}
+    removals = {s: _removals(d) for s, d in summaries.items() if isinstance(d, Raw) and d.censoring}
+    sizes |= {side: len(removed) for side, removed in removals.items()}
+    values = sum(n for s, n in sizes.items() if not isinstance(summaries[s], _DRAWN_WHOLE))
     if values * options.resamples > _MOST_VALUES:
         raise NotApplicableError(
             f"{options.resamples:,} resamples of {values:,} values are more than the "
@@ -102,4 +113,28 @@ def _resamples(data_sets: DataSets, free: dict[str, Array], options: Options) ->
             drawn = DataSets.draw(structure, laws, sizes, options.rng, rows)
         except ValueError as error:  # NumPy's generators of counts stop near 1e19
             raise NotApplicableError(f"the fitted model cannot be sampled ({error})") from None
-        yield drawn
+        censored = {s: _type_two(laws[s], x, options.rng, rows) for s, x in removals.items()}
+        yield replace(drawn, summaries=drawn.summaries | censored)
+
+
+def _removals(data: Raw) -> Array:
+    """How many survivors left the test at each failure, in order."""
+    observations, values = data.observations, data.values[0]
+    exact, right = np.ravel(observations.exact), np.ravel(observations.right)
+    failures = np.sort(np.repeat(values[exact], observations.weights[exact].round().astype(int)))
+    at = np.searchsorted(failures, values[right], side="right") - 1
+    return np.bincount(at, observations.weights[right], len(failures))
+
+
+def _type_two(law: Law, removals: Array, rng: np.random.Generator, rows: int) -> Raw:
+    """Tests that withdraw these numbers of survivors at the successive failures.
+
+    The cumulative hazard rises between failures by independent unit exponentials, each over the
+    number of units then at risk. Plain Type II censoring withdraws them all at the last.
+    """
+    at_risk = np.cumsum(removals[::-1] + 1)[::-1]
+    hazards = np.cumsum(rng.standard_exponential((rows, len(removals))) / at_risk, axis=1)
+    failures, some = law.quantile(-ndtri_exp(-hazards)), removals > 0
+    weights = np.append(np.ones(len(removals)), removals[some])
+    survived = np.arange(len(weights)) >= len(removals)
+    return Raw(np.hstack([failures, failures[:, some]]), Observations(weights, survived), "failure")

@@ -68,9 +68,9 @@ def log_continuity(
 
 
 def _pending_failure(data: Raw, law: Law, upper: bool) -> Array:
-    """The log of H^u, where H is the total cumulative hazard of the units when they left the test.
+    """The log of (H / r)^u, for r failures and a total cumulative hazard H when the units left.
 
-    With r failures, u = 1 - (H' / H)^r, where H' is the total up to the last failure. A factor of
+    Here u = 1 - (H' / H)^r, where H' is the total up to the last failure. A factor of
     H counts one more failure, so u is the share of one that is added. It is 0 for a test stopped at
     a failure, and 1 for pass/fail data. For a test stopped at a fixed load it is uniform on (0, 1),
     so it takes the place of the random number in an exact randomised test.

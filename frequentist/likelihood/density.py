@@ -31,7 +31,7 @@ class Density(DataSets):
             family = structure.families[side]
             if not family.location and not family.discrete and len(family.unknown) > 1:
                 start = self._own(side, self.finite_start())
-                found[side] = Centring.of(family, start, self._middle(side))
+                found[side] = Centring.of(family, start, self._values(side))
         found = {s: one for s, one in found.items() if one.parameter not in structure.shared}
         return replace(self, centrings=found) if found else self
 
@@ -39,13 +39,13 @@ class Density(DataSets):
         centred = {self.structure.name(s, one.parameter): s for s, one in self.centrings.items()}
         yield from (pair for pair in super().offsets(free) if pair[0] not in centred)
         for name, side in centred.items():
-            yield name, -self.centrings[side].centre(self._own(side, free), self._middle(side))
+            yield name, -self.centrings[side].centre(self._own(side, free), self._values(side))
 
     def units(self, points: Array) -> Array:
         units = super().units(points)
         for side, one in self.centrings.items():
             column = self.names.index(self.structure.name(side, one.parameter))
-            units[..., column] = one.width(self._own(side, self.free(points)), self._middle(side))
+            units[..., column] = one.width(self._own(side, self.free(points)), self._values(side))
         return units
 
     def _own(self, side: str, free: Mapping[str, Array]) -> dict[str, Array]:
@@ -53,9 +53,9 @@ class Density(DataSets):
             n: free[self.structure.name(side, n)] for n in self.structure.families[side].unknown
         }
 
-    def _middle(self, side: str) -> Array:
+    def _values(self, side: str) -> Array:
         data: Any = self.summaries[side]
-        return np.median(data.points(self.structure.families[side]), axis=-1)
+        return data.points(self.structure.families[side])
 
     @cached_property
     def edges(self) -> dict[str, tuple[str, Edge]]:
@@ -109,7 +109,7 @@ class Density(DataSets):
             location = centring.parameter if centring else family.effect_parameter
             if location not in set(family.unknown) - set(structure.shared):
                 continue
-            within = centring.width(own, self._middle(side)) if centring else family.width(own)
+            within = centring.width(own, self._values(side)) if centring else family.width(own)
             between = within
             observations: Any = getattr(data, "observations", None)
             if design.batched:

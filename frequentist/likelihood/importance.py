@@ -212,7 +212,10 @@ def _evened(density: Density, points: int, seed: int) -> tuple[dict[str, Array],
     geometrically. A point is picked in proportion to its weight, up to a cap at which it is
     picked about once. It keeps the weight that it has beyond the cap, so none is hidden.
     """
-    free, log_weights = _weighed(density, _net(2 * points, len(density.names)))
+    cube = uniform_net(2 * points, len(density.names))
+    # Picking at even steps along a path through the cube keeps most of the net's evenness.
+    path = np.lexsort((cube[:, -1], np.floor(cube[:, 0] * np.sqrt(points))))
+    free, log_weights = _weighed(density, _net(*cube.shape)[path])
     capped = np.fmax(np.minimum(log_weights, -np.log(points)), -np.inf)
     places = (np.random.default_rng(seed).permutation(points) + 0.5) / points
     passed = np.cumsum(np.exp(capped), axis=0).T

@@ -85,8 +85,8 @@ class _ExtremeScores(_Recoded):
 
     Its density has a cliff or a spike where that end nears a value. Given the third parameter it is
     a location-scale family. So the location and the spread give way to the normal scores z1 < z2 of
-    the least and the greatest value, as (z1 + z2) / 2 and log((z2 - z1) / 3). No point then leaves a
-    value outside the support.
+    the least and the greatest value, as (z1 + z2) / 2 and log((z2 - z1) / 3). No point then leaves
+    a value outside the support.
     """
 
     @staticmethod
