@@ -91,10 +91,6 @@ def read_inputs(options: Namespace, names: tuple[str, ...]) -> Inputs:
     sides = {
         n: side.built(lambda part: samples[_key(part, options)]) for n, side in written.items()
     }
-    checks = [
-        Check(name="columns", status="failed", message=c) if isinstance(c, str) else c
-        for c in checks
-    ]
     unit = next(iter(units.values())) if len(set(units.values())) == 1 else None
     labels = {samples[key]: columns[key].name for key in parts}
     return Inputs(sides, labels, unit, prior, notes, warnings, checks)

@@ -56,6 +56,14 @@ def read_samples(
     anything that could be read in two ways, and issues each of `Reading.warnings` as a
     `ReliabilityWarning`. docs/files.md describes the rules and every option.
 
+    Args:
+        path: The file with both samples, or with the stress if there are two.
+        strength_path: The file with the strength, if that is kept apart.
+        sides: "stress" or "strength", to read only that.
+        censored_column: The column of flags. "status=0" also says which cell means censored.
+        censoring: Which way the flags censor: "right" for survivors, "left" for non-detects.
+        pass_fail: Whether each unit was tried at one level, so that a failure is at most that.
+
     Returns:
         A `Reading`, with a `Column` as `stress` and as `strength`, and `notes` and `warnings`.
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import frequentist as fq
+from frequentist.checks import unchecked
 
 FILES = Path(__file__).parent.parent / "io" / "reading" / "files"
 QUICK = ["--sampler", "importance", "--seed", "1"]
@@ -160,3 +161,37 @@ def test_the_advice_on_a_condition_works(run, read):
     command = ["category_with_equals.csv", "--stress", "40", "--covariate", "ratio"]
     (advice,) = re.findall(OPTION, run("report", *command)[2])
     assert read(*command, *shlex.split(advice)).sides["strength"]._at == {"ratio": "R=0.1"}
+
+
+@pytest.mark.parametrize(
+    ("file", "stress", "count"),
+    [("two_flaws.csv", 60, 4), ("lots_like_numbers.csv", 30, 2), ("ageing.csv", 365, 3)],
+)
+def test_the_advice_on_an_unused_column_works(read, file, stress, count):
+    command = [file, "--stress", stress, "--strength", "weibull", "--strength-column", "strength"]
+    (warning,) = read(*command).doubts
+    remedies = [" ".join(re.findall(OPTION, clause)) for clause in warning.split(";")]
+    assert len(remedies) == count
+    for remedy in remedies:
+        found = read(*command, *shlex.split(remedy))
+        assert found.doubts == []
+        with unchecked():
+            assert 0 < fq.mle(fq.Problem(**found.sides)).failure_probability < 0.5
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("command", "fault"),
+    [
+        ("ageing.csv --stress 365 --strength normal --covariate age --at age=20", "trend"),
+        ("logger.csv --stress normal --strength 140", "independence"),
+    ],
+)
+def test_the_advice_of_a_failed_check_clears_it(run, command, fault):
+    def failed(*more):
+        output = run("report", *command.split(), *more, *QUICK, "--json")[1]
+        checks = json.loads(output)["checks"]
+        return {check["name"]: check["message"] for check in checks if check["status"] == "failed"}
+
+    advice = re.findall(OPTION, failed()[fault])[0].rstrip(")")
+    assert fault not in failed(*shlex.split(advice))
