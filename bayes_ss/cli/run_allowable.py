@@ -42,11 +42,7 @@ class _Found:
     @property
     def checks(self) -> list[fq.Check]:
         every = [*self.every, *filter(None, [self.posterior])]
-        return list(
-            {
-                (c.name, c.side, c.message): c for one in every for c in getattr(one, "checks", ())
-            }.values()
-        )
+        return list({(c.name, c.side, c.message): c for one in every for c in one.checks}.values())
 
 
 def run(options: Namespace) -> None:

@@ -30,6 +30,7 @@ def find_cells(
         settings["separator"],
         given.one_of("decimal", settings["decimal"], given.DECIMALS),
         settings["transpose"],
+        where={None: list(by)},
         columns={s: settings[f"{s}_column"] for s in sides if settings[f"{s}_column"]},
     )
     # Of two tables, one may serve every cell, as one file of loads does.

@@ -19,8 +19,13 @@ def label_of(row: Row) -> str:
     return next(filter(is_text, row), next(filter(None, row)))
 
 
-def odd_rows(grid: Grid, heading: Heading, kept: list[int]) -> tuple[set[int], set[int]]:
-    """The rows whose label breaks the pattern of its column, and others that may not be data."""
+def odd_rows(
+    grid: Grid, heading: Heading, kept: list[int], choosing: Collection[str]
+) -> tuple[set[int], set[int]]:
+    """The rows whose label breaks the pattern of its column, and others that may not be data.
+
+    In the columns for `choosing` rows, a label of its own already keeps a row apart.
+    """
     rows, leads = grid.rows, True  # `leads` holds left of the first column of measurements
     header = () if heading.header is None else rows[heading.header]
     suspect = {i for i in kept[-200:] if {type(c) for c in rows[i] if is_datum(c)} == {Aggregate}}
@@ -41,7 +46,7 @@ def odd_rows(grid: Grid, heading: Heading, kept: list[int]) -> tuple[set[int], s
                 others = {t for t in texts if t not in numbered and not CODE.fullmatch(t)}
                 few = len(others) < max(12, len(numbered) / 3)
                 unnumbered |= _rows_with(kept, cells, others if few else ())
-            elif labels and leads:
+            elif labels and leads and key(name) not in choosing:
                 unusual |= _rows_with(kept, cells, _outsiders(cells, tally, texts))
             if leads:
                 short = {t for t in texts[-20:] if tally[t] == 1 and SHORT.fullmatch(key(t))}

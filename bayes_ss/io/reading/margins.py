@@ -1,6 +1,7 @@
 """The rows under the header that are not data: limits, statistics, notes and further tables."""
 
 import re
+from collections.abc import Collection
 from itertools import groupby, islice
 
 import numpy as np
@@ -16,9 +17,9 @@ _FOOTNOTE = re.compile(r"(?i)[*(]? ?[^\W\d]{2}.*(:|\s.*\s)|n ?=|end of|page \d|\
 _SPECIMEN = "has values like theirs"
 
 
-def data_rows(grid: Grid, heading: Heading) -> list[int]:
+def data_rows(grid: Grid, heading: Heading, choosing: Collection[str]) -> list[int]:
     """The positions of the rows of data. The others are reported."""
-    return _without_labelled(grid, heading, _without_text(grid, heading))
+    return _without_labelled(grid, heading, _without_text(grid, heading), choosing)
 
 
 def _option(grid: Grid, rows: list[int]) -> str:
@@ -102,10 +103,12 @@ def _check_block(
         )
 
 
-def _without_labelled(grid: Grid, heading: Heading, kept: list[int]) -> list[int]:
+def _without_labelled(
+    grid: Grid, heading: Heading, kept: list[int], choosing: Collection[str]
+) -> list[int]:
     """Leave out rows of numbers whose label, place or arithmetic sets them apart from the rest."""
     rows = grid.rows
-    odd, suspect = odd_rows(grid, heading, kept)
+    odd, suspect = odd_rows(grid, heading, kept, choosing)
     empty = {i for i in odd | suspect if not any(map(is_datum, rows[i]))}
     # Words where the numbers belong are mistyped data, and stay to be refused.
     mistyped = {i for i in empty if any(is_text(cell_at(rows[i], c)) for c in heading.numbers)}

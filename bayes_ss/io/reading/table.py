@@ -102,7 +102,8 @@ def build_table(grid: Grid, options: Options, place: Place) -> Table:
         return build_table(
             _transposed(grid, top, place), replace(options, transpose=False), Place()
         )
-    kept = _as_given(grid, heading.start, place) if first else data_rows(grid, heading)
+    choosing = {key(text.partition("=")[0]) for text in options.where.get(None, ())}
+    kept = _as_given(grid, heading.start, place) if first else data_rows(grid, heading, choosing)
     if not kept:
         raise source.error("there are no values under the header, or on the --data-lines.")
     rows, lines = [grid.rows[i] for i in kept], [grid.lines[i] for i in kept]

@@ -47,10 +47,7 @@ def save(posterior: Posterior, path: str | os.PathLike[str]) -> None:
         "seed": posterior.seed,
         "diagnostics": asdict(posterior.diagnostics),
         "notes": posterior.notes,
-        "checks": [
-            vars(one) | {"category": one.category.__name__}
-            for one in getattr(posterior, "checks", ())
-        ],
+        "checks": [vars(one) | {"category": one.category.__name__} for one in posterior.checks],
     }
     tree = posterior.idata.copy()
     tree[_GROUP] = xr.Dataset(writer.columns)
@@ -144,7 +141,7 @@ def load(path: str | os.PathLike[str], families: Iterable[Any] = ()) -> Posterio
             seed=record["seed"],
             diagnostics=Diagnostics(**record["diagnostics"]),
             notes=(*record["notes"], *notes),
-            **({"checks": tuple(map(_check, record["checks"]))} if record.get("checks") else {}),
+            checks=tuple(map(_check, record.get("checks", ()))),
         )
     except OwnFamilyError as error:
         raise InputError(f"Cannot load {path}: {error}.") from None

@@ -12,7 +12,6 @@ import bayes_ss as ss
 import frequentist as fq
 from bayes_ss.cli.overlooked import unused_columns
 from bayes_ss.io.examples import example_file
-from bayes_ss.posterior import fitting
 from tests.frequentist.checks.test_cautions import FANNING
 
 RNG = np.random.default_rng(7)
@@ -27,11 +26,17 @@ BOTH = ["--stress", "normal", *NORMAL]
 
 
 @pytest.fixture(autouse=True)
-def quickly(tmp_path, monkeypatch):
+def data(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    choose = fitting._choose
-    monkeypatch.setattr(fitting, "_choose", lambda target, _: choose(target, fitting.QUICKEST))
     write(stress=LOADS, strength=STRENGTHS, lot=LOTS, heat=HEAT)
+
+
+@pytest.fixture
+def run(run):
+    def quickly(command, *arguments):
+        return run(command, *arguments, *["--sampler", "importance"] * (command != "read"))
+
+    return quickly
 
 
 def write(name="data.csv", **columns):

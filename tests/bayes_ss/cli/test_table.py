@@ -23,7 +23,7 @@ BY = ["--by", "property", "--by", "condition", "--strength", "normal", "--sample
 def qualification(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     rows = [f"{a},{b},{x},{'%' if x < 2 else 'MPa'}" for (a, b), xs in CELLS.items() for x in xs]
-    Path("data.csv").write_text("\n".join(["property,condition,value,unit", *rows[::-1]]))
+    Path("data.csv").write_text("\n".join(["property,condition,value,unit", *rows]))
 
 
 def b_basis(values):
@@ -38,22 +38,23 @@ def test_each_cell_has_its_own_allowable_or_its_reason(run):
     own = {(*r["cell"].values(),): r["value"] for r in found["results"] if r["method"] == "exact"}
     assert status == 0
     assert own == pytest.approx({key: b_basis(x) for key, x in CELLS.items() if len(x) > 1})
-    shear, *_, last = found["cells"]
+    first, *_, shear = found["cells"]
     assert shear["cell"] == {"property": "shear", "condition": "RT"} and shear["reason"]
-    assert last["statistics"]["strength"]["sd"] == pytest.approx(
+    assert first["statistics"]["strength"]["sd"] == pytest.approx(
         CELLS["tension", "1.1"].std(ddof=1)
     )
     assert [cell for cell in found["cells"] if "--where" in str(cell.get("warnings"))] == []
 
 
+@pytest.mark.slow
 def test_text_stays_text_in_csv_and_on_the_page(run, monkeypatch):
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(Path("data.csv").read_bytes())))
     output = run("allowable", "-", *BY, "--csv", "-o", "page.html")[1]
     rows = list(csv.DictReader(io.StringIO(output)))
-    assert [row["property"] for row in rows] == ["shear", "'=1+1 <b>", "tension", "tension"]
-    assert [row["condition"] for row in rows] == ["RT", "-55", "1.10", "1.1"]
-    assert float(rows[3]["B-basis, frequentist"]) == pytest.approx(b_basis(CELLS["tension", "1.1"]))
-    assert rows[0]["Remarks"].startswith("No answer")
+    assert [row["property"] for row in rows] == ["tension", "tension", "'=1+1 <b>", "shear"]
+    assert [row["condition"] for row in rows] == ["1.1", "1.10", "-55", "RT"]
+    assert float(rows[0]["B-basis, frequentist"]) == pytest.approx(b_basis(CELLS["tension", "1.1"]))
+    assert rows[3]["Remarks"].startswith("No answer")
     assert "=1+1 &lt;b&gt;" in Path("page.html").read_text()
 
 
@@ -62,8 +63,8 @@ def test_a_report_for_each_cell_that_is_chosen(run):
     judged = ["--stress", "400", "--target", "0.99", "--strict", "-o", "table.json"]
     status, output, _ = run("report", "data.csv", *BY, *chosen, *judged)
     cells = json.loads(Path("table.json").read_text())["cells"]
-    assert [cell["statistics"]["strength"]["n"] for cell in cells] == [6, 8]
-    assert (status, cells[0]["verdict"]["status"]) == (3, "not demonstrated")
+    assert [cell["statistics"]["strength"]["n"] for cell in cells] == [8, 6]
+    assert (status, cells[1]["verdict"]["status"]) == (3, "not demonstrated")
     assert "shear" not in output
 
 

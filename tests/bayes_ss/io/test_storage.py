@@ -12,6 +12,7 @@ import frequentist as fq
 from bayes_ss.posterior.fitting import QUICKEST
 from frequentist.data.sample import tempered
 from frequentist.distributions.families.foreign import known_family
+from frequentist.doubts import collected
 from tests.cases import DATA, LOADS, STRENGTHS, censored_sample
 
 STRENGTH = ss.Sample(STRENGTHS, ss.Weibull(8.5))
@@ -33,6 +34,8 @@ MODES = ss.Sample(STRENGTHS, ss.Weibull(8.5), mode=["edge/corner", "1.10"] * 6)
 IN_LOTS = ss.Sample(STRENGTHS, "normal", batch=LOTS)
 FACTOR = ss.LogNormal(0, 0.1)
 FORMULA = ss.Problem(NORMALS[0] * FACTOR + 2, STRENGTH * FACTOR**0.5)
+SERIES = ss.Sample.from_series([*LOADS, np.nan, 30], "gumbel", 2)
+RICH = ss.Problem(SERIES * FACTOR, MODES + FACTOR, field=ss.FieldRecord(300, 2))
 PROBLEMS = {
     "structured": STRUCTURED,
     "limits by row": ss.Problem(
@@ -67,7 +70,8 @@ PROBLEMS = {
 
 
 def quick_fit(problem, prior="jeffreys", **options):
-    return ss.fit(problem, prior, QUICKEST, 250, 4, 1, **options)
+    with collected():  # one set of values serves every model, and fails some of their checks
+        return ss.fit(problem, prior, QUICKEST, 250, 4, 1, **options)
 
 
 @pytest.mark.parametrize("name", PROBLEMS)
@@ -76,6 +80,7 @@ def test_everything_comes_back(name, tmp_path):
     saved.save(tmp_path / "fit.nc")
     loaded = ss.load(tmp_path / "fit.nc")
     assert loaded.idata.equals(saved.idata)
+    assert (loaded.checks, loaded.notes) == (saved.checks, saved.notes)
     assert (loaded.event, loaded.diagnostics, loaded.seed) == (saved.event, saved.diagnostics, 1)
     assert repr(loaded.problem._structure.rule) == repr(saved.problem._structure.rule)
     assert quick_fit(loaded.problem).idata["posterior"].equals(saved.idata["posterior"])
@@ -123,7 +128,7 @@ def test_no_damaged_block_goes_unnoticed(tmp_path):
 
 @pytest.mark.slow
 def test_a_nuts_fit_can_be_saved_loaded_and_saved_over(tmp_path):
-    saved = ss.fit(ss.example("insulating-fluid"), rng=1)
+    saved = ss.fit(ss.Problem(40, STRENGTH), rng=1)
     saved.save(tmp_path / "fit.nc")
     ss.load(tmp_path / "fit.nc").save(tmp_path / "fit.nc")
     assert ss.load(tmp_path / "fit.nc").idata.equals(saved.idata)
@@ -153,6 +158,30 @@ def test_a_format_2_file_opens_whole():
     assert fq.mle(problem).params == pytest.approx(fq.mle(STRUCTURED).params)
     assert loaded.prior == {"correlation": ss.priors.Beta(2, 2)}
     assert loaded.idata.posterior["strength_batch_effect"].shape == (4, 50, 3)
+
+
+def test_a_format_3_file_opens_whole():
+    loaded = ss.load(DATA / "format_3.nc")
+    problem = loaded.problem
+    assert repr(problem) == repr(RICH)
+    assert problem.stress.right is problem.strength.right
+    assert problem.stress.left._series == RICH.stress.left._series
+    assert problem.strength.left.mode.tolist() == RICH.strength.left.mode.tolist()
+    assert problem.field == ss.FieldRecord(300, 2)
+    earlier = loaded.prior["stress_1_earlier"]
+    assert (earlier.weight, earlier.sample.values.tolist()) == (0.5, LOADS)
+    assert loaded.prior["stress_1_cv"].distribution.support() == (0.02, 0.32)
+    assert {"field", "modes"} <= {check.name for check in loaded.checks}
+    assert loaded.idata.posterior["R"].shape == (2, 50)
+
+
+def test_draws_of_an_extended_model_come_back(tmp_path):
+    idata = quick_fit(PROBLEMS["known"]).idata.copy()
+    idata["posterior"]["cost"] = 1000 * idata["posterior"]["failure_probability"]
+    ss.Posterior.from_idata(idata, PROBLEMS["known"]).save(tmp_path / "fit.nc")
+    loaded = ss.load(tmp_path / "fit.nc")
+    assert loaded.sampler == "external"
+    assert loaded.idata["posterior"]["cost"].equals(idata["posterior"]["cost"])
 
 
 def test_a_users_family_is_passed_to_load(tmp_path):
