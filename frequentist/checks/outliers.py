@@ -9,6 +9,7 @@ from frequentist.assumptions import Check
 from frequentist.checks.findings import DOUBTFUL, Finding, p_text, untested
 from frequentist.checks.residuals import Residuals, basis, remainder, residuals_of
 from frequentist.data.sample import Sample
+from frequentist.model.identification import evidence
 from frequentist.numerics.arrays import Array
 
 _MOST_NAMED = 5
@@ -22,7 +23,7 @@ def farthest(sample: Sample) -> Iterator[tuple[int, float]]:
     Student's t, and its two-sided p-value is multiplied by n. A value that is known only to lie
     in a range is put at the likelier end of it.
     """
-    if not (residuals := residuals_of(sample)):
+    if not evidence(sample).measured or not (residuals := residuals_of(sample)):
         return
     nearest = np.clip(0.0, residuals.low, residuals.high)
     if len(residuals.rows) < sample.size:  # so large that the fit is as good as known
