@@ -8,6 +8,7 @@ import tempfile
 
 import pytest
 
+pytestmark = pytest.mark.slow
 FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
     --disable-component-update --disable-sync"""
 # The report allows no script of its own, so a page around it takes the measurements.
@@ -29,8 +30,8 @@ onload = () => found.textContent = JSON.stringify(each(f => {
     labels: labels.map(text => text.textContent),
     smallest: Math.min(...labels.map(text => Math.max(box(text).height, 0))),
     cut: labels.filter(outside).map(text => text.textContent),
-    warning: box(page.querySelector(".ss-warning")).top,
-    signed: Math.max(...all(".ss-verdict, .figures").map(e => box(e).bottom)),
+    answer: box(page.querySelector("header")).bottom,
+    signed: Math.max(...all(".ss-verdict, .ss-signed").map(e => box(e).bottom)),
     fetched: f.contentWindow.performance.getEntriesByType("resource").length,
   };
 }));
@@ -72,7 +73,7 @@ def test_the_page_is_legible_on_a_desk_and_on_a_phone(chromium, written, awkward
         assert seen["plots"] == 8
         assert max(seen["overflow"]) <= 1
         assert seen["smallest"] >= 9 and not seen["cut"]
-        assert seen["warning"] < 800  # on the first screen
+        assert seen["answer"] < 800  # on the first screen
         assert seen["signed"] < 600
         assert seen["fetched"] == 0
 

@@ -12,7 +12,8 @@ from scipy import stats
 import bayes_ss as ss
 import frequentist as fq
 from bayes_ss.posterior.fitting import QUICKEST
-from bayes_ss.report import write_allowable
+from bayes_ss.report import write_allowable, write_table
+from bayes_ss.report.statistics import statistics
 from bayes_ss.studies.comparison.alternatives import Alternative
 from frequentist.likelihood.data_sets import DataSets
 from tests.designs import designs
@@ -27,9 +28,9 @@ BATCHED = ss.Sample(VALUES, ss.Normal(), batch=LOTS)
 def shown(result, read):
     json.dumps(result.to_dict(), allow_nan=False)
     page = read(result.to_html())
-    everything = " ".join([*page.text.values(), *repr(result).split()])
+    everything = " ".join([*page.text.values(), *result.summary(verbose=True).split()])
     assert not re.search(r"\bnan\b|\binf\b|not drawn|no answer", everything)
-    return page, " ".join(repr(result).split())
+    return page, " ".join(result.summary(verbose=True).split())
 
 
 def test_batches_show_their_share_of_the_variance(compared, read):
@@ -72,10 +73,10 @@ def test_pairs_show_the_correlation_and_what_independence_gives(compared, read):
     assert "as independent would have given" in text and "#18: " in page.text["record"]
 
 
-def test_a_summary_says_which_checks_were_not_made(compared, read):
+def test_a_summary_cannot_test_its_family(compared, read):
     result = compared(ss.Problem(85, ss.Sample.from_summary(100, 5, 7)), draws=250, methods=[])
     page, _ = shown(result, read)
-    assert "need its values were not made" in page.text["answer"]
+    assert ("family", "not tested") in [(check.name, check.status) for check in result.checks]
     assert "mean 100, sd 5" in page.text["record"] and 'class="values"' not in page.html
     assert all(test.p_value is None for test in result.fit_tests)
 
@@ -84,7 +85,7 @@ def test_a_threshold_with_no_mle_still_has_an_answer(compared):
     values = 60 + stats.weibull_min(0.7, scale=9).ppf((np.arange(12) + 0.5) / 12)
     result = compared(ss.Problem(50, ss.Sample(values, ss.Weibull3())), draws=250, methods=[])
     assert "no MLE" in result.table.loc["mle", "note"]
-    assert any("rests on the strength's threshold" in w and "no MLE" in w for w in result.warnings)
+    assert any(check.name == "threshold" and "no MLE" in check.message for check in result.checks)
     below = (result.posterior.idata["posterior"]["strength_threshold"] < 50).mean()
     assert (result.to_dict()["answer"]["failure_bound"] == 0) == (below < 0.05)
 
@@ -134,7 +135,61 @@ def test_the_allowable_page_signs_the_frequentist_value_rounded_down(read, tmp_p
     assert f"A-basis{a_basis:.2f}" in page.text["answer"]
     assert [row[1] for row in page.rows["allowables"][1:]] == ["Bayesian", "Frequentist"]
     assert "also allow Weibull" in page.text["answer"] and "No anova." in page.text["allowables"]
-    assert page.text["answer"].count(awkward) == 2 and "b" not in {tag for tag, _ in page.tags}
+    assert page.text["answer"].count(awkward) == 3 and "b" not in {tag for tag, _ in page.tags}
+    sd = values.std(ddof=1)
+    expected = ["12", "100.00", f"{sd:.4g}", f"{sd:.2f}%", f"{values.min():.15g}"]
+    assert (
+        page.rows["statistics"][1] == expected
+        and f"Allowable load: {awkward}" in page.text["answer"]
+    )
     assert "Checked by" in page.text["record"] and "not drawn" not in page.html
     with pytest.raises(ss.InputError, match="no allowable"):
         write_allowable(tests, [])
+
+
+def test_statistics_count_repeats_and_give_nothing_that_censoring_would_falsify():
+    values = [4.0, 9.0, 5.0]
+    found = statistics(ss.Sample(values, "normal", counts=[2, 1, 3]))
+    every = np.repeat(values, [2, 1, 3])
+    expected = [6, 0, every.mean(), every.std(ddof=1), stats.variation(every, ddof=1), 4]
+    assert list(found.values()) == pytest.approx(expected)
+    for censored, least in (([0, 1, 0], 4), ([1, 0, 0], None)):
+        found = statistics(ss.Sample(values, "normal", right_censored=censored))
+        assert (found["mean"], found["sd"], found["cv"], found["least"]) == (
+            None,
+            None,
+            None,
+            least,
+        )
+
+
+def test_a_table_of_analyses_keeps_users_text_as_text(read, awkward):
+    rows = [[awkward, "88.2"], ["wet", "none"]]
+    page = read(write_table(["Condition", awkward], rows, [("wet", [awkward]), ("dry", [])]))
+    assert page.rows["answer"] == [["Condition", awkward], *rows]
+    assert awkward in page.text["remarks"] and "dry" not in page.text["remarks"]
+    assert "b" not in {tag for tag, _ in page.tags}
+
+
+@pytest.mark.slow
+def test_failure_modes_have_a_line_each_and_their_shares(compared, read):
+    surface, inside = 700 * RNG.weibull(20, 40), 800 * RNG.weibull(4, 40)
+    origin = np.where(surface < inside, "edge/face", "in:side")
+    bars = ss.Sample(np.minimum(surface, inside), "weibull", mode=origin)
+    result = compared(ss.Problem(200, bars), draws=250, methods=[])
+    page, text = shown(result, read)
+    assert "Mode edge/face" in page.text["fit"] and "Mode in:side" in page.text["fit"]
+    assert f"{np.sum(origin == 'in:side')} by in:side" in page.text["answer"]
+    assert "help most for Strength in side" in page.text["parts"] and "share of the" in text
+
+
+@pytest.mark.slow
+def test_a_sum_of_normal_loads_has_the_shares_of_its_variances(compared, read):
+    live = ss.Sample.from_summary(mean=20, sd=4, n=200)
+    result = compared(ss.Problem(ss.Normal(30, 3) + live, 65), draws=250, methods=[])
+    shares = {part["part"]: part["variance_share"] for part in result.to_dict()["parts"]}
+    assert shares == pytest.approx({"stress_1": 0.36, "stress_2": 0.64}, abs=0.01)
+    page = read(result.to_html())
+    assert [row[2] for row in page.rows["parts"][1:]] == ["0%", "100%"]
+    assert "the stress as stress_1 + stress_2" in page.text["answer"]
+    assert "no overlap to draw" in page.text["interference"]

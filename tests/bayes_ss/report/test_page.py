@@ -26,8 +26,13 @@ LOAD, LIFE = (ideal(stats.expon(scale=s), 12, ss.Exponential()) for s in (1, 9))
 
 
 def test_the_sections_are_in_order_and_open_with_the_answer(page, fluid):
-    order = "answer intervals families fit posterior interference sensitivity diagnostics"
-    assert [name for name in page.text if name] == [*order.split(), "methods", "record"]
+    order = "answer assumptions fit families intervals posterior interference sensitivity"
+    assert [name for name in page.text if name] == [
+        *order.split(),
+        "diagnostics",
+        "methods",
+        "record",
+    ]
     assert " ".join(wording.answer(fluid)) in page.text["answer"]
     assert str(fluid.check) in page.text["diagnostics"]
     assert f"Seed{fluid.posterior.seed}\n" in page.text["record"]
@@ -43,6 +48,13 @@ def test_the_table_has_the_comparisons_numbers(page, fluid):
         np.testing.assert_allclose(shown[:2], list(row[["estimate", "se"]]), atol=5e-5)
         outwards = np.floor(row["low"] * 1e4), np.ceil(row["high"] * 1e4)
         np.testing.assert_allclose(shown[2:], np.divide(outwards, 1e4))
+
+
+def test_the_first_screen_has_each_schools_one_sided_bound(page, fluid):
+    bounds = fluid.posterior.interval(side="lower"), fq.interval(fluid._problem, side="lower")
+    shown = [f"{np.floor(bound.low * 1e4) / 1e4:.4f}" for bound in bounds]
+    assert page.rows["answer"][1] == ["95% lower bound on R", *shown]
+    assert f'class="ss-signed">{shown[1]}<' in page.html
 
 
 def test_the_parameter_table_has_the_conjugate_posterior(page, fluid):
@@ -109,12 +121,19 @@ INSPECTED = ss.Sample(
 )
 SURVIVORS = ss.Sample([50.0] * 5, ss.Exponential(), right_censored=[True] * 5)
 WEIBULLS = [ideal(stats.weibull_min(3, scale=s), 12, ss.Weibull()) for s in (1, 2)]
+READINGS = np.random.default_rng(1).exponential(size=100)
+LOGGED = ss.Sample.from_series([np.nan, *READINGS, 1, 1, 1, 1], "gumbel", block=10)
+ARRHENIUS = {
+    "covariates": {"T/K": np.resize([300, 350, 400], 12)},
+    "trend": {"T/K": "reciprocal"},
+    "spread_by": ["T/K"],
+}
 # Each has a model, options, what the page must say, and how many of its plots cannot be drawn.
 KINDS = {
     "pascals": (
         ss.Problem(normal(3e8, 2e7, 60), normal(6e8, 2e7, 60)),
         {"side": "lower"},
-        ["Failure probability, 1 − R (log scale)", "extrapolation", "very skewed"],
+        ["Failure probability, 1 − R (log scale)", "The mean lies beyond the bound"],
         0,
     ),
     "offset": (
@@ -155,10 +174,29 @@ KINDS = {
         0,
     ),
     "2 of 3": (ss.SOutOfK(2, LOAD, [LIFE] * 3), {"methods": []}, ["at least 2 of 3"], 0),
+    "one batch": (
+        ss.SOutOfK(1, 1.0, [replace(WEIBULLS[1], batch=np.arange(12) % 4)] * 2, same_batch=True),
+        {"methods": []},
+        ["All the components come from one batch"],
+        0,
+    ),
+    "series and field": (
+        ss.Problem(LOGGED, 12, field=ss.FieldRecord(units=500, failures=1)),
+        {"methods": []},
+        ["lacks 1 of its 105 values", "last 4 values are an incomplete block", "among 500 units"],
+        0,
+    ),
+    "trend and spread": (
+        ss.Problem(1, replace(WEIBULLS[1], **ARRHENIUS).at({"T/K": 350})),
+        {"methods": []},
+        ["linear in 1 / T/K, a spread that changes with T/K", "Fitted median"],
+        0,
+    ),
     "no overlap": (ss.Problem(stats.uniform(-3, 2), LIFE), {}, ["same in every draw"], 1),
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_of_model(kind, compared, read):
     model, options, phrases, undrawn = KINDS[kind]
@@ -170,6 +208,7 @@ def test_every_kind_of_model(kind, compared, read):
     assert "No other prior" not in everything and not re.search(r"\bnan\b|\binf\b", everything)
 
 
+@pytest.mark.slow
 def test_a_large_sample_is_an_excerpt_with_a_checksum(compared, read):
     sample = normal(4, 1, 50_000)
     page = read(compared(ss.Problem(ss.Normal(mu=0, sigma=1), sample), methods=[]).to_html())
@@ -184,7 +223,7 @@ def test_with_no_posterior_the_frequentist_answer_stands(read):
     tested = ss.Sample([52, 60], ss.Weibull(), right_censored=[0, 1], counts=[1, 9])
     problem = ss.Problem(40, tested)
     with pytest.warns(ss.ReliabilityWarning, match="No posterior.*improper"):
-        result = ss.compare(problem, target=0.999, rng=1)
+        result = ss.compare(problem, sampler="importance", target=0.999, rng=1)
     bound = fq.interval(problem, side="lower").low
     assert result.posterior is None
     assert result.table.loc["mle", "estimate"] == fq.mle(problem).value
@@ -192,16 +231,25 @@ def test_with_no_posterior_the_frequentist_answer_stands(read):
     page = read(result.to_html())
     for shown in (repr(result), page.text["answer"], result._repr_html_()):
         words = " ".join(shown.split())
-        assert f"95% confidence, R is at least {np.floor(bound * 1e4) / 1e4:.4f}." in words
+        assert (
+            f"95% confidence, R = P(stress < strength) is at least {np.floor(bound * 1e4) / 1e4:.4f}."
+            in words
+        )
         assert "not demonstrated" in words and "improper" in words
-    assert set(page.text) == {"", "answer", "intervals", "families", "fit", "methods", "record"}
+    assert set(page.text) == {
+        "",
+        *"answer assumptions intervals families fit methods record".split(),
+    }
     assert "not drawn" not in page.html
 
 
 def test_with_no_mle_the_posterior_stands(read, compared):
     problem = ss.Problem(ss.Normal(3, 1), ss.Sample([4], ss.Normal()))
     result = compared(problem, prior={"strength": ss.priors.NormalInverseGamma(4, 1, 3, 2)})
-    assert "posterior probability, R is at least" in read(result.to_html()).text["answer"]
+    assert (
+        "posterior probability, R = P(stress < strength) is at least"
+        in read(result.to_html()).text["answer"]
+    )
     assert "strength sample" in result.table.loc["mle", "note"]
     with pytest.raises(ss.InputError, match="improper"):
-        ss.compare(problem)
+        ss.compare(problem, sampler="importance")

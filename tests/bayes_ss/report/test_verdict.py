@@ -1,16 +1,20 @@
+"""Which assumptions warn, which decide the verdict, and that every output says the same."""
+
 import json
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import signal, stats
 
 import bayes_ss as ss
 import frequentist as fq
+from bayes_ss.report.text import as_text
 
 
 def ideal(law, n):
-    return law.ppf((np.arange(n) + 0.5) / n)
+    """Values at the law's own quantiles, in an order that is no series."""
+    return np.random.default_rng(0).permutation(law.ppf((np.arange(n) + 0.5) / n))
 
 
 def normal(n, family=None, **design):
@@ -21,97 +25,198 @@ def words(text):
     return " ".join(text.split())
 
 
+def deciding(comparison):
+    return {check.name for check in comparison.checks if check.decides}
+
+
+def floored(bound):
+    return f"{np.floor(bound * 1e4) / 1e4:.4f}"
+
+
 @pytest.fixture(scope="module")
 def ample(compared):
     return compared(ss.Problem(85, normal(150)), target=0.95, methods=["auto"])
 
 
 def test_clean_ample_data_demonstrate_a_target_plainly(ample):
-    assert ample.verdict.demonstrated and ample.warnings == ()
-    assert "The target of 0.95 is demonstrated at 95%.\n" in repr(ample)
+    assert ample.verdict.demonstrated and ample.warnings == () and not deciding(ample)
+    assert {"family", "independence", "tail", "prior"} <= {check.name for check in ample.checks}
+    assert repr(ample).startswith("The target of 0.95 is demonstrated at 95%.\n")
     assert replace(ample, target=None).verdict is None
 
 
+@pytest.mark.parametrize("family", ["normal", "weibull"])
+def test_a_wide_margin_far_beyond_the_data_raises_no_warning(family):
+    problem = ss.Problem(20, normal(25, family))
+    assert ss.compare(problem, sampler="importance", target=0.9999, rng=1).verdict.demonstrated
+
+
 def test_a_warning_from_elsewhere_qualifies_it_in_every_output(ample, read):
-    doubted = replace(ample, warnings=("The values differ by <lot>. Use --batch-column.",))
-    (assumption,) = doubted.verdict.assumptions
-    assert not doubted.verdict.demonstrated and '"The values differ by <lot>"' in assumption
-    assert doubted.to_dict()["verdict"]["status"] == "conditional"
-    assert doubted.to_dict()["verdict"]["assumptions"] == [assumption]
+    doubted = replace(ample, warnings=("The values differ by <lot>.",))
+    assert deciding(doubted) == {"file"} and doubted.warnings == ("The values differ by <lot>.",)
+    assert doubted.to_dict()["verdict"]["assumptions"] == ["the file was read as meant"]
     for shown in (repr(doubted), read(doubted._repr_html_()).text[""]):
-        assert "demonstrated at 95% only if" in shown and assumption in words(shown)
+        assert "demonstrated at 95% only if" in shown and "differ by <lot>" in shown
 
 
 def test_a_warning_does_not_soften_a_missed_target(ample):
-    missed = replace(ample, target=0.99999, warnings=("Doubt.",)).verdict
-    assert (missed.status, missed.assumptions) == ("not demonstrated", ())
+    missed = replace(ample, target=0.99999, warnings=("Doubt.",))
+    assert (missed.verdict.status, missed.verdict.assumptions) == ("not demonstrated", ())
+    assert not deciding(missed)
 
 
-def test_the_three_outputs_agree_on_the_prior(fluid, page):
-    assert "the prior is accepted" in fluid.verdict.assumptions
-    assert {n for n in fluid.posterior.notes if n.startswith("Caution")} < set(fluid.warnings)
-    tried = {one["name"]: one["demonstrated"] for one in fluid.to_dict()["other_priors"]}
-    assert tried == {row[0]: row[-1] for row in page.rows["sensitivity"][1:]}
-    for shown in (words(repr(fluid)), page.text["answer"], " ".join(fluid.to_dict()["warnings"])):
-        assert "not demonstrated under the Pessimistic prior" in shown
-
-
-def test_another_plausible_family_qualifies_it(compared):
-    result = compared(ss.Problem(70, normal(25)), target=0.9995, methods=[])
-    rows = {one["family"]: one for one in result.to_dict()["other_families"]}
+def test_another_plausible_family_decides_but_does_not_warn(read):
+    problem = ss.Problem(70, normal(25))
+    result = ss.compare(problem, sampler="exact", target=0.9995, methods=[], rng=1)
     weibull = fq.interval(ss.Problem(70, normal(25, ss.Weibull())), side="lower").low
-    assert rows["Weibull()"]["lower_bound"] == weibull < 0.9995 < rows["Normal()"]["lower_bound"]
-    assert result.verdict.assumptions == ("the strength follows Normal",)
-    assert any("also allow Weibull for the strength" in w for w in result.warnings)
+    (check,) = (one for one in result.to_dict()["checks"] if one["name"] == "family")
+    assert min(one["lower_bound"] for one in check["looser_models"]) == weibull < 0.9995
+    assert (check["status"], check["decides"], result.warnings) == ("passed", True, ())
+    assert "the strength follows Normal" in result.verdict.assumptions
+    page = read(result.to_html())
+    for shown in (check["message"], words(repr(result)), page.text["answer"]):
+        assert f"With Weibull for the strength, the bound on R is {floored(weibull)}" in shown
+    row = next(row for row in page.rows["assumptions"] if "follows Normal family" in row[0])
+    assert row[1:] == ["passed", f"{floored(weibull)} with Weibull for the strength", "yes"]
+    assert "iducial" not in page.text["answer"] + page.text["assumptions"]
 
 
-def test_extrapolation_qualifies_only_a_target_that_needs_it(compared):
-    near, far = (
-        compared(ss.Problem(50, normal(150)), target=t, methods=[]) for t in (0.99, 1 - 1e-7)
-    )
-    assert near.verdict.demonstrated and "within the data's reach" in near.warnings[0]
-    assert far.verdict.assumptions == ("the strength follows Normal far beyond its data",)
+AGE = np.tile(np.arange(0.0, 21, 4), 6)
+AGED = ss.Sample(
+    500 - 0.3 * AGE**2 + ideal(stats.norm(0, 10), 36), "normal", covariates={"age": AGE}
+).at(age=20)
+SHOCKS = np.random.default_rng(1).standard_normal(300)
+LOGGED = ss.Sample(100 + 4.36 * signal.lfilter([1], [1, -0.9], SHOCKS), "normal")
 
 
-def test_many_loads_reach_further_into_the_tail_than_one(compared):
-    loads = normal(40)
-    one, many = (
-        compared(ss.Problem(side, 140), target=0.9, methods=[], draws=500)
-        for side in (loads, loads.largest_of(10**5))
-    )
-    assert one.verdict.demonstrated
-    assert "the stress follows Normal far beyond its data" in many.verdict.assumptions
+@pytest.mark.parametrize(
+    ("name", "near", "far"),
+    [
+        ("trend", ss.Problem(362, AGED), ss.Problem(250, AGED)),
+        ("independence", ss.Problem(LOGGED, 116), ss.Problem(LOGGED, 200)),
+    ],
+)
+def test_a_failed_check_always_warns_and_decides_only_where_it_matters(name, near, far):
+    for problem, matters in ((near, True), (far, False)):
+        with pytest.warns(ss.ReliabilityWarning) as caught:
+            result = ss.compare(problem, sampler="exact", target=0.9, methods=[], rng=1)
+        (failed,) = (check for check in result.checks if check.failed)
+        assert [str(one.message) for one in caught] == [*result.warnings] == [failed.message]
+        assert (failed.name, failed.decides) == (name, matters)
+        assert result.verdict.status == ("conditional" if matters else "demonstrated")
+
+
+def test_an_accepted_assumption_is_silent_and_on_record(read):
+    options = {"sampler": "exact", "target": 0.9, "methods": [], "rng": 1}
+    with pytest.warns(ss.ReliabilityWarning):
+        before = ss.compare(ss.Problem(362, AGED), **options)
+    after = ss.compare(ss.Problem(362, AGED), accept=deciding(before), **options)
+    assert after.verdict.demonstrated and after.verdict.accepted == before.verdict.assumptions
+    assert after.to_dict()["accepted"] == sorted(deciding(before))
+    page = read(after.to_html())
+    for shown in (words(repr(after)), page.text["answer"]):
+        assert "trend (the data contradict it)" in shown
+    assert page.rows["assumptions"][1][1] == "failed, accepted"
+    with pytest.raises(ss.InputError, match="Did you mean 'trend'"):
+        ss.compare(ss.Problem(362, AGED), accept=["trends"])
 
 
 HEAT = {"heat": np.resize([20.0, 60, 100], 60)}
-SKEWED = ss.Sample(100 + ideal(stats.expon(scale=5), 80), ss.Normal())
+TWO_KINDS = np.sort(ideal(stats.norm(100, 1), 80) + np.repeat([0, 12], 40))
 UNDONE = {
-    "straight line": (ss.Problem(80, normal(60, covariates=HEAT).at(heat=120)), {}),
-    "two tested": (ss.Problem(-900, normal(20, batch=np.arange(20) % 2)), {}),
-    "follows Normal": (ss.Problem(85, SKEWED), {}),
-    "draws represent": (ss.Problem(80, normal(60)), {"draws": 90}),
-    "stated limits": (ss.Problem(80, normal(30).within(low=85)), {}),
-    "threshold": (ss.Problem(70, normal(30, ss.Weibull3(threshold=80))), {}),
-    "prior is accepted": (
+    "range": (ss.Problem(80, normal(60, covariates=HEAT).at(heat=120)), {}),
+    "batches": (ss.Problem(-900, normal(20, batch=np.arange(20) % 2)), {}),
+    "family": (ss.Problem(50, ss.Sample(TWO_KINDS, "normal")), {}),
+    "convergence": (ss.Problem(80, normal(60)), {"draws": 90}),
+    "limit": (ss.Problem(80, normal(30).within(low=85)), {}),
+    "threshold": (ss.Problem(89.5, normal(8, ss.Weibull3(threshold=90))), {"target": 0.99}),
+    "settings": (ss.Problem(80, normal(30)), {"target": 0.01}),
+    "prior": (
         ss.Problem(92, normal(4)),
         {"prior": {"strength": ss.priors.NormalInverseGamma(100, 50, 50, 600)}},
     ),
 }
 
 
-@pytest.mark.parametrize("assumption", UNDONE)
-def test_each_kind_of_doubt_becomes_an_assumption(assumption, compared):
-    problem, options = UNDONE[assumption]
-    verdict = compared(problem, target=0.9, methods=[], **options).verdict
-    assert verdict.status == "conditional" and assumption in str(verdict)
+@pytest.mark.parametrize("name", UNDONE)
+def test_each_kind_of_assumption_can_decide(name, compared):
+    problem, options = UNDONE[name]
+    result = compared(problem, **{"target": 0.9, "methods": []} | options)
+    assert result.verdict.status == "conditional" and name in deciding(result)
 
 
-def test_a_caution_and_a_short_confidence_bound_are_doubts(ample):
-    bound = ample._confidence_bound
-    cautious = replace(bound, notes=("Caution: this may be optimistic.", "A remark."))
-    assert list(checks.design_doubts(ample._problem, cautious)) == [cautious.notes[0]]
-    assert not checks.shortfall(bound, bound.low, 0.95)
-    assert "schools disagree" in next(iter(checks.shortfall(bound, bound.low + 1e-9, 0.95)))
+def test_a_threshold_does_not_decide_where_families_without_one_agree(compared):
+    result = compared(ss.Problem(70, normal(30, ss.Weibull3(threshold=80))), target=0.9, methods=[])
+    assert "threshold" in {check.name for check in result.checks} - deciding(result)
+
+
+def test_a_bound_that_cannot_hold_its_level_makes_the_verdict_say_so(compared):
+    screened = ss.Problem(60, normal(10, truncated=(88, None)))
+    with pytest.warns(ss.ReliabilityWarning):
+        (weak,) = (c for c in fq.interval(screened, side="lower").checks if c.name == "method")
+    assert weak.premise in compared(screened, target=0.5, methods=[]).verdict.assumptions
+
+
+def test_where_the_credible_bound_can_flatter_the_lower_bound_is_signed(fluid):
+    assert any(check.name == "method" for check in fluid.posterior.checks)
+    answer, confidence = fluid.to_dict()["answer"], fq.interval(fluid._problem, side="lower").low
+    assert answer["lower_bound"] == confidence < fluid.posterior.interval(side="lower").low
+    assert answer["bound"] == "confidence" and fluid.warnings == ()
+
+
+def test_monte_carlo_doubt_is_met_by_drawing_more(compared):
+    problem = ss.Problem(85, normal(12))
+    exact = fq.interval(problem, level=0.956, side="lower").low  # which the posterior's equals
+    result = compared(problem, target=exact, methods=[])
+    assert result.posterior.idata["posterior"].sizes["draw"] > 1000
+    assert result.verdict.status != "not demonstrated"
+    on_the_line = compared(problem, target=fq.interval(problem, side="lower").low, methods=[])
+    assert on_the_line.verdict.status == "not demonstrated"
+    assert "too near the target for 64,000 draws" in words(repr(on_the_line))
+
+
+def test_the_page_states_the_evidence_and_what_the_bound_owes_to_it(compared, read):
+    new, old = normal(5), normal(40)
+    prior = {"strength": ss.priors.from_data(old, weight=0.5)}
+    result = compared(ss.Problem(80, new), prior=prior, target=0.97, methods=[])
+    assert deciding(result) == {"earlier"}
+    found, page = result.to_dict()["evidence"], read(result.to_html())
+    alone = fq.interval(ss.Problem(80, new), side="lower")
+    assert found["pieces"][0]["failure_without"] == pytest.approx(alone.failure_high, rel=0.05)
+    assert "40 values at weight 0.5" in page.rows["evidence"][2][0]
+    assert float(page.rows["evidence"][2][1]) == pytest.approx(
+        alone.low, abs=0.05 * alone.failure_high
+    )
+    for shown in (words(repr(result)), page.text["evidence"]):
+        assert f"a weight of {found['tipping_point']:g}." in shown
+
+
+def test_the_draws_of_an_extended_model_are_judged_and_what_needs_a_refit_says_so(ample, read):
+    mine = ss.Posterior.from_idata(ample.posterior.idata, ample.posterior.problem)
+    result = ss.compare(mine, target=0.95, methods=[])
+    assert result.posterior is mine and result.verdict.demonstrated and result.check is None
+    assert result.to_dict()["answer"]["lower_bound"] == ample.to_dict()["answer"]["lower_bound"]
+    page = read(result.to_html())
+    for shown in (
+        result.table.loc["closed-form", "note"],
+        *map(page.text.get, ("sensitivity", "diagnostics")),
+    ):
+        assert "refit of your own model" in shown
+    assert "Jeffreys" not in page.text["record"] and "not drawn" not in page.html
+    with pytest.raises(ss.InputError, match="as it is"):
+        ss.compare(mine, {"strength_mu": ss.priors.Normal(0, 1)})
+
+
+@pytest.mark.parametrize("count", [0, 1, 3, 8, 40])
+def test_the_terminal_gets_at_most_30_lines_and_the_verbose_form_everything(count, ample):
+    doubts = tuple(f"Doubt {n}. " + "It goes on. " * 30 for n in range(count))
+    result, notes = replace(ample, warnings=doubts), ["A note on the file. " * 8] * (count + 1)
+    short, long = (as_text(result, verbose, notes) for verbose in (False, True))
+    assert len(short.splitlines()) <= 30 and max(map(len, short.splitlines())) <= 100
+    assert short.count("WARNING") >= min(count, 8) and ("[...]" in short) == (count > 1)
+    assert "(MLE)" in short and "(UMVUE)" in short
+    assert all(words(text) in words(long) for text in (*doubts, *notes))
+    assert all(words(check.message) in words(long) for check in result.checks)
 
 
 def test_the_index_and_the_design_factors_are_those_of_the_tolerance_factor(ample):
@@ -121,7 +226,8 @@ def test_the_index_and_the_design_factors_are_those_of_the_tolerance_factor(ampl
     bayesian, frequentist = (one["value"] for one in result["design_factor"])
     assert frequentist == pytest.approx(needed, rel=1e-6)
     assert bayesian == pytest.approx(needed, rel=1e-3)
-    assert f"{np.ceil(needed * 1e4) / 1e4:.4f} (frequentist)" in words(repr(ample))
+    (line,) = (line for line in repr(ample).splitlines() if line.startswith("Factor"))
+    assert line.endswith(f"{np.ceil(needed * 1e4) / 1e4:.4f}")
     for name, index in (("estimate", "reliability_index"), ("low", "index_low")):
         np.testing.assert_allclose(ample.table[index], stats.norm.ppf(ample.table[name]))
     answer = json.loads(json.dumps(result, allow_nan=False))["answer"]
@@ -142,4 +248,4 @@ def test_with_no_family_named_the_cautious_bound_decides(compared, read):
     assert [row[1] for row in page.rows["families"][1:]] == [f"{w:.2f}" for w in weights]
     for shown in (words(repr(result)), page.text["answer"]):
         assert "decided by Weibull for the strength" in shown
-    assert "not drawn" not in page.html
+    assert "not drawn" not in page.html and "Schwarz" not in page.text["answer"]

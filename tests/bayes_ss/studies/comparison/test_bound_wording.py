@@ -21,11 +21,10 @@ def test_the_monte_carlo_error_is_that_of_a_normal_quantile():
     assert np.mean(found) == pytest.approx(expected, abs=3 * stats.sem(found) + 0.02 * expected)
 
 
-@pytest.mark.filterwarnings("ignore::bayes_ss.ReliabilityWarning")
 @pytest.mark.parametrize(("load", "explained"), [(60, True), (92, False)])
 def test_a_mean_below_the_bound_is_explained(load, explained):
     found = ss.compare(ss.Problem(load, TESTS), sampler="exact", rng=1)
-    assert any("is a mean" in sentence for sentence in wording.answer(found)) == explained
+    assert ("mean lies beyond the bound" in repr(found)) == explained
     assert "index has a Monte Carlo error of 0.0" in wording.sampler_summary(found)
 
 

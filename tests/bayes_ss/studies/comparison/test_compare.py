@@ -11,7 +11,6 @@ from scipy import special, stats
 import bayes_ss as ss
 import frequentist as fq
 from bayes_ss import formatting
-from bayes_ss.studies.comparison import comparing
 from frequentist.intervals import NAMES
 from tests.cases import ESTIMATES, LOADS, STRENGTHS
 
@@ -43,10 +42,7 @@ def test_the_default_table():
             expected[method], abs=1e-5
         )
     assert table.index[table["recommended"]].tolist() == ["fiducial"]
-    draws = result.posterior.idata.posterior["R"].values
-    assert result.check.gap == pytest.approx(
-        (draws.mean() - expected["posterior_mean"]) / stats.sem(draws, axis=None), abs=0.01
-    )
+    assert result.check.passed and result.check.against == "importance sampling"
     assert result.warnings == ()
     assert "P(stress < strength)" in repr(result)
 
@@ -65,44 +61,44 @@ def test_every_method_has_numbers_or_a_reason():
     assert table.loc["profile", "low"] == fq.interval(FLUID, "profile", side="lower").low
 
 
-def test_draws_that_miss_the_closed_form_warn(monkeypatch):
-    def under_another_prior(problem, prior, *rest):
-        wrong = ss.fit(problem, {"stress_rate": ss.priors.Gamma(1, 0.01)}, *rest)
-        return replace(wrong, prior={})
-
-    monkeypatch.setattr(comparing, "fit", under_another_prior)
+@pytest.mark.filterwarnings("ignore:Caution")
+def test_draws_of_another_posterior_fail_the_check_and_decide_the_verdict():
+    wrong = ss.fit(FLUID, {"strength_rate": ss.priors.Gamma(20, 400)}, **QUICK)
     with pytest.warns(ss.ConvergenceWarning, match="FAILED"):
-        result = ss.compare(FLUID, **QUICK)
-    assert result.check.gap < -4
-    assert "FAILED" in result.warnings[0]
+        result = ss.compare(replace(wrong, prior={}), target=0.5, methods=[])
+    assert result.check.gap > 4
+    assert result.verdict.assumptions == ("the draws represent the posterior",)
 
 
-def test_near_one_it_shows_failure_probabilities_and_warns_of_extrapolation():
+@pytest.mark.parametrize("seed", range(5))
+def test_exact_draws_for_a_strong_part_pass_the_check(seed):
+    problem = ss.Problem(40, ss.Sample.from_summary(mean=100, sd=5, n=20))
+    assert ss.compare(problem, sampler="exact", methods=[], rng=seed).check.passed
+
+
+@pytest.mark.filterwarnings("ignore::frequentist.ReliabilityWarning")
+def test_near_one_it_shows_failure_probabilities():
     far = ss.Problem(
         ss.Sample(LOADS, ss.Exponential()),
         ss.Sample(np.multiply(STRENGTHS, 1e12), ss.Exponential()),
     )
-    with pytest.warns(ss.ExtrapolationWarning, match="outside the strength data"):
-        result = ss.compare(far, **QUICK)
-    assert f"{np.mean(LOADS) / np.mean(STRENGTHS) / 1e12:.2e}" in repr(result)
-    assert not re.search(r"1\.0000|nan", repr(result))
+    result = ss.compare(far, **QUICK)
+    assert f"{np.mean(LOADS) / np.mean(STRENGTHS) / 1e12:.2e} (MLE)" in repr(result)
+    assert not re.search(r"1\.0000|nan", result.summary(verbose=True))
 
 
-def test_doubts_about_the_model_are_listed():
+def test_every_failed_check_is_a_warning_that_a_script_can_stop_at():
     exchanged = ss.Problem(ss.Sample(STRENGTHS, ss.Normal()), ss.Sample(LOADS, ss.Exponential()))
-    doubts = " ".join(
-        ss.compare(
-            exchanged, {"stress": ss.priors.NormalInverseGamma(90, 50, 9, 90)}, **QUICK
-        ).warnings
-    )
-    assert re.search(r"exchanged.*fits the strength data poorly.*stress_mu conflicts", doubts)
-
-
-@pytest.mark.parametrize(
-    ("target", "words"), [(0.6, "is demonstrated"), (0.9, "not demonstrated"), (0.8, "too near")]
-)
-def test_the_verdict(target, words):
-    assert words in " ".join(repr(ss.compare(FLUID, target=target, methods=[], **QUICK)).split())
+    prior = {"stress": ss.priors.NormalInverseGamma(90, 50, 9, 90)}
+    with pytest.warns(ss.ReliabilityWarning) as caught:
+        result = ss.compare(exchanged, prior, **QUICK)
+    assert {check.name for check in result.checks if check.failed} >= {
+        "settings",
+        "family",
+        "prior",
+    }
+    assert tuple(str(one.message) for one in caught) == result.warnings
+    assert {one.filename for one in caught} == {__file__}
 
 
 @pytest.mark.parametrize(
@@ -130,7 +126,8 @@ def test_the_verdict(target, words):
     ],
     ids=["zeros", "no MLE", "R is 1", "huge Poisson", "huge geometric", "system"],
 )
-@pytest.mark.filterwarnings("ignore::frequentist.errors.ExtrapolationWarning")
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::frequentist.ReliabilityWarning")
 def test_awkward_problems_give_strict_json(problem, prior):
     result = ss.compare(problem, prior, **QUICK)
     rows = json.loads(json.dumps(result.to_dict(), allow_nan=False))["results"]
@@ -176,9 +173,10 @@ def test_a_printed_bound_errs_on_the_safe_side(odds):
 def test_the_text_rounds_every_interval_outwards():
     result = ss.compare(FLUID, **QUICK)
     bound = result.posterior.interval(side="lower").low
-    assert f"at least {np.floor(bound * 1e4) / 1e4:.4f}." in repr(result)
+    text = result.summary(verbose=True)
+    assert f" {np.floor(bound * 1e4) / 1e4:.4f} " in text
     for row in result.table.dropna(subset="low").itertuples():
-        (line,) = (line for line in repr(result).splitlines() if line.startswith(f"{row.label}  "))
+        (line,) = (line for line in text.splitlines() if line.startswith(f"{row.label}  "))
         low, high = map(float, line.split()[-2:])
         assert row.low - 1e-4 < low <= row.low and row.high <= high < row.high + 1e-4
 
@@ -187,6 +185,6 @@ def test_the_text_rounds_every_interval_outwards():
 def test_sharing_work_changes_no_limit():
     loads = ss.Sample([41.2, 38.7, 45.1, 43.9, 36.4, 40.8], ss.AnyOf("normal", "gumbel"))
     problem = ss.Problem(loads, ss.Sample([52.3, 47.8, 55.6, 49.9, 58.1], "weibull"))
-    found = ss.compare(problem, rng=1)
-    assert found._confidence_bound == fq.interval(problem, side="lower")
+    found = ss.compare(problem, sampler="importance", rng=1)
+    assert found._confidence_bound.low == fq.interval(problem, side="lower").low
     assert found.table.loc["fiducial", "low"] == fq.interval(problem).low
