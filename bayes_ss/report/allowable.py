@@ -63,9 +63,17 @@ def parts(
 
     listed = [*(check for one in signed for check in one.checks), *thresholds]
     checks = list({check.message: check for check in listed}.values())
-    warnings = [*warnings, *(check.message for check in checks if check.failed)]
+    # The fit makes the same tests of the data, but the signed value's messages have its remedies.
+    tested = {(check.name, check.side) for check in checks if check.name != "method"}
+    again = [
+        c.message for c in (posterior.checks if posterior else ()) if (c.name, c.side) in tested
+    ]
+    warnings = [message for message in warnings if message not in again]
+    warnings += [check.message for check in checks if check.failed]
     warnings += posterior.diagnostics.faults if posterior else ()
-    notes = dict.fromkeys(note for one in values for note in one.notes if note not in warnings)
+    notes = dict.fromkeys(
+        note for one in values for note in one.notes if note not in (*warnings, *again)
+    )
     shown = partial(_shown, strength)
     return {
         "subject": label,

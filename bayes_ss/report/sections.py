@@ -16,10 +16,10 @@ from bayes_ss.plots.intervals import draw_intervals, shown_rows
 from bayes_ss.plots.parts import draw_parts
 from bayes_ss.plots.posterior import draw_posterior
 from bayes_ss.plots.scale import Scale
-from bayes_ss.plots.sensitivity import bound_entry
+from bayes_ss.plots.sensitivity import bound_entry, draw_by_weight
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.report.fits import fits
-from bayes_ss.report.pictures import forest, panel
+from bayes_ss.report.pictures import Picture, forest, panel
 from bayes_ss.report.record import record
 from bayes_ss.report.wording import lower
 from bayes_ss.studies.comparison import records
@@ -45,12 +45,24 @@ def sections(found: Findings, labels: Mapping[str, str]) -> dict[str, Any]:
                 len(rows),
             ),
             "fits": list(fits(model, own, found.fit_tests, found.level, labels)),
+            "by_weight": _by_weight(found),
             "shares": _shares(found, labels),
             "record": record(found, labels),
             "bayesian": bool(own),
             "decided": in_words(decided),
         }
         return always | (_of_the_posterior(found, own, labels) if own else {})
+
+
+def _by_weight(found: Findings) -> Picture | None:
+    if not (evidence := found._decided.evidence) or not evidence.weights:
+        return None
+
+    def draw(axes: Axes) -> None:
+        draw_by_weight(axes, evidence.results, evidence.weights)
+        legend_above(axes)
+
+    return panel("The bound against the weight on the earlier tests", draw)
 
 
 def _shares(found: Findings, labels: Mapping[str, str]) -> dict[str, Any] | str:

@@ -163,7 +163,7 @@ KINDS = {
     "boundary": (
         ss.Problem(ideal(stats.uniform(), 15, ss.Lomax()), ss.Exponential(rate=0.1)),
         {"methods": []},
-        ["on the boundary", "scaled to the data"],
+        ["on the boundary", "Prior for stress_"],
         0,
     ),
     "shared": (ss.Problem(*WEIBULLS, shared=["shape"]), {"methods": []}, ["shared shape"], 0),
@@ -175,7 +175,7 @@ KINDS = {
     ),
     "2 of 3": (ss.SOutOfK(2, LOAD, [LIFE] * 3), {"methods": []}, ["at least 2 of 3"], 0),
     "one batch": (
-        ss.SOutOfK(1, 1.0, [replace(WEIBULLS[1], batch=np.arange(12) % 4)] * 2, same_batch=True),
+        ss.SOutOfK(1, 1.0, [replace(normal(3, 1, 12), batch=np.arange(12) % 4)] * 2, same_batch=True),
         {"methods": []},
         ["All the components come from one batch"],
         0,
@@ -219,6 +219,7 @@ def test_a_large_sample_is_an_excerpt_with_a_checksum(compared, read):
     assert means == pytest.approx([stats.norm.cdf(4 / 2**0.5)] * 3, abs=1e-4)
 
 
+@pytest.mark.filterwarnings("ignore:Caution")
 def test_with_no_posterior_the_frequentist_answer_stands(read):
     tested = ss.Sample([52, 60], ss.Weibull(), right_censored=[0, 1], counts=[1, 9])
     problem = ss.Problem(40, tested)
