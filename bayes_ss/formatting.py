@@ -37,10 +37,12 @@ def reliability(value: float, failure: float, way: int = NEAREST) -> str:
 
 
 def lower_bound(value: float, failure: float) -> str:
+    """A lower bound on R, rounded down."""
     return reliability(value, failure, DOWN)
 
 
 def failure_bound(failure: float) -> str:
+    """An upper bound on the failure probability, rounded up."""
     return small(failure, UP)
 
 
@@ -78,8 +80,10 @@ def design_value(value: float, way: int, spread: float = math.inf) -> str:
 
 
 def family(given: object) -> str:
+    """A family as its name, with any known parameters."""
     return repr(given).replace("()", "")
 
 
 def weight(value: float) -> str:
+    """A family's weight among its rivals."""
     return "< 0.01" if value < 0.005 else f"{value:.2f}"

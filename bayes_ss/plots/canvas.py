@@ -20,6 +20,8 @@ DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
 
 
 class Plot(Figure):
+    """A figure that a notebook shows once."""
+
     def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
         """A notebook shows a cell's value, and then every figure that is still open."""
         if "inline" in matplotlib.get_backend():
@@ -57,6 +59,7 @@ def panels(sides: list[str], draw: Callable[..., None], height: float) -> Figure
 
 
 def tidy(axes: Axes) -> Axes:
+    """The axes without their top and right frame."""
     axes.spines[["top", "right"]].set_visible(False)
     axes.tick_params(labelsize="small")
     return axes
@@ -82,6 +85,7 @@ def side_name(side: str, labels: Mapping[str, str] | None) -> str:
 
 
 def side_colour(side: str) -> str:
+    """Orange for a stress, and blue for a strength."""
     return ORANGE if side.startswith("stress") else BLUE
 
 

@@ -84,6 +84,7 @@ def value_label(side: str, sample: Sample, labels: Mapping[str, str] | None) -> 
 
 
 def data_label(sample: Sample) -> str:
+    """The legend's name for the points, with the number censored."""
     observations = observations_of(sample)
     censored = int(observations.weights[~observations.exact].sum())
     return f"Data, {censored:,} censored" if censored else "Data"
@@ -98,12 +99,14 @@ def mark_screen(axes: Axes, sample: Sample) -> None:
 
 
 def finish(axes: Axes, label: str, x: Array, log: bool) -> None:
+    """Sets up the axis of values and the legend."""
     value_axis(axes, x[0], x[-1], log, bool(np.all(x % 1 == 0)))
     axes.set_xlabel(label)
     canvas.legend_above(canvas.tidy(axes))
 
 
 def is_stepped(law: Law, x: Array) -> bool:
+    """Whether the law is of counts, and x holds every one in its range."""
     return law.discrete and bool(np.all(np.diff(x) == 1))
 
 

@@ -29,10 +29,12 @@ class Entry:
 
     @property
     def closed(self) -> list[float]:
+        """The estimate and the ends that are not open."""
         return [getattr(self, n) for n in ("point", "low", "high") if n != self.open_end]
 
 
 def height(rows: int, narrow: bool = False) -> float:
+    """The height in inches of a figure with so many lines."""
     return 1.1 + rows * (0.4 if narrow else 0.29)
 
 

@@ -64,6 +64,7 @@ def require_two_sides(problem: Model) -> None:
 
 
 def is_rare(posterior: Posterior) -> bool:
+    """Whether the overlap is too small to be seen on a linear axis."""
     return posterior._failure_mean < SMALL
 
 
@@ -75,6 +76,7 @@ def draw_interference(
     labels: Mapping[str, str] | None,
     tails: bool = False,
 ) -> None:
+    """Each side's density in service with its band; with `tails`, on a log axis."""
     require_two_sides(posterior.problem)
     fitted = Fitted.of(posterior)
     structure = fitted.problem._structure

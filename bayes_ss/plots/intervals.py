@@ -23,12 +23,14 @@ def plot_intervals(comparison: Findings) -> Any:
 
 
 def shown_rows(comparison: Findings) -> list[Row]:
+    """The methods that have a number to draw."""
     return [row for row in comparison._rows if not row.reason and (row.estimate or row.interval)]
 
 
 def draw_intervals(
     axes: Axes, comparison: Findings, rows: list[Row], narrow: bool = False
 ) -> list[Entry]:
+    """One line for each row, in its school's colour. Returns what was drawn."""
     as_failure = comparison._near_one
     entries = [_entry(row, as_failure) for row in rows]
     points = [entry.point for entry in entries if entry.key in ("eti", "closed-form", "mle")]

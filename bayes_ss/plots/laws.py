@@ -113,5 +113,6 @@ def spread_points(law: Law, reach: float = 2.7, count: int = 61) -> Array:
 
 
 def grid(low: float, high: float, log: bool, discrete: bool, count: int = 160) -> Array:
+    """Evenly spaced points, which for counts are whole and distinct."""
     x = (np.geomspace if log else np.linspace)(low, high, count)
     return np.unique(np.round(x)) if discrete else x

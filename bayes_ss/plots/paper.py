@@ -43,6 +43,7 @@ class Paper:
         return cls("Normal", _SCORES, log)
 
     def height(self, z: Array) -> Array:
+        """Where these normal scores lie on the vertical axis."""
         return np.interp(z, _SCORES, self.heights)
 
     def rule(self, axes: Axes, low: float, high: float) -> None:
@@ -63,6 +64,7 @@ class Paper:
 
 
 def family_name(family: Family) -> str:
+    """The family's name without its parameters."""
     return repr(family).partition("(")[0]
 
 

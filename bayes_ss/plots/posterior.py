@@ -34,7 +34,9 @@ def draw_posterior(axes: Axes, comparison: Findings) -> None:
     )
     percent = formatting.percent(comparison.level)
     axes.axvline(marks[0], color=BLUE, label="Mean", gid="mean")
-    axes.axvline(marks[1], color=ORANGE, linestyle="-.", label=f"{percent} Bayesian bound", gid="bound")
+    axes.axvline(
+        marks[1], color=ORANGE, linestyle="-.", label=f"{percent} Bayesian bound", gid="bound"
+    )
     scale.apply(tidy(axes), ticks=5)
     if (hidden := 1 - inside.size / draws.size) > 0.005:
         note = f"{hidden:.1%} of draws\nare off the axis"

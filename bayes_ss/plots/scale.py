@@ -16,6 +16,8 @@ _MOST_DECADES = 12  # below the smallest value that must be seen; one end of 1e-
 
 @dataclass(frozen=True)
 class Scale:
+    """An axis of R, or with `as_failure` of 1 - R, from `low` to `high`."""
+
     as_failure: bool
     log: bool
     low: float

@@ -37,6 +37,7 @@ def panel(description: str, draw: Callable[[Axes], object]) -> Picture:
 
 
 def forest(description: str, draw: Callable[[Axes, bool], object], rows: int) -> Picture:
+    """A plot as wide as the page, with so many rows. `draw` is told whether it is for a phone."""
     try:
         wide = _svg(description, lambda axes: draw(axes, False), 7.6, height(rows) - 0.2)
         narrow = _svg(f"{description}.", lambda axes: draw(axes, True), 3.7, height(rows, True))

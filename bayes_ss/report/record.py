@@ -206,12 +206,14 @@ def _settings(found: Findings) -> Facts:
 
 
 def priors(model: Model, prior: Mapping[str, Any]) -> Facts:
+    """Every prior that was used, the defaults too."""
     for term in resolve(DataSets.of(model), prior, model):
         automatic = term.prior.proper and not term.chosen
         yield f"Prior for {term.key}", f"{term.prior!r}{', scaled to the data' * automatic}"
 
 
 def sampler(posterior: Posterior) -> Facts:
+    """How the draws were made."""
     chains, draws = posterior._odds.shape
     yield "Sampler", f"{posterior.sampler}, {chains} chains of {draws} draws"
     if posterior.sampler == "nuts" and "sample_stats" in posterior.idata.children:
@@ -220,6 +222,7 @@ def sampler(posterior: Posterior) -> Facts:
 
 
 def versions() -> tuple[str, str]:
+    """Those of the packages that can change a result."""
     found = [
         f"bayes-ss {bayes_ss.__version__}",
         f"Python {platform.python_version()} on {platform.system()} {platform.machine()}",

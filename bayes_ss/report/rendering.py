@@ -12,6 +12,7 @@ from bayes_ss.atomic import replacing
 
 
 def render(template: str, path: str | os.PathLike[str] | None = None, /, **values: Any) -> str:
+    """The HTML, also written whole to `path` unless that is None. All text is escaped."""
     page = _templates().get_template(template).render(**values)
     if path is not None:
         with replacing(path) as temporary:

@@ -34,6 +34,7 @@ from frequentist.model.problem import choices_of, structure_of
 
 @np.errstate(all="ignore")
 def sections(found: Findings, labels: Mapping[str, str]) -> dict[str, Any]:
+    """The values that the page's template reads."""
     model, own = found._decided.problem, found._decided.posterior
     rows = [row for row in shown_rows(found) if row.leads]
     decided = {side: model._structure.families[side] for side in choices_of(found._problem)}

@@ -19,13 +19,14 @@ _SCHOOLS = {
 def summarise(found: Findings) -> dict[str, Any]:
     """The values that the templates' macros read."""
     leading, further = [row for row in found._rows if row.leads], wording.further(found)
+    sound = found._bound and not wording.without_the_contradicted(found)
     return {
         "answer": wording.answer(found),
         "verdict": found.verdict,
         "conditions": wording.conditions(found),
         "acceptance": wording.acceptance(found),
         "schools": wording.schools(found),
-        "signed": found._bound and (1 if found._by_posterior else 2),
+        "signed": sound and (1 if found._by_posterior else 2),  # the column of the bound to sign on
         "on_estimates": wording.on_estimates(found),
         "assumptions": wording.assumptions(found),
         "evidence": wording.evidence(found),

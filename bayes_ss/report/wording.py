@@ -9,6 +9,7 @@ from bayes_ss.studies.comparison.dependence import Quantity
 from bayes_ss.studies.comparison.families import in_words
 from bayes_ss.studies.comparison.findings import Findings
 from bayes_ss.studies.comparison.rows import DEFAULT_METHODS, Row, is_external
+from bayes_ss.studies.comparison.trials import Trial, worst
 from bayes_ss.studies.comparison.verdict import premise_of
 from frequentist.assumptions import Check
 from frequentist.choice import has_choice
@@ -42,6 +43,15 @@ def joining(problem: Model) -> list[str]:
     return [fact.removesuffix(".") for fact, holds in facts.items() if holds]
 
 
+def without_the_contradicted(found: Findings) -> Trial | None:
+    """The lowest bound without an assumption that failed, if it is below the answer's."""
+    failed = (check for check in found.checks if check.failed and not check.accepted)
+    least = worst(one for one in map(found._trial, failed) if one and one.bound)
+    if least and least.bound and found._bound and least.bound.index_low < found._bound.index_low:
+        return least
+    return None
+
+
 def answer(found: Findings) -> list[str]:
     """The bound to sign on in plain sentences, and what a reader must know to use it."""
     bound, percent = found._bound, formatting.percent(found.level)
@@ -51,7 +61,12 @@ def answer(found: Findings) -> list[str]:
     sense = "posterior probability" if found._by_posterior else "confidence"
     sentences = [f"With {percent} {sense}, R = {found.event} is at least {lower(bound)}."]
     other = found._confidence_bound
-    if found.warnings:
+    if mended := without_the_contradicted(found):
+        sentences.append(
+            f"But the data contradict an assumption, and with {mended.description} it is only "
+            f"{lower(mended.bound)}. Sign on no more than that."  # type: ignore[arg-type]
+        )
+    elif found.warnings:
         sentences.append("Read the warnings before you sign on it.")
     elif other and other.index_low < bound.index_low - _APART:
         sentences.append(f"Sign on it if you accept the prior, and otherwise on {lower(other)}.")
@@ -150,7 +165,7 @@ def assumption(check: Check) -> dict[str, str]:
     return {
         "name": check.name,
         "premise": f"{premise[:1].upper()}{premise[1:]}",
-        "message": check.message,
+        "message": "See the warning." if check.failed and not check.accepted else check.message,
         "status": check.status + ", accepted" * check.accepted,
         "kind": "failed" if check.failed else "decides" if check.decides else "",
     }
@@ -234,6 +249,7 @@ def _quantity(one: Quantity, level: float, form: str) -> str:
 
 
 def dependence(found: Findings) -> Iterator[str]:
+    """Sentences on the pairs' correlation and on the batches' share of the variance."""
     correlation, apart = found._dependence.correlation, found._dependence.independent
     if correlation:
         amount = _quantity(correlation, found.level, ".2f")
@@ -256,6 +272,7 @@ def dependence(found: Findings) -> Iterator[str]:
 
 
 def lower(bound: Interval) -> str:
+    """The bound's lower end, rounded down."""
     return formatting.lower_bound(bound.low, bound.failure_high)
 
 
@@ -301,6 +318,7 @@ def further(found: Findings) -> list[Row]:
 
 
 def absent(found: Findings) -> list[Row]:
+    """The usual methods that do not apply."""
     shown = further(found)
     return [row for row in found._rows if not row.leads and row not in shown]
 
@@ -350,6 +368,7 @@ def family_rows(found: Findings) -> list[tuple[list[str], bool]]:
 
 
 def sampler_summary(found: Findings) -> str:
+    """The draws, their seed and their diagnostics, in a line."""
     if not (posterior := found.posterior):
         return f"Seed {found._seed}."
     (chains, draws), checked = posterior._odds.shape, posterior.diagnostics

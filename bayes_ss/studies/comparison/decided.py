@@ -74,15 +74,18 @@ class Decided:
 
     @cached_property
     def rivals(self) -> dict[str, list[Candidate]]:
+        """Each side's candidate families, with their weights."""
         return rivals(self.given)
 
     @cached_property
     def families(self) -> FamilyStudy:
+        """The confidence bound under each plausible family."""
         with refitting():
             return study_families(self.rivals, self.problem, self.bounds, self.level)
 
     @cached_property
     def priors(self) -> list[UnderPrior]:
+        """The posterior under the priors that are tried without being asked for."""
         if not self.posterior or is_external(self.posterior):
             return []
         exact = None if has_choice(self.given) else self.exact  # which is then an average
@@ -116,6 +119,7 @@ class Decided:
 
     @cached_property
     def looser(self) -> list[Looser]:
+        """The models that each do without one assumption."""
         return looser_models(self.problem, self.target)
 
     def trials(self, check: Check) -> list[Trial]:

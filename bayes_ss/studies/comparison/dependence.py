@@ -41,6 +41,11 @@ class Dependence:
 def dependence(
     problem: Model, posterior: Posterior | None, mle: Mapping[str, float], level: float
 ) -> Dependence:
+    """The pairs' correlation, and each batched side's share of variance between batches.
+
+    The share is the intraclass correlation, batch_sd² / (batch_sd² + the variance within a batch).
+    Each is given at the MLE, and as quantiles of its posterior draws.
+    """
     structure = structure_of(problem)
     best = {name: np.array([d.to_free(mle[name])]) for name, d in structure.domains.items() if mle}
     draws = {name: x.ravel() for name, x in free_draws(posterior).items()} if posterior else {}

@@ -24,6 +24,7 @@ COLUMNS = """estimate se low high failure_probability failure_low failure_high r
 
 
 def results(found: Findings) -> list[dict[str, Any]]:
+    """One record for each method."""
     records = []
     for row in found._rows:
         checked = [str(found.check)] if row.method == "closed-form" and found.check else []
@@ -45,6 +46,7 @@ def _numbers(row: Row) -> dict[str, float | None]:
 
 
 def as_dict(found: Findings) -> dict[str, Any]:
+    """Everything, under the keys that docs/report.md lists."""
     posterior, verdict = found.posterior, found.verdict
     sampler = dict.fromkeys(["name", "seed", "chain", "draw", *Diagnostics.__annotations__])
     if posterior:

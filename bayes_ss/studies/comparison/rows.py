@@ -38,6 +38,8 @@ _LABELS = {
 
 @dataclass(frozen=True)
 class Row:
+    """One method's estimate, interval or design value; or its `reason` for having none."""
+
     method: str
     school: str  # "Bayesian", "frequentist" or "no family"
     label: str
@@ -66,6 +68,7 @@ def is_external(posterior: Posterior | None) -> bool:
 
 
 def chosen_methods(methods: str | Iterable[str] | None) -> list[str]:
+    """The names in `compare`'s `methods`, checked, and without those that are always shown."""
     everything = [*NAMES, *NONPARAMETRIC]
     if methods is None:
         return list(DEFAULT_METHODS)
@@ -78,10 +81,12 @@ def chosen_methods(methods: str | Iterable[str] | None) -> list[str]:
 
 
 def label_of(method: str) -> str:
+    """A method's name as a reader sees it."""
     return _LABELS.get(method, method.title())
 
 
 def attempt(method: str, school: str, compute: Callable[[], Any]) -> Row:
+    """The row of whatever `compute` returns. Its refusal becomes the reason."""
     row = Row(method, school, label_of(method))
     try:
         results = compute()
@@ -99,6 +104,7 @@ def attempt(method: str, school: str, compute: Callable[[], Any]) -> Row:
 
 
 def bayesian_rows(posterior: Posterior, level: float, side: str) -> list[Row]:
+    """The mean of the draws with its intervals, and last the mean found without sampling."""
     mean = Estimate(
         value=posterior.mean,
         failure_probability=posterior._failure_mean,
@@ -125,6 +131,7 @@ def bayesian_rows(posterior: Posterior, level: float, side: str) -> list[Row]:
 
 
 def absent_posterior(reason: str) -> Row:
+    """The row that says why there is no posterior."""
     return Row("eti", "Bayesian", _LABELS["eti"], reason=reason)
 
 
@@ -139,6 +146,7 @@ def design_factors(
 
 
 def other_rows(problem: Model, seed: int, methods: list[str], level: float, side: str) -> list[Row]:
+    """The MLE, the UMVUE, the confidence intervals, and the cross-checks with no family."""
     rows = {
         n: attempt(n, "frequentist", partial(getattr(fq, n), problem)) for n in ("mle", "umvue")
     }

@@ -93,7 +93,7 @@ LOGGED = ss.Sample(100 + 4.36 * signal.lfilter([1], [1, -0.9], SHOCKS), "normal"
     ("name", "near", "far"),
     [
         ("trend", ss.Problem(362, AGED), ss.Problem(250, AGED)),
-        ("independence", ss.Problem(LOGGED, 116), ss.Problem(LOGGED, 200)),
+        ("independence", ss.Problem(LOGGED, 107), ss.Problem(LOGGED, 200)),
     ],
 )
 def test_a_failed_check_always_warns_and_decides_only_where_it_matters(name, near, far):
@@ -103,6 +103,10 @@ def test_a_failed_check_always_warns_and_decides_only_where_it_matters(name, nea
         (failed,) = (check for check in result.checks if check.failed)
         assert [str(one.message) for one in caught] == [*result.warnings] == [failed.message]
         assert (failed.name, failed.decides) == (name, matters)
+        assert (
+            "Sign on no more" in words(repr(result))
+            and 'class="ss-signed"' not in result._repr_html_()
+        )
         assert result.verdict.status == ("conditional" if matters else "demonstrated")
 
 
