@@ -64,9 +64,15 @@ def example_file(name: str) -> Path:
 
 
 def example(name: str) -> Any:
-    """A `Problem` with real data: "insulating-fluid", "wind-speed", "repair-runoff", the
-    censored "leukaemia-remission", or "graphite-epoxy", which has batches and temperatures and a
-    load chosen for illustration. docs/files.md credits their sources.
+    """A problem with published data. docs/files.md credits the sources.
+
+    Args:
+        name: "insulating-fluid", "wind-speed", "repair-runoff", the censored
+            "leukaemia-remission", or "graphite-epoxy", which has batches and temperatures and a
+            load chosen for illustration.
+
+    Returns:
+        The `Problem`, with the families that its source uses.
 
     >>> import bayes_ss as ss
     >>> ss.example("insulating-fluid").strength

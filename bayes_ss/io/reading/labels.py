@@ -36,7 +36,7 @@ def odd_rows(
         name, numeric = cell_at(header, column), column in heading.numbers
         index = column < max(heading.numbers, default=0) and _counts_up(cells[:50], name)
         labels = not numeric or index or role_of(name) is Role.INDEX
-        if any(cells) and (labels or not all_plain(cells, ".,")):
+        if key(name) not in choosing and any(cells) and (labels or not all_plain(cells, ".,")):
             tally = Counter(filter(None, cells))
             texts = [cell for cell in tally if is_text(cell)]
             suspect |= _rows_with(kept, cells, _statistics(tally, texts))
@@ -46,7 +46,7 @@ def odd_rows(
                 others = {t for t in texts if t not in numbered and not CODE.fullmatch(t)}
                 few = len(others) < max(12, len(numbered) / 3)
                 unnumbered |= _rows_with(kept, cells, others if few else ())
-            elif labels and leads and key(name) not in choosing:
+            elif labels and leads:
                 unusual |= _rows_with(kept, cells, _outsiders(cells, tally, texts))
             if leads:
                 short = {t for t in texts[-20:] if tally[t] == 1 and SHORT.fullmatch(key(t))}

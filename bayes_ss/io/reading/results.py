@@ -45,7 +45,12 @@ class Column:
     def sample(self, family: Family | str, **design: Any) -> Sample:
         """As a side of a `Problem`. A faulty value is then reported by its line in the file.
 
-        `design` holds further arguments of `Sample`, such as `batch=column.others["lot"]`.
+        Args:
+            family: The family of the values, or its name.
+            design: Further arguments of `Sample`, such as `batch=column.others["lot"]`.
+
+        Returns:
+            A `Sample` with the column's values, censoring and counts.
         """
         if self.summary and design:
             raise InputError(f"{self.name!r} has no single values, which {min(design)} needs.")

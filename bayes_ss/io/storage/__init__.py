@@ -21,7 +21,6 @@ from bayes_ss.posterior.diagnostics import Diagnostics
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.priors.jeffreys import GammaShapeJeffreys, JointJeffreys
 from bayes_ss.priors.log_posterior import proper_log_posterior
-from frequentist import errors
 from frequentist.assumptions import Check
 from frequentist.choice import has_choice
 from frequentist.doubts import warn
@@ -96,11 +95,11 @@ def _opened(path: str | os.PathLike[str]) -> xr.DataTree:
 
 
 def _check(record: dict[str, Any]) -> Check:
-    known = record["category"] in errors.__all__
-    return Check(
-        **record
-        | {"category": getattr(errors, record["category"]) if known else ReliabilityWarning}
-    )
+    kinds = [ReliabilityWarning]
+    for kind in kinds:
+        kinds += kind.__subclasses__()
+    named = (kind for kind in kinds if kind.__name__ == record["category"])
+    return Check(**record | {"category": next(named, ReliabilityWarning)})
 
 
 def load(path: str | os.PathLike[str], families: Iterable[Any] = ()) -> Posterior:

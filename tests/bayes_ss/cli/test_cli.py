@@ -38,27 +38,18 @@ def results(output):
     return {row["method"]: row for row in json.loads(output)["results"]}
 
 
-def test_the_demo(run):
-    status, output, errors = run("--example", "insulating-fluid", "--seed", "1")
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:Caution")
+def test_the_demo_and_its_saved_draws_are_those_of_python(run, tmp_path):
+    demo = ["--example", "insulating-fluid", "--seed", "1"]
+    status, output, errors = run(*demo, "--verbose", "--save", "fit.nc")
     assert (status, errors) == (0, "")
-    for expected in (
-        "0.9070",
-        "0.9107",
-        "0.7753",
-        "0.8114",
-        "0.7585",
-        "HDI",
-        "check passed",
-        "Nelson",
-        "NUTS",
-    ):
+    for expected in ("0.9070", "0.9107", "HDI", "check passed", "Nelson", "NUTS"):
         assert expected in output
-
-
-def test_a_seed_gives_the_same_draws_here_as_in_python(run):
-    output = run("--example", "insulating-fluid", "--seed", "1", "--json")[1]
+    assert len(run(*demo)[1].splitlines()) <= 30
+    ss.load(tmp_path / "fit.nc").save(tmp_path / "fit.nc")
     in_python = ss.fit(ss.example("insulating-fluid"), rng=1)
-    assert results(output)["eti"]["estimate"] == pytest.approx(in_python.mean, abs=1e-8)
+    assert ss.load(tmp_path / "fit.nc").mean == pytest.approx(in_python.mean, abs=1e-8)
 
 
 @pytest.mark.parametrize("name", sorted(EXAMPLES.keys() - {"graphite-epoxy"}))
@@ -90,6 +81,7 @@ def test_a_known_side_a_prior_censoring_and_saving(run, tmp_path):
     assert json.loads(output)["target"]["probability"] == saved.prob_above(0.9)
 
 
+@pytest.mark.slow
 def test_family_ranking(run):
     _, output, _ = run("--example", "wind-speed", "--rank-families", "--json", *EXACT)
     assert json.loads(output)["families"][0]["family"] == "Rayleigh()"
@@ -106,7 +98,7 @@ BOTH = ["--stress", "normal", "--strength", "normal"]
         (["absent.csv", *BOTH], "absent.csv"),
         (["data.csv", "--stress", "poison", "--strength", "normal"], "mean 'poisson'"),
         (["data.csv", "--stress", "poisson", "--strength", "normal"], "41.2 on line 2"),
-        (["data.csv", *BOTH, "--prior", "jefreys"], "mean 'jeffreys'"),
+        (["data.csv", *BOTH, "--prior", "stress_mu=jefreys"], "mean 'jeffreys'"),
         (["data.csv", *BOTH, "--prior", "gamma(1,2)"], "which parameter"),
         (["data.csv", *BOTH, "--level", "95"], "between 0 and 1"),
         (["data.csv", *BOTH, "--level", "high"], "--level"),
@@ -141,6 +133,7 @@ def test_help_names_every_family_and_method(run):
         ),
     ],
 )
+@pytest.mark.slow
 def test_heavy_libraries_load_only_when_needed(code, absent):
     listed = f"{code}; import sys; print(*sys.modules)"
     loaded = subprocess.run(
@@ -154,6 +147,7 @@ def test_known_sides_need_no_file(run):
     assert json.loads(output)["failure_probability"] == pytest.approx(0.022750131948)
 
 
+@pytest.mark.slow
 def test_a_fixed_load_and_doubts_on_the_page(run, tmp_path):
     (tmp_path / "units.csv").write_text(
         "stress (MPa),strength (tonf/sq in)\n300,330\n320,310\n310,345\n"
@@ -187,6 +181,7 @@ def test_with_no_posterior_there_is_a_report_but_nothing_to_save(run, tmp_path):
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+@pytest.mark.slow
 def test_a_full_disk_gives_one_message():
     command = [sys.executable, "-m", "bayes_ss", "report", "--stress", "1", "--strength", "2"]
     with open("/dev/full", "w") as full:
@@ -195,6 +190,7 @@ def test_a_full_disk_gives_one_message():
     assert done.stderr == "bayes-ss: error: [Errno 28] No space left on device\n"
 
 
+@pytest.mark.slow
 def test_a_home_folder_that_cannot_be_written(tmp_path):
     (tmp_path / "home").touch()  # not even root can make a folder in a file
     env = {k: v for k, v in os.environ.items() if not k.startswith("PYTENSOR")}

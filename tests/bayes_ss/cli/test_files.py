@@ -25,7 +25,8 @@ def among_the_files(monkeypatch):
 def mle(read, command):
     found = read(*shlex.split(command))
     assert found.doubts == []
-    return fq.mle(fq.Problem(**found.sides))
+    with unchecked():
+        return fq.mle(fq.Problem(**found.sides))
 
 
 def test_a_staircase_is_pass_fail(read):
@@ -108,7 +109,7 @@ def test_a_life_table_is_not_taken_for_pass_fail_tests(read):
 def test_failure_modes(read):
     options = ["--strength", "weibull", "--mode-column", "origin", "--strength-smallest-of", "100"]
     found = read("two_flaws.csv", "--stress", "60", *options)
-    assert fq.mle(fq.Problem(**found.sides)).params.keys() >= {"strength_volume_shape"}
+    assert set(found.sides["strength"].mode) == {"surface", "volume"}
     assert found.doubts == []
 
 

@@ -185,6 +185,7 @@ def test_ids_orders_and_other_units_raise_no_warning(read):
     assert read("data.csv", *BOTH).doubts == []
 
 
+@pytest.mark.slow
 def test_many_idle_columns_seldom_raise_a_false_alarm():
     rng = np.random.default_rng(1)
     write(strength=STRENGTHS, **{f"x{i}": rng.permutation(LOTS) for i in range(12)})
@@ -257,6 +258,7 @@ def test_the_graphite_example_is_the_same_here_and_in_python(read):
     assert "for illustration" in found.notes[0]
 
 
+@pytest.mark.slow
 def test_strict_wants_the_target_plainly_demonstrated(run):
     def judged(*arguments):
         status, output, _ = run("report", *arguments, "--strict", "--json", "--seed", "1")
@@ -268,6 +270,22 @@ def test_strict_wants_the_target_plainly_demonstrated(run):
     assert judged("lots.csv", "--stress", "88", "--target", "0.8") == (3, "conditional")
 
 
+@pytest.mark.slow
+def test_an_accepted_assumption_no_longer_stands_in_the_way(run):
+    write(strength=STRENGTHS + 12 * (LOTS == "b"), lot=LOTS)
+    judged = ["report", "data.csv", "--stress", "80", *NORMAL, "--target", "0.8", "--strict"]
+    assert [run(*judged, *more)[0] for more in ([], ["--accept", "columns,independence"])] == [3, 0]
+
+
+def test_hanson_and_koopmans_is_offered_where_no_family_fits(run):
+    write(strength=np.r_[STRENGTHS[:9], STRENGTHS[9:] + 70][RNG.permutation(18)])
+    found, _ = allowables(run, "data.csv", *NORMAL)
+    assert "--method hanson-koopmans" in " ".join(found["warnings"])
+    found, _ = allowables(run, "data.csv", *NORMAL, "--method", "hanson-koopmans")
+    assert found["results"][0]["method"] == "hanson-koopmans"
+
+
+@pytest.mark.slow
 def test_a_report_with_nothing_named(run):
     status, output, errors = run("report", "data.csv", "--methods", "auto", "--save", "fit.nc")
     assert (status, errors) == (0, "")
@@ -296,6 +314,7 @@ def test_an_allowable_with_no_family_names_the_one_that_decides(run):
     assert sum(found["weights"].values()) == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_the_handbooks_methods(run):
     _, values = allowables(run, "data.csv", "--batch-column", "lot", "--method", "anova")
     expected = fq.allowable(fq.Sample(STRENGTHS, fq.Normal(), batch=LOTS), method="anova")
@@ -308,6 +327,7 @@ def test_the_handbooks_methods(run):
     assert "at least 299 values" in found["absent"][0]
 
 
+@pytest.mark.slow
 def test_an_allowable_carries_its_warnings_in_text_and_on_the_page(run):
     status, output, _ = run("allowable", GRAPHITE, *NORMAL, "-o", "page.html")
     assert status == 0
