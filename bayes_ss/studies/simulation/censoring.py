@@ -55,7 +55,7 @@ class Censoring:
         return round(len(self.numbers) + sum(self.numbers)) if self.kind == "progressive" else None
 
     def record(
-        self, x: Array, floor: float, rng: np.random.Generator
+        self, x: Array, floor: Array, rng: np.random.Generator
     ) -> tuple[Array, dict[str, Array]]:
         """The recorded values, and their censoring as `Observations` takes it.
 

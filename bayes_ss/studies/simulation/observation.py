@@ -130,9 +130,11 @@ class Observation:
         return Raw(values, censored(seen, right=right))
 
 
-def censored(layout: Observations, **kinds: Array) -> Observations:
+def censored(
+    layout: Observations, right: Array = None, left: Array = None, upper: Array = None
+) -> Observations:
     """The layout's conditions, batches and screens, with this censoring."""
-    other = Observations(layout.weights, **kinds)
+    other = Observations(layout.weights, right, left, upper)
     names = ("right", "left", "upper", "between", "exact")
     return layout.changed(**{name: getattr(other, name) for name in names})
 

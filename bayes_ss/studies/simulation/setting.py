@@ -234,7 +234,7 @@ def moved(data: Raw, origin: float) -> Raw:
     return Raw(data.values - origin, data.observations.shifted(origin))
 
 
-def stand_in(family: Family, size: int = 4, centre: float = 0.0) -> Array:
+def stand_in(family: Family, size: int = 4, centre: Array = 0.0) -> Array:
     """A few distinct values that the family can hold. `centre` moves those with no limit."""
     steps = np.arange(min(size, 4))
     if family.discrete:
