@@ -48,7 +48,7 @@ def plot_evidence(results: xr.Dataset, weights: list[float]) -> Figure:
     bounds, curve = results["failure_bound"], results.get("failure_bound_by_weight")
     scale = _failure_scale(results)
     title = f"{formatting.percent(results.attrs['level'])} upper bound"
-    figure = open_figure(6 if curve is None else 10, max(height(len(bounds)) + 0.5, 3.4))
+    figure = open_figure(6 if curve is None else 10, max(height(len(bounds)) + 0.5, 3.9))
     rows, *others = np.atleast_1d(figure.subplots(1, 1 if curve is None else 2))
     entries = [
         Entry(str(row), str(label), value, colour=GREY if row else BLUE, bold=not row)

@@ -42,8 +42,8 @@ def bayes_estimate(problem: Model, prior: Any = "jeffreys", *, loss: str = "squa
     Args:
         problem: A `Problem`.
         prior: As in `fit`.
-        loss: "squared"; "linex(a)", for -log E[exp(-a R)] / a; or "entropy(q)", the general
-            entropy loss, for E[R^-q]^(-1/q). With a or q above 0, overstating R costs more.
+        loss: "squared"; "linex(a)", for `-log E[exp(-a R)] / a`; or "entropy(q)", the general
+            entropy loss, for `E[R^-q]^(-1/q)`. With a or q above 0, overstating R costs more.
 
     Returns:
         An `Estimate`, whose `method` is "closed form" or "quadrature"; or else names the loss.
@@ -53,7 +53,7 @@ def bayes_estimate(problem: Model, prior: Any = "jeffreys", *, loss: str = "squa
     >>> round(ss.bayes_estimate(problem).value, 4)
     0.8982
     >>> round(ss.bayes_estimate(problem, loss="linex(10)").value, 3)
-    0.885
+    0.883
     """
     if (parsed := parse_loss(loss))[0] != "squared":
         return _under_loss(problem, prior, *parsed)

@@ -1,7 +1,7 @@
 """Priors on what engineers know of a side: its mean, median, CV or a quantile.
 
 Such a quantity q(θ) takes the place of one unknown. The stated density p(q) becomes a density of
-that unknown's free coordinate u as p(q(θ)) |∂q/∂u|, so the quantity's marginal prior is p itself.
+that unknown's free coordinate u as `p(q(θ)) |∂q/∂u|`, so the quantity's marginal prior is p itself.
 """
 
 import re
@@ -111,6 +111,9 @@ class Quantity:
 
 def _moments(family: Family, own: Free) -> tuple[Array, Array]:
     """The mean and variance, by Gauss and Hermite's rule over the normal scores."""
+    if family.name == "gamma":  # its quantiles are slow, and its moments simple
+        shape, rate = (np.exp((family.known_free | dict(own))[name]) for name in family.domains)
+        return shape / rate, shape / rate**2
     scores, weights = np.polynomial.hermite_e.hermegauss(_NODES)
     weights = weights / weights.sum()
     values = family.law({name: np.positive(x)[..., None] for name, x in own.items()}).quantile(

@@ -14,7 +14,7 @@ import xarray as xr
 from scipy.special import expit, logit
 
 from bayes_ss import formatting
-from bayes_ss.priors.earlier import EarlierTests
+from bayes_ss.priors.earlier import SUFFIX, EarlierTests
 from bayes_ss.priors.foreign import given_priors
 from bayes_ss.priors.jeffreys import JointJeffreys
 from bayes_ss.priors.log_posterior import proper_log_posterior
@@ -238,7 +238,11 @@ def weigh_evidence(
 ) -> EvidenceWeights | None:
     """None if there is no prior, earlier test or field record. Bounds are found on demand."""
     given = checked_priors(problem, prior) if has_choice(problem) else given_priors(prior)
-    given = {key: one for key, one in given.items() if one is not None}
+    given = {
+        str(key).removesuffix(SUFFIX) + SUFFIX if isinstance(one, EarlierTests) else key: one
+        for key, one in given.items()
+        if one is not None
+    }
     evidence = any(not isinstance(one, JointJeffreys) for one in given.values())
     if not (evidence or problem._structure.field):
         return None

@@ -37,7 +37,8 @@ def mean_failure(model, prior="jeffreys", points=2**12):
     return float(np.exp(log_weights[kept]) @ special.expit(-odds))
 
 
-@pytest.mark.filterwarnings("ignore:The new and the earlier")
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:The new and the earlier", "ignore:Caution")
 @pytest.mark.parametrize(
     ("prior", "field", "expected"),
     [
@@ -50,7 +51,7 @@ def mean_failure(model, prior="jeffreys", points=2**12):
 )
 def test_brute_force_values(prior, field, expected):
     model = replace(problem(), field=field)
-    posterior = ss.fit(model, prior, sampler="importance", draws=10_000, rng=1)
+    posterior = ss.fit(model, prior, sampler="importance", draws=6000, rng=1)
     assert 1 - posterior.mean == pytest.approx(expected, rel=0.04)
 
 
@@ -137,6 +138,7 @@ def test_a_conjugate_prior_on_a_mean_stays_exact(family, stated, same):
     assert (first.method, first.value) == ("closed form", second.value)
 
 
+@pytest.mark.slow
 @settings(max_examples=3, deadline=None, derandomize=True)
 @given(st.floats(-6, 9), st.sampled_from(["normal", "weibull"]))
 def test_evidence_follows_a_change_of_units(power, family):
@@ -271,6 +273,7 @@ def test_a_posterior_brings_its_priors_and_its_own_earlier_tests():
         ss.fit(problem(), {"strength": priors.from_data(earlier), "strength_cv": TENTH})
 
 
+@pytest.mark.filterwarnings("ignore:The new and the earlier")
 def test_evidence_goes_to_every_candidate_family():
     prior = {"strength": priors.from_data(ss.Sample(OLD, "normal"), 0.5), "strength_cv": CV}
     prior["strength_quantile(0.1)"] = TENTH

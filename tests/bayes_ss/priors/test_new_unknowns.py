@@ -5,9 +5,11 @@ import pytest
 from scipy import stats
 
 import bayes_ss as ss
+import frequentist as fq
 from bayes_ss import priors
+from frequentist.model.problem import samples_of
 
-pytestmark = pytest.mark.filterwarnings("ignore::frequentist.ReliabilityWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::frequentist.ReliabilityWarning")]
 
 Z = np.random.default_rng(0).permutation(stats.norm.ppf((np.arange(16) + 0.5) / 16))
 STATE = np.tile(["dry", "wet"], 8)
@@ -50,6 +52,8 @@ def test_a_prior_that_lowers_a_mean_moves_r_the_right_way(name):
 @pytest.mark.parametrize("name", ["spread", "modes", "parts", "field"])
 def test_families_are_ranked_for_every_kind_of_side(name):
     model, side = MODELS[name]
-    table = ss.rank_families(model, {side: ["normal", "gumbel"]}, draws=200, rng=1)
-    assert table.index[0] == (side, "Normal()")
-    assert table["aic_diff"].iloc[0] == 0 < table["aic_diff"].iloc[1]
+    own = samples_of(model)[side].family
+    table = ss.rank_families(model, {side: [own, "gumbel"]}, draws=200, rng=1)
+    assert table[["elpd_loo", "aic", "failure_bound"]].notna().all(axis=None)
+    found = table.loc[(side, repr(own)), "mle_failure_probability"]
+    assert found == pytest.approx(fq.mle(model).failure_probability, rel=0.02)

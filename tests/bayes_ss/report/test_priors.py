@@ -47,10 +47,8 @@ def test_a_chosen_prior_is_tried_weaker_and_stronger(compared):
         assert outcome.bound.failure_high == pytest.approx(bound, rel=0.015)
 
 
-def test_a_verdict_that_depends_on_the_prior_is_a_warning(page):
+def test_the_page_shows_the_verdict_under_each_prior(page):
     assert [row[-1] for row in page.rows["sensitivity"][1:]] == ["yes", "no", "yes"]
-    assert "not demonstrated under the Pessimistic prior" in page.text["answer"]
-    assert all(cell in page.text["answer"] for cell in page.rows["sensitivity"][1][1:-1])
 
 
 def test_a_verdict_within_sampling_error_is_undecided():

@@ -27,7 +27,7 @@ def study():
 
 def test_each_piece_is_left_out_in_turn(study):
     assert list(study.table.index) == [
-        *("with all", "without strength", "without strength_rate", "with none")
+        *("with all", "without strength_earlier", "without strength_rate", "with none")
     ]
     expected = [exact(0.5), exact(0), exact(0.5, 0, 0), exact(0, 0, 0)]
     assert study["failure_bound"].values == pytest.approx(expected, rel=0.005)
