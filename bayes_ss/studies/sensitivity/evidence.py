@@ -59,6 +59,7 @@ class EvidenceWeights:
         failure_with_all, failure_with_none: Upper bounds on 1 - R; None with no posterior.
         tipping_point: The least weight on the earlier tests, to 0.01, at which the credible bound
             reaches the target. None if there is no such weight, no target or no earlier tests.
+        warnings: The message of each check that fails with all the evidence.
         results: An xarray Dataset over "evidence", and with earlier tests over "weight".
     """
 
@@ -66,6 +67,7 @@ class EvidenceWeights:
     prior: dict[Any, Any]
     level: float
     target: float | None
+    warnings: tuple[str, ...] = ()
 
     def _odds(self, prior: dict[Any, Any], field: bool = True) -> tuple[float, str]:
         """The lower bound's log-odds; or NaN, and the reason."""
@@ -222,7 +224,8 @@ class EvidenceWeights:
         ]
         if self.target:
             shown[f"reaches {self.target:.15g}"] = np.where(table["demonstrated"], "yes", "no")
-        return "\n".join([*self._words.values(), shown.to_string(), *self.sentences])
+        warnings = (f"Warning: {message}" for message in self.warnings)
+        return "\n".join([*self._words.values(), shown.to_string(), *self.sentences, *warnings])
 
 
 def _failure(odds: float) -> float | None:

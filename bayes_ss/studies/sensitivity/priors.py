@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
@@ -14,7 +14,7 @@ from scipy.special import expit
 from bayes_ss import formatting
 from bayes_ss.posterior.averaged import Averaged
 from bayes_ss.posterior.diagnostics import too_close
-from bayes_ss.posterior.fitting import QUICKEST, fit, seed_of
+from bayes_ss.posterior.fitting import NEVER_NUTS, QUICKEST, fit, seed_of
 from bayes_ss.posterior.result import FEW_DRAWS, RARE_TAIL, Posterior, equal_tailed
 from bayes_ss.priors.log_posterior import proper_log_posterior
 from bayes_ss.progress import progress_bar
@@ -26,7 +26,6 @@ from bayes_ss.studies.sensitivity.conflict import (
 )
 from bayes_ss.studies.sensitivity.evidence import EvidenceWeights, weigh_evidence
 from frequentist.arguments import probability, scores
-from frequentist.checks import checks_of, unchecked
 from frequentist.choice import combinations, in_words
 from frequentist.distributions.parameters import REAL
 from frequentist.doubts import collected
@@ -87,7 +86,9 @@ class Sensitivity:
 
     def __repr__(self) -> str:
         caption, shown = self._summary()
-        return f"{caption}\n{shown.to_string()}"
+        warned = shown.pop("warning").items() if "warning" in shown else ()
+        warnings = (f"Warning, under {name}: {message}" for name, message in warned if message)
+        return "\n".join([caption, shown.to_string(), *warnings])
 
     def _repr_html_(self) -> str:
         from html import escape
@@ -140,19 +141,20 @@ def prior_sensitivity(
     if grid is None and _is_one_prior(priors):
         if not (weights := weigh_evidence(problem, priors, target=target, level=level)):
             raise InputError("There is no prior, earlier test or field record to weigh.")
-        weights.results  # noqa: B018, so that a faulty prior is refused here
-        return weights
+        with collected() as raised, suppress(NotApplicableError):  # a fit makes the checks
+            fit(problem, priors, NEVER_NUTS, rng=0)
+        return replace(weights, warnings=tuple(raised))
     axes, choices = _choices(priors, grid)
     seed, rows, alone = seed_of(rng), [], None
     with progress_bar("Priors", len(choices)) as bar:
         for name, prior in choices:
             try:
-                with collected(), unchecked():  # each doubt goes in the row that it belongs to
+                with collected() as raised:  # each doubt goes in the row that it belongs to
                     posterior = fit(problem, prior, sampler or QUICKEST, draws, chains, seed)
             except InputError as error:
                 raise type(error)(f"Under the prior {name}: {error}") from None
             alone = alone or (data_alone(posterior) if posterior.prior else None)
-            rows.append(_figures(posterior, alone, level, target))
+            rows.append(_figures(posterior, alone, level, target, list(raised)))
             bar.update()
     axes = {f"grid_{name}" if name in rows[0] else name: values for name, values in axes.items()}
     shape = [len(values) for values in axes.values()]
@@ -186,7 +188,11 @@ def _choices(priors: Any, grid: Any) -> tuple[dict[str, list[Any]], list[tuple[s
 
 
 def _figures(
-    posterior: Posterior, alone: Posterior | None, level: float, target: float | None
+    posterior: Posterior,
+    alone: Posterior | None,
+    level: float,
+    target: float | None,
+    raised: list[str],
 ) -> dict[str, Any]:
     bound, interval = posterior.interval(level, side="lower"), posterior.interval(level)
     row: dict[str, Any] = {
@@ -205,8 +211,7 @@ def _figures(
         "index_high": interval.index_high,
     }
     doubts = [*posterior.diagnostics.faults, *[RARE_TAIL] * (posterior._contributing < FEW_DRAWS)]
-    checks = (*checks_of(posterior.problem), *posterior.checks)
-    doubts = list(dict.fromkeys([*doubts, *(check.message for check in checks if check.failed)]))
+    doubts = list(dict.fromkeys([*doubts, *raised]))
     if target:
         chance = posterior.prob_above(target)
         if too_close(chance, level, posterior.diagnostics.ess_tail):

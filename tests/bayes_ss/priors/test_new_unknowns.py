@@ -9,7 +9,10 @@ import frequentist as fq
 from bayes_ss import priors
 from frequentist.model.problem import samples_of
 
-pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::frequentist.ReliabilityWarning")]
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings("ignore::frequentist.ReliabilityWarning"),
+]
 
 Z = np.random.default_rng(0).permutation(stats.norm.ppf((np.arange(16) + 0.5) / 16))
 STATE = np.tile(["dry", "wet"], 8)

@@ -83,3 +83,8 @@ def test_a_cv_that_the_data_contradict_fails_its_check(ends, failed):
     prior = {"strength_cv": ss.priors.from_range(*ends)}
     (check,) = prior_checks(ss.fit(problem, prior, sampler="importance", rng=1))
     assert (check.name, check.failed) == ("prior", failed)
+
+
+def test_earlier_tests_that_disagree_are_named_beside_the_weights():
+    prior = {"strength": ss.priors.from_data(ss.Sample(OLD * 300, "exponential"), 0.5)}
+    assert "Warning: The new and the earlier" in repr(ss.prior_sensitivity(PROBLEM, prior))
