@@ -116,7 +116,7 @@ def _trend(side: str, sample: Sample) -> Iterator[Finding | Check]:
         )
 
     if p_value is not None:
-        yield Finding("trend", side, premise, "The test for lack of fit", p_value, alarm)
+        yield Finding("trend", side, premise, "The values keep to the trend", p_value, alarm)
     elif further_terms(sample) or not (observations_of(sample).covariates == 0).all(axis=1).any():
         yield untested("trend", side, premise, "These data cannot show whether the trend is right.")
 
@@ -173,8 +173,8 @@ def spread(side: str, sample: Sample) -> Iterator[Finding | Check]:
     if p_value is None:
         yield untested("spread", side, premise, "These data cannot show how the scatter varies.")
     else:
-        test = "The test for wider scatter in service"
-        yield Finding("spread", side, premise, test, p_value, alarm, category=ScatterWarning)
+        clear = "The scatter in service is not clearly wider"
+        yield Finding("spread", side, premise, clear, p_value, alarm, category=ScatterWarning)
 
 
 def with_spreads(sample: Sample) -> dict[str, Sample]:
@@ -230,6 +230,4 @@ def _interaction(side: str, sample: Sample) -> Iterator[Finding | Check]:
     if (p_value := batch_by_condition(sample)) is None:
         yield untested("interaction", side, premise, "Each batch has too few values to test this.")
     else:
-        yield Finding(
-            "interaction", side, premise, "The test of batch by condition", p_value, alarm
-        )
+        yield Finding("interaction", side, premise, "The batches respond alike", p_value, alarm)

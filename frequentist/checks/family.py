@@ -92,8 +92,8 @@ def family(side: str, sample: Sample, is_load: bool, chosen: bool) -> Iterator[F
 
     if outdone or p_value is not None:
         shown = None if p_value == 1 else p_value
-        test = "The test of fit"
-        yield Finding("family", side, premise, test, shown, alarm, _WEIGHT, refuted=outdone)
+        clear = "The values are in keeping with the family"
+        yield Finding("family", side, premise, clear, shown, alarm, _WEIGHT, refuted=outdone)
     else:
         yield untested("family", side, premise, "There is no test of fit for such data.")
 

@@ -16,7 +16,7 @@ class Finding:
 
     Attributes:
         name, side, premise, category: As in `Check`.
-        test: What was tested, as the subject of a sentence.
+        all_clear: What a pass shows, as a sentence without its full stop.
         p_value: None if the data are so plainly in keeping that none was computed.
         alarm: Gives the message of a failure. It is called only then, as finding a remedy is slow.
         weight: Its claim on the budget, relative to the other tests.
@@ -26,7 +26,7 @@ class Finding:
     name: str
     side: str | None
     premise: str
-    test: str
+    all_clear: str
     p_value: float | None
     alarm: Callable[[], str]
     weight: float = 1.0
@@ -41,7 +41,7 @@ class Finding:
             name=self.name,
             side=self.side,
             status="failed" if failed else "passed",
-            message=self.alarm() if failed else f"{self.test} shows no fault{figure}.",
+            message=self.alarm() if failed else f"{self.all_clear}{figure}.",
             premise=self.premise,
             p_value=self.p_value,
             category=self.category,

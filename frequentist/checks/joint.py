@@ -71,7 +71,7 @@ def shared(model: Model) -> Iterator[Finding | Check]:
             "shares it may be far too hopeful. Leave out shared (--shared)."
         )
 
-    yield Finding("shared", None, premise, "The likelihood ratio test", p_value, alarm)
+    yield Finding("shared", None, premise, "The sides do not clearly differ", p_value, alarm)
 
 
 def field(model: Model) -> Iterator[Finding | Check]:
@@ -101,7 +101,7 @@ def field(model: Model) -> Iterator[Finding | Check]:
             f"{remedy}"
         )
 
-    yield Finding("field", None, premise, "The likelihood ratio test", p_value, alarm)
+    yield Finding("field", None, premise, "The record and the tests agree", p_value, alarm)
 
 
 def t_copula_gains(model: Model) -> Array:
@@ -165,4 +165,6 @@ def copula(model: Model) -> Iterator[Finding | Check]:
             "under a copula with heavier tails."
         )
 
-    yield Finding("copula", None, premise, "The test against a t copula", p_value, alarm)
+    yield Finding(
+        "copula", None, premise, "The pairs show no excess of joint extremes", p_value, alarm
+    )

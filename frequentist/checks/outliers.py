@@ -75,4 +75,6 @@ def outliers(side: str, sample: Sample) -> Iterator[Finding | Check]:
     if (p_value := outlier_p_value(sample)) is None:
         yield untested("outliers", side, premise, "These data cannot show an outlier.")
     else:
-        yield Finding("outliers", side, premise, "The maximum normed residual", p_value, alarm)
+        yield Finding(
+            "outliers", side, premise, "No value stands out from the rest", p_value, alarm
+        )

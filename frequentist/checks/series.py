@@ -54,21 +54,29 @@ def is_sorted(values: Array) -> bool:
 def series_of(sample: Sample, model: Model) -> Series | str:
     """The test of the rows' order, or a sentence on why there is none.
 
-    It uses the measured values only, so survivors that are listed last do no harm. The effects
-    of batches and conditions are removed first, so rows may be grouped by those.
+    With censoring, the dependence must show both among the measured values alone and with the
+    censored ones in their places. So survivors that are listed last do no harm.
     """
     observations = observations_of(sample)
     if sample._summary or (sample.counts is not None and sample.counts.max() > 1):
         return "The rows are not single values in the order of measurement."
     plain = observations.batch is None and observations.covariates is None
-    rows = np.flatnonzero(observations.exact | observations.between)
-    rows = rows[: _LONGEST if plain else MOST_TESTED]
+    most = _LONGEST if plain else MOST_TESTED
+    rows = np.flatnonzero(observations.exact | observations.between)[:most]
     if len(rows) < _FEWEST:
         return f"A test of the rows' order needs {_FEWEST} measured values."
-    values, units = sample.values[rows], observations.of_units(rows)
     both = samples_of(model).values() if model._structure.paired else ()
-    if is_sorted(values) or any(is_sorted(one.values) for one in both):
+    if is_sorted(sample.values[rows]) or any(is_sorted(one.values) for one in both):
         return "The rows are sorted by value, so their order says nothing."
+    found = [_durbin_watson(sample, rows)]
+    if (observations.left | observations.right).any():
+        found.append(_durbin_watson(sample, np.arange(min(len(sample.values), most))))
+    return max(found, key=lambda one: one.p_value)
+
+
+def _durbin_watson(sample: Sample, rows: Array) -> Series:
+    """Of these rows. Batches and conditions are allowed for, so rows may be grouped by those."""
+    values, units = sample.values[rows], observations_of(sample).of_units(rows)
     columns = [model_columns(units)]
     if units.covariates is not None:
         # A wrong trend, or batches that respond unalike, must not pass for dependence.
@@ -125,4 +133,11 @@ def independence(side: str, model: Model) -> Iterator[Finding | Check]:
             "lot or by condition, give batch= or covariates= (--batch-column, --covariate)."
         )
 
-    yield Finding("independence", side, premise, "The order of the rows", found.p_value, alarm)
+    yield Finding(
+        "independence",
+        side,
+        premise,
+        "The order of the rows shows no dependence",
+        found.p_value,
+        alarm,
+    )

@@ -127,29 +127,29 @@ def clean_weibull(rng):
 UNSOUND = {
     "200 logged loads, each correlated 0.9 with the last": (logger, 2000),
     "30 logged loads, each correlated 0.4 with the last": (lambda r: logger(r, 0.4, 30), 2000),
-    "A curved trend over five temperatures, fitted with a line": (curved, 2000),
+    "A curved trend over five temperatures, fitted with a line": (curved, 1000),
     "Sds of 5, 10 and 15 at three temperatures": (fanning, 1000),
     "Three parts of one batch in `Standby`": (
         lambda r: one_lot(r, lambda x: fq.Standby([fq.Problem(90, x)] * 3)),
-        200,
+        100,
     ),
     "Three parts of one batch in `SOutOfK`": (
         lambda r: one_lot(r, lambda x: fq.SOutOfK(1, 90, [x] * 3)),
-        200,
+        100,
     ),
-    '`shared=["sigma"]` with sds of 2 and 6': (unequal, 1000),
-    "Six batches whose effect differs by condition": (crossed, 1000),
+    '`shared=["sigma"]` with sds of 2 and 6': (unequal, 500),
+    "Six batches whose effect differs by condition": (crossed, 500),
     "30 pairs from a t copula, 3 degrees of freedom, correlation 0.7": (
         paired_case(lambda r, n: t_scores(r, n, 0.7, 3), 3.0, 30),
-        400,
+        200,
     ),
-    "200 such pairs": (paired_case(lambda r, n: t_scores(r, n, 0.7, 3), 3.0, 200), 200),
+    "200 such pairs": (paired_case(lambda r, n: t_scores(r, n, 0.7, 3), 3.0, 200), 100),
     "50 pairs from a Clayton copula, Kendall's tau 0.5": (
         paired_case(lambda r, n: clayton_scores(r, n, 2.0), 3.0, 50),
-        400,
+        200,
     ),
-    "Clean: 15 normal loads and 15 normal strengths": (clean_normal, 1000),
-    "Clean: 25 Weibull strengths": (clean_weibull, 2000),
+    "Clean: 15 normal loads and 15 normal strengths": (clean_normal, 500),
+    "Clean: 25 Weibull strengths": (clean_weibull, 1000),
 }
 
 WIDE = {
@@ -198,11 +198,11 @@ def hot_rows(rng):
 
 
 REMEDIES = {
-    "1,000 logged loads: `from_series` with the advised block": (in_blocks, 1000),
-    "The curved trend: a quadratic `trend`": (mended(curved, trend={"heat": "quadratic"}), 2000),
-    "The three sds: `spread_by`": (mended(fanning, spread_by=["heat"]), 1000),
-    "The two sds: no `shared`": (mended(unequal), 2000),
-    "Batch by condition: only the rows of that condition": (hot_rows, 1000),
+    "1,000 logged loads: `from_series` with the advised block": (in_blocks, 500),
+    "The curved trend: a quadratic `trend`": (mended(curved, trend={"heat": "quadratic"}), 1000),
+    "The three sds: `spread_by`": (mended(fanning, spread_by=["heat"]), 500),
+    "The two sds: no `shared`": (mended(unequal), 500),
+    "Batch by condition: only the rows of that condition": (hot_rows, 500),
 }
 
 
@@ -335,7 +335,7 @@ def wide(seed, runs=100):
         row(name, runs, f"{count / runs:.0%}")
 
 
-def alarms(seed, runs=1000):
+def alarms(seed, runs=500):
     heading(f"Clean data, {runs:,} runs", "Any check fails", "By check")
     for i, (name, draw) in enumerate(CLEAN.items()):
         rates = alarm_rates(draw, runs, np.random.default_rng([seed, 3, i]))

@@ -72,3 +72,9 @@ def test_the_report_names_the_fault_and_its_advice_mends_it(run, file, options, 
     found = failed()
     assert list(found) == [name]
     assert not failed(*advice(found[name], flag))
+
+
+def test_values_between_non_detects_are_not_taken_for_neighbours(read):
+    options = ["--stress", "lognormal", "--strength", "100", "--censoring", "left"]
+    problem = fq.Problem(**read(FILES / "non_detects.csv", *options).sides)
+    assert not any(check.failed for check in fq.mle(problem).checks)

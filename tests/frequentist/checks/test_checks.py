@@ -432,3 +432,9 @@ def test_a_plot_s_points_are_carried_to_service_with_their_spread():
         "strength", {name: x[0] for name, x in fit.data_sets.unshifted(fit.free).items()}
     )
     assert stats.kstest(Positions.of(sample, law).x, stats.norm(0, 100).cdf).pvalue > 0.01
+
+
+def test_a_logger_that_clips_its_peaks_is_still_a_series():
+    assert "independence" in failed(
+        against(verdicts.censored(logged(rng(), 300, 0.8), 1, "normal"))
+    )
