@@ -212,6 +212,3 @@ def shortest(odds: Array, level: float) -> Array:
     values = expit(-odds if np.median(odds) > 0 else odds)
     first = np.argmin(np.abs(values[inside:] - values[: odds.size - inside]))
     return odds[[first, first + inside]]
-
-
-_shortest = shortest

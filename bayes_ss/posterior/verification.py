@@ -84,4 +84,6 @@ def _effective_size(posterior: Posterior, below: Array) -> float:
         return max(posterior.diagnostics.ess_tail, 1.0)
     from arviz_stats.base import array_stats
 
-    return float(array_stats.ess(below.astype(float), method="mean"))
+    # Chains that seldom reached the tail flatter their own estimate there, so both count.
+    own = float(array_stats.ess(below.astype(float), method="mean"))
+    return min(own, posterior.diagnostics.ess_tail)

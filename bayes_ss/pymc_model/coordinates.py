@@ -26,7 +26,16 @@ import numpy as np
 from bayes_ss.priors.log_posterior import LogPosterior
 from bayes_ss.pymc_model.effects import effect_peaks
 from bayes_ss.pymc_model.links import Bounded, GumbelRange, Link
-from bayes_ss.pymc_model.variables import BATCHES, GEV_SCALE, LOCATION, SLOPE, SPREAD, stages
+from bayes_ss.pymc_model.ridges import with_fitted_ridges
+from bayes_ss.pymc_model.variables import (
+    BATCHES,
+    GEV_SCALE,
+    LOCATION,
+    SLOPE,
+    SPREAD,
+    is_category,
+    stages,
+)
 from frequentist.data.raw import Raw
 from frequentist.distributions.laws.regression import Regression
 from frequentist.model.structure import BATCH_SD
@@ -37,7 +46,7 @@ type Free = Mapping[str, Array]
 
 _STEP = 1e-3  # in posterior sds
 _FAR = 1e100  # stands for the open end of a censored value
-_REGRESSORS = 3  # more would make the graph grow as the square of the number of slopes
+_FEW_UNKNOWNS = 8
 
 
 @dataclass(frozen=True)
@@ -71,7 +80,9 @@ class Coordinates:
     """
 
     def __init__(self, part: LogPosterior) -> None:
-        self.part, self.structure, self.stages = part, part.structure, stages(part.structure)
+        part = part.centred(list(part.summaries))
+        self.part = with_fitted_ridges(part)
+        self.structure, self.stages = part.structure, stages(part.structure)
         (centre,), (basis,) = part.mode
         steps = np.vstack([0 * centre, _STEP * basis.T])
         near = {n: x[:, 0] for n, x in part.unshifted(part.free(centre + steps[:, None])).items()}
@@ -79,7 +90,7 @@ class Coordinates:
         self._links = {name: self._link(name) for name in self.stages}
         near = {n: x + self._way_inside(n, x[0]) for n, x in near.items()}
         self.mode = {n: x[0] for n, x in near.items()}
-        self._widths = part.widths(part.unshifted(self.mode, -1))
+        self._widths = self.part.widths(part.unshifted(self.mode, -1))
         self._fit(near)
 
     def walk(self, choose: Callable[[str, Place], Array]) -> dict[str, Array]:
@@ -124,6 +135,17 @@ class Coordinates:
         order = list(self.stages)
         return order[: order.index(name)]
 
+    def _regressors(self, name: str) -> list[str]:
+        """The earlier unknowns. Among many, only the last few of its own side, and no category.
+
+        Otherwise the graph, and the time to compile it, would grow as the square of their number.
+        """
+        if len(self.stages) <= _FEW_UNKNOWNS:
+            return self._before(name)
+        sides = set(self._sides_of(name))
+        related = (other for other in self._before(name) if sides & set(self._sides_of(other)))
+        return [other for other in related if not is_category(other)][-_FEW_UNKNOWNS:]
+
     def _fit(self, near: Free) -> None:
         """From the mode and a small step along each of its axes: what is left to be linear."""
         self._centres, self._ridges, self._slopes, self._sds = {}, {}, {}, {}
@@ -142,7 +164,7 @@ class Coordinates:
                 row = row - self._ridges[name] * (1 - (share or 0.0)) * rise
             if isinstance(frame.link, Bounded):  # beside a wall the link's slope has no limit
                 row = row * min(1.0, 2 / norm(row))
-            others = list(rows)[0 if self.stages[name] >= LOCATION else -_REGRESSORS :]
+            others = self._regressors(name)
             earlier = np.reshape([rows[other] for other in others], (len(others), len(row)))
             slopes = np.linalg.lstsq(earlier.T / norm(earlier), row)[0] / norm(earlier)
             self._slopes[name] = dict(zip(others, slopes, strict=True))

@@ -1,6 +1,5 @@
 """NumPy functions in a PyTensor graph: traced where they can be, and else called back."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -10,7 +9,6 @@ import pytensor.tensor as pt
 from pytensor.gradient import grad_not_implemented
 from pytensor.graph.basic import Apply
 from pytensor.graph.op import Op
-from pytensor.link.numba.dispatch.basic import generate_fallback_impl, numba_funcify
 
 from bayes_ss.pymc_model.tracing import Traced, tensor
 from frequentist.model.structure import Structure
@@ -62,6 +60,9 @@ class _NumPyOp(Op):
     def __init__(self, function: Function, coordinates: int) -> None:
         self.function, self.coordinates = function, coordinates
 
+    def __str__(self) -> str:
+        return f"bayes_ss.{type(self).__name__}"
+
 
 class Value(_NumPyOp):
     def make_node(self, *inputs: Any) -> Apply:
@@ -99,14 +100,6 @@ class Slopes(_NumPyOp):
             # Where the function is infinite throughout, it is flat.
             rise = np.where(values[:count] == values[count:], 0.0, values[:count] - values[count:])
             outputs[0][0] = np.ascontiguousarray(rise / widths)
-
-
-@numba_funcify.register(_NumPyOp)
-def _in_object_mode(op: Op, node: Apply, **kwargs: Any) -> Any:
-    """PyTensor's own fallback, without its warning: here calling Python is the intention."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)
-        return generate_fallback_impl(op, node, **kwargs)
 
 
 def apply(function: Function, free: Sequence[Any], data: Sequence[Any] = ()) -> Any:

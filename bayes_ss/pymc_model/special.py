@@ -49,14 +49,14 @@ class Fraction(ScalarOp):
         return [*slopes, inputs[3].zeros_like()]
 
 
-@for_numba(Fraction, __name__, fractions.__name__)
-def _numba_fraction(op: Fraction) -> tuple[Any, Any]:
+@for_numba(Fraction)
+def _numba_fraction(op: Fraction) -> Any:
     kind, first, second, part, evaluate = op.kind, op.first, op.second, op.part, fractions.evaluate
 
     def fraction(a: float, b: float, x: float, side: float) -> float:
         return evaluate(kind, first, second, a, b, x, side)[part]
 
-    return fraction, (kind, op.by)
+    return fraction
 
 
 @for_jax(Fraction)

@@ -49,6 +49,9 @@ class Traced(NDArrayOperatorsMixin):
             return _exact_density(*arguments[:2])
         if function not in _TWINS:
             raise UntraceableError(function.__name__)
+        for place, neutral in _NEUTRAL.get(function, ()):  # a smaller graph compiles sooner
+            if type(arguments[place]) in (int, float) and arguments[place] == neutral:
+                return arguments[1 - place]
         return Traced(_TWINS[function](*map(tensor, arguments)))
 
     def __array__(self, *_: Any, **__: Any) -> Any:
@@ -137,13 +140,21 @@ def _logaddexp(x: Any, y: Any) -> Any:
 
 
 def _exact_density(law: Formula, x: Any) -> Any:
-    """Where NumPy takes differences of the cdf's log-odds, their derivative."""
+    """Where NumPy takes differences, the derivative of the family's own formula."""
     x = pt.broadcast_arrays(tensor(x), *map(tensor, law.values))[0].copy()
-    below, above = (tensor(law.log_tail(Traced(x), upper)) for upper in (False, True))
-    slope = pytensor.grad((below - above).sum(), x)
-    return np.fmax(Traced(below + above + _log(slope)), -np.inf)
+    name = next(n for n in ("logsf", "logcdf", "sf", "cdf") if n in law.family.formulas)
+    tail = tensor(getattr(law._given, name)(Traced(x)))
+    slope = pytensor.grad(tail.sum(), x)
+    log_slope = _log(-slope if name.endswith("sf") else slope)
+    return np.fmax(Traced(tail + log_slope if name.startswith("log") else log_slope), -np.inf)
 
 
+_NEUTRAL: dict[Any, list[tuple[int, int]]] = {
+    np.add: [(0, 0), (1, 0)],
+    np.subtract: [(1, 0)],
+    np.multiply: [(0, 1), (1, 1)],
+    np.divide: [(1, 1)],
+}
 _SAME_NAME = "sqrt square expm1 log1p log2 log10 sin cos tan arctan sinh cosh tanh arcsinh arctanh"
 _SAME_NAME += " floor ceil sign isinf isnan abs zeros_like ones_like"
 _TWINS: dict[Any, Callable[..., Any]] = {

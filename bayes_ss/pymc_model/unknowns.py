@@ -166,6 +166,8 @@ class Unknowns:
         table, rows = self._joint_draws, rng.integers(_JOINT_DRAWS, size=size)
         for other, values in first.items():
             rows = np.abs(table[other] - np.expand_dims(values, -1)).argmin(axis=-1)
+            if not np.allclose(table[other][rows], values, rtol=1e-9, atol=1e-12):
+                raise NotImplementedError(f"{name} can be drawn only together with {other}.")
         return np.broadcast_to(table[name][rows], size)
 
     def _add_effects(

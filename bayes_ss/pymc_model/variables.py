@@ -16,7 +16,7 @@ from frequentist.distributions.parameters import Domain
 from frequentist.model.structure import BATCH_SD, Structure
 from frequentist.numerics.arrays import Array
 
-THRESHOLD, SHAPE, SPREAD, SPREAD_SLOPE, BATCHES, SLOPE, LOCATION, GEV_SCALE = range(8)
+THRESHOLD, SHAPE, SPREAD, SPREAD_SLOPE, BATCHES, SLOPE, LOCATION, CATEGORY, GEV_SCALE = range(9)
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,11 @@ class Variable:
         return density - self.log_jacobian(free[self.name])
 
 
+def is_category(slope: str) -> bool:
+    """Whether it is the step to one category, which is named as in "state[dry]"."""
+    return slope.endswith("]")
+
+
 def stages(structure: Structure) -> dict[str, int]:
     """The unknowns in the model's order, each with the part that it plays."""
     found = dict.fromkeys(structure.domains, SHAPE)
@@ -64,7 +69,9 @@ def stages(structure: Structure) -> dict[str, int]:
         family, design = structure.families[side], structure.design(side)
         own = {family.with_role("threshold"): THRESHOLD, family.spread: SPREAD, BATCH_SD: BATCHES}
         own |= dict.fromkeys(design.spread_slopes, SPREAD_SLOPE)
-        own |= dict.fromkeys(design.slopes, SLOPE) | {family.effect_parameter: LOCATION}
+        # Given the location, the categories' steps from it are nearly independent.
+        own |= {name: CATEGORY if is_category(name) else SLOPE for name in design.slopes}
+        own[family.effect_parameter] = LOCATION
         if isinstance(family, GEV) and not design.batched:
             own["scale"] = GEV_SCALE  # it comes last, to keep the values inside the support
         found |= {structure.name(side, n): own[n] for n in structure.unknown(side) if n in own}

@@ -23,7 +23,6 @@ from pytensor.tensor.blockwise import Blockwise
 from bayes_ss.pymc_model.backends import for_jax, for_numba, jax_function, numba_function
 from bayes_ss.pymc_model.node import panels
 from bayes_ss.pymc_model.node.variates import NOTHING
-from frequentist.engine import integrands
 
 
 class Nodes(Op):
@@ -82,10 +81,9 @@ def _vectorized(op: Nodes, node: Apply, *inputs: Any) -> Apply:
     return Blockwise(padded, signature=signature).make_node(*inputs)
 
 
-@for_numba(Nodes, __name__, panels.__name__, integrands.__name__)
-def _numba_nodes(op: Nodes) -> tuple[Any, Any]:
-    integrand, key = numba_function(op.inputs, op.outputs)
-    return panels.chooser(integrand, op.discrete, op.padded), key and (key, op.discrete, op.padded)
+@for_numba(Nodes)
+def _numba_nodes(op: Nodes) -> Any:
+    return panels.chooser(numba_function(op.inputs, op.outputs), op.discrete, op.padded)
 
 
 @for_jax(Nodes)

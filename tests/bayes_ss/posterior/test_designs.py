@@ -9,7 +9,7 @@ import frequentist as fq
 from bayes_ss.posterior.fitting import QUICKEST
 from tests.cases import LOADS, STRENGTHS, Burr
 
-pytestmark = pytest.mark.usefixtures("no_data_checks")
+pytestmark = pytest.mark.usefixtures("unchecked")
 Y, X = np.array(STRENGTHS), np.append(LOADS, [37.7, 46.0])
 LOTS, HEAT = np.repeat(["a", "b", "c", "d"], 3), np.array([20.0, 60, 100] * 4)
 BY_LOT = Y + np.repeat([5, -4, 0, 8], 3)

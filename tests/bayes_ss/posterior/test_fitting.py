@@ -7,7 +7,7 @@ from bayes_ss import priors
 from bayes_ss.posterior.fitting import QUICKEST
 from tests.cases import LOADS, STRENGTHS, censored_sample, problem
 
-pytestmark = pytest.mark.usefixtures("no_data_checks")
+pytestmark = pytest.mark.usefixtures("unchecked")
 FLUID = problem("insulating_fluid")
 
 

@@ -15,7 +15,7 @@ from bayes_ss.priors.log_posterior import proper_log_posterior
 from tests.cases import LOADS, STRENGTHS
 from tests.frequentist.test_field import CASES
 
-pytestmark = pytest.mark.usefixtures("no_data_checks")
+pytestmark = pytest.mark.usefixtures("unchecked")
 NORMAL = ss.Problem(35, ss.Sample(STRENGTHS[:4], "normal"))
 
 

@@ -16,7 +16,7 @@ from frequentist.model.problem import structure_of
 
 pytestmark = [
     pytest.mark.slow,
-    pytest.mark.usefixtures("no_data_checks"),
+    pytest.mark.usefixtures("unchecked"),
     pytest.mark.filterwarnings("ignore::RuntimeWarning"),  # from unused branches
 ]
 UNCOMPILED = pytensor.Mode("py", None)

@@ -12,7 +12,7 @@ from tests.cases import LOADS, STRENGTHS, problem
 
 pytestmark = [
     pytest.mark.slow,
-    pytest.mark.usefixtures("no_data_checks"),
+    pytest.mark.usefixtures("unchecked"),
     pytest.mark.filterwarnings("ignore:Numba will use object mode"),
 ]
 PASCALS = ss.Problem(
@@ -34,14 +34,15 @@ def test_the_groups_are_what_pymc_computes():
         "strength_scale": ss.priors.from_range(4e7, 7e7),
     }
     groups = {"log_likelihood": True, "log_prior": True, "posterior_predictive": True}
-    idata = ss.fit(PASCALS, prior, "exact", rng=1, **groups).idata
+    posterior = ss.fit(PASCALS, prior, "exact", rng=1, **groups)
+    idata = posterior.idata
     few = idata.isel(draw=slice(5), missing_dims="ignore")
     options = {
         "extend_inferencedata": False,
         "progressbar": False,
         "compile_kwargs": {"mode": "FAST_COMPILE"},
     }
-    with ss.build_model(PASCALS, prior), np.errstate(all="ignore"):
+    with posterior.model, np.errstate(all="ignore"):
         for group, compute in (
             ("log_likelihood", pm.compute_log_likelihood),
             ("log_prior", pm.stats.compute_log_prior),
@@ -55,22 +56,55 @@ def test_the_groups_are_what_pymc_computes():
         )
     within = (drawn.prior["strength_scale"] > 4e7) & (drawn.prior["strength_scale"] < 7e7)
     assert float(within.mean()) == pytest.approx(0.9, abs=4 * np.sqrt(0.09 / 400))
+    scores = (drawn.prior["stress_mu"] - 4e7) / drawn.prior["stress_sigma"]
+    assert stats.kstest(scores.values.ravel(), "norm").pvalue > 0.001
     assert drawn.prior_predictive["strength"].shape == (1, 400, 12)
 
     assert az.loo(idata, var_name="strength").n_data_points == 12
     assert az.summary(idata, var_names=["R"], round_to="none")["mean"].item() == pytest.approx(
         idata.posterior["R"].mean()
     )
-    new = idata.posterior_predictive
+    new = idata.predictions
     events = new["stress"].values[..., 0] < new["strength"].values[..., 0]
     assert abs(events.mean() - idata.posterior["R"].mean()) < 4 * events.std() / np.sqrt(
         events.size
     )
 
 
+@np.errstate(all="ignore")
+def test_pymcs_own_functions_work_on_a_fit_with_a_design():
+    lot, limit = np.arange(12) % 3, 62.0
+    values = np.add(STRENGTHS, 8 * lot)
+    sample = ss.Sample(
+        np.minimum(values, limit), "normal", batch=lot, right_censored=values > limit
+    )
+    task = ss.Problem(40, sample, field=ss.FieldRecord(20, 1))
+    prior = {"strength_cv": ss.priors.from_range(0.04, 0.1)}
+    groups = {"log_likelihood": True, "log_prior": True, "posterior_predictive": True}
+    posterior = ss.fit(task, prior, "importance", 200, rng=1, **groups)
+    idata = posterior.idata.isel(draw=slice(25), missing_dims="ignore")
+    options = {"progressbar": False, "compile_kwargs": {"mode": "FAST_COMPILE"}}
+    with posterior.model:
+        few = idata.isel(draw=slice(1), missing_dims="ignore")
+        for group, compute in (
+            ("log_likelihood", pm.compute_log_likelihood),
+            ("log_prior", pm.stats.compute_log_prior),
+        ):
+            theirs = compute(few, extend_inferencedata=False, **options)
+            for name, ours in few[group].data_vars.items():
+                assert ours.values == pytest.approx(theirs[name].values, rel=1e-7, abs=1e-9)
+        new = pm.sample_posterior_predictive(idata, random_seed=1, **options).posterior_predictive
+    ours, theirs = posterior.idata.posterior_predictive["strength"], new["strength"]
+    assert theirs.max() == ours.max() == limit
+    gaps = (theirs.mean(["chain", "draw"]) - ours.mean(["chain", "draw"])).values
+    assert np.all(
+        np.abs(gaps) <= 4 * ours.std(["chain", "draw"]).values * np.sqrt(1 / 100 + 1 / 400)
+    )
+
+
 def test_arviz_tells_survivors_from_failures():
     task = problem("leukaemia_remission")
-    idata = ss.fit(task, sampler=QUICKEST, draws=100, rng=1, posterior_predictive=True).idata
+    idata = ss.fit(task, sampler=QUICKEST, draws=200, rng=1, posterior_predictive=True).idata
     for side in ("stress", "strength"):
         sample = getattr(task, side)
         curve = stats.ecdf(stats.CensoredData.right_censored(sample.values, sample.right_censored))

@@ -16,7 +16,8 @@ from frequentist.model.structure import OneComponent, Structure
 from tests.cases import KNOWN_PAIRS, family
 
 PLAIN = pytensor.Mode("py", None)  # nothing to compile, and no rewrite to mend a NaN
-pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")  # from unused branches
+# The warnings come from unused branches.
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::RuntimeWarning")]
 
 # PyMC's distribution, ours, and parameters for a stress and for a far stronger strength.
 SIDES = {

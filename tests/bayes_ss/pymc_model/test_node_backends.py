@@ -19,7 +19,7 @@ from frequentist.model.problem import structure_of
 from frequentist.model.structure import OneComponent, Structure
 from tests.cases import LOADS, SCIPY, STRENGTHS
 
-pytestmark = pytest.mark.filterwarnings("error:Numba will use object mode")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error:Numba will use object mode")]
 PLAIN = pytensor.Mode("py", None)
 SCALES = np.array([30.0, 60.0, 900.0])
 

@@ -10,9 +10,12 @@ from scipy import stats
 import bayes_ss as ss
 
 PLAIN = pytensor.Mode("py", None)  # nothing to compile, and no rewrite to mend a NaN
-pytestmark = pytest.mark.filterwarnings(
-    "ignore::RuntimeWarning", "ignore::frequentist.errors.AccuracyWarning"
-)
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings(
+        "ignore::RuntimeWarning", "ignore::frequentist.errors.AccuracyWarning"
+    ),
+]
 
 
 @pytest.fixture(autouse=True)

@@ -14,7 +14,7 @@ from bayes_ss.pymc_model import nuts
 from frequentist.doubts import collected
 from tests.cases import problem
 
-pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_data_checks")]
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("unchecked")]
 FLUID = problem("insulating_fluid")
 
 
