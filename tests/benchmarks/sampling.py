@@ -1,84 +1,107 @@
-"""`fit` against PyMC by hand, and against itself on a large sample."""
+"""`fit` against PyMC by hand, and against itself on larger problems. All in CPU time."""
 
-import logging
+import os
+import tempfile
+import time
+import warnings
 from functools import partial
 
 import numpy as np
 
 import bayes_ss as ss
-from tests.benchmarks.timing import best_of, in_turns, python, used
+from tests.benchmarks.timing import in_turns, python, used
 
-PRIOR = {"stress_rate": ss.priors.Gamma(2, 2), "strength_rate": ss.priors.Gamma(2, 10)}
-
-
-def data(seed, size=15):
-    rng = np.random.default_rng(seed)
-    return rng.poisson(1, size), rng.exponential(8, size)
-
-
-def fit(stress, strength, sampler="nuts"):
-    problem = ss.Problem(ss.Sample(stress, ss.Poisson()), ss.Sample(strength, ss.Exponential()))
-    return ss.fit(problem, PRIOR, sampler, rng=1)
-
-
-def by_hand(stress, strength):
-    import pymc as pm
-
-    logging.getLogger("pymc").setLevel(logging.ERROR)
-    with pm.Model():
-        first, second = pm.Gamma("stress_rate", 2, 2), pm.Gamma("strength_rate", 2, 10)
-        pm.Poisson("stress", first, observed=stress)
-        pm.Exponential("strength", second, observed=strength)
-        pm.Deterministic("R", pm.math.exp(-first * (1 - pm.math.exp(-second))))
-        return pm.sample(1000, chains=4, random_seed=1, progressbar=False)
+BY_HAND = "The model by hand and `pm.sample`"
 
 
 def against_pymc():
-    theirs = best_of(lambda seed: by_hand(*data(seed)), 3)
-    for sampler in ("nuts", "exact"):
-        ours = best_of(lambda seed, sampler=sampler: fit(*data(seed), sampler))
-        yield (
-            f'`fit(sampler="{sampler}")`, new data',
-            ours,
-            theirs,
-            "the model by hand and `pm.sample`",
-        )
+    """New data of a structure that this process has compiled."""
+    from tests.benchmarks.by_hand import seconds
+
+    nuts, exact, theirs = (
+        min(seconds("poisson_exponential", way, seed) for seed in range(count))
+        for way, count in (("nuts", 8), ("exact", 4), ("pymc", 3))
+    )
+    yield "NUTS on new data, Poisson against exponential", nuts, theirs, BY_HAND
+    yield 'The same with `sampler="exact"`', exact, theirs, BY_HAND
 
 
-def large_sample():
-    small, large = data(0, 50), data(0, 500_000)
-    code = "from tests.benchmarks.sampling import data, fit; fit(*data(0, 500_000))"
-    _, peak = used(["-c", code])
-    ours, theirs = (best_of(lambda _, values=values: fit(*values), 9) for values in (large, small))
-    yield f"NUTS on 1,000,000 values (peak memory {peak:.0f} MB)", ours, theirs, "100 values"
-
-
-_FIRST_FIT = """
-import time
-start = time.process_time()
-import pymc
-unit = time.process_time() - start
-import numpy as np, nutpie, bayes_ss as ss
-fit, rng = ss.fit, np.random.default_rng(1)
-stress = ss.Sample(rng.gumbel(300, 20, 14), ss.Gumbel())
-strength = ss.Sample(500 * rng.weibull(10, 14), ss.Weibull())
-start = time.process_time()
-fit(ss.Problem(stress, strength), rng=1)
-print(time.process_time() - start, unit)
-"""
+def _first_fits(cases, importance):
+    """Each in a new process: with PyTensor's cache empty, and again with what that run left."""
+    for case, title in cases.items():
+        times = {}
+        for way in ("nuts", "pymc"):
+            with tempfile.TemporaryDirectory() as folder:
+                env = os.environ | {"PYTENSOR_FLAGS": f"base_compiledir={folder}"}
+                command = "-m", "tests.benchmarks.by_hand", case, way
+                times[way] = [float(python(*command, env=env).split()[-1]) for _ in range(2)]
+        for cache, *both in zip(("empty", "filled"), times["nuts"], times["pymc"], strict=True):
+            yield f"First fit, {title}, cache {cache}", *both, BY_HAND
+        if importance:
+            ours = float(python("-m", "tests.benchmarks.by_hand", case, "importance"))
+            yield 'The same with `sampler="importance"`', ours, times["pymc"][1], BY_HAND
 
 
 def first_fit():
-    times = [python("-c", _FIRST_FIT).split() for _ in range(4)][1:]  # the first fills the cache
-    work = "The first `fit` in a process, Gumbel against Weibull"
-    yield work, *np.array(times, dtype=float).min(axis=0), "`import pymc`"
+    cases = {"gumbel_weibull": "Gumbel against Weibull", "covariate": "a covariate"}
+    return _first_fits(cases | {"pairs": "pairs"}, importance=True)
 
 
 def many_batches():
-    def problem(batches):
-        rng, lot = np.random.default_rng(1), np.arange(10 * batches) // 10
-        values = 500 * np.exp(rng.normal(0, 0.05, batches))[lot] * rng.weibull(15, lot.size)
-        return ss.Problem(350, ss.Sample(values, ss.Weibull(), batch=lot))
+    return _first_fits({"batches": "100 batches of 10 Weibull values"}, importance=False)
 
-    times = in_turns(*(partial(ss.fit, problem(n), rng=1) for n in (100, 10)), repeats=1)
-    yield "NUTS on 100 batches of 10 Weibull values", *times, "10 batches of 10"
+
+def _fit(problem):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ss.ReliabilityWarning)
+        return ss.fit(problem, rng=1)
+
+
+def counts_and_lives(size):
+    rng = np.random.default_rng(0)
+    counts, lives = rng.poisson(1, size), rng.exponential(8, size)
+    return _fit(ss.Problem(ss.Sample(counts, "poisson"), ss.Sample(lives, "exponential")))
+
+
+def large_sample():
+    code = "from tests.benchmarks.sampling import counts_and_lives; counts_and_lives(500_000)"
+    _, peak = used(["-c", code])
+    times = in_turns(*(partial(counts_and_lives, n) for n in (500_000, 50)), repeats=2)
+    yield f"NUTS on 1,000,000 values, at a peak of {peak:.0f} MB", *times, "100 values"
+
+
+def _system(rng, size):
+    loads = ss.Sample(rng.normal(30, 3, 10), "normal")
+    return ss.Standby(
+        [ss.Problem(loads, ss.Sample(45 * rng.weibull(8, 10), "weibull")) for _ in range(size)]
+    )
+
+
+def _categories(rng, size):
+    kinds = {"kind": [f"kind {i % size}" for i in range(5 * size)]}
+    sample = ss.Sample(60 * rng.weibull(8, 5 * size), "weibull", covariates=kinds)
+    return ss.Problem(30, sample.at(kind="kind 0"))
+
+
+def _rows_in_batches(rng, size):
+    lot = np.arange(size) % 10
+    values = 60 * np.exp(rng.normal(0, 0.05, 10))[lot] * rng.weibull(8, size)
+    return ss.Problem(30, ss.Sample(values, "weibull", batch=lot))
+
+
+def growth():
+    """One fit of each, with its compiling."""
+    for make, sizes, words in (
+        (_system, (10, 2), "a system of {:,} Weibull samples"),
+        (_categories, (20, 4), "{:,} categories"),
+        (_rows_in_batches, (2000, 400), "{:,} rows in 10 batches"),
+    ):
+        times = []
+        for size in sizes:
+            from bayes_ss.pymc_model import nuts
+
+            nuts._compiled.clear()
+            problem, start = make(np.random.default_rng(1), size), time.process_time()
+            _fit(problem)
+            times.append(time.process_time() - start)
+        yield f"NUTS on {words.format(sizes[0])}", *times, words.format(sizes[1]).capitalize()

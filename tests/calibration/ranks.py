@@ -5,6 +5,7 @@ are right, each true value's rank among its posterior draws is uniform.
 """
 
 import warnings
+from functools import partial
 from inspect import signature
 
 import numpy as np
@@ -12,12 +13,14 @@ from scipy import stats
 
 import bayes_ss as ss
 from bayes_ss import priors
+from frequentist.checks import unchecked
 from tests.cases import SCIPY
 
 _POSITIVE = priors.Gamma(8, 4), stats.gamma(8, scale=1 / 4)
 _PRIORS = {
     "mu": (priors.Normal(1, 0.5), stats.norm(1, 0.5)),
     "p": (priors.Beta(6, 6), stats.beta(6, 6)),
+    "gev": (priors.Normal(0, 0.25), stats.norm(0, 0.25)),
     "correlation": (priors.Beta(4, 2), stats.beta(4, 2, loc=-1, scale=2)),
 }
 _PRIORS["heat"] = _PRIORS["threshold"] = _PRIORS["mu"]
@@ -34,7 +37,7 @@ MODELS = [
 ]
 
 
-def uniformity(families, simulations, censor_above=np.inf, seed=0):
+def uniformity(families, simulations, censor_above=np.inf, seed=0, sampler="nuts"):
     """A Kolmogorov-Smirnov p-value for R and for each parameter."""
     rng, ranks = np.random.default_rng(seed), {}
     for _ in range(simulations):
@@ -50,14 +53,15 @@ def uniformity(families, simulations, censor_above=np.inf, seed=0):
             )
             laws.append(type(family)(*values))
         truth["R"] = ss.reliability(*laws)
-        _add_ranks(ranks, ss.Problem(*sides), prior, truth, rng, draws=400)
+        _add_ranks(ranks, ss.Problem(*sides), prior, truth, rng, sampler)
     return _p_values(ranks)
 
 
-def _add_ranks(ranks, problem, prior, truth, rng, **settings):
-    with warnings.catch_warnings():  # ranks need few draws, and must not depend on warnings
+def _add_ranks(ranks, problem, prior, truth, rng, sampler):
+    # Ranks need few draws, and must not depend on warnings.
+    with warnings.catch_warnings(), unchecked():
         warnings.simplefilter("ignore", ss.ReliabilityWarning)
-        draws = ss.fit(problem, prior, chains=1, rng=rng, **settings).idata.posterior
+        draws = ss.fit(problem, prior, sampler, 200, 1, rng, tune=200).idata.posterior
     for name, value in truth.items():
         thinned = draws[name].values[0, ::4]
         thinned = thinned if thinned.ndim == 1 else thinned[:, 0]  # the first batch
@@ -112,18 +116,36 @@ def _threshold(rng, shape, scale, threshold):
     return ss.Problem(3 * _LOAD, sample), {"R": law.sf(3 * _LOAD)}
 
 
-MAPPED = {
+def _weibull_batches(rng, shape, scale, batch_sd):
+    effects, lot = rng.normal(0, batch_sd, 4), np.arange(12) % 4
+    sample = ss.Sample(scale * np.exp(effects[lot]) * rng.weibull(shape, 12), "weibull", batch=lot)
+    scores, weights = np.polynomial.hermite_e.hermegauss(200)
+    chances = stats.weibull_min(shape, scale=scale * np.exp(batch_sd * scores)).sf(_LOAD)
+    truth = {"R": np.average(chances, weights=weights), "strength_batch_effect": effects[0]}
+    return ss.Problem(_LOAD, sample), truth
+
+
+def _extremes(rng, mu, scale):
+    shape = _PRIORS["gev"][1].rvs(random_state=rng)
+    law = stats.genextreme(-shape, mu, scale)
+    sample = ss.Sample(law.rvs(12, random_state=rng), ss.GEV())
+    return ss.Problem(_LOAD, sample), {"R": law.sf(_LOAD), "strength_shape": shape}
+
+
+DESIGNS = {
     "normal, 4 batches of 3": _batches,
+    "Weibull, 4 batches of 3": _weibull_batches,
     "Weibull, censored, 12 values at 3 temperatures": _covariates,
     "10 lognormal pairs": _pairs,
     "normal, screened, 10 values": _screening,
     "three-parameter Weibull, 10 values": _threshold,
+    "GEV, 12 values": _extremes,
 }
 
 
-def design_uniformity(design, simulations, seed=0):
-    """The same p-values for one of MAPPED."""
-    rng, ranks, make = np.random.default_rng(seed), {}, MAPPED[design]
+def design_uniformity(design, simulations, seed=0, sampler="nuts"):
+    """The same p-values for one of DESIGNS."""
+    rng, ranks, make = np.random.default_rng(seed), {}, DESIGNS[design]
     for _ in range(simulations):
         prior, truth = {}, {}
         for own in list(signature(make).parameters)[1:]:
@@ -132,5 +154,22 @@ def design_uniformity(design, simulations, seed=0):
             truth[name] = theirs.rvs(random_state=rng)
         problem, more = make(rng, *truth.values())
         prior |= {"stress_mu": _PRIORS["mu"][0]} if "stress_mu" in more else {}
-        _add_ranks(ranks, problem, prior, truth | more, rng, draws=80, tune=30, target_accept=0.8)
+        prior |= {"strength_shape": _PRIORS["gev"][0]} if "strength_shape" in more else {}
+        _add_ranks(ranks, problem, prior, truth | more, rng, sampler)
     return _p_values(ranks)
+
+
+def tables(simulations=200, seed=17):
+    """Prints the table of docs/calibration.md."""
+    runs = {" against ".join(pair): partial(uniformity, pair) for pair in MODELS}
+    runs["weibull against gamma, censored"] = partial(
+        uniformity, ("weibull", "gamma"), censor_above=2.5
+    )
+    runs |= {name: partial(design_uniformity, name) for name in DESIGNS}
+    print("| Model | Quantities | p for R | Least p |\n|---|---|---|---|")
+    for i, (name, run) in enumerate(runs.items()):
+        found = run(simulations, seed=[seed, i])
+        name = name[0].upper() + name[1:].replace("_", " ")
+        print(
+            f"| {name} | {len(found)} | {found['R']:.2f} | {min(found.values()):.3f} |", flush=True
+        )
