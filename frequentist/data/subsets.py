@@ -17,7 +17,9 @@ def some_units(weights: Array, most: int, rng: np.random.Generator) -> Array:
 
 
 def part_of_design(observations: Observations, most: int, rng: np.random.Generator) -> Array:
-    """The rows of about `most` random units, such that every slope and batch spread can be fitted."""
+    """The rows of about `most` random units, such that every slope and batch spread can
+    be fitted.
+    """
     weights = observations.weights
     if weights.sum() <= most:
         return some_units(weights, most, rng)

@@ -76,7 +76,9 @@ def _integrate(choices: list[ScoreIntegrand], result: Array, rows: Array) -> Arr
 
 
 def _lattices(choices: list[ScoreIntegrand]) -> Iterator[tuple[ScoreIntegrand, float]]:
-    """The integrands and steps to try, cheapest first. A finite score limit means a slow quantile."""
+    """The integrands and steps to try, cheapest first. A finite score limit means a
+    slow quantile.
+    """
     quick = [choice for choice in choices if choice.outer.score_limit == np.inf]
     for step in (0.6, 0.2, 0.07) if ROUGH.get() else (0.2, 0.07):
         for choice in quick:

@@ -129,7 +129,9 @@ def _trapezoid(outer: Any, inner: Any, upper: bool, size: int) -> tuple[Array, A
 
 
 def _nodes(standard: Any, z: Array) -> tuple[Array, Array, Array]:
-    """The standard variate at each node, its density in z, and bounds on its mass beyond the ends."""
+    """The standard variate at each node, its density in z, and bounds on its mass beyond
+    the ends.
+    """
     if type(standard) is not LogGamma:
         ends = special.ndtr(-np.abs(z[:, [0, -1]]))
         return standard.quantile(z), np.exp(-(z * z + LOG_2PI) / 2), ends

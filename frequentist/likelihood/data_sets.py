@@ -127,7 +127,9 @@ class DataSets:
 
     @cached_property
     def anchors(self) -> dict[str, Array]:
-        """Each side's typical value, and the unit in which each unknown with an edge is searched."""
+        """Each side's typical value, and the unit in which each unknown with an edge
+        is searched.
+        """
         anchors = {side: data.anchor() for side, data in self.summaries.items()}
         for name, (side, edge) in self.edges.items():
             anchors[name] = anchors[side]
@@ -258,7 +260,9 @@ class DataSets:
         return units
 
     def log_likelihood_at(self, free: Mapping[str, Array], sides: list[str] | None = None) -> Array:
-        """The log-likelihood at these free coordinates, of all the sides or of one of the `groups`."""
+        """The log-likelihood at these free coordinates, of all the sides or of one of
+        the `groups`.
+        """
         data: Any = {side: self.summaries[side] for side in sides or self.summaries}
         laws = {side: self.structure.law(side, free) for side in data}
         field = self.structure.field_log_likelihood(free) if len(data) == len(self.summaries) else 0

@@ -56,7 +56,9 @@ class LeastSquares:
 
 
 def normal_regression(family: Family, data: Summary) -> LeastSquares | None:
-    """The least-squares fit, if the side is a complete normal or lognormal regression; else None."""
+    """The least-squares fit, if the side is a complete normal or lognormal regression;
+    else None.
+    """
     if not isinstance(data, Raw) or family.statistic is not NormalMoments:
         return None
     observations = data.observations

@@ -62,7 +62,9 @@ def hermite(nodes: int) -> tuple[Array, Array]:
 
 
 def peak_of(f: Callable[[Array], Array], peak: Array, width: Array) -> tuple[Array, Array]:
-    """The mode of exp f(z) φ(z) and its standard deviation there, by Newton's method from a guess."""
+    """The mode of exp f(z) φ(z) and its standard deviation there, by Newton's method from
+    a guess.
+    """
     column = (-1,) + (1,) * np.ndim(peak)
     for _ in range(12):
         z = peak + width * np.reshape([-0.5, 0.0, 0.5], column)
@@ -80,7 +82,9 @@ def peak_of(f: Callable[[Array], Array], peak: Array, width: Array) -> tuple[Arr
 
 
 def centred(f: Callable[[Array], Array], peak: Array, width: Array, nodes: int) -> Array:
-    """log E[exp f(Z)] by adaptive Gauss-Hermite quadrature, given a guess at the integrand's mode."""
+    """log E[exp f(Z)] by adaptive Gauss-Hermite quadrature, given a guess at the
+    integrand's mode.
+    """
     peak, width = peak_of(f, peak, width)
     t, weights = (np.reshape(array, (-1,) + (1,) * peak.ndim) for array in hermite(nodes))
     z = peak + width * t

@@ -100,6 +100,7 @@ def test_shared_parameters(name, shared):
         ([4, 5, 5, 6, 7], fq.NegativeBinomial(), fq.Poisson()),
     ],
 )
+@pytest.mark.usefixtures("unchecked")
 def test_a_fit_at_the_limiting_family_says_so(values, family, limit):
     problem = fq.Problem(KNOWN, fq.Sample(values, family))
     estimate = fq.mle(problem)

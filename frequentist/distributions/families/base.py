@@ -199,13 +199,17 @@ class Family(Distribution, Serviceable):
 
     @property
     def stretch(self) -> Array:
-        """A typical distance between values: the known scale, or 1 over the known rate, or else 1."""
+        """A typical distance between values: the known scale, or 1 over the known rate, or
+        else 1.
+        """
         scale, rate = (self.known.get(self.with_role(role) or "") for role in ("scale", "rate"))
         return scale if scale is not None else 1.0 if rate is None else 1 / rate
 
     @property
     def effect_parameter(self) -> str:
-        """The parameter to whose free coordinate a batch or a condition adds; "" if there is none."""
+        """The parameter to whose free coordinate a batch or a condition adds; "" if there
+        is none.
+        """
         if self.location:
             return self.location
         roles = {self.parameters[name]: name for name in reversed(self.unknown)}
@@ -246,9 +250,11 @@ class Family(Distribution, Serviceable):
         law = self.law(free)
         if self.effect_parameter == self.location:
             return law.width
-        if self.parameters.get(self.effect_parameter) == "location":
+        if self.parameters.get(self.effect_parameter) != "location":
+            return 1.0
+        if self.discrete or self.with_role("scale", "rate"):
             return self.given(**{n: self.domains[n].from_free(x) for n, x in free.items()}).stretch
-        return 1.0
+        return (law.quantile(np.float64(1.0)) - law.quantile(np.float64(-1.0))) / 2
 
     @property
     def is_group(self) -> bool:

@@ -23,6 +23,7 @@ _TRIED = {
 _SHARES = np.linspace(0, 1, 9)
 _INNER = slice(1, -1)
 _MOST_TRIED = 800
+_LADDER = np.concatenate([[0.0], 1.5 ** np.arange(-3, 12), -(1.5 ** np.arange(-3, 12))])
 
 
 def searched_start(family: Family, values: Array, weights: Array) -> dict[str, Array]:
@@ -55,13 +56,20 @@ def searched_start(family: Family, values: Array, weights: Array) -> dict[str, A
     guess |= {name: matched[role] for name, role in roles.items() if role in matched}
 
     at = np.round(data) if family.discrete else data
-    heights = np.fmax(family.given(**guess).law().log_density(at), -1e300).sum(axis=-1)
-    heights = np.broadcast_to(heights, (len(grid), len(data)))
-    best = np.argmax(heights, axis=0), np.arange(len(data)), 0
-    return {
-        name: family.domains[name].to_free(np.broadcast_to(guess[name], (*heights.shape, 1))[best])
+    scores = np.fmax(family.given(**guess).law().log_density(at), -1e300).sum(axis=-1)
+    scores = np.broadcast_to(scores, (len(grid), len(data)))
+    best = np.argmax(scores, axis=0), np.arange(len(data)), 0
+    free = {
+        name: family.domains[name].to_free(np.broadcast_to(guess[name], (*scores.shape, 1))[best])
         for name in roles
     }
+    # A user's parameter can hold the data's unit whatever its role, and so lie far off the grid.
+    for name in [name for name in free if roles[name] not in SHIFTS and not family.location] * 3:
+        tries = free[name] + _LADDER[:, None]
+        law = family.law({n: x[..., None] for n, x in (free | {name: tries}).items()})
+        scores = np.fmax(law.log_density(at), -1e300).sum(axis=-1)
+        free[name] = tries[np.argmax(scores, axis=0), np.arange(len(at))]
+    return free
 
 
 def quantiles(values: Array, weights: Array) -> Array:

@@ -64,6 +64,10 @@ class Formula(Law):
             return up - down
 
         step = 2e-3 * np.where(np.isfinite(room), room, self._given.stretch)
+        if not self.family.with_role("scale", "rate") and np.any(np.isinf(room)):
+            for _ in range(3):  # no parameter gives the data's unit, so the step is searched for
+                ratio = np.nan_to_num(4e-3 / np.abs(rise(step)), nan=0.0)
+                step = step * np.clip(ratio, 1e-3, 1e4)
         step = step / np.hypot(1, 50 * rise(step))
         slope = (8 * rise(step) - rise(2 * step)) / (12 * step)
         return np.fmax(self.log_tail(x, False) + self.log_tail(x, True) + np.log(slope), -np.inf)

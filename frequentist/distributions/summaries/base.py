@@ -35,7 +35,9 @@ class Summary(Record):
         raise NotImplementedError
 
     def moved(self, old: Law, new: Law) -> Self:
-        """The data that the same random numbers would have given under the new law. r* needs this."""
+        """The data that the same random numbers would have given under the new law. r*
+        needs this.
+        """
         raise NotApplicableError("it needs continuous data")
 
     def anchor(self) -> Array:

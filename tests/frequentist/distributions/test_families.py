@@ -217,3 +217,26 @@ def test_a_long_sample_is_thinned_without_moving_the_fit(censored):
     shape = optimize.brentq(score, 0.5, 3, xtol=1e-13)
     scale = (np.sum(values**shape) / np.sum(~flags)) ** (1 / shape)
     assert list(found.values()) == pytest.approx([shape, scale], rel=1e-7)
+
+
+class ByVariance(fq.Family):
+    parameters = {"mean_": "location", "variance": "shape"}
+
+    def logcdf(self, x):
+        return stats.norm.logcdf((x - self.mean_) / np.sqrt(self.variance))
+
+
+class InLogs(fq.Family):
+    parameters = {"m": "real", "v": "shape"}
+
+    def logcdf(self, x):
+        return stats.norm.logcdf((np.log(x) - self.m) / np.sqrt(self.v))
+
+
+@pytest.mark.usefixtures("unchecked")
+@pytest.mark.parametrize("unit", [1e-6, 1e3])
+@pytest.mark.parametrize(("own", "twin"), [(ByVariance, fq.Normal), (InLogs, fq.LogNormal)])
+def test_a_parameter_may_hold_the_unit_whatever_its_role(own, twin, unit):
+    values = unit * np.array([72.3, 67.8, 75.6, 64.9, 78.1, 70.2, 69.4, 81.0])
+    found, expected = (fq.mle(fq.Problem(60 * unit, fq.Sample(values, f()))) for f in (own, twin))
+    assert found.failure_probability == pytest.approx(expected.failure_probability, rel=1e-3)
