@@ -40,7 +40,8 @@ class _Parser(argparse.ArgumentParser):
         # An abbreviation that works today would break when a later release adds an option.
         options["allow_abbrev"] = False
         super().__init__(**options)
-        self.register("action", None, _once(_Store))
+        for name in (None, "store"):
+            self.register("action", name, _once(_Store))
         self.register("action", "either", _once(argparse.BooleanOptionalAction))
 
     def error(self, message: str) -> NoReturn:

@@ -23,6 +23,10 @@ def field_of(options: Namespace) -> FieldRecord | None:
     return None if options.field_units is None else FieldRecord(*record)
 
 
+def is_saved_fit(file: str) -> bool:
+    return Path(file).suffix.lower() == ".nc"
+
+
 def prior_of(
     options: Namespace,
     families: Mapping[str, Family],
@@ -40,7 +44,7 @@ def prior_of(
     for side, file in files.items():
         if side not in families:
             raise InputError(f"Earlier tests of the {side} need new ones too, and no formula.")
-        if Path(file).suffix.lower() == ".nc":
+        if is_saved_fit(file):
             from bayes_ss.io.storage import load
 
             earlier: Any = load(file)
@@ -59,6 +63,8 @@ def _tests(
     if not hasattr(options, "strength_file"):
         return getattr(read_samples(file, sides=side), side).sample(family)
     own = for_one_side(options, side)
+    if Path(file).expanduser().resolve() == Path(own.file).expanduser().resolve():
+        raise InputError(f"{file} holds the new tests, which would count twice as earlier ones.")
     for name in ("sheet", "header_line", "data_lines"):  # these are places in the new file
         vars(own).update({name: None, f"{side}_{name}": None})
     own.file, own.unit = file, own.unit if getattr(own, f"{side}_unit") else own.unit or unit

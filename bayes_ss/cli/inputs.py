@@ -2,9 +2,11 @@
 
 import os
 from argparse import Namespace
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import combinations
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from bayes_ss.atomic import check_writable
 from bayes_ss.cli.evidence import prior_of
@@ -15,7 +17,9 @@ from bayes_ss.cli.sides import Side, written_side
 from bayes_ss.io.examples import EXAMPLES, example_file
 from bayes_ss.io.reading import Column, Reading
 from bayes_ss.io.reading.names import key as name_key
+from bayes_ss.io.reading.others import Others
 from frequentist.assumptions import Check
+from frequentist.checks.columns import RISK
 from frequentist.choice import usual
 from frequentist.data.sample import Sample, following
 from frequentist.distributions.families.location_scale import Normal
@@ -61,12 +65,13 @@ def read_inputs(options: Namespace, names: tuple[str, ...]) -> Inputs:
         )
     parts = _distinct(every, options)
     kept = [*origins.columns(), *(options.by or ())]
-    declared = kept + [part.column for part in every if part.column]
     with collected() as warnings:
         readings = _read_parts(options, parts) if formula else None
         readings = readings or dict.fromkeys(parts, read_files(options, origins.sides, keep=kept))
         folder = f"{Path(options.file).parent}{os.sep}" if options.example else ""
         notes += {note.removeprefix(folder): 0 for one in readings.values() for note in one.notes}
+        # The parts are read one by one, so each takes the others' columns for unused.
+        notes = [note for note in notes if not (formula and "columns not used" in note)]
         as_read = {key: getattr(readings[key], part.name) for key, part in parts.items()}
         given = {key: origins.arguments(part.name, as_read[key]) for key, part in parts.items()}
         origins.check_all_used(as_read.values(), given.values())
@@ -82,7 +87,8 @@ def read_inputs(options: Namespace, names: tuple[str, ...]) -> Inputs:
         families = {} if formula else {side: sample.family for side, sample in samples.items()}
         units = {key: column._unit for key, column in as_read.items()}
         prior = prior_of(options, families, units, notes)
-    checks: list[Check] = []
+    checks = list(_dependent_parts(as_read, given)) if formula else []
+    declared = kept + [column.name for column in as_read.values() if formula]
     for key, column in as_read.items():
         if not origins.block(parts[key].name):
             checks += unused_columns(parts[key].name, column, given[key], declared)
@@ -134,6 +140,25 @@ def _read_parts(options: Namespace, parts: dict[str, Side]) -> dict[str, Reading
             f"Give --unit none if the formula takes care of that, or else one --unit for all."
         )
     return readings
+
+
+def _dependent_parts(columns: dict[str, Column], given: dict[str, Any]) -> Iterator[Check]:
+    """A failed check for each two columns of one table that are correlated row by row."""
+    files = {key: cast(Others, column.others).table.source.name for key, column in columns.items()}
+    pairs = [pair for pair in combinations(columns, 2) if files[pair[0]] == files[pair[1]]]
+    for pair in pairs:
+        own = [
+            dict(zip(SIDES, map(found.__getitem__, pair), strict=True))
+            for found in (columns, given)
+        ]
+        names = " and ".join(f'"{columns[key].name}"' for key in pair)
+        for check in unused_pairing(*own):
+            if (check.p_value or 0) * len(pairs) < RISK:
+                message = (
+                    f"{names} are correlated row by row, but the parts of a formula are taken as "
+                    "independent. If each row is one unit, work out the formula for each row."
+                )
+                yield replace(check, message=message, premise=f"{names} are independent")
 
 
 def _sample(

@@ -45,7 +45,7 @@ def flag(*words: str | None) -> str:
 def add_origin_options(parser: ArgumentParser, sides: tuple[str, ...]) -> None:
     add = parser.add_argument_group("how the data arose").add_argument
     for name, (word, text) in ORIGINS.items():
-        action = "append" if name in REPEATED else None
+        action = "append" if name in REPEATED else "store"
         if len(sides) == 1:
             add(flag(name), flag(sides[0], name), action=action, metavar=word, help=text)
             continue

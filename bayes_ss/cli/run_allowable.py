@@ -41,8 +41,9 @@ class _Found:
 
     @property
     def checks(self) -> list[fq.Check]:
-        every = [*self.every, *filter(None, [self.posterior])]
-        return list({(c.name, c.side, c.message): c for one in every for c in one.checks}.values())
+        every = [check for one in self.every for check in one.checks]
+        every += self.posterior.checks if self.posterior else ()
+        return list({(c.name, c.side, c.message): c for c in every}.values())
 
 
 def run(options: Namespace) -> None:
@@ -114,7 +115,7 @@ def _row(options: Namespace) -> Row:
         name = _BASES.get((reliability, options.level), f"R = {reliability:.15g}")
         for school in ("frequentist", "Bayesian"):
             one = by_school.get(school.lower())
-            text = one and formatting.design_value(one.value, formatting.DOWN, spread)
+            text = formatting.design_value(one.value, formatting.DOWN, spread) if one else None
             row.add(f"{name}, {school}", one.value if one else None, text)
     row.judge([*inputs.checks, *found.checks], shown["warnings"])
     row.remarks += found.absent

@@ -5,7 +5,7 @@ import re
 import sys
 from argparse import Namespace
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from bayes_ss import formatting
 from bayes_ss.cli.evidence import field_of
@@ -86,7 +86,7 @@ def _compared(options: Namespace) -> tuple[Comparison, Inputs]:
 def _report(options: Namespace) -> bool:
     """Prints and writes one comparison. Returns whether its target is plainly demonstrated."""
     comparison, inputs = _compared(options)
-    problem, notes = comparison._problem, inputs.notes
+    problem, notes = cast(Problem, comparison._problem), inputs.notes
     if options.save and not comparison.posterior:
         raise InputError(f"--save has nothing to save. {comparison._rows[0].reason}")
     result = comparison.to_dict() | {"data": notes}
@@ -121,12 +121,12 @@ def _row(options: Namespace) -> Row:
     families = (deciding.get(name, sample.family) for name, sample in samples.items())
     row.add("Family", ", ".join(map(formatting.family, families)))
     for school, one in (("MLE", comparison._estimate("mle")), ("Bayesian", comparison._mean)):
-        text = one and formatting.reliability(one.value, one.failure_probability)
-        row.add(f"R, {school}", one and one.value, text)
+        text = formatting.reliability(one.value, one.failure_probability) if one else None
+        row.add(f"R, {school}", one.value if one else None, text)
     bounds = {"frequentist": comparison._confidence_bound, "Bayesian": comparison._credible_bound}
     for school, bound in bounds.items():
-        text = bound and formatting.lower_bound(bound.low, bound.failure_high)
-        row.add(f"Lower bound, {school}", bound and bound.low, text)
+        text = formatting.lower_bound(bound.low, bound.failure_high) if bound else None
+        row.add(f"Lower bound, {school}", bound.low if bound else None, text)
     if verdict := comparison.verdict:
         row.add(f"Target, {options.target:.15g}", verdict.status)
         row.remarks += [str(verdict)] * bool(verdict.assumptions)
@@ -150,7 +150,7 @@ def _known(options: Namespace, sides: dict[str, Any]) -> None:
         raise InputError(
             f"With both sides known there is only R to print. Leave out {' and '.join(given)}."
         )
-    odds = point(known_log_odds(sides["stress"], sides["strength"], options.ties))
+    odds = point(float(known_log_odds(sides["stress"], sides["strength"], options.ties)))
     r, failure, event = odds["value"], odds["failure_probability"], EVENTS[options.ties]
     if options.json:
         print(json.dumps({"event": event, "R": r, "failure_probability": failure}, indent=2))
@@ -159,7 +159,7 @@ def _known(options: Namespace, sides: dict[str, Any]) -> None:
         print(f"R = {event} is {shown}, a failure probability of {formatting.small(failure)}.")
 
 
-def _ranking(problem: Model, level: float, seed: int) -> tuple[list[dict[str, Any]], str]:
+def _ranking(problem: Problem, level: float, seed: int) -> tuple[list[dict[str, Any]], str]:
     from bayes_ss.studies.sensitivity.families import rank_families
 
     table = rank_families(problem, level=level, rng=seed)

@@ -12,6 +12,7 @@ from typing import Any
 
 from bayes_ss import formatting
 from bayes_ss.atomic import replacing
+from bayes_ss.cli.evidence import is_saved_fit
 from bayes_ss.cli.inputs import prepare
 from bayes_ss.cli.reading_options import reading_settings
 from bayes_ss.io.reading.cells import find_cells
@@ -91,6 +92,11 @@ def run_table(
     prepare(options)
     cells = [dict[str, str]()]
     if options.by:
+        files = [getattr(options, f"{side}_earlier") or "" for side in sides]
+        if getattr(options, "field_units", None) or any(map(is_saved_fit, files)):
+            raise InputError(
+                "A field record or a saved fit is for one cell. Use --where, not --by."
+            )
         settings = reading_settings(options, sides)
         cells = find_cells((options.file, options.strength_file), sides, options.by, settings)
     rows = []

@@ -22,6 +22,7 @@ _AGGREGATE = re.compile(
 _ELEMENT = r"<(?:\w+:)?{0}\b([^>]*?)(?:/>|>(.*?)</(?:\w+:)?{0}>)"
 _ROW, _COL, _CELL, _F, _V = (re.compile(_ELEMENT.format(t), re.S) for t in ("row", "col", *"cfv"))
 _NUMBER = re.compile(r"""[^>]*?\br=["'](\d+)""")
+_AFTER_A_NUMBER = re.compile(r"(?:[-+\d.,'\s]|E[-+]?\d)++((?:[^\W\d]|°).*)")
 # calamine fills the whole rectangle around the cells, and ends the process if memory runs out.
 _MAX_AREA = 50_000_000
 
@@ -179,7 +180,7 @@ def ods_marks(archive: ZipFile, title: str, source: Source) -> Marks:
             kind, formula = at.get("value-type"), at.get("formula", "").removeprefix("of:")
             text, column = "".join(element.itertext()), across.stop
             source.check_size(values := values + bool(kind or formula) * len(down) * len(across))
-            suffix = re.fullmatch(r"(?:[-+\d.,\s]|E[-+])*\d\s*([^\d\s.,].*)", text.strip())
+            suffix = _AFTER_A_NUMBER.fullmatch(element.findtext("{*}p", ""))
             unit = "fraction" if kind == "percentage" else kind == "float" and suffix and suffix[1]
             mark = (text or "#N/A") if kind == "error" else ShownUnit(unit or "")
             if _sums_own_column(formula, across[0]):

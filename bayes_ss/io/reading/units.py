@@ -185,8 +185,8 @@ def _in_name(name: str) -> Unit | None:
         return found or Unit(unit_of(name), False)
     # After a plain space, only what is no word may be a unit.
     end = re.fullmatch(r"(.+?)(?:(?:[_/,]| in ) *([^\s_]+)| ([^\saeiouy]{2,4}))", name)
-    text = end and side_of(end[1], synonyms=True) and (end[2] or end[3])
-    return Unit(text, False, suffix=True) if text else None
+    follows_side = end and side_of(end[1], synonyms=True)
+    return Unit(end[2] or end[3], False, suffix=True) if end and follows_side else None
 
 
 def _among_words(name: str) -> Unit | None:

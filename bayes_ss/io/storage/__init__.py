@@ -99,7 +99,8 @@ def _check(record: dict[str, Any]) -> Check:
     for kind in kinds:
         kinds += kind.__subclasses__()
     named = (kind for kind in kinds if kind.__name__ == record["category"])
-    return Check(**record | {"category": next(named, ReliabilityWarning)})
+    record["category"] = next(named, ReliabilityWarning)
+    return Check(**record)
 
 
 def load(path: str | os.PathLike[str], families: Iterable[Any] = ()) -> Posterior:

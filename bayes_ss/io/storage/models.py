@@ -71,7 +71,7 @@ class Writer:
         entry = describe_family(side, sample.family) | describe_steps(sample._steps)
         columns = {name: getattr(sample, name) for name in _COLUMNS}
         for name, limit in zip(_LIMITS, sample.truncated or (None, None), strict=True):
-            (columns if np.ndim(limit) else entry)[name] = limit
+            (columns if isinstance(limit, np.ndarray) else entry)[name] = limit
         if sample.covariates:
             entry |= {"covariates": list(sample.covariates), "at": sample._at}
             columns |= {f"covariate_{i}": x for i, x in enumerate(sample.covariates.values())}
@@ -165,7 +165,7 @@ class Reader:
         if column("values") is None:
             return with_steps(family, entry)
         at = entry.get("at", {})
-        names = entry.get("covariates", at)
+        names = entry.get("covariates") or at
         sample = Sample(
             family=family,
             **{name: column(name) for name in _COLUMNS},

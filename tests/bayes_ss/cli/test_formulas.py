@@ -56,6 +56,15 @@ def test_known_formulas_need_no_file(run):
     assert found["failure_probability"] == pytest.approx(stats.norm.cdf(-2))
 
 
+def test_parts_that_go_together_row_by_row_are_noticed(read):
+    model = ["--stress", "normal(dead) + normal('live load')", "--strength", "70"]
+    assert read("data.csv", *model).doubts == []
+    rows = "".join(f"{a},{a + b / 10:.1f}\n" for a, b in zip(DEAD, LIVE, strict=True))
+    Path("data.csv").write_text("dead,live load\n" + rows)
+    (warning,) = read("data.csv", *model).doubts
+    assert '"dead" and "live load" are correlated' in warning
+
+
 def test_units_that_differ_are_asked_about(run, read):
     model = ["--stress", "normal(dead) + normal(live)", "--strength", "normal(tests)"]
     assert "--unit none" in run("report", "units.csv", *model)[2]

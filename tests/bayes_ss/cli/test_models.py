@@ -240,6 +240,8 @@ def test_correlated_columns_are_noticed(read):
         (["--pass-fail"], "--censored-column"),
         (["--censoring", "left"], "--censored-column"),
         (["--by", "lot", "--save", "fit.nc"], "one cell"),
+        (["--by", "lot", "--field-units", "9", "--field-failures", "0"], "one cell"),
+        (["--earlier", "data.csv", "--earlier-weight", "1"], "count twice"),
         (["--by", "melt"], "Give --by one of"),
     ],
 )

@@ -149,9 +149,11 @@ def test_cells_without_addresses(workbook):
 def save_xlsx(path, rows, hidden):
     book = Workbook()
     for row in rows:
-        book.active.append([float(c[:-1]) / 100 if str(c).endswith("%") else c for c in row])
+        stored = [c[0] if isinstance(c, tuple) else c for c in row]
+        book.active.append([float(c[:-1]) / 100 if str(c).endswith("%") else c for c in stored])
         for cell, typed in zip(book.active[book.active.max_row], row, strict=False):
             cell.number_format = "0.0%" if str(typed).endswith("%") else "General"
+            cell.number_format = typed[1] if isinstance(typed, tuple) else cell.number_format
     book.active.row_dimensions[hidden or 99].hidden = True
     book.save(path)
 
@@ -164,6 +166,8 @@ def save_xls(path, rows, hidden):
         for j, cell in enumerate(row):
             if str(cell).endswith("%"):
                 sheet.write(i, j, float(cell[:-1]) / 100, xlwt.easyxf(num_format_str="0.0%"))
+            elif isinstance(cell, tuple):
+                sheet.write(i, j, cell[0], xlwt.easyxf(num_format_str=cell[1]))
             elif cell == "#REF!":
                 sheet.row(i).set_cell_error(j, cell)
             else:
@@ -175,6 +179,10 @@ def save_ods(path, rows, hidden):
     def cell(value):
         if str(value).endswith("%"):
             return f'office:value-type="percentage" office:value="{float(value[:-1]) / 100}">'
+        if isinstance(value, tuple):
+            return (
+                f'office:value-type="float" office:value="{value[0]}"><text:p>{value[2]}</text:p>'
+            )
         if not isinstance(value, str):
             return f'office:value-type="float" office:value="{value}">'
         if value[0] == "=":
@@ -219,6 +227,12 @@ def test_every_format(saved):
     for cell, message in (("=20*2", "without a saved result"), ("#REF!", "spreadsheet error")):
         with pytest.raises(InputError, match=f"row 4: .*{message}"):
             samples(saved([*ROWS, [5, cell]]))
+
+
+def test_units_in_the_number_formats_of_every_format(saved):
+    load = 1.5, '0.0" kN"', "1.5 kN"  # the value, its format, and how that shows it
+    assert samples(saved([ROWS[0], [load, (4000, '#,##0" N"', "4,000 N")]])) == [[1.5], [4]]
+    assert samples(saved([ROWS[0], [load, (4000, "0.0E+00", "4.0E+03")]])) == [[1.5], [4000]]
 
 
 def test_percentages_in_every_format(saved):
