@@ -3,6 +3,8 @@
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, Any
 
+from bayes_ss.cli.model_options import flag
+
 if TYPE_CHECKING:
     from bayes_ss.io.reading import Reading
 
@@ -45,20 +47,16 @@ def add_reading_options(parser: ArgumentParser) -> None:
         "columns in order. `bayes-ss read FILE` shows what it takes. The file - is standard input.",
     ).add_argument
     for name, text in _PLAIN.items():
-        add(_flag(name), metavar=name.split("_")[-1].upper(), help=text)
+        add(flag(name), metavar=name.split("_")[-1].upper(), help=text)
     for name, text in _PER_SIDE.items():
-        add(_flag(name), metavar=(word := name.split("_")[-1].upper()), help=text)
+        add(flag(name), metavar=(word := name.split("_")[-1].upper()), help=text)
         for side in SIDES:
-            add(_flag(f"{side}_{name}"), metavar=word, help=f"the same, for the {side} only")
+            add(flag(side, name), metavar=word, help=f"the same, for the {side} only")
     texts = ("take only these rows; repeatable", *(f"the same, for the {s} only" for s in SIDES))
     for name, text in zip(_WHERE, texts, strict=True):
-        add(_flag(name), action="append", metavar="COLUMN=VALUE", help=text)
+        add(flag(name), action="append", metavar="COLUMN=VALUE", help=text)
     for name, text in _SWITCHES.items():
-        add(_flag(name), action="either", help=text)
-
-
-def _flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
+        add(flag(name), action="either", help=text)
 
 
 def read_files(options: Namespace, sides: tuple[str, ...], **more: Any) -> "Reading":
@@ -85,6 +83,6 @@ def reading_settings(options: Namespace, sides: tuple[str, ...]) -> dict[str, An
         both = getattr(options, name)
         each = {s: value for s in SIDES if (value := getattr(options, f"{s}_{name}")) is not None}
         if both is not None and each.keys() >= {*sides} and both not in each.values():
-            raise InputError(f"{_flag(name)} is overruled for every side that is read. Give one.")
+            raise InputError(f"{flag(name)} is overruled for every side that is read. Give one.")
         settings[name] = dict.fromkeys(sides, both) | each if each else both
     return settings

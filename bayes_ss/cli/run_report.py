@@ -42,7 +42,6 @@ def run(options: Namespace) -> int:
             return 0
     parse_priors(options.prior)
     accepted_names(_split(options.accept))
-    field_of(options)
     if wants_table(options):
         if options.save or options.rank_families or options.verbose:
             raise InputError("--save, --rank-families and --verbose are for one cell. Use --where.")
