@@ -1,9 +1,11 @@
 """Probabilities as text. None is ever rounded to 0 or 1, and a bound only ever outwards."""
 
 import math
+import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 DOWN, NEAREST, UP = -1, 0, 1
+SCIENTIFIC = re.compile(r"(?:1 - )?\d\.\d\de-\d+")  # a probability near 0 or 1, as written here
 
 
 def _rounded(value: float, decimals: int, way: int) -> float:

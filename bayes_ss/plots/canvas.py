@@ -16,7 +16,7 @@ BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#007A5A", "#6B7280"
 COLOURS = (BLUE, ORANGE, GREEN, "#CC79A7", "#B07A00", "0.3")
 MARKERS = "osDPX*"
 _MARGIN = 0.8  # inches, which the vertical axis and its label take
-DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
+DASHES: tuple[Any, ...] = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
 
 
 class Plot(Figure):

@@ -184,7 +184,7 @@ def _carried(fitted: Fitted, side: str, name: str, ends: Array) -> Array:
 
 
 def _by_condition(axes: Axes, fitted: Fitted, side: str, level: float) -> Array:
-    """Lists the conditions along the axis, each with its fitted median. Returns each row's place."""
+    """Lists the conditions along the axis, with their fitted medians. Returns each row's place."""
     sample = samples_of(fitted.problem)[side]
     firsts, which = _conditions(sample)
     columns = {name: column[firsts] for name, column in sample.covariates.items()}

@@ -214,7 +214,7 @@ def _at_the_design_point(fitted: Fitted, rule: LimitState, modes: list[str]) -> 
     return [float(x)] if np.isfinite(score) and np.isfinite(x) else []
 
 
-def _given_failure(own: Law, other: Law, is_stress: bool, angle: float) -> list[float]:
+def _given_failure(own: Law, other: Law, is_stress: bool, angle: Array) -> list[float]:
     """`angle` is arctanh of the correlation. The grid of normal scores closes in once."""
     reach = min(own.score_limit or 8.0, 30.0)
     ends, tail = np.array([-reach, reach]), (1 - _FAILURES_SHOWN) / 2

@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
 
 from bayes_ss import formatting
 from bayes_ss.atomic import replacing
@@ -27,9 +28,16 @@ def _shown(value: object) -> object:
     return formatting.printable(re.sub(r"\s+", " ", value))
 
 
+def _unbroken(text: str) -> Markup:
+    """Escaped text in which no line ends inside a number such as 1 - 2.50e-09."""
+    return Markup(
+        formatting.SCIENTIFIC.sub(r'<span class="ss-whole">\g<0></span>', escape(_shown(text)))
+    )
+
+
 @cache
 def _templates() -> Environment:
-    return Environment(
+    environment = Environment(
         loader=PackageLoader("bayes_ss.report"),
         autoescape=True,
         undefined=StrictUndefined,
@@ -37,3 +45,5 @@ def _templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.filters["unbroken"] = _unbroken
+    return environment

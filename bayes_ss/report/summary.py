@@ -19,7 +19,7 @@ _SCHOOLS = {
 def summarise(found: Findings) -> dict[str, Any]:
     """The values that the templates' macros read."""
     leading, further = [row for row in found._rows if row.leads], wording.further(found)
-    sound = found._bound and not wording.without_the_contradicted(found)
+    sound = found._bound and not found.warnings
     return {
         "answer": wording.answer(found),
         "verdict": found.verdict,

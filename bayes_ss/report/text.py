@@ -13,6 +13,7 @@ from frequentist.data.sample import Sample
 from frequentist.model.problem import samples_of
 
 MOST_LINES, _WIDTH = 30, 100
+_GLUE = "\N{NO-BREAK SPACE}"
 
 
 def as_text(found: Findings, verbose: bool = False, notes: Iterable[str] = ()) -> str:
@@ -50,7 +51,9 @@ def wrapped(paragraphs: Iterable[str], most: int | None = None) -> list[str]:
     wrapper = TextWrapper(
         _WIDTH, subsequent_indent="  ", break_on_hyphens=False, max_lines=most, placeholder=" [...]"
     )
-    return [line for paragraph in paragraphs for line in wrapper.wrap(paragraph)]
+    # A space that does not break keeps a number such as 1 - 2.50e-09 on one line.
+    whole = (formatting.SCIENTIFIC.sub(lambda n: n[0].replace(" ", _GLUE), p) for p in paragraphs)
+    return [line.replace(_GLUE, " ") for paragraph in whole for line in wrapper.wrap(paragraph)]
 
 
 def _fitted(paragraphs: list[str], room: int) -> list[str]:

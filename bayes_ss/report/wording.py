@@ -43,7 +43,7 @@ def joining(problem: Model) -> list[str]:
     return [fact.removesuffix(".") for fact, holds in facts.items() if holds]
 
 
-def without_the_contradicted(found: Findings) -> Trial | None:
+def _without_the_contradicted(found: Findings) -> Trial | None:
     """The lowest bound without an assumption that failed, if it is below the answer's."""
     failed = (check for check in found.checks if check.failed and not check.accepted)
     least = worst(one for one in map(found._trial, failed) if one and one.bound)
@@ -61,7 +61,7 @@ def answer(found: Findings) -> list[str]:
     sense = "posterior probability" if found._by_posterior else "confidence"
     sentences = [f"With {percent} {sense}, R = {found.event} is at least {lower(bound)}."]
     other = found._confidence_bound
-    if mended := without_the_contradicted(found):
+    if mended := _without_the_contradicted(found):
         sentences.append(
             f"But the data contradict an assumption, and with {mended.description} it is only "
             f"{lower(mended.bound)}. Sign on no more than that."  # type: ignore[arg-type]

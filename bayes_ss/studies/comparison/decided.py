@@ -162,7 +162,7 @@ class Decided:
         return posterior.interval(self.level, side="lower")
 
     def _without_prior(self) -> list[Trial]:
-        """The confidence bound; or, where earlier tests are needed, the bound without each prior."""
+        """The confidence bound; or, if earlier tests are needed, the bound without each prior."""
         earlier = self._without("earlier")
         if self.target and any(one.misses(self.target) for one in earlier):
             return self._without("prior")

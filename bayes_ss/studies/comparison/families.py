@@ -91,7 +91,7 @@ def rivals(problem: Model) -> dict[str, list[Candidate]]:
             found[side] = given[side]
         elif not sample._summary:
             with suppress(InputError):  # no usual family can hold these values
-                wider = {side: AnyOf(sample.family, choice.usual(side, sample))}
+                wider: Families = {side: AnyOf(sample.family, choice.usual(side, sample))}
                 found[side] = choice.candidates(under(problem, wider))[side]
     return found
 

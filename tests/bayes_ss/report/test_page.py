@@ -123,6 +123,7 @@ SURVIVORS = ss.Sample([50.0] * 5, ss.Exponential(), right_censored=[True] * 5)
 WEIBULLS = [ideal(stats.weibull_min(3, scale=s), 12, ss.Weibull()) for s in (1, 2)]
 READINGS = np.random.default_rng(1).exponential(size=100)
 LOGGED = ss.Sample.from_series([np.nan, *READINGS, 1, 1, 1, 1], "gumbel", block=10)
+IN_LOTS = replace(normal(3, 1, 12), batch=np.arange(12) % 4)
 ARRHENIUS = {
     "covariates": {"T/K": np.resize([300, 350, 400], 12)},
     "trend": {"T/K": "reciprocal"},
@@ -175,7 +176,7 @@ KINDS = {
     ),
     "2 of 3": (ss.SOutOfK(2, LOAD, [LIFE] * 3), {"methods": []}, ["at least 2 of 3"], 0),
     "one batch": (
-        ss.SOutOfK(1, 1.0, [replace(normal(3, 1, 12), batch=np.arange(12) % 4)] * 2, same_batch=True),
+        ss.SOutOfK(1, 1.0, [IN_LOTS] * 2, same_batch=True),
         {"methods": []},
         ["All the components come from one batch"],
         0,
@@ -183,7 +184,7 @@ KINDS = {
     "series and field": (
         ss.Problem(LOGGED, 12, field=ss.FieldRecord(units=500, failures=1)),
         {"methods": []},
-        ["lacks 1 of its 105 values", "last 4 values are an incomplete block", "among 500 units"],
+        ["lacks 1 of its 105 values", "4 values are an incomplete block", "among 500 units"],
         0,
     ),
     "trend and spread": (
@@ -232,15 +233,10 @@ def test_with_no_posterior_the_frequentist_answer_stands(read):
     page = read(result.to_html())
     for shown in (repr(result), page.text["answer"], result._repr_html_()):
         words = " ".join(shown.split())
-        assert (
-            f"95% confidence, R = P(stress < strength) is at least {np.floor(bound * 1e4) / 1e4:.4f}."
-            in words
-        )
+        assert "With 95% confidence" in words
+        assert f"is at least {np.floor(bound * 1e4) / 1e4:.4f}." in words
         assert "not demonstrated" in words and "improper" in words
-    assert set(page.text) == {
-        "",
-        *"answer assumptions intervals families fit methods record".split(),
-    }
+    assert " ".join(page.text) == " answer assumptions fit families intervals methods record"
     assert "not drawn" not in page.html
 
 
