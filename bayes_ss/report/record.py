@@ -21,6 +21,8 @@ from bayes_ss.studies.comparison.findings import Findings
 from bayes_ss.studies.comparison.rows import is_external
 from frequentist.choice import has_choice
 from frequentist.data.sample import Sample, observations_of
+from frequentist.distributions.families.any_of import AnyOf
+from frequentist.distributions.families.base import Family
 from frequentist.distributions.service import Step
 from frequentist.likelihood.data_sets import DataSets
 from frequentist.model.problem import Model, samples_of
@@ -68,7 +70,7 @@ def sides(problem: Model, labels: Mapping[str, str]) -> list[dict[str, Any]]:
     return [
         {
             "name": side_name(side, labels),
-            "family": formatting.family(
+            "family": _family(
                 samples[side].family if side in samples else structure.families[side]
             ),
             "design": _design(samples[side]) if side in samples else "known",
@@ -77,6 +79,12 @@ def sides(problem: Model, labels: Mapping[str, str]) -> list[dict[str, Any]]:
         }
         for side in problem._sides
     ]
+
+
+def _family(family: Family) -> str:
+    if isinstance(family, AnyOf):
+        return f"one of {', '.join(map(formatting.family, family.families))}"
+    return formatting.family(family)
 
 
 def _number(value: Any) -> str:

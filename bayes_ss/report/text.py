@@ -34,11 +34,10 @@ def as_text(found: Findings, verbose: bool = False, notes: Iterable[str] = ()) -
         opening = [heading + wrapped(needed), answer, table, wrapped(warnings), wrapped(source)]
         return _joined([*opening, *_details(found)])
 
-    closing = [f"{_tally(found)} Seed {found._seed}. More: --verbose, or .summary(True)."]
-    closing = wrapped(closing)
-    room = (
-        MOST_LINES - len(_joined([heading, answer, table, closing]).splitlines()) - bool(warnings)
-    )
+    more = f"{_tally(found)} For the rest, use --verbose or .summary(True)."
+    closing = wrapped([wording.sampler_summary(found), more])
+    fixed = _joined([heading, answer, table, closing])
+    room = MOST_LINES - len(fixed.splitlines()) - bool(warnings)
     # The verdict's conditions come first, then the warnings, and each leaves the next a line.
     needed = _fitted(needed, room - min(len(warnings), 6) - 1)
     warnings = _fitted(warnings, room - len(needed) - 1)

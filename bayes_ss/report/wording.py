@@ -119,8 +119,8 @@ def schools(found: Findings) -> list[list[str]]:
     if unbiased := found._estimate("umvue"):
         rows.append([f"{estimated}, unbiased", "", estimate(unbiased, "UMVUE")])
     if found.target:
-        both = (factors(found).get(school, "none") for school in ("Bayesian", "frequentist"))
-        rows.append(["Factor on the strength for the target", *both])
+        both = (_factor(found, school) for school in ("Bayesian", "frequentist"))
+        rows.append(["Design factor on the strength", *both])
     return rows
 
 
@@ -211,28 +211,15 @@ def tipping(found: Findings) -> list[str]:
     return found._decided.evidence.sentences if found._decided.evidence else []
 
 
-def factors(found: Findings) -> dict[str, str]:
-    """By school, rounded up."""
-    rows = (row for row in found._factors if row.design)
-    return {row.school: formatting.design_value(row.design.value, UP) for row in rows}  # type: ignore[union-attr]
+def _factor(found: Findings, school: str) -> str:
+    """The school's design factor, rounded up."""
+    design = next((row.design for row in found._factors if row.school == school), None)
+    return formatting.design_value(design.value, UP) if design else "none"
 
 
 def design(found: Findings) -> list[str]:
-    """How far the target is: the design factors or why there are none, and its probability."""
-    shown, sentences = factors(found), []
-    if shown:
-        listed = " or ".join(f"{value} ({school})" for school, value in shown.items())
-        spare = bool(found.verdict and found.verdict.demonstrated) and all(
-            float(value) < 1 for value in shown.values()
-        )
-        sentences.append(
-            f"Design factor: the target is just met with the strength multiplied by {listed}"
-            f"{', so there is strength to spare' * spare}."
-        )
-        if has_choice(found._problem) and len(shown) > 1:
-            sentences.append("Sign on the frequentist one, which holds for every plausible family.")
-    reasons = {row.reason: row.school for row in found._factors if row.reason}
-    sentences += [f"{s.capitalize()}: {r}" if shown else r for r, s in reasons.items()]
+    """Why a school has no design factor, and the probability of the target."""
+    sentences = [f"{row.school.capitalize()}: {row.reason}" for row in found._factors if row.reason]
     if found._chance is not None and not has_choice(found._problem):
         chance = formatting.share(found._chance, found._posterior.diagnostics.ess_tail)
         sentences.append(f"The posterior probability that R meets the target is {chance}.")

@@ -32,7 +32,7 @@ from frequentist.choice import Candidate, Families, has_choice
 from frequentist.doubts import collected
 from frequentist.errors import NotApplicableError
 from frequentist.model.limit_state import LimitState
-from frequentist.model.problem import Model
+from frequentist.model.problem import Model, choices_of
 from frequentist.results import Estimate, Interval, ends
 
 type Key = tuple[str, str | None]
@@ -131,7 +131,11 @@ class Decided:
                 for one in self.looser
                 if (one.name, one.side) == key
             ]
-            if check.name in ("family", "threshold") and check.side:
+            # The bound of an AnyOf already holds under each of its families.
+            covered = (
+                check.name == "family" and not check.failed and check.side in choices_of(self.given)
+            )
+            if check.name in ("family", "threshold") and check.side and not covered:
                 found += self._other_families(check.side, check.failed)
             elif check.name == "prior":
                 found += self._without_prior()

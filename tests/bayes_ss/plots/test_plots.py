@@ -12,6 +12,7 @@ from bayes_ss.plots import plot_fit, plot_interference
 from bayes_ss.plots.predictive import replicated_survival
 from bayes_ss.plots.scale import Scale
 
+pytestmark = pytest.mark.usefixtures("unchecked")
 FLUID = ss.example("insulating-fluid")
 
 

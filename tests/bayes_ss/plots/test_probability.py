@@ -20,6 +20,7 @@ from frequentist.goodness.positions import Positions
 from tests.cases import STRENGTHS
 from tests.designs import designs
 
+pytestmark = pytest.mark.usefixtures("unchecked")
 DESIGNS = designs()
 
 
@@ -131,7 +132,7 @@ def test_positions_recover_the_population(kind):
 )
 def test_the_data_follow_each_picture_of_their_own_model(name):
     problem, side = DESIGNS[name], "stress" if name == "counts" else "strength"
-    posterior = ss.fit(problem, sampler=QUICKEST, draws=100, rng=1)
+    posterior = ss.fit(problem, sampler=QUICKEST, draws=200, rng=1)
     axes = drawing(draw_probability, posterior, side, 0.95, None)
     (x, y), fitted = line(axes, "data"), line(axes, "fitted")
     assert np.median(np.abs(y - np.interp(x, *fitted))) < 0.08 * np.ptp(y)

@@ -176,7 +176,7 @@ KINDS = {
     ),
     "2 of 3": (ss.SOutOfK(2, LOAD, [LIFE] * 3), {"methods": []}, ["at least 2 of 3"], 0),
     "one batch": (
-        ss.SOutOfK(1, 1.0, [IN_LOTS] * 2, same_batch=True),
+        ss.Standby([ss.Problem(1, IN_LOTS)] * 2, same_batch=True),
         {"methods": []},
         ["All the components come from one batch"],
         0,

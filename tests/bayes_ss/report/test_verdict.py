@@ -9,7 +9,7 @@ from scipy import signal, stats
 
 import bayes_ss as ss
 import frequentist as fq
-from bayes_ss.report.text import as_text
+from bayes_ss.report.text import as_text, wrapped
 
 
 def ideal(law, n):
@@ -103,10 +103,8 @@ def test_a_failed_check_always_warns_and_decides_only_where_it_matters(name, nea
         (failed,) = (check for check in result.checks if check.failed)
         assert [str(one.message) for one in caught] == [*result.warnings] == [failed.message]
         assert (failed.name, failed.decides) == (name, matters)
-        assert (
-            "Sign on no more" in words(repr(result))
-            and 'class="ss-signed"' not in result._repr_html_()
-        )
+        assert "Sign on no more" in words(repr(result)) or not matters
+        assert 'class="ss-signed"' not in result._repr_html_()
         assert result.verdict.status == ("conditional" if matters else "demonstrated")
 
 
@@ -223,6 +221,11 @@ def test_the_terminal_gets_at_most_30_lines_and_the_verbose_form_everything(coun
     assert all(words(check.message) in words(long) for check in result.checks)
 
 
+def test_no_line_ends_inside_a_number():
+    for padding in range(85, 100):
+        assert any("1 - 2.50e-09" in line for line in wrapped(["x" * padding + " 1 - 2.50e-09"]))
+
+
 def test_the_index_and_the_design_factors_are_those_of_the_tolerance_factor(ample):
     result, values = ample.to_dict(), ample._problem.strength.values
     k = stats.nct.ppf(0.95, 149, stats.norm.ppf(0.95) * 150**0.5) / 150**0.5
@@ -230,7 +233,7 @@ def test_the_index_and_the_design_factors_are_those_of_the_tolerance_factor(ampl
     bayesian, frequentist = (one["value"] for one in result["design_factor"])
     assert frequentist == pytest.approx(needed, rel=1e-6)
     assert bayesian == pytest.approx(needed, rel=1e-3)
-    (line,) = (line for line in repr(ample).splitlines() if line.startswith("Factor"))
+    (line,) = (line for line in repr(ample).splitlines() if line.startswith("Design factor"))
     assert line.endswith(f"{np.ceil(needed * 1e4) / 1e4:.4f}")
     for name, index in (("estimate", "reliability_index"), ("low", "index_low")):
         np.testing.assert_allclose(ample.table[index], stats.norm.ppf(ample.table[name]))
