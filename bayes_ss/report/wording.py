@@ -120,7 +120,7 @@ def schools(found: Findings) -> list[list[str]]:
         rows.append([f"{estimated}, unbiased", "", estimate(unbiased, "UMVUE")])
     if found.target:
         both = (_factor(found, school) for school in ("Bayesian", "frequentist"))
-        rows.append(["Design factor on the strength", *both])
+        rows.append(["Design factor: strength needed / present", *both])
     return rows
 
 

@@ -204,16 +204,24 @@ def _chosen(problem: Model, prior: Any) -> dict[str, Any]:
 def _checks(found: Comparison, raised: Raised) -> list[Check]:
     """Every assumption, once: the model's, each school's, and the comparison's own."""
     confidence = found._confidence_bound.checks if found._confidence_bound else ()
-    credible = found.posterior.checks if found.posterior else ()
+    # A posterior from an older file has no checks, but it has its diagnostics.
+    posterior = found.posterior
+    credible = (*posterior.checks, *posterior.diagnostics.checks()) if posterior else ()
     said = {check.message for check in (*checks_of(found._problem), *confidence, *credible)}
     if found._signs_the_lower:
-        credible = tuple(check for check in credible if check.name != "method")
+        credible = tuple(_set_aside(one) if one.name == "method" else one for one in credible)
     checks = [*checks_of(found._problem), *confidence, *credible, *_own_checks(found)]
     checks += assumptions.raised_checks({m: kind for m, kind in raised.items() if m not in said})
     # A looser model must count even where its assumption has no test.
     listed = {(check.name, check.side) for check in checks}
     checks += [one for one in _untested(found) if (one.name, one.side) not in listed]
     return list({(check.name, check.side, check.message): check for check in checks}.values())
+
+
+def _set_aside(weakness: Check) -> Check:
+    """A weakness of the credible bound, which needs no warning once the lower is signed."""
+    message = f"{weakness.message} The lower of the two is the one to sign on."
+    return replace(weakness, status="not tested", message=message, noted=True)
 
 
 @np.errstate(all="ignore")

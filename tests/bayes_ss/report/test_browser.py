@@ -81,4 +81,4 @@ def test_the_page_is_legible_on_a_desk_and_on_a_phone(chromium, written, awkward
 def test_it_prints_on_a_few_pages(chromium, written, tmp_path):
     pdf = tmp_path / "report.pdf"
     chromium(written, f"--print-to-pdf={pdf}", "--no-pdf-header-footer")
-    assert 3 <= len(re.findall(rb"/Type /Page\b", pdf.read_bytes())) <= 5
+    assert 3 <= len(re.findall(rb"/Type /Page\b", pdf.read_bytes())) <= 6
