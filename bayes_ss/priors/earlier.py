@@ -10,6 +10,8 @@ import numpy as np
 
 from bayes_ss.priors.base import Prior
 from bayes_ss.priors.term import Free, Term
+from frequentist.data.observations import TERMS
+from frequentist.data.raw import Raw
 from frequentist.data.reduction import reduced
 from frequentist.data.sample import Sample, design_of, observations_of
 from frequentist.distributions.summaries.base import Summary
@@ -21,6 +23,7 @@ from frequentist.model.structure import Structure
 from frequentist.numerics.arrays import Array
 
 SUFFIX = "_earlier"
+_MANY = 200  # rows, beyond which the likelihood is summed in parts to save memory
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -152,8 +155,22 @@ class Earlier(Term):
         return sum(weight * evidence(sample).measured for sample, weight in self.tests)
 
     def logp(self, free: Free) -> Array:
-        law = self.data_sets.structure.law(self.side, self.data_sets.unshifted(free, -1))
-        return sum(weight * data.log_likelihood(law) for data, weight in self.campaigns)
+        free = self.data_sets.unshifted(free, -1)
+        return sum(weight * self._log_likelihood(data, free) for data, weight in self.campaigns)
+
+    def _log_likelihood(self, data: Summary, free: Free) -> Array:
+        structure = self.data_sets.structure
+        if not isinstance(data, Raw) or data.observations.batch is not None or data.cost > _MANY:
+            return data.log_likelihood(structure.law(self.side, free))
+        # The same sum, written so that PyMC can trace it and need not call Python back.
+        law = structure.law(self.side, {n: np.positive(free[n])[..., None] for n in self.reads})
+        total: Array = 0.0
+        for kind, log_term in TERMS.items():
+            if (rows := np.flatnonzero(getattr(data.observations, kind))).size:
+                own = data.observations.select(rows)
+                terms = log_term(own.seen(law), data.values[0, rows], own.upper)
+                total = total + (terms * own.weights).sum(axis=-1)
+        return total
 
     def draw(self, rng: np.random.Generator, size: int) -> dict[str, Array]:
         return {}
