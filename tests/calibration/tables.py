@@ -15,7 +15,7 @@ def rates_of(cell):
 
 
 def _number(x):
-    return f"{x:.2g}" if x >= 1e-3 else f"{x:.1e}".replace("e-0", "e-")
+    return f"{x:.2g}" if x >= 9.95e-4 else f"{x:.1e}".replace("e-0", "e-")
 
 
 def _columns(rate):

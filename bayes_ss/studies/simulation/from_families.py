@@ -71,9 +71,11 @@ def grid_of_families(
             "that family its known parameters, as in Weibull(shape=2)."
         )
     follows = _shared(values, shared)
-    values |= _batches({name: given(name) for name in (BATCH_SD, *_DIVISIONS)}, true)
+    values |= _batches({name: given(name) for name in (BATCH_SD, *_DIVISIONS)})
     if paired := test.get(DEPENDENCE) is not None:
-        values[DEPENDENCE] = _correlation(test[DEPENDENCE], [true[side] for side in sampled])
+        if len(sampled) < 2 or any(family.discrete for family in true.values()):
+            raise InputError("A correlation needs two continuous sides that are both sampled.")
+        values[DEPENDENCE] = arguments.numbers(DEPENDENCE, test[DEPENDENCE])
     size_of = {side: "n" if side == "stress" else "m" for side in sampled}
     for side, name in size_of.items():
         size = n if side == "stress" or m is None else m
@@ -111,15 +113,10 @@ def _template(
         values = seen.law().quantile(np.array([0.1, 0.3, 0.5, 0.7]))
     family = true.given(**dict.fromkeys(true.known)) if fitted == USUAL else fitted
     sample = Sample(values, family, truncated=screen, batch=[0, 0, 1, 1] if batched else None)
-    if batched and sample.family.effect_parameter not in ("", *sample.family.unknown):
-        raise InputError(
-            f"Batches move the {side}'s location or scale, so it must be estimated. Leave it out "
-            "of known."
-        )
     return following(sample, usual(side, sample)) if fitted == USUAL else sample
 
 
-def _batches(given: Mapping[str, dict[str, Any]], true: dict[str, Family]) -> dict[str, Values]:
+def _batches(given: Mapping[str, dict[str, Any]]) -> dict[str, Values]:
     """By label, each side's batch sd and its number or size of batches."""
     found = {}
     for side in sorted({side for by_side in given.values() for side in by_side}):
@@ -128,23 +125,8 @@ def _batches(given: Mapping[str, dict[str, Any]], true: dict[str, Family]) -> di
             raise InputError(
                 f"Batches of the {side} take batch_sd, and either batches or batch_size."
             )
-        if true[side].discrete:
-            raise InputError(
-                f"The {side} is counts, and a batch effect is for continuous families."
-            )
-        sd = found[f"{side}_{BATCH_SD}"] = arguments.numbers(BATCH_SD, given[BATCH_SD][side])
+        found[f"{side}_{BATCH_SD}"] = arguments.numbers(BATCH_SD, given[BATCH_SD][side])
         found[f"{side}_{counts[0]}"] = arguments.sizes(counts[0], given[counts[0]][side], 2)
-        if np.min(sd) < 0:
-            raise InputError(f"batch_sd must be 0 or more, not {np.min(sd):g}.")
-    return found
-
-
-def _correlation(given: object, sampled: list[Family]) -> Values:
-    if len(sampled) < 2 or any(family.discrete for family in sampled):
-        raise InputError("A correlation needs two continuous sides that are both sampled.")
-    found = arguments.numbers(DEPENDENCE, given)
-    if np.any(np.abs(found) >= 1):
-        raise InputError(f"correlation must be between -1 and 1, not {given!r}.")
     return found
 
 

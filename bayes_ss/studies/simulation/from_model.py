@@ -5,8 +5,6 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-import numpy as np
-
 from bayes_ss.studies.simulation import arguments
 from bayes_ss.studies.simulation.arguments import Values
 from bayes_ss.studies.simulation.censoring import Censoring
@@ -21,7 +19,7 @@ from frequentist.doubts import collected
 from frequentist.errors import InputError, unknown_name
 from frequentist.maximum_likelihood import mle
 from frequentist.model.problem import Model, samples_of
-from frequentist.model.structure import BATCH_SD, DEPENDENCE
+from frequentist.model.structure import DEPENDENCE
 from frequentist.results import Estimate
 
 _COMPLETE = "none"
@@ -116,17 +114,9 @@ def _truth(
         else:
             values[name] = float(f"{estimate().params[name]:.12g}")
     values = {name: arguments.numbers(name, value) for name, value in values.items()}
-    _check_ranges(true, values)
-    return true, values, follows
-
-
-def _check_ranges(true: dict[str, Family], values: dict[str, Values]) -> None:
-    for side, family in true.items():
+    for side, family in true.items():  # a family refuses parameters outside their ranges
         replace(family, **{name: values[f"{side}_{name}"] for name in family.domains})
-        if np.min(values.get(f"{side}_{BATCH_SD}", 0)) < 0:
-            raise InputError(f"{side}_{BATCH_SD} must be 0 or more.")
-    if np.any(np.abs(values.get(DEPENDENCE, 0)) >= 1):
-        raise InputError(f"correlation must be between -1 and 1, not {values[DEPENDENCE]!r}.")
+    return true, values, follows
 
 
 def _censoring(model: Model, given: object) -> dict[str, Censoring | None]:

@@ -118,7 +118,8 @@ def plan(
         family: What the analysis will take each side to be. "usual" is the default report, in
             which no family is named and the bound is the worst among several. "true" names the
             true family, which takes fewer units. The default is "usual" for a side whose true
-            family is among the usual ones, unless `known`, `shared`, `prior` or `method` is given.
+            family is among the usual ones, with no parameter known. `shared`, `prior` and
+            `method` all presume a family, so with those it is "true".
         method: An interval method, or "bayes". The default is "auto", or "bayes" with a prior.
         prior: What is known already, earlier tests included, as for `fit`.
         field: A `FieldRecord` that is in hand. Every replicate has it, or a template's own.
@@ -156,7 +157,7 @@ def plan(
         return grid.settings[0]
 
     setting = setting_for(family)
-    names_the_family = known or shared or method not in (None, "auto") or not is_default(prior)
+    names_the_family = shared or method not in (None, "auto") or not is_default(prior)
     if family is None and not names_the_family and not isinstance(stress, Model):
         setting = setting_for(dict.fromkeys(_among_the_usual(setting), USUAL))
 

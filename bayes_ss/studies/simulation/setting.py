@@ -46,6 +46,13 @@ class Setting:
     usual: tuple[str, ...] = ()
     redraws_field: bool = False
 
+    def __post_init__(self) -> None:
+        for name, value in self.effects.items():
+            if name.endswith(BATCH_SD) and value < 0:
+                raise InputError(f"{name} must be 0 or more, not {value:g}.")
+            if name == DEPENDENCE and abs(value) >= 1:
+                raise InputError(f"{name} must be between -1 and 1, not {value:g}.")
+
     @property
     def structure(self) -> Structure:
         """The model as the analysis knows it."""

@@ -248,7 +248,7 @@ def test_families_made_at_run_time_reach_other_processes():
         ({"batches": 8, "batch_sd": 1}, "too few for 8 batches"),
         ({"batch_size": 8, "batch_sd": 1}, "only one batch"),
         ({"batches": 3, "batch_sd": -1}, "0 or more"),
-        ({"batches": 3, "batch_sd": 1, "known": "strength_mu"}, "must be estimated"),
+        ({"batches": 3, "batch_sd": 1, "known": "strength_mu"}, "no location or scale left"),
         ({"correlation": 0.5}, "both sampled"),
         ({"correlation": 1, "stress": LOAD}, "between -1 and 1"),
         ({"correlation": "high", "stress": LOAD}, "finite number"),
