@@ -10,6 +10,8 @@ from frequentist.intervals import bootstrap
 from frequentist.sampling import sampling_distribution
 from tests.cases import LOADS, STRENGTHS, problem
 
+pytestmark = pytest.mark.usefixtures("unchecked")
+
 METHODS = ["bootstrap-t", "bootstrap-percentile", "bootstrap-basic"]
 TAILS = [0.025, 0.975]
 ERROR = 4 * np.sqrt(0.025 * 0.975 / 9999)  # of the probability below an order statistic
@@ -101,7 +103,7 @@ def test_refusals(method):
     strength = fq.Sample(STRENGTHS, fq.Exponential())
     for stress, reason in [
         (fq.Sample([0, 0], fq.Poisson()), "boundary"),
-        (fq.Sample([1, 2], fq.Exponential(), right_censored=[False, True]), "complete samples"),
+        (fq.Sample([1, 2], fq.Exponential(), right_censored=[False, True]), "Type II"),
         (fq.Sample([1, 2, 4], fq.Weibull(), counts=[10**6] * 3), "values it will draw"),
     ]:
         with pytest.raises(fq.NotApplicableError, match=reason):
@@ -118,3 +120,39 @@ def test_systems(method):
     system = fq.SOutOfK(2, part.stress, [part.strength] * 3)
     low, high = failure_ends(system, method, resamples=199)
     assert low < fq.mle(system).failure_probability < high
+
+
+def test_under_type_two_censoring_an_exponential_keeps_its_pivot():
+    lives = fq.Sample(
+        [3, 8, 20, 20], "exponential", right_censored=[0, 0, 0, 1], counts=[1, 1, 1, 4]
+    )
+    ends = failure_ends(fq.Problem(fq.Exponential(5), lives), "bootstrap-t")
+    rates = 5 * ends / (1 - ends)
+    assert stats.gamma.cdf(rates * 111, 3) == pytest.approx(TAILS, abs=ERROR)
+
+
+@pytest.mark.parametrize("removals", [[0, 0, 0, 0, 4], [2, 0, 1, 0, 1]])
+def test_type_two_resamples_are_those_of_a_test_run_unit_by_unit(removals):
+    def run(lives, rng):
+        failures = []
+        for removed in removals:
+            failures.append(lives.min())
+            lives = rng.permutation(np.sort(lives)[1:])[removed:]
+        return failures
+
+    failures, left = np.array([52.0, 57.0, 59.0, 63.0, 64.0]), np.flatnonzero(removals)
+    sample = fq.Sample(
+        [*failures, *failures[left]],
+        fq.Normal(sigma=6),
+        right_censored=np.arange(5 + len(left)) >= 5,
+        counts=[1] * 5 + [removals[i] for i in left],
+    )
+    model, rng = fq.Problem(45, sample), np.random.default_rng(2)
+    mu = fq.mle(model).params["strength_mu"]
+    runs = np.array([run(rng.normal(mu, 6, 9), rng) for _ in range(2000)])
+    tried = np.linspace(mu - 12, mu + 12, 241)[:, None, None]
+    likelihoods = stats.norm.logpdf(runs, tried, 6) + removals * stats.norm.logsf(runs, tried, 6)
+    estimates = stats.norm.cdf(45, tried.ravel()[likelihoods.sum(axis=-1).argmax(axis=0)], 6)
+    ends = failure_ends(model, "bootstrap-percentile", level=0.6, resamples=1999)
+    below = np.mean(estimates[:, None] <= ends, axis=0)
+    assert below == pytest.approx([0.2, 0.8], abs=4 * np.sqrt(2 * 0.16 / 2000))

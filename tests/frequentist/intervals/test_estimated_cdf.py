@@ -13,6 +13,8 @@ from frequentist.model.structure import OneComponent, Structure
 from frequentist.sampling import sampling_distribution
 from tests.cases import LOADS, STRENGTHS, problem
 
+pytestmark = pytest.mark.usefixtures("unchecked")
+
 
 def test_barbieros_table_3():
     fluid = problem("insulating_fluid")

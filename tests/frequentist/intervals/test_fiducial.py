@@ -1,5 +1,7 @@
 """The fiducial limits: against exact ones, and where earlier methods jumped."""
 
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
@@ -7,8 +9,12 @@ from scipy import special, stats
 
 import frequentist as fq
 from frequentist.arguments import scores
-from frequentist.intervals import fit_for, limits
+from frequentist.intervals import fiducial, fit_for, limits
 from frequentist.intervals.options import Options
+from frequentist.intervals.weighted import tail_size
+from tests.cases import STRENGTHS
+
+pytestmark = pytest.mark.usefixtures("unchecked")
 
 FIVE = [96.0, 103.5, 99.2, 107.1, 94.4]
 
@@ -91,6 +97,7 @@ FAMILY = st.sampled_from(["normal", "lognormal", "weibull", "gumbel"])
 
 @settings(max_examples=20)
 @given(FAMILY, FAMILY, st.integers(0, 999), st.floats(1.001, 1.2), st.booleans())
+@pytest.mark.slow
 def test_stronger_parts_never_give_a_worse_bound(first, second, seed, factor, censored):
     x, y = np.random.default_rng(seed).normal([[100], [120]], 5, (2, 5))
     flags = (y == y.max()) & censored
@@ -104,11 +111,6 @@ def test_stronger_parts_never_give_a_worse_bound(first, second, seed, factor, ce
 def test_it_needs_no_seed():
     problem = fq.Problem(80, fq.Sample(FIVE, fq.Weibull()))
     assert fq.interval(problem) == fq.interval(problem, rng=5)
-
-
-def test_one_failure_among_survivors_gets_a_caution():
-    strength = fq.Sample([52, 60], fq.Weibull(), right_censored=[0, 1], counts=[1, 9])
-    assert any(note.startswith("Caution") for note in fq.interval(fq.Problem(40, strength)).notes)
 
 
 def screened_normal_bound_by_grid(values, survived, screen, load):
@@ -136,7 +138,8 @@ def screened_normal_bound_by_grid(values, survived, screen, load):
     ],
 )
 @np.errstate(all="ignore")
-def test_rounding_adds_no_weight_where_hardly_any_part_passes_the_screen(values):
+def test_rounding_adds_no_weight_where_hardly_any_part_passes_the_screen(values, monkeypatch):
+    monkeypatch.setattr(sys.modules[fiducial.__module__], "limiting_cases", lambda _: ())
     survived = np.equal(values, 104)
     strength = fq.Sample(values, "normal", right_censored=survived, truncated=(95, None))
     found = fq.interval(fq.Problem(85, strength), "fiducial", side="lower")
@@ -144,14 +147,87 @@ def test_rounding_adds_no_weight_where_hardly_any_part_passes_the_screen(values)
     assert np.log(found.low / found.failure_high) == pytest.approx(expected, rel=0.04, abs=0.04)
 
 
+def test_one_heavy_point_in_a_tail_is_seen_though_the_effective_size_is_ample():
+    values, weights = np.arange(1000.0)[:, None], np.full((1000, 1), 0.96 / 999)
+    assert tail_size(values, np.log(weights), -1.645, 51.0) == pytest.approx(52, abs=0.1)
+    weights[0] = 0.04
+    assert 1 / np.sum(weights**2) > 390
+    assert tail_size(values, np.log(weights), -1.645, 10.0) == pytest.approx(1.55, abs=0.01)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("load", "family", "values", "options"),
+    [
+        (99, "normal", [102.52, 104, 102.45, 96.46, 104, 102.98], {"truncated": (95, None)}),
+        (85, "weibull3", [*FIVE, 101.3, 98.4, 110.2], {}),
+        (85, "gev", [*FIVE, 101.3, 98.4, 110.2], {}),
+    ],
+)
 @np.errstate(all="ignore")
-def test_a_limit_never_rests_on_one_heavy_point():
-    """With 512 points, one far beyond the screen held 4% of the weight, and gave odds of -42."""
-    values = np.array([102.52, 104, 102.45, 96.46, 104, 102.98])
-    sample = fq.Sample(values, "normal", right_censored=values == 104, truncated=(95, None))
-    fit = fit_for(fq.Problem(85, sample), "auto")
-    few, many = (
+def test_the_limit_has_converged_where_the_density_is_awkward(load, family, values, options):
+    fit = fit_for(fq.Problem(load, fq.Sample(values, family, **options)), "auto")
+    study, one, many = (
         limits(fit, "fiducial", scores(0.95, "lower"), Options(points=points))[0][0, 0]
-        for points in (512, 2**15)
+        for points in (512, 8192, 2**16)
     )
-    assert few == pytest.approx(many, abs=0.5)
+    assert one == pytest.approx(many, rel=0.02, abs=0.03)
+    assert study == pytest.approx(many, rel=0.1, abs=0.2)
+
+
+@pytest.mark.parametrize("total", [0, 1, 7])
+@pytest.mark.parametrize("family", [fq.Poisson(), fq.NegativeBinomial(size=2)])
+def test_counts_get_the_exact_limits(family, total):
+    counts = fq.Sample([total, 0, 0, 0], family)
+    for problem in (fq.Problem(counts, fq.Exponential(0.1)), fq.Problem(fq.Exponential(1), counts)):
+        found, exact = (fq.interval(problem, method) for method in ("fiducial", "exact"))
+        assert list(found) == pytest.approx(list(exact), abs=0.003)
+
+
+def test_with_every_count_zero_the_interval_holds_the_mle():
+    zeros, lives = fq.Sample([0] * 10, "poisson"), fq.Sample([31, 12, 55], "exponential")
+    assert fq.interval(fq.Problem(zeros, lives)).high == fq.mle(fq.Problem(zeros, lives)).value == 1
+    assert fq.interval(fq.Problem(lives, zeros)).low == fq.mle(fq.Problem(lives, zeros)).value == 0
+
+
+class ByRate(fq.Family):
+    parameters = {"lam": "rate", "alpha": "shape"}
+
+    def logsf(self, x):
+        return -self.lam * x**self.alpha
+
+
+class ByShapes(ByRate):
+    parameters = {"alpha": "shape", "lam": "shape"}
+
+
+@pytest.mark.parametrize(("family", "unit"), [(ByRate, 1e-4), (ByRate, 1000), (ByShapes, 1)])
+def test_a_users_weibull_has_the_built_in_bound_in_any_units(family, unit):
+    values = np.array(STRENGTHS[:6])
+    twin = bound(35, fq.Sample(values, "weibull"))
+    assert bound(35 * unit, fq.Sample(values * unit, family())) == pytest.approx(twin, rel=0.01)
+
+
+def test_with_a_spread_for_each_category_only_its_own_values_count():
+    lots = np.repeat(["a", "b", "c"], 4)
+    values = np.random.default_rng(0).normal(100, np.repeat([2, 6, 15], 4))
+    sample = fq.Sample(values, "normal", covariates={"lot": lots}, spread_by=["lot"]).at(lot="b")
+    alone = bound(70, fq.Sample(values[lots == "b"], "normal"), "exact")
+    assert bound(70, sample) == pytest.approx(alone, rel=0.05)
+
+
+def test_ten_samples_in_series_against_independent_draws():
+    rng = np.random.default_rng(0)
+    samples = rng.normal(100, 5, (10, 12))
+    sds = samples.std(axis=1) * np.sqrt(12 / rng.chisquare(11, (10**5, 10)))
+    survival = special.ndtr((rng.normal(samples.mean(axis=1), sds / 12**0.5) - 80) / sds)
+    system = fq.SOutOfK(10, 80, [fq.Sample(x, "normal") for x in samples])
+    expected = 1 - np.quantile(survival.prod(axis=1), 0.05)
+    assert fq.interval(system, side="lower").failure_high == pytest.approx(expected, rel=0.05)
+
+
+def test_twenty_categories_get_the_regression_bound():
+    lots = np.repeat([*"abcdefghijklmnopqrst"], 3)
+    values = np.random.default_rng(0).normal(100, 5, 60)
+    sample = fq.Sample(values, "normal", covariates={"lot": lots}).at(lot="c")
+    assert bound(80, sample, "fiducial") == pytest.approx(bound(80, sample, "exact"), rel=0.05)

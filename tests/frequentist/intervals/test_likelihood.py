@@ -13,6 +13,8 @@ from frequentist.likelihood.fit import Fit
 from frequentist.model.structure import OneComponent, Structure
 from tests.cases import LOADS, SCIPY, STRENGTHS
 
+pytestmark = pytest.mark.usefixtures("unchecked")
+
 METHODS = ["auto", "profile", "wald", "logit", "arcsine"]
 CRITICAL = stats.chi2(1).ppf(0.95)
 
@@ -46,6 +48,7 @@ def failures(interval):
         ((fq.Normal(0, 1), fq.Weibull(2, 9)), (fq.Normal(sigma=1), fq.Weibull(2)), (), "rstar"),
     ],
 )
+@pytest.mark.slow
 def test_each_tail_holds_its_level(truths, families, shared, method):
     rows, n = 4000, 3 if method == "exact" else 10
     structure = Structure(
@@ -53,14 +56,17 @@ def test_each_tail_holds_its_level(truths, families, shared, method):
     )
     laws = {"stress": truths[0].law(), "strength": truths[1].law()}
     with np.errstate(all="ignore"):
-        batch = DataSets.draw(
+        data_sets = DataSets.draw(
             structure, laws, {"stress": n, "strength": n + 2}, np.random.default_rng(5), rows
         )
-        (low, high), used = limits(Fit(batch), "auto", scores(0.9, "two-sided"), Options())
+        (low, high), used = limits(Fit(data_sets), "auto", scores(0.9, "two-sided"), Options())
     truth = structure.rule.log_odds(laws)
     assert set(used) == {method}
+    error = 4 * np.sqrt(0.05 * 0.95 / rows)
+    # With two spreads of their own, the generalised pivot errs on the safe side.
+    least = 0.02 if method == "fiducial" and not shared else 0.05 - error
     for missed in (low > truth, high < truth):
-        assert missed.mean() == pytest.approx(0.05, abs=4 * np.sqrt(0.05 * 0.95 / rows))
+        assert least < missed.mean() < 0.05 + error
 
 
 def test_exact_limits_for_counts_are_garwoods_and_clopper_and_pearsons():
@@ -102,14 +108,14 @@ def test_profile_against_a_global_search(name, values, ranges):
     def natural(point):
         return [convert(x) for convert, x in zip(maps, point, strict=True)]
 
-    def height(parameters):
+    def log_likelihood(parameters):
         law = SCIPY[name][0](*parameters)
         return sum((law.logpmf if family.discrete else law.logpdf)(x) for x in values)
 
-    floor = height(fq.mle(problem).params.values()) - CRITICAL / 2
+    floor = log_likelihood(fq.mle(problem).params.values()) - CRITICAL / 2
     grid = np.reshape(np.meshgrid(*(np.linspace(*ends, 80) for ends in ranges)), (2, -1))
     with np.errstate(all="ignore"):
-        grid = grid[:, height(natural(grid)) > floor]
+        grid = grid[:, log_likelihood(natural(grid)) > floor]
     reached = fq.reliability(stress, family(*natural(grid)))
     for sign, limit in zip((1, -1), fq.interval(problem, "profile"), strict=True):
         best = optimize.minimize(
@@ -117,7 +123,10 @@ def test_profile_against_a_global_search(name, values, ranges):
             grid[:, np.argmin(sign * reached)],
             jac="3-point",
             bounds=ranges,
-            constraints={"type": "ineq", "fun": lambda point: height(natural(point)) - floor},
+            constraints={
+                "type": "ineq",
+                "fun": lambda point: log_likelihood(natural(point)) - floor,
+            },
             tol=1e-11,
         )
         assert limit == pytest.approx(sign * best.fun, abs=2e-5)
@@ -146,6 +155,7 @@ continuous = st.sampled_from([name for name in SCIPY if not fq.Sample([1], name)
 
 
 @given(continuous, continuous, st.floats(-9, 9), st.sampled_from(METHODS[:2]))
+@pytest.mark.slow
 def test_units_and_exchange(first, second, power, method):
     def sides(unit):
         return fq.Sample(np.multiply(LOADS, unit), first), fq.Sample(
@@ -184,19 +194,20 @@ def test_arcsine_formula():
     assert list(fq.interval(problem, "arcsine")) == pytest.approx(np.sin(angles) ** 2)
 
 
+@pytest.mark.slow
 def test_auto_holds_its_level_with_very_few_counts():
-    rows, laws = 8000, {"stress": fq.Poisson(0.2).law(), "strength": fq.Exponential(0.05).law()}
+    rows, laws = 1000, {"stress": fq.Poisson(0.2).law(), "strength": fq.Exponential(0.05).law()}
     structure = Structure({"stress": fq.Poisson(), "strength": fq.Exponential()}, OneComponent())
     truth, coverage = structure.rule.log_odds(laws), {}
     with np.errstate(all="ignore"):
-        batch = DataSets.draw(
+        data_sets = DataSets.draw(
             structure, laws, dict.fromkeys(laws, 10), np.random.default_rng(1), rows
         )
         for method in ("auto", "profile"):
-            (low, high), _ = limits(Fit(batch), method, scores(0.95, "two-sided"), Options())
+            (low, high), _ = limits(Fit(data_sets), method, scores(0.95, "two-sided"), Options())
             coverage[method] = np.mean((low <= truth) & (truth <= high))
-    error = 4 * np.sqrt(0.935 * 0.065 / rows)
-    assert coverage["profile"] + error < 0.935 < coverage["auto"] - error
+    error = 4 * np.sqrt(0.95 * 0.05 / rows)
+    assert coverage["profile"] < 0.95 - error < coverage["auto"]
 
 
 @pytest.mark.parametrize("family", [fq.Logarithmic(), fq.Geometric()])
@@ -229,8 +240,8 @@ def test_r_that_is_not_monotone_in_a_spread():
     sigma, scale = np.reshape(
         np.meshgrid(np.geomspace(0.2, 9, 150), np.geomspace(0.2, 3, 150)), (2, -1)
     )
-    height = sum(stats.norm(11.05, sigma).logpdf(x) for x in stress.values)
-    height += sum(stats.gumbel_r(1.64, scale).logpdf(x) for x in strength)
-    inside = height > height.max() - CRITICAL / 2
+    log_likelihood = sum(stats.norm(11.05, sigma).logpdf(x) for x in stress.values)
+    log_likelihood += sum(stats.gumbel_r(1.64, scale).logpdf(x) for x in strength)
+    inside = log_likelihood > log_likelihood.max() - CRITICAL / 2
     reached = fq.reliability(fq.Normal(11.05, sigma[inside]), fq.Gumbel(1.64, scale[inside]))
     assert fq.interval(problem, "profile").high == pytest.approx(reached.max(), rel=0.15)

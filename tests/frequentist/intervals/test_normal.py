@@ -7,6 +7,8 @@ from hypothesis import given, strategies as st
 import frequentist as fq
 from tests.cases import LOADS, STRENGTHS
 
+pytestmark = pytest.mark.usefixtures("unchecked")
+
 METHODS = ["reiser-guttman", "guo-krishnamoorthy"]
 
 

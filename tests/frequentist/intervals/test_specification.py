@@ -9,7 +9,10 @@ from scipy import special, stats
 
 import frequentist as fq
 
-pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning", "ignore:Caution")
+pytestmark = [
+    pytest.mark.usefixtures("unchecked"),
+    pytest.mark.filterwarnings("ignore::RuntimeWarning"),
+]
 
 FIVE = np.array([96.0, 103.5, 99.2, 107.1, 94.4])
 TEN = np.array([*FIVE, 101.3, 98.4, 110.2, 92.8, 104.6])
@@ -113,6 +116,7 @@ def test_a_gamma():
     assert quantile(law.cdf(75), density) == default(fq.Problem(75, fq.Sample(FIVE, "gamma")))
 
 
+@pytest.mark.slow
 def test_the_volume_of_a_family_with_three_unknowns():
     def gev(mu, log_scale, shape):
         law = stats.genextreme(-shape, mu, np.exp(log_scale))
