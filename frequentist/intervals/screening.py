@@ -3,9 +3,10 @@
 Loads recorded only below a low cap look alike whether the cap removed 80% of them or 99.999%. The
 likelihood is then flat out to that limiting case, which is a boundary of the model. A density that
 stops at a boundary moves the probability beyond it back inside, and so overstates R. A confidence
-distribution keeps that probability on the boundary: for a normal mean known to be at least 0,
-it has the mass Φ(-mean / se) at 0. Here the mass is Φ(-r), where r²/2 is the drop in the
-log-likelihood from its peak to the limiting case.
+distribution keeps that probability on the boundary, as the one-sided p-value of the boundary. In a
+normal linear model with n values and p unknowns that is exactly Student's tail, with n - p degrees
+of freedom, beyond t² = (n - p) (exp(2 d / n) - 1). Here d is the drop in the log-likelihood from
+its peak to the boundary. The same formula serves for the limiting case.
 """
 
 from collections.abc import Iterator, Mapping
@@ -13,7 +14,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import stdtr
 
 from frequentist.data.raw import Raw
 from frequentist.intervals.weighted import medians, weighted_odds
@@ -71,7 +72,9 @@ def limiting_cases(data_sets: DataSets) -> Iterator[LimitingCase]:
             for depth in _STAGES:
                 peak = climb(_Held(*model, side=side, depth=depth), point)
                 point = np.where(np.isnan(peak.point), point, peak.point)
-            mass = ndtr(-np.sqrt(2 * np.maximum(top - peak.log_density, 0)))
+            n, drop = sum(one.size for one in part.summaries.values()), top - peak.log_density
+            freedom = max(n - len(part.names), 1)
+            mass = stdtr(freedom, -np.sqrt(freedom * np.expm1(2 * np.maximum(drop, 0) / n)))
             yield LimitingCase(side, np.nan_to_num(mass), likelihood.free(point))
 
 

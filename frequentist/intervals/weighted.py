@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from frequentist.engine.accuracy import roughly
+from frequentist.likelihood.importance import effective_size
 from frequentist.model.structure import Structure
 from frequentist.numerics.arrays import Array
 
@@ -40,14 +41,17 @@ def quantile(values: Array, log_weights: Array, score: float) -> Array:
 
 
 def tail_size(values: Array, log_weights: Array, score: float, limit: Array) -> Array:
-    """How many equal points the tail beyond a limit is worth: p² / sum(w²), after Kish.
+    """About how many equal points the tail beyond a limit is worth.
 
-    The tail's probability p has a relative error of at most about 1 / sqrt(this). The effective
-    size of all the points says little of it, since one heavy point can fill a tail.
+    It is 1 over the relative variance of the tail's probability p, were the points independent:
+    p² / sum(w² (beyond - p)²). The effective size of all the points says little of that, since one
+    heavy point can fill a tail.
     """
-    way, tail = -1 if score > 0 else 1, ndtr(-abs(score))
-    weights = np.where(way * values > way * limit, 0.0, np.exp(log_weights))
-    return np.nan_to_num(np.maximum(weights.sum(axis=0), tail) ** 2 / np.sum(weights**2, axis=0))
+    way, weights = -1 if score > 0 else 1, np.exp(log_weights)
+    beyond = ~(way * values > way * limit)
+    tail = np.maximum(np.sum(weights * beyond, axis=0), ndtr(-abs(score)))  # ties can add to it
+    size = tail**2 / np.sum((weights * (beyond - tail)) ** 2, axis=0)
+    return np.nan_to_num(np.minimum(size, effective_size(log_weights)))
 
 
 def medians(free: Mapping[str, Array], log_weights: Array) -> dict[str, Array]:

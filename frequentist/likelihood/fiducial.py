@@ -20,6 +20,10 @@ from frequentist.likelihood.density import Density, log_batch_weight
 from frequentist.likelihood.volume import Probes, log_volume, probes
 from frequentist.numerics.arrays import Array
 
+# A threshold this many ranges below the data has about 1 over that of the mass beyond it. The
+# volume there is less than its rounding error, which would pass for more.
+_FARTHEST = 1e5
+
 
 @dataclass(frozen=True, eq=False)
 class Fiducial(Density):
@@ -37,7 +41,8 @@ class Fiducial(Density):
 
     def _log_weight(self, side: str, free: Mapping[str, Array]) -> Array:
         structure, data = self.structure, self.summaries[side]
-        family, total = structure.families[side], 0.0
+        family = structure.families[side]
+        total: Array = 0.0
         own = {name: free[structure.name(side, name)] for name in family.unknown}
         if family.discrete:  # midway between the two ends of the continuity correction
             total = log_count_step(family, family.law(own)) / 2
@@ -51,6 +56,11 @@ class Fiducial(Density):
             total = total + _log_scarcity_weight(data, family.width(own))
             if data.observations.between.any():
                 total = total + _log_rounding_weight(family, data, structure.law(side, free))
+        if (name := structure.name(side, str(family.with_role("threshold")))) in self.ceilings:
+            far = self.ceilings[name] - free[name] > _FARTHEST * np.ptp(
+                data.points(family), axis=-1
+            )
+            total = np.where(far & (len(own) > 2), -np.inf, total)
         return total
 
     @cached_property

@@ -122,6 +122,7 @@ class _ExtremeScores(_Recoded):
         stretch = -np.sum(z**2 / 2 + law.log_density(w), axis=0)  # log dw/dz, for both values
         if (ceiling := self.inner.ceilings.get(self.names[location])) is not None:
             stretch = stretch - np.log(ceiling - shift)
+        stretch = np.where(w[1] - w[0] > 1e-9, stretch, -np.inf)  # or rounding merges the values
         return found, stretch + np.log(scale * half / (w[1] - w[0]))
 
 

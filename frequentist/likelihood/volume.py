@@ -74,6 +74,13 @@ def log_volume(
                 scores, _ = peak_of(data.by_batch(own, None), scores, widths)
             effect = own.batch_sd * scores[..., observations.batch]
         law = observations.seen(structure.law(side, around).column(), effect)
+        family = structure.families[side]
+        if family.location and len(family.domains) > 2 and not observations.screen:
+            # A step could carry the end of the support past a value. Its quantile moves smoothly.
+            moved = law.quantile(observations.seen(own, effect).score(values))
+            slopes.append((moved[len(behind) :] - moved[: len(behind)]) / steps[..., None])
+            log_stretch.append(np.zeros(moved.shape[1:]))
+            continue
         below, above = law.log_tail(values, False), law.log_tail(values, True)
         before, after = np.split(below - above, [len(behind)])
         slopes.append((after - before) / steps[..., None])

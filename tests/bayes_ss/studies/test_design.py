@@ -18,7 +18,7 @@ SAMPLES = {name: ss.Sample(STRENGTHS, name) for name in CONTINUOUS} | {
     "screened": ss.Sample(STRENGTHS, "weibull", truncated=(30, None)),
     "batches": ss.Sample(STRENGTHS, "lognormal", batch=LOTS, covariates={"t": HEAT}).at(t=80),
     "chain": ss.Sample(STRENGTHS, "weibull").within(low=20).smallest_of(4).times(1e6),
-    "parts": ss.Sample(STRENGTHS, "lognormal") * ss.LogNormal(0, 0.1) * 2,
+    "parts": ss.Sample(STRENGTHS, "lognormal") * 2 + 10,
     "modes": ss.Sample(STRENGTHS, "weibull", mode=["edge", "core"] * 6),
     "spreads": ss.Sample(STRENGTHS, "normal", covariates={"t": HEAT}, spread_by=["t"]).at(t=80),
 }
@@ -56,7 +56,7 @@ def test_at_the_allowable_load_the_bound_is_the_reliability(name):
         ),
         lambda f: ss.SOutOfK(2, 45, [SAMPLES["lognormal"].times(f)] * 3),
         lambda f: ss.SOutOfK(1, 50, [SAMPLES[name].times(f) for name in ("normal", "weibull")]),
-        lambda f: ss.Problem(ss.Sample(LOADS, "normal") + 5, SAMPLES["normal"] * f),
+        lambda f: ss.Problem(ss.Sample(LOADS, "normal") + 5, 60 * f),
     ],
 )
 @pytest.mark.slow

@@ -124,6 +124,10 @@ def screened_normal_bound_by_grid(values, survived, screen, load):
     volume = np.linalg.norm(by_mu, axis=-1) * np.linalg.norm(across, axis=-1)
     terms = np.where(survived, special.log_ndtr(-z), -(z**2) / 2 - np.log(sigma))
     likelihood = np.exp((terms - special.log_ndtr(-passing)).sum(axis=-1))
+    hazards, failures = special.log_ndtr(-passing) - special.log_ndtr(-z), np.sum(~survived)
+    earlier = np.minimum(hazards, hazards[..., ~survived].max(axis=-1, keepdims=True)).sum(axis=-1)
+    whole = hazards.sum(axis=-1)
+    likelihood *= (whole / failures) ** (1 - (earlier / whole) ** failures)
     weights = np.nan_to_num(likelihood * volume * (sigma * np.hypot(1, passing))[..., 0]).ravel()
     score = (passing + (load - screen) / sigma).ravel()
     odds = special.log_ndtr(-score) - special.log_ndtr(score)
@@ -149,10 +153,10 @@ def test_rounding_adds_no_weight_where_hardly_any_part_passes_the_screen(values,
 
 def test_one_heavy_point_in_a_tail_is_seen_though_the_effective_size_is_ample():
     values, weights = np.arange(1000.0)[:, None], np.full((1000, 1), 0.96 / 999)
-    assert tail_size(values, np.log(weights), -1.645, 51.0) == pytest.approx(52, abs=0.1)
+    assert tail_size(values, np.log(weights), -1.645, 51.0) == pytest.approx(52 / 0.95, abs=0.2)
     weights[0] = 0.04
     assert 1 / np.sum(weights**2) > 390
-    assert tail_size(values, np.log(weights), -1.645, 10.0) == pytest.approx(1.55, abs=0.01)
+    assert tail_size(values, np.log(weights), -1.645, 10.0) == pytest.approx(1.72, abs=0.01)
 
 
 @pytest.mark.slow
@@ -161,6 +165,7 @@ def test_one_heavy_point_in_a_tail_is_seen_though_the_effective_size_is_ample():
     [
         (99, "normal", [102.52, 104, 102.45, 96.46, 104, 102.98], {"truncated": (95, None)}),
         (85, "weibull3", [*FIVE, 101.3, 98.4, 110.2], {}),
+        (135, "weibull3", [139.283, 139.313, 150.179, 152.318, 162.846], {}),  # a near tie
         (85, "gev", [*FIVE, 101.3, 98.4, 110.2], {}),
     ],
 )

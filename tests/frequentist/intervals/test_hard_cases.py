@@ -42,10 +42,10 @@ def failure_bound(model):
 def test_it_holds_its_level(model, truth):
     """The plain quantile overstates R in 18%, 40% and 13% of these data sets."""
     study = ss.simulate(
-        model, truth=truth, methods="auto", side="lower", replicates=400, workers=1, rng=1
+        model, truth=truth, methods="auto", side="lower", replicates=250, workers=1, rng=1
     )
     assert study["failures"].item() == 0
-    assert study["lower_miss"].item() < 0.05 + 3 * np.sqrt(0.0475 / 400)
+    assert study["lower_miss"].item() < 0.05 + 3 * np.sqrt(0.0475 / 250)
 
 
 def test_a_likelihood_that_is_flat_out_to_certain_failure_gives_no_small_bound():

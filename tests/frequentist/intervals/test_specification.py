@@ -141,7 +141,7 @@ def test_loads_below_a_cap():
     likelihood = total(np.log(capped(*theta)[1]))
     weights = special.softmax(np.nan_to_num(likelihood + log_volume(capped, theta), nan=-np.inf))
     limiting = total(np.log(capped(log_shape, -64.0)[1])).max()
-    mass = special.ndtr(-np.sqrt(2 * (np.nanmax(likelihood) - limiting)))
+    mass = stats.t.sf(np.sqrt(14 * np.expm1(2 * (np.nanmax(likelihood) - limiting) / 16)), 14)
     failure = np.exp(-np.exp(log_hazard) * (60 / 45) ** np.exp(log_shape))
     assert 0.01 < mass < 0.04
     expected = quantile(failure, np.log(weights), 0.95 / (1 - mass))
