@@ -147,12 +147,10 @@ def _dependent_parts(columns: dict[str, Column], given: dict[str, Any]) -> Itera
     files = {key: cast(Others, column.others).table.source.name for key, column in columns.items()}
     pairs = [pair for pair in combinations(columns, 2) if files[pair[0]] == files[pair[1]]]
     for pair in pairs:
-        own = [
-            dict(zip(SIDES, map(found.__getitem__, pair), strict=True))
-            for found in (columns, given)
-        ]
+        keys = dict(zip(SIDES, pair, strict=True))
+        own = {side: columns[key] for side, key in keys.items()}
         names = " and ".join(f'"{columns[key].name}"' for key in pair)
-        for check in unused_pairing(*own):
+        for check in unused_pairing(own, {side: given[key] for side, key in keys.items()}):
             if (check.p_value or 0) * len(pairs) < RISK:
                 message = (
                     f"{names} are correlated row by row, but the parts of a formula are taken as "
