@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from math import prod
 from typing import Any
@@ -26,6 +26,7 @@ from frequentist.doubts import listening, warn
 from frequentist.errors import InputError
 from frequentist.likelihood.weighing import RULED_OUT, greatest_log_likelihood, weigh
 from frequentist.model.problem import Model, choices_of, samples_of
+from frequentist.model.systems import Standby
 
 type Families = dict[str, Family]
 
@@ -104,6 +105,16 @@ def with_families[Kind: Model](model: Kind, families: Mapping[str, Family]) -> K
     samples = samples_of(model)
     changed = {side: following(samples[side], family) for side, family in families.items()}
     return model._with_samples(changed) if changed else model
+
+
+def unshared(model: Model) -> Model:
+    """The same model, in which each side has its own parameters, and so can have its own family."""
+    if not model._structure.shared:
+        return model
+    if isinstance(model, Standby):
+        parts = [replace(part, shared=()) for part in model.components]
+        return replace(model, components=parts, shared=())
+    return replace(model, shared=())  # type: ignore[type-var]
 
 
 def combinations(model: Model, plausible: bool = True) -> list[Combination]:

@@ -15,10 +15,6 @@ from frequentist.model.problem import Model, samples_of
 _FEWEST_FAILURES = 5  # of one mode
 
 
-class LimitWarning(ExtrapolationWarning):
-    """A limit of `within` leaves out everything that was tested."""
-
-
 def of_design(side: str, sample: Sample) -> Iterator[Check]:
     if step := _beyond_the_data(sample):
         yield Check(
@@ -28,7 +24,7 @@ def of_design(side: str, sample: Sample) -> Iterator[Check]:
             message=f"No {side} that was tested lies in the range of {step}, so the answer rests "
             "on the family's far tail alone. Check the limit and its unit.",
             premise="the limit of what is in service is right",
-            category=LimitWarning,
+            category=ExtrapolationWarning,
         )
     if series := sample._series:
         yield Check(

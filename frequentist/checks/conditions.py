@@ -19,15 +19,11 @@ from frequentist.checks.residuals import (
 )
 from frequentist.data.conditions import label, rank
 from frequentist.data.sample import Sample, observations_of, predictor_terms
-from frequentist.errors import ExtrapolationWarning, ReliabilityWarning
+from frequentist.errors import ExtrapolationWarning
 from frequentist.numerics.arrays import Array
 
 _MOST_PRODUCTS = 6  # of two covariates' terms; a model with more is too slow to refit
 _NEAR = "Use only the rows tested at or near that condition."
-
-
-class ScatterWarning(ReliabilityWarning):
-    """The values scatter more at the condition in service than the model allows."""
 
 
 def of_conditions(side: str, sample: Sample) -> Iterator[Finding | Check]:
@@ -174,7 +170,7 @@ def spread(side: str, sample: Sample) -> Iterator[Finding | Check]:
         yield untested("spread", side, premise, "These data cannot show how the scatter varies.")
     else:
         clear = "The scatter in service is not clearly wider"
-        yield Finding("spread", side, premise, clear, p_value, alarm, category=ScatterWarning)
+        yield Finding("spread", side, premise, clear, p_value, alarm)
 
 
 def with_spreads(sample: Sample) -> dict[str, Sample]:

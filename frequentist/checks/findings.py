@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from frequentist.assumptions import Check
-from frequentist.errors import ReliabilityWarning
 
 FALSE_ALARMS = 0.04  # the chance that sound data fail any of a model's tests
 DOUBTFUL = 0.05  # a p-value under this counts against a remedy, or for trying a looser model
@@ -15,7 +14,7 @@ class Finding:
     """A test that was made, before it is known what p-value fails it.
 
     Attributes:
-        name, side, premise, category: As in `Check`.
+        name, side, premise: As in `Check`.
         all_clear: What a pass shows, as a sentence without its full stop.
         p_value: None if the data are so plainly in keeping that none was computed.
         alarm: Gives the message of a failure. It is called only then, as finding a remedy is slow.
@@ -30,7 +29,6 @@ class Finding:
     p_value: float | None
     alarm: Callable[[], str]
     weight: float = 1.0
-    category: type[Warning] = ReliabilityWarning
     refuted: bool = False
 
     def judged(self, risk: float) -> Check:
@@ -44,7 +42,6 @@ class Finding:
             message=self.alarm() if failed else f"{self.all_clear}{figure}.",
             premise=self.premise,
             p_value=self.p_value,
-            category=self.category,
         )
 
 

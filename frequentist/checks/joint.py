@@ -9,6 +9,7 @@ from scipy import special
 from frequentist.assumptions import Check
 from frequentist.checks.findings import Finding, p_text, untested
 from frequentist.checks.residuals import rank_scores, residuals_of
+from frequentist.choice import unshared
 from frequentist.data.pairs import partners
 from frequentist.data.sample import observations_of
 from frequentist.errors import InputError
@@ -17,7 +18,6 @@ from frequentist.model.copula import t_score
 from frequentist.model.field import field_log_likelihood
 from frequentist.model.identification import evidence
 from frequentist.model.problem import Model, samples_of
-from frequentist.model.systems import Standby
 from frequentist.numerics.arrays import Array
 
 FREEDOMS = (2.0, 3.0, 4.0, 6.0, 10.0, 20.0)  # of the t copulas that are tried
@@ -42,14 +42,6 @@ def _ratio_p_value(model: Model, gain: float, freedom: int) -> float:
         size = max(evidence(samples_of(model)[side]).measured, 1)
         factor = min(factor, max(size - len(structure.unknown(side)), 0) / size + 0.5 / size)
     return float(special.chdtrc(freedom, max(2 * gain * factor, 0.0)))
-
-
-def unshared(model: Model) -> Model:
-    """The same model, in which each side has its own parameters."""
-    if isinstance(model, Standby):
-        parts = [replace(part, shared=()) for part in model.components]
-        return replace(model, components=parts, shared=())
-    return replace(model, shared=())  # type: ignore[type-var]
 
 
 def shared(model: Model) -> Iterator[Finding | Check]:

@@ -12,7 +12,7 @@ from frequentist.checks.outliers import outlier_p_value
 from frequentist.checks.residuals import alone
 from frequentist.checks.series import Series, series_of
 from frequentist.checks.tails import extrapolated
-from frequentist.choice import candidates
+from frequentist.choice import candidates, unshared
 from frequentist.data.conditions import rank
 from frequentist.data.sample import Sample, following, observations_of, tempered
 from frequentist.distributions.families.any_of import AnyOf
@@ -65,20 +65,15 @@ def loosened(
                 continue
             retest = _RETESTS.get(name) if (name, side) in failed else None
             if not retest or (retest(other) or 1) > DOUBTFUL:
-                base = model if other.family == sample.family else _unshared(model)
+                base = model if other.family == sample.family else unshared(model)
                 yield Looser(name, side, description, base._with_samples({side: other}))
     yield from _effective_sizes(model)
     yield from (Looser("lots", *one) for one in from_one_lot(model))
     if structure.shared:
-        yield Looser("shared", None, "separate parameters for each side", joint.unshared(model))
+        yield Looser("shared", None, "separate parameters for each side", unshared(model))
     if structure.paired and (freedom := _heaviest_copula(model)):
         heavier = replace(model, _copula_freedom=freedom)  # type: ignore[type-var]
         yield Looser("copula", None, f"a t copula with {freedom:g} degrees of freedom", heavier)
-
-
-def _unshared(model: Model) -> Model:
-    """Two families cannot share a parameter."""
-    return joint.unshared(model) if model._structure.shared else model
 
 
 def _of_sample(sample: Sample) -> Iterator[tuple[str, str, Sample]]:

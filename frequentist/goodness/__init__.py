@@ -15,7 +15,7 @@ from frequentist.distributions.families.base import Family
 from frequentist.distributions.laws.base import Law
 from frequentist.errors import InputError, NotApplicableError
 from frequentist.goodness import distances, verdicts
-from frequentist.goodness.empirical import Units, empirical_survival
+from frequentist.goodness.empirical import Units
 from frequentist.goodness.redrawing import FittedSide
 from frequentist.goodness.rounding import Rounding
 from frequentist.goodness.transformed import transformed_tests
@@ -27,7 +27,7 @@ from frequentist.model.problem import Model, samples_of
 from frequentist.model.structure import Structure
 from frequentist.numerics.arrays import Array
 
-__all__ = ["FitTest", "empirical_survival", "goodness_of_fit"]
+__all__ = ["FitTest", "goodness_of_fit"]
 
 # A statistic's law hardly depends on the sample size beyond a hundred values or so. Fewer are
 # drawn where each fit is a search over all of them.

@@ -5,7 +5,8 @@ import pytest
 from scipy import integrate, stats
 
 import frequentist as fq
-from frequentist.goodness import empirical_survival, goodness_of_fit
+from frequentist.goodness import goodness_of_fit
+from frequentist.goodness.empirical import empirical_survival
 from tests.cases import LOADS, STRENGTHS
 
 
