@@ -145,8 +145,9 @@ class Interval(_Shown):
 
         low, high = (self.low, self.failure_high), (self.high, self.failure_low)
         other = {"lower": "upper", "upper": "lower"}.get(self.side, self.side)
-        kind = "interval" if self.side == "two-sided" else f"{self.side} bound"
-        title = f"{100 * self.level:.10g}% {kind} ({self.method})"
+        kind = "interval" if self.side == "two-sided" else "bound"
+        school = "credible" if self.method in ("eti", "hdi") else "confidence"
+        title = f"{100 * self.level:.10g}% {school} {kind} ({self.method})"
         return {
             title: f"R = {self.event} is {span(low, high, self.side)}",
             "failure probability": span(high[::-1], low[::-1], other),

@@ -8,14 +8,18 @@ from pathlib import Path
 
 import pytest
 
+import bayes_ss
+import frequentist
+
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page):
-    return re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+    return re.findall(r"^```(\S*)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name
 )
@@ -24,7 +28,7 @@ def test_code_blocks_run(page, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
     names = {"__name__": "__main__"}
     for language, code in blocks(page):
-        assert language in ("python", "sh", "text", "json"), "A block must name its language."
+        assert language in ("python", "sh", "text", "json", "{eval-rst}"), "Name the language."
         if language == "python":
             exec(compile(code, page.name, "exec"), names)
         elif language == "sh":
@@ -42,3 +46,11 @@ def test_links_lead_somewhere(page):
         if anchor:
             titles = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles]
+
+
+def test_the_api_page_lists_every_public_name():
+    listed = set(re.findall(r"^   ~?(\w+\.[\w.]+)$", (ROOT / "docs/api.md").read_text(), re.M))
+    functions = {f"frequentist.{name}" for name in frequentist.__all__ if name.islower()}
+    packages = (bayes_ss, bayes_ss.priors)
+    others = {f"{one.__name__}.{name}" for one in packages for name in one.__all__}
+    assert listed == functions | others - {"bayes_ss.priors"}

@@ -41,6 +41,7 @@ def test_committed_outputs_are_complete_and_clean(path):
     assert path.stat().st_size < 600_000
 
 
+@pytest.mark.slow
 @each_notebook
 def test_it_runs_and_shows_each_plot_once(path):
     fresh = runpy.run_path(str(FOLDER / "refresh.py"))["executed"](path)

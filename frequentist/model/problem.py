@@ -82,7 +82,7 @@ class Problem(Model):
 
     Args:
         stress, strength: Each a `Sample`, a fully known family, a SciPy distribution or a number;
-            or several of those joined by + - * / and **. In such an expression one object is one
+            or several of those joined by `+ - * / **`. In such an expression one object is one
             value, on either side, and different objects are independent.
         ties: "fail" is P(stress < strength), "survive" is P(stress <= strength), and "half"
             splits ties. They differ only when both sides are counts.

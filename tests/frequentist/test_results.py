@@ -44,7 +44,7 @@ def test_an_estimate_on_a_boundary_has_no_standard_errors():
 )
 def test_a_bound_is_shown_rounded_outwards(failure, low, high):
     assert repr(bound(failure)).splitlines() == [
-        f"95% lower bound (exact): R = P is at least {low}",
+        f"95% confidence bound (exact): R = P is at least {low}",
         f"  failure probability  at most {high}",
     ]
 
