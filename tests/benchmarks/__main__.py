@@ -2,16 +2,29 @@
 
 import sys
 
-from tests.benchmarks import censoring, command_line, engine, intervals, node, reading, sampling
+from tests.benchmarks import (
+    censoring,
+    command_line,
+    engine,
+    intervals,
+    limit_state,
+    node,
+    reading,
+    sampling,
+    simulation,
+)
 
 BENCHMARKS = {
     "sampling": sampling.against_pymc,
     "large": sampling.large_sample,
     "first-fit": sampling.first_fit,
     "batches": sampling.many_batches,
+    "growth": sampling.growth,
     "node": node.against_gauss_hermite,
     "censoring": censoring.against_uncensored,
     "engine": engine.against_openturns,
+    "limit-state": limit_state.against_openturns,
+    "own-family": simulation.own_family,
     "intervals": intervals.against_scipy,
     "awkward": intervals.awkward_pair,
     "reading": reading.growth,
