@@ -49,7 +49,7 @@ def plot_evidence(results: xr.Dataset, weights: list[float]) -> Figure:
     scale = _failure_scale(results)
     title = f"{formatting.percent(results.attrs['level'])} upper bound"
     figure = open_figure(6 if curve is None else 10, max(height(len(bounds)) + 0.5, 3.9))
-    rows, *others = np.atleast_1d(figure.subplots(1, 1 if curve is None else 2))
+    rows, *others = figure.subplots(1, 1 if curve is None else 2, squeeze=False)[0]
     entries = [
         Entry(str(row), str(label), value, colour=GREY if row else BLUE, bold=not row)
         for row, (label, value) in enumerate(bounds.to_series().items())

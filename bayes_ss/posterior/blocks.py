@@ -62,7 +62,8 @@ class Block:
 
     def _log_marginal(self, outer: Array) -> Array:
         """The joint density over the conditional one, at any point; here the conditional's mode."""
-        free, conditional = {str(self.outer): outer}, 0.0
+        free = {str(self.outer): outer}
+        conditional: Array = 0.0
         for side, rest in self.given(outer).items():
             assert rest
             free[f"{side}_{rest.family.location}"], log_density = rest.peak()
@@ -169,7 +170,7 @@ def _narrowed(family: Family, data: Summary) -> Summary:
         right_only = not (observations.left | observations.between).any()
         if observations.exact.all() or (right_only and family.has_rate_under_censoring):
             level = RateTotal.of(family, data.values, observations.weights).level
-            return RateTotal(observations.exact @ observations.weights, level)
+            return RateTotal(np.dot(observations.exact, observations.weights), level)
     return data
 
 

@@ -217,4 +217,4 @@ def _paper_form(log_posterior: LogPosterior) -> float | None:
     chance, rate = (Block(log_posterior, [side]).given(None)[side] for side in structure.sampled)
     if not isinstance(chance, BetaChance) or not isinstance(rate, PoissonRate):
         return None
-    return hypergeometric_odds(chance.a, chance.b.item(), rate.shape.item(), rate.rate)
+    return hypergeometric_odds(float(chance.a), chance.b.item(), rate.shape.item(), rate.rate)

@@ -243,7 +243,7 @@ def earlier_term(
 
 def _plain(sample: Sample, family: Any) -> Sample:
     """Without its design, which need make sense only together with the new sample's."""
-    bare = dict.fromkeys(("batch", "covariates", "trend", "spread_by"))
+    bare: dict[str, Any] = dict.fromkeys(("batch", "covariates", "trend", "spread_by"))
     return replace(sample, family=family, _at={}, **bare)
 
 

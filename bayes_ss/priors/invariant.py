@@ -69,7 +69,7 @@ class Volume(Term):
         family, at = self.family, self.at[:, None]
         own = {short: np.positive(free[n])[..., None, None] for short, n in self.unknowns.items()}
         moving = [short for short, name in self.unknowns.items() if name in self.names]
-        steps = dict.fromkeys(moving, _STEP)
+        steps: dict[str, Array] = dict.fromkeys(moving, _STEP)
         if (location := family.with_role("location")) in steps:  # it is in the data's units
             steps[str(location)] = _STEP * (float(np.ptp(at, axis=-1).min()) or family.width(own))
         # Along the last axis but one: the point itself, and then each unknown moved up and down.
@@ -146,7 +146,7 @@ def log_width(family: Family, own: Free, middle: Array) -> Array:
 
 def _log_volume(columns: list[Array]) -> Array:
     """The log volume that these vectors span, by Gram and Schmidt's method."""
-    total = 0.0
+    total: Array = 0.0
     while columns:
         first, *columns = columns
         square = (first * first).sum(axis=-1) + _TINY
@@ -163,7 +163,7 @@ def _level_values(data_sets: DataSets, side: str) -> Array:
     return raw.points(family) + data_sets.origin
 
 
-def _across(values: Array, floor: float) -> Array:
+def _across(values: Array, floor: Array) -> Array:
     """A few points spread evenly over each row's range; in logs, if the values have a floor."""
     least, most = values.min(axis=-1, keepdims=True), values.max(axis=-1, keepdims=True)
     if floor == -np.inf:

@@ -181,8 +181,8 @@ def _from_preliz(given: Any) -> Any:
             return stats.betaprime(given.alpha, given.beta)
         case "BetaScaled":
             return stats.beta(given.alpha, given.beta, given.lower, given.upper - given.lower)
-    parts = {"Truncated": [getattr(given, "dist", None)], "Mixture": getattr(given, "dist", None)}
-    inner = [_from_preliz(part) for part in parts.get(name, [])]
+    parts = given.dist if name == "Mixture" else [given.dist] if name == "Truncated" else []
+    inner = [_from_preliz(part) for part in parts]
     if not all(hasattr(part, "owner") for part in inner):
         raise InputError(f"PyMC lacks a part of that {name}. Make it with SciPy")
     if name == "Truncated":

@@ -77,12 +77,11 @@ class LogPosterior(Density):
     @cached_property
     def mode(self) -> tuple[Array, Array]:
         """Where a prior ends abruptly, the mode is moved inside by about one sd."""
-        stated = [term for term in self.terms if isinstance(term, Stated)]
-        walled = any(np.isfinite(term.support).any() for term in stated)
-        if not walled:
+        walled = [t for t in self.terms if isinstance(t, Stated) and np.isfinite(t.support).any()]
+        if not walled or any(isinstance(term, _Barrier) for term in walled):
             return super().mode
-        barriers = tuple(_Barrier(t.key, (), t.prior, quantity=t.quantity) for t in stated)
-        return Density.mode.func(replace(self, terms=self.terms + barriers))
+        barriers = tuple(_Barrier(t.key, (), t.prior, quantity=t.quantity) for t in walled)
+        return replace(self, terms=self.terms + barriers).mode
 
     def finite_start(self) -> dict[str, Array]:
         """The data's own estimates; where they have none or a prior forbids them, its median."""

@@ -61,7 +61,7 @@ class PassFailTerm(Term):
                 family.location_offset(spread[..., None, None], design["anchor"])
                 - family.location_offset(spreads, design["anchor"])
             )
-        points = {family.spread: spreads, family.location: locations}
+        points = {str(family.spread): spreads, family.location: locations}
         law = type(family)().law(points)
         below, above = (law.log_tail(design["levels"], upper) for upper in (False, True))
         # A level's information is n p (1 - p) times the square of its logit's gradient.

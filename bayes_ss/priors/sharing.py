@@ -45,7 +45,8 @@ def _takers(model: Model) -> dict[Any, list[Family]]:
 
 
 def checked_priors(model: Model, prior: Any) -> dict[Any, Any]:
-    takers, found = _takers(model), {}
+    takers = _takers(model)
+    found: dict[Any, Any] = {}
     for key, chosen in given_priors(prior).items():
         if isinstance(chosen, EarlierTests):
             sides = by_side(model._structure, key, chosen)

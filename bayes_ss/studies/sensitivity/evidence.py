@@ -91,7 +91,7 @@ class EvidenceWeights:
     @cached_property
     @np.errstate(all="ignore")
     def _words(self) -> dict[str, str]:
-        words = {}
+        words: dict[str, str] = {}
         for key, one in self.prior.items():
             for model in (choice.model for choice in reversed(combinations(self.problem))):
                 own = prior_for(model, {key: one}) if has_choice(self.problem) else {key: one}

@@ -56,15 +56,12 @@ def _condensed(sample: Sample) -> Sample:
     )
     # Rounding the running total moves under one unit from any point to its neighbour.
     counts = np.diff(np.round(np.cumsum(observations.weights)), prepend=0.0)
-    censoring: dict[str, Array] = {
-        "right_censored": observations.right,
-        "left_censored": observations.left,
-    }
     return replace(
         sample,
         values=values,
         counts=counts,
         interval_upper=observations.upper,
         _rows=None,
-        **censoring,
+        right_censored=observations.right,
+        left_censored=observations.left,
     )

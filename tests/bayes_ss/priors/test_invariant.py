@@ -28,6 +28,13 @@ class VarianceNormal(ss.Family):
         return special.log_ndtr((x - self.middle) / np.sqrt(self.variance))
 
 
+class PreciseNormal(ss.Family):
+    parameters = {"middle": "location", "precision": "shape"}
+
+    def logcdf(self, x):
+        return special.log_ndtr((x - self.middle) * np.sqrt(self.precision))
+
+
 def log_prior(sample, **free):
     terms = proper_log_posterior(ss.Problem(1, sample), "jeffreys").terms
     with np.errstate(all="ignore"):
@@ -76,6 +83,7 @@ TWINS = {
     "five values": (PaperWeibull(), "weibull", strength(TESTS[:5], 45)),
     "pass/fail": (PaperWeibull(), "weibull", PASS_FAIL),
     "normal by its variance": (VarianceNormal(), "normal", strength()),
+    "normal by its precision": (PreciseNormal(), "normal", strength()),
     "Gompertz": (scipy("gompertz", loc=0), "gompertz", strength()),
     "Lomax": (scipy("lomax", loc=0), "lomax", stress(LOADS, 3000)),
     "log-logistic": (scipy("fisk", loc=0), "loglogistic", strength(TESTS[:5], 50)),
