@@ -33,7 +33,11 @@ def _for_one_unit(sample: Sample, reliability: float) -> float:
 
 
 def by_anova(sample: Sample, reliability: float, level: float) -> tuple[float, str]:
-    """Vangel's (1992) limit for a one-way random-effects model."""
+    """Vangel's (1992) limit for a one-way random-effects model, and a note on it.
+
+    It is the mean less T sds. T moves from the tolerance factor of all n values to that of the k
+    batches, as the mean square between batches outgrows the one within them.
+    """
     observations, family = observations_of(sample), sample.family
     if sample.mode is not None:
         raise NotApplicableError("the sample has several failure modes")

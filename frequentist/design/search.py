@@ -72,6 +72,7 @@ def largest_load(
 
 
 def with_structure[Kind: Model](model: Kind, structure: Structure) -> Kind:
+    """A copy of the model, with the same data and this structure."""
     changed = copy(model)
     vars(changed)["_structure"] = structure
     return changed

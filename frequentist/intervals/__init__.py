@@ -137,11 +137,16 @@ def distinct[Item](*items: Item) -> tuple[Item, ...]:
 
 
 def fit_for(problem: Model, method: str) -> Fit:
+    """The problem's fit, shared within one analysis. The fiducial limits need no MLE in it."""
     return reused(Fit.of, problem, method not in ("auto", "fiducial"))
 
 
 def limits(fit: Fit, method: str, z: Array, options: Options) -> tuple[Array, Array]:
-    """The log-odds of each row's two ends, NaN where there are none, and the method it used."""
+    """The log-odds of the two ends for each data set, and the method that each used.
+
+    `z` holds the ends' normal scores, and an open end has an infinite one. Both ends are NaN where
+    the method gave no interval. `simulate` runs this on many data sets at once.
+    """
     _check_side(method, z)
     odds, used = np.repeat(z[:, None], fit.size, axis=1), np.full(fit.size, method, dtype=object)
     closed, waiting = np.isfinite(z), np.ones(fit.size, dtype=bool)
@@ -175,6 +180,7 @@ def _check_side(method: str, z: Array) -> None:
 
 
 def _why_not(fit: Fit, method: str) -> str:
+    """A clause that says why the method gave no interval for this one data set."""
     if np.isnan(fit.point).any():
         return "the likelihood has no peak, and is too irregular to be integrated"
     if fit.on_edge[0]:

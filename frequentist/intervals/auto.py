@@ -33,7 +33,7 @@ _REDUNDANT = (
 
 
 def candidates(fit: Fit) -> list[tuple[str, Array]]:
-    """The methods to try in turn, each with the rows that it suits."""
+    """The methods to try in turn, each with a mask of the data sets that it suits."""
     structure, summaries = fit.structure, fit.data_sets.summaries
     families = [structure.families[side] for side in summaries]
     # r* is far quicker, and sound where no two spreads compete and nothing is counted.
@@ -121,7 +121,7 @@ def _doubts_of_side(side: str, sample: Sample, fit: Fit, method: str) -> Iterato
 
 
 def coarse_bins(sample: Sample) -> int:
-    """How many bins a small sample fills, if too few to show an unknown spread; else 0."""
+    """The number of bins that a small sample fills, if too few to show its spread; else 0."""
     observations = observations_of(sample)
     if observations.exact.any() or len(sample.family.unknown) < 2 or sample.size >= _FEW_IN_BINS:
         return 0
@@ -130,13 +130,13 @@ def coarse_bins(sample: Sample) -> int:
 
 
 def is_thinly_screened(sample: Sample) -> bool:
-    """Whether a spread must be told from a small sample that a screen has cut."""
+    """Whether a screened sample has few values from which to estimate its spread."""
     loose = bool(sample.truncated) and len(sample.family.unknown) > 1
     return loose and evidence(sample).measured < _FEW_SCREENED
 
 
 def near_limiting_case(fit: Fit, side: str) -> bool:
-    """Whether the data allow a spread at the edge where the family's tail is heaviest."""
+    """Whether the data allow the family's limiting case, as a Gompertz that is exponential."""
     family = fit.structure.families[side]
     edge = family.edge
     if not edge or edge.sign < 0 or family.discrete or edge.parameter != family.spread:

@@ -59,13 +59,14 @@ def _estimate(resamples: Fit, truth: float) -> Array:
 
 
 def _t(resamples: Fit, truth: float) -> Array:
+    """Each resample's error in the log-odds, over its own standard error."""
     # On a boundary, the slope just inside it stands in for the standard error.
     gap = resamples.odds - truth
     return np.where(np.isinf(gap), gap, gap / norm(resamples.slope))
 
 
 def _quantiles(fit: Fit, z: Array, options: Options, statistic: Statistic) -> Array:
-    """For each score and row, the statistic's order statistic at Φ(z)."""
+    """For each score and data set, the quantile at Φ(z) of the statistic over its resamples."""
     require_plain_data(fit)
     for side, data in fit.data_sets.summaries.items():
         if data.censoring == "other" or (data.censoring and fit.structure.families[side].discrete):
@@ -80,7 +81,7 @@ def _quantiles(fit: Fit, z: Array, options: Options, statistic: Statistic) -> Ar
         raise NotApplicableError(f"this level needs at least {least:,.0f} resamples")
     ways, free = np.where(z > 0, -1, 1), fit.free
     result = np.full((len(z), fit.size), np.nan)
-    for row in np.flatnonzero(np.isfinite(fit.odds) & ~fit.on_edge):
+    for row in np.flatnonzero(np.isfinite(fit.odds) & ~fit.on_edge).tolist():
         drawn = _resamples(fit.data_sets, row, {name: free[name][row] for name in free}, options)
         values = np.concatenate([statistic(Fit(data_sets), fit.odds[row]) for data_sets in drawn])
         failed = np.isnan(values)

@@ -9,13 +9,14 @@ from frequentist.numerics.arrays import Array
 
 
 def wald(fit: Fit, z: Array, options: Options) -> Array:
-    """R + z se, cut to [0, 1]."""
+    """The MLE of R plus z standard errors, cut to [0, 1], as log-odds."""
     move = z[:, None] * fit.odds_se
     gained, lost = move * expit(-fit.odds), -move * expit(fit.odds)
     return fit.odds + np.log1p(np.maximum(gained, -1)) - np.log1p(np.maximum(lost, -1))
 
 
 def logit(fit: Fit, z: Array, options: Options) -> Array:
+    """The MLE's log-odds, plus z of their standard errors."""
     return fit.odds + z[:, None] * fit.odds_se
 
 

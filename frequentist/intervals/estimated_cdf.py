@@ -10,6 +10,7 @@ from frequentist.sampling.quantiles import quantiles
 
 
 def estimated_cdf(fit: Fit, z: Array, options: Options) -> Array:
+    """The quantiles at Φ(z) of the MLE's exact distribution, were the fitted model true."""
     experiment = Experiment.at_fit(fit)
     # On a boundary the fitted model repeats that side's data for ever, and shows no uncertainty.
     rows = np.flatnonzero(np.isfinite(fit.odds) & ~fit.on_edge)

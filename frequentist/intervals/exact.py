@@ -1,4 +1,8 @@
-"""Exact limits, for the models in which R is monotone in one pivot."""
+"""Exact limits, for the models in which R is monotone in one parameter that has a pivot.
+
+A pivot is a function of the data and the parameter whose distribution is known. Its quantile gives
+a limit on the parameter, and so on R.
+"""
 
 from dataclasses import replace
 from typing import Any
@@ -34,6 +38,7 @@ _NO_PIVOT = "R is not a monotone function of one pivot in this model"
 
 
 def exact(fit: Fit, z: Array, options: Options) -> Array:
+    """The exact limits, or `NotApplicableError` for a model that has no such pivot."""
     structure, summaries = fit.structure, fit.data_sets.summaries
     if any(data.censoring == "other" for data in summaries.values()):
         raise NotApplicableError("it needs complete or failure-censored (Type II) samples")
@@ -57,7 +62,8 @@ def exact(fit: Fit, z: Array, options: Options) -> Array:
     return structure.log_odds({fit.data_sets.names[0]: free})
 
 
-def _normal_against_fixed(fit: Fit, side: str, value: float, z: Array) -> Array:
+def _normal_against_fixed(fit: Fit, side: str, value: Array, z: Array) -> Array:
+    """The noncentral t limits for a normal or lognormal side, or regression, against a number."""
     structure, data = fit.structure, fit.data_sets.summaries[side]
     family, steps = structure.families[side], structure.design(side).steps
     if isinstance(data, NormalMoments):
@@ -80,12 +86,18 @@ def _normal_against_fixed(fit: Fit, side: str, value: float, z: Array) -> Array:
 
 
 def against_fixed(margin: Array, sd: Array, size: float, freedom: float, z: Array) -> Array:
-    """Limits on P(X > 0) from a normal mean and sd, whose ratio is noncentral t."""
+    """The log-odds of limits on P(X > 0), for a normal X with this sample mean and sd.
+
+    sqrt(size) margin / sd is noncentral t, and P(X > 0) is Φ(its noncentrality / sqrt(size)).
+    """
     return score_odds(noncentrality(margin / sd * np.sqrt(size), freedom, z) / np.sqrt(size))
 
 
 def paired_differences(data_sets: DataSets) -> tuple[Array, Array, float, float]:
-    """For two normals or two lognormals, each unit's margin is itself normal."""
+    """The arguments of `against_fixed` for pairs of two normals or two lognormals.
+
+    Each unit's strength less its stress, or the log of their ratio, is then one normal value.
+    """
     structure, data = data_sets.structure, data_sets.summaries
     stress: Any = data["stress"]
     strength: Any = data["strength"]
@@ -116,7 +128,7 @@ def paired_differences(data_sets: DataSets) -> tuple[Array, Array, float, float]
 
 
 def _pivot(family: Family, data: Summary) -> tuple[Array, Continuous]:
-    """A statistic, and the law of its distance from the law's `loc`."""
+    """A statistic that estimates the side's location, and the known law of its error."""
     law = template(family)
     if isinstance(data, RateTotal):
         total = LogGamma(data.n * law.standard.shape)
@@ -129,7 +141,7 @@ def _pivot(family: Family, data: Summary) -> tuple[Array, Continuous]:
 
 
 def _limit(family: Family, data: Summary, z: Array) -> Array:
-    """The free coordinate of the one unknown, such that the side is the larger as z rises."""
+    """A confidence limit on the side's one unknown. The side's values grow as z rises."""
     if isinstance(data, PoissonTotal):
         # Counts allow no equal tails: these are Garwood's and Clopper and Pearson's safe limits.
         shape = data.excess + (z > 0)
@@ -162,6 +174,7 @@ def _shape_limit(log_total: Array, z: Array) -> Array:
 
 
 def _sigma_limit(fit: Fit, family: Family, data: NormalMoments, z: Array) -> Array:
+    """The chi-square limit on log sigma, for two normals whose means are known."""
     stress, strength = map(template, fit.structure.families.values())
     normal = all(isinstance(getattr(law, "standard", None), Gaussian) for law in (stress, strength))
     if not (normal and stress.same_warp(strength)):
@@ -174,7 +187,10 @@ def _sigma_limit(fit: Fit, family: Family, data: NormalMoments, z: Array) -> Arr
 
 
 def _location_difference(fit: Fit, z: Array) -> Array:
-    """With one warp and known scales, R depends only on the difference of the two locations."""
+    """Limits for two sides with known spreads, which shift along the same scale (x or log x).
+
+    R then depends only on the difference of the two locations, whose error has a known law.
+    """
     families, summaries = fit.structure.families, fit.data_sets.summaries
     (first, first_error), (second, second_error) = (
         _pivot(families[s], summaries[s]) for s in families
@@ -197,7 +213,7 @@ def _location_difference(fit: Fit, z: Array) -> Array:
 
 
 def _common_sigma(fit: Fit, z: Array) -> Array:
-    """The two-sample t statistic is noncentral t, with R monotone in its noncentrality."""
+    """Limits for two normals with one sigma, whose two-sample t statistic is noncentral t."""
     stress: Any
     strength: Any
     stress, strength = fit.data_sets.summaries.values()

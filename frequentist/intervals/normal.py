@@ -19,14 +19,18 @@ from frequentist.numerics.special import score_odds
 
 
 def reiser_guttman(fit: Fit, z: Array, options: Options) -> Array:
-    """With the normal approximation to the noncentral t."""
+    """Reiser and Guttman's limits: Φ(d + z sqrt(1/n + d² / (2 f))), with `_effective` n and f."""
     margin, ratio, n, m = _statistics(fit)
     size, freedom = _effective(ratio, n, m)
     return score_odds(margin + z[:, None] * np.sqrt(1 / size + margin**2 / (2 * freedom)))
 
 
 def guo_krishnamoorthy(fit: Fit, z: Array, options: Options) -> Array:
-    """The lower of two bounds, from unbiased estimates of the variance ratio and its inverse."""
+    """Guo and Krishnamoorthy's lower bound.
+
+    It is the lower of two noncentral t bounds. One uses the unbiased estimate of the ratio of the
+    variances, and the other that of its inverse.
+    """
     margin, ratio, n, m = _statistics(fit)
     if min(n, m) < 4:
         raise NotApplicableError("it needs at least 4 values in each sample")

@@ -27,7 +27,7 @@ type Method = Callable[[Fit, Array, Options], Array]
 
 
 def outer(z: Array, first: Array, second: Array) -> Array:
-    """Of two methods' limits, the one further out; or the only one."""
+    """Of two sets of limits, those further out. Where one is NaN, the other is taken."""
     return np.where(z[:, None] < 0, np.fmin(first, second), np.fmax(first, second))
 
 

@@ -15,12 +15,15 @@ _FEW = 3
 
 
 def profile(fit: Fit, z: Array, options: Options) -> Array:
-    """The values of R whose signed likelihood root is z."""
+    """The values of R at which the signed root of the likelihood ratio is z.
+
+    That is where the profile log-likelihood of R lies z²/2 below its peak.
+    """
     return extreme(*per_score(fit, z))[1].reshape(len(z), fit.size)
 
 
 def corrected_profile(fit: Fit, z: Array, options: Options) -> Array:
-    """With each total of counts moved by one half, in the direction that widens the interval."""
+    """The profile limits, with each total of counts moved outwards by one half."""
     if not (totals := _totals(fit)):
         raise NotApplicableError("it needs a complete sample of counts with one unknown")
     stresses, limits = fit.structure.loads, []
@@ -36,7 +39,7 @@ def corrected_profile(fit: Fit, z: Array, options: Options) -> Array:
 
 
 def has_few_counts(fit: Fit) -> Array:
-    """The rows whose totals are too coarse for the plain profile interval to hold its level."""
+    """For each data set, whether a total is too small for the profile to hold its level."""
     few = [data.excess < _FEW for data in _totals(fit).values()]
     return np.any([np.zeros(fit.size, dtype=bool), *few], axis=0)
 
@@ -46,6 +49,6 @@ def _totals(fit: Fit) -> dict[str, CountTotal]:
 
 
 def per_score(fit: Fit, z: Array) -> tuple[Fit, Array]:
-    """The fit repeated for each score, so that all the limits are found as one batch."""
+    """The fit repeated for each score, with those scores, so that one search finds all limits."""
     _ = fit.odds, fit.slope  # computed once, before the rows are copied
     return fit.take(np.tile(np.arange(fit.size), len(z))), np.repeat(z, fit.size)

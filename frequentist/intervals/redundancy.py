@@ -47,13 +47,15 @@ def coupled(
     A side's points are ranked by the R of its component, with the opposite side at its median.
     """
     weights, rows = np.exp(log_weights), np.arange(log_weights.shape[1])
-    middle, found = medians(free, log_weights), {}
+    middle = medians(free, log_weights)
+    found: dict[str, Array] = {}
     for sides, ranks in zip(_by_role(structure), uniform_net(len(weights), 2).T, strict=True):
         for side in sides:
             own = {name: free[name] for name in _names(structure, side)}
             pair = next(pair for pair in structure.rule.pairs if side in pair)
+            stress, strength = (structure.service_law(one, middle | own) for one in pair)
             with roughly():
-                odds = log_odds(*(structure.service_law(s, middle | own) for s in pair), "half")
+                odds = log_odds(stress, strength, "half")
             order = np.argsort(np.fmax(odds, -np.inf), axis=0)
             passed = np.cumsum(np.take_along_axis(weights, order, 0), axis=0)
             places = np.transpose([np.searchsorted(total[:-1], ranks) for total in passed.T])

@@ -21,12 +21,13 @@ _NEAR_PEAK = 0.1  # nearer than this the correction is 0/0, and almost constant
 
 
 def rstar(fit: Fit, z: Array, options: Options) -> Array:
+    """The values of R at which r* is z, for continuous samples, complete or of Type II."""
     if any(data.censoring == "other" for data in fit.data_sets.summaries.values()):
         raise NotApplicableError("it needs complete or failure-censored (Type II) samples")
     if any(fit.structure.families[side].discrete for side in fit.data_sets.summaries):
         raise NotApplicableError("it needs continuous data")
     require_plain_data(fit)
-    found = _uncapped(fit, z)
+    found = _solved(fit, z)
     if not spreads_compete(fit, z):
         return found
     # There the contour's extreme can split in two, and as it does r*'s correction runs away.
@@ -34,14 +35,15 @@ def rstar(fit: Fit, z: Array, options: Options) -> Array:
 
 
 def spreads_compete(fit: Fit, z: Array) -> bool:
-    """Whether two sides each have their own spread to estimate, and a sample is small for z."""
+    """Whether two sides each have a spread to estimate, and one has few values for this level."""
     structure, summaries = fit.structure, fit.data_sets.summaries
     own = [set(structure.families[side].unknown) - set(structure.shared) for side in summaries]
     small = any(data.size < max(10, 2.5 * np.max(np.square(z))) for data in summaries.values())
     return small and sum(len(names) > 1 for names in own) > 1
 
 
-def _uncapped(fit: Fit, z: Array) -> Array:
+def _solved(fit: Fit, z: Array) -> Array:
+    """The limits of r* alone: the root r is sought at which r + log(q / r) / r is z."""
     if fit.on_edge.all():
         return np.full((len(z), fit.size), np.nan)
     fit, target = per_score(fit, z)
@@ -64,7 +66,7 @@ def _uncapped(fit: Fit, z: Array) -> Array:
 
 
 def _q(fit: Fit, points: Array, root: Array) -> Array:
-    """|q|, in the basis where the observed information at the peak is the identity."""
+    """The size of q at points on the contours, in the basis that whitens the peak."""
     data_sets, peak = fit.data_sets, fit.peak
     fitted = fit.structure.laws(data_sets.free(peak.point))
     moved = []

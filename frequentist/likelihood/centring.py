@@ -42,7 +42,7 @@ class Centring:
         return max((cls(family, n, sign) for n in family.unknown for sign in (1, -1)), key=evenness)
 
     def centre(self, own: Mapping[str, Array], values: Array) -> Array:
-        """The free coordinate that gives the family the values' median, given the other unknowns."""
+        """The free coordinate that gives the family the values' median, given the others."""
         shape = np.broadcast_shapes(values.shape[:-1], *map(np.shape, own.values()))
         flat = {name: np.broadcast_to(x, shape).ravel() for name, x in own.items()}
         middle, unit = (

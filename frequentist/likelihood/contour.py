@@ -16,11 +16,16 @@ from frequentist.numerics.roots import find_root
 
 _ITERATIONS = 60
 _SETTLED = 3e-3  # a Newton step this short leaves an error of about its square
-_PROMISING = 0.85
+_PROMISING = 0.85  # a start is refined if it has moved R by this share of the best start's move
 
 
 def extreme(fit: Fit, root: Array, near: Array = None) -> tuple[Array, Array]:
-    """The point and its log-odds. Rows of `near` that are not NaN replace the usual starts."""
+    """For each data set, the point of the contour `root` at which R is extreme, and its log-odds.
+
+    Rays from the peak give several starts on the contour, and Newton's method moves the promising
+    ones along it. Where a row of `near` is not NaN, that point is the only start. A search that
+    fails gives NaN.
+    """
     sign, size = np.where(root < 0, -1.0, 1.0), fit.size
     if fit.point.shape[1] == 1:
         return _on_line(fit, sign, np.abs(root))
@@ -68,7 +73,7 @@ def extreme(fit: Fit, root: Array, near: Array = None) -> tuple[Array, Array]:
 
 
 def _may_turn(fit: Fit) -> Array:
-    """Rows where a spread may be all that moves R. Then R can rise and fall along one line."""
+    """Whether R may rise and fall along one ray, as it can where only a spread moves it."""
     families = [fit.structure.families[side] for side in fit.data_sets.summaries]
     if any(family.location in family.known for family in families):
         return np.ones(fit.size, dtype=bool)
@@ -76,7 +81,7 @@ def _may_turn(fit: Fit) -> Array:
 
 
 def _scan(fit: Fit, ends: Array, sign: Array) -> tuple[Array, Array]:
-    """For those rows, the best point between the peak and the contour, and its signed log-odds."""
+    """Where R may turn, the best point between the peak and `ends`, and its signed log-odds."""
     points, signed_odds = ends.copy(), np.full(fit.size, -np.inf)
     if (rows := np.flatnonzero(_may_turn(fit))).size:
         line = np.linspace(fit.point[rows], ends[rows], 24, endpoint=False)
@@ -87,7 +92,10 @@ def _scan(fit: Fit, ends: Array, sign: Array) -> tuple[Array, Array]:
 
 
 def _directions(fit: Fit, sign: Array) -> Iterator[Array]:
-    """R can have several local extremes, typically one for each side's tail growing heavier."""
+    """The rays along which to start, in the peak's basis. A row of 0 or NaN is skipped.
+
+    R can have several local extremes, typically one for each side's tail growing heavier.
+    """
     data_sets, slope, pinned = fit.data_sets, sign[:, None] * fit.slope, _pinned(fit, sign)
     if (rows := np.flatnonzero(pinned.any(axis=1))).size:
         # Just inside that edge, where `fit.slope` was taken, the gradient of R can point elsewhere.
@@ -117,13 +125,14 @@ def _directions(fit: Fit, sign: Array) -> Iterator[Array]:
             yield slope / norm(slope)[:, None] + 2 * axis
 
 
-def _depth(fit: Fit, points: Array) -> Array:
-    """The unsigned root at each point."""
+def _root_at(fit: Fit, points: Array) -> Array:
+    """The likelihood root at each point, sqrt(2 (peak - log-likelihood)), without its sign."""
     drop = fit.peak.log_density - fit.data_sets.log_density(points)
     return np.where(np.isnan(drop), np.inf, np.sqrt(2 * np.maximum(drop, 0)))
 
 
 def _within_edges(fit: Fit, points: Array) -> Array:
+    """The points, with each unknown that has a boundary kept from crossing it."""
     return np.where(
         np.isin(fit.data_sets.names, list(fit.data_sets.edges)), np.maximum(points, 0), points
     )
@@ -136,16 +145,17 @@ def _outward(fit: Fit, direction: Array, radius: Array) -> Array:
     def excess(distance: Array, rows: Array) -> Array:
         part = fit if rows.size == fit.size else fit.take(rows)
         points = _within_edges(fit, part.point + np.abs(distance[:, None]) * ray[rows])
-        return np.sign(distance) * _depth(part, points) - radius[rows]
+        return np.sign(distance) * _root_at(part, points) - radius[rows]
 
     distance = find_root(excess, np.where(np.isnan(ray[:, 0]), np.nan, radius), steps=70)
     return _within_edges(fit, fit.point + distance[:, None] * ray)
 
 
 def _on_line(fit: Fit, sign: Array, radius: Array) -> tuple[Array, Array]:
+    """`extreme` for one unknown, where the contour is the two ends of an interval."""
     low, high = (_outward(fit, np.full((fit.size, 1), way), radius) for way in (-1.0, 1.0))
     if fit.data_sets.edges:
-        low = np.where(_depth(fit, np.zeros(low.shape))[:, None] <= radius[:, None], 0.0, low)
+        low = np.where(_root_at(fit, np.zeros(low.shape))[:, None] <= radius[:, None], 0.0, low)
     family = fit.structure.families[fit.structure.sampled[0]]
     # R is monotone in a location, but need not be in a spread.
     points = np.linspace(low, high, 2 if family.location in family.unknown else 401)
@@ -155,7 +165,10 @@ def _on_line(fit: Fit, sign: Array, radius: Array) -> tuple[Array, Array]:
 
 
 def _pinned(fit: Fit, sign: Array) -> Array:
-    """Locations on their edge that R would push further. R is monotone in them, so they stay."""
+    """Which unknowns stay on their boundary during the search.
+
+    They are the parameters of counts that are all 0, where R would push them further out.
+    """
     families, edges = fit.structure.families, fit.data_sets.edges
     locations = [
         n
@@ -170,12 +183,16 @@ def _pinned(fit: Fit, sign: Array) -> Array:
 
 
 def _without(basis: Array, pinned: Array) -> Array:
+    """The basis, with no move in the pinned unknowns."""
     return basis * ~(pinned[:, :, None] | pinned[:, None, :])
 
 
 def curvature(fit: Fit, points: Array, sign: Array) -> tuple[Array, Array, Array, Array]:
-    """At points on a contour: its unit normal, the likelihood's steepness along that, and the
-    Lagrangian's gradient and Hessian within the contour. The normal has eigenvalue 1 in the last.
+    """The geometry of the search at points on a contour, in the peak's basis.
+
+    It returns the contour's unit normal, the slope of the log-likelihood along it, and the gradient
+    and Hessian of the Lagrangian within the contour. The Hessian is completed with an eigenvalue of
+    1 along the normal, so that it can be inverted.
     """
     pinned = _pinned(fit, sign)
     basis, step = _without(fit.peak.basis, pinned), fit.peak.step
@@ -232,12 +249,12 @@ def _ascend(fit: Fit, points: Array, sign: Array, radius: Array) -> tuple[Array,
 
 
 def _retract(fit: Fit, points: Array, normal: Array, steepness: Array, radius: Array) -> Array:
-    """Back onto the contour, along the normal."""
+    """The points, moved along the normal until they are on the contour again."""
     line = along(fit.peak.basis, normal)
 
     def excess(distance: Array, rows: Array) -> Array:
         part = fit if rows.size == fit.size else fit.take(rows)
-        return _depth(part, points[rows] + distance[:, None] * line[rows]) - radius[rows]
+        return _root_at(part, points[rows] + distance[:, None] * line[rows]) - radius[rows]
 
     distance = find_root(excess, np.zeros(fit.size), steepness / radius, steps=16)
     return points + distance[:, None] * line

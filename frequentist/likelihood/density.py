@@ -15,8 +15,6 @@ from frequentist.likelihood.newton import climb
 from frequentist.model.structure import BATCH_SD
 from frequentist.numerics.arrays import Array
 
-_SCAN = np.array(sorted(range(-40, 41), key=abs))  # moves of a free coordinate
-
 
 @dataclass(frozen=True, eq=False)
 class Density(DataSets):
@@ -76,21 +74,7 @@ class Density(DataSets):
         return point, np.where(lost[:, None, None], rough, peak.basis)
 
     def starting_points(self) -> Array:
-        start = self.points(self.finite_start())
-        for side in self.centrings:
-            start = self._scanned(side, start)
-        return start
-
-    def _scanned(self, side: str, start: Array) -> Array:
-        """A better start, since that of a user's family can be far off in unusual units."""
-        structure, start, centred = self.structure, start.copy(), self.centrings[side].parameter
-        start[:, self.names.index(structure.name(side, centred))] = 0.0
-        for name in (name for name in structure.families[side].unknown if name != centred):
-            tried = np.repeat(start[None], len(_SCAN), axis=0)
-            tried[..., self.names.index(structure.name(side, name))] += _SCAN[:, None]
-            log_densities = np.nan_to_num(self.log_density(tried), nan=-np.inf, posinf=-np.inf)
-            start = tried[np.argmax(log_densities, axis=0), np.arange(self.size)]
-        return start
+        return self.points(self.finite_start())
 
     def log_widths(self, points: Array) -> dict[int, Array]:
         """By column, up to a constant: the uncertainty of each location, given the spreads."""

@@ -1,7 +1,7 @@
-"""The volume that the data sweep out as the parameters move and each value keeps its quantile.
+"""The weight of Hannig's fiducial density, which is also Fraser's default prior.
 
-It is the weight of Hannig's fiducial density, and Fraser's default prior. For a location and a
-scale it is constant in their free coordinates.
+It is the volume that the data sweep out as the parameters move and each value keeps its quantile.
+For a location and a scale it is constant in their free coordinates.
 """
 
 from typing import Any
@@ -17,7 +17,7 @@ from frequentist.numerics.normal_mean import peak_of
 
 _STEP = 1e-5
 _MOST_VALUES = 16
-_ONLY_ROUNDING = -1e6  # is left of the difference between logs this large
+_ONLY_ROUNDING = -1e6  # a difference between log tails this large holds only rounding error
 # Past this log chance of passing a screen, 63 sds of a normal, the parameters move the values
 # almost alike, and rounding would pass for volume.
 _UNSEEN = -2000.0
@@ -101,7 +101,7 @@ def log_volume(
 
 
 def _log_spanned(vectors: Array) -> Array:
-    """The log volume that the vectors along the first axis span, by Gram and Schmidt's method."""
+    """log det(V'V) / 2 for the vectors along the first axis, by Gram and Schmidt's method."""
     total = 0.0
     while len(vectors):
         square = np.vecdot(vectors[0], vectors[0])

@@ -31,15 +31,18 @@ def sampling_distribution(
 ) -> SamplingDistribution:
     """The law of the MLE of R from n stress values and m strength values.
 
-    Give two fully known families, or a `Problem` alone to take its fitted parameters and sizes.
-    `known` names the parameters that are not estimated, such as "stress_shape". A side with
-    nothing to estimate is not sampled, and needs no size.
-
     Each side may have one unknown, estimated from a gamma total, a normal mean or variance, or a
     total of counts. Any other model raises `NotApplicableError` with the reason.
 
+    Args:
+        stress, strength: Two fully known families. Or give a `Problem` alone, to take its fitted
+            parameters and its sizes.
+        n, m: The sample sizes. A side with nothing to estimate is not sampled, and needs none.
+        ties: As in `Problem`.
+        known: The parameters that are not estimated, such as "stress_shape".
+
     Returns:
-        An object with `mean`, `bias`, `sd`, `cdf`, `quantile` and their `failure_` twins.
+        An object with `mean`, `bias`, `sd`, `cdf`, `quantile` and the same for 1 - R.
 
     >>> import frequentist as fq
     >>> law = fq.sampling_distribution(fq.Poisson(rate=1), fq.Exponential(rate=0.125), 10, 10)
@@ -70,9 +73,8 @@ def _planned(
     stress: Any, strength: Any, n: Any, m: Any, ties: Ties, known: tuple[str, ...]
 ) -> Experiment:
     true = {side: known_family(side, x) for side, x in (("stress", stress), ("strength", strength))}
-    Problem(
-        true["stress"], true["strength"], ties
-    )  # checks the ties rule, and that parameters are scalars
+    # This checks the ties rule, and that the parameters are scalars.
+    Problem(true["stress"], true["strength"], ties)
     true = centred(true)[0]
     values = {f"{s}_{name}": value for s in true for name, value in true[s].known.items()}
     for name in known:

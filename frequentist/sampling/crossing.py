@@ -1,4 +1,8 @@
-"""Where one side's continuous estimate makes the MLE cross a value, the other's being fixed."""
+"""The error in one side's estimate at which the MLE of R takes a given value.
+
+The other side's estimate is held fixed. R is monotone in this one, so a tail of the MLE is the tail
+of the error beyond that crossing.
+"""
 
 from functools import cached_property
 
@@ -14,9 +18,10 @@ from frequentist.sampling.tails import error_tail
 
 
 class Crossing:
-    """One column for each value in `fixed`, the other side's estimate, if it has one.
+    """The crossings of the side `inner`, in one column for each of the other's `fixed` estimates.
 
-    Methods take one log-odds for each of `rows`, and give a value for each row and column.
+    Methods take a log-odds for each of `rows`, and give a value for each row and column. Errors
+    beyond `reach` in normal scores are taken never to happen.
     """
 
     def __init__(self, experiment: Experiment, inner: str, fixed: Array, reach: float) -> None:
@@ -71,19 +76,19 @@ class Crossing:
         return np.where(rising, *(error_tail(self.error, errors, up) for up in (upper, not upper)))
 
     def density(self, odds: Array, rows: Array) -> Array:
-        """Of the MLE's log-odds, given the column."""
+        """The density of the MLE's log-odds, given each column's fixed estimate."""
         errors, step = self.errors(odds, rows)[0], 1e-2 * min(self.unit, self.error.scale)
         finite = np.isfinite(errors)
         truth = np.broadcast_to(self.truth[rows, None], errors.shape)[finite]
         around = errors[finite] + step * np.array([-2, -1, 1, 2])[:, None]
         slope = [1, -8, 8, -1] @ self._odds(truth, self.fixed[rows][finite], around) / (12 * step)
-        density, height = np.where(np.isnan(errors), np.nan, 0.0), self.error.log_density(errors)
-        density[finite] = np.where(height[finite] < -700, 0, np.exp(height[finite]) / np.abs(slope))
+        density, logs = np.where(np.isnan(errors), np.nan, 0.0), self.error.log_density(errors)
+        density[finite] = np.where(logs[finite] < -700, 0, np.exp(logs[finite]) / np.abs(slope))
         return density
 
 
 class PoissonExponential(Crossing):
-    """With a formula: P(count < exponential) is exp(-mean (1 - exp(-rate)))."""
+    """Crossings in closed form, since P(count < exponential) is exp(-mean (1 - exp(-rate)))."""
 
     @cached_property
     def _minus_inverse_mean(self) -> Array:
@@ -97,6 +102,7 @@ class PoissonExponential(Crossing):
 
 
 def crossing(experiment: Experiment, inner: str, fixed: Array, reach: float) -> Crossing:
+    """The `Crossing` that suits the two families."""
     kinds = {type(one.family) for one in experiment.estimators.values()}
     kind = PoissonExponential if kinds == {Poisson, Exponential} else Crossing
     return kind(experiment, inner, fixed, reach)

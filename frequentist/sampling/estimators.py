@@ -27,7 +27,10 @@ _MOST_STEPS = 3e7  # of the recurrence for a logarithmic total
 
 @dataclass(frozen=True)
 class Nodes:
-    """Each row's rule for a mean over the estimate. `exact` marks rules that skip no total."""
+    """Nodes and weights for a mean over the estimate, in one row for each true value.
+
+    `exact` marks the rows whose nodes are every total that matters.
+    """
 
     free: Array
     weights: Array
@@ -42,6 +45,7 @@ class Smooth:
     error: Continuous
 
     def at_score(self, truth: Array, z: Array) -> Array:
+        """The estimate's quantile at Φ(z)."""
         return truth + self.error.quantile(np.asarray(z, dtype=float))
 
     def nodes(self, truth: Array, reach: float, count: int) -> Nodes:
@@ -64,12 +68,14 @@ class Counted:
         return self.family.statistic
 
     def estimate(self, totals: Array) -> Array:
+        """The MLE's free coordinate, for each total."""
         return self._statistic(self.n, totals).start(self.family)[self.family.location]
 
     def _law(self, free: Array) -> Any:
         return self.family.law({self.family.location: free})
 
     def log_mass(self, truth: Array, totals: Array) -> Array:
+        """The log probability of each total, under the true value."""
         law = self._law(truth)
         if self._statistic is PoissonTotal:
             return log_poisson(totals, self.n * law.rate)
@@ -107,7 +113,7 @@ class Counted:
         return np.floor(self._total_at(truth, -reach)), np.ceil(self._total_at(truth, reach))
 
     def at_score(self, truth: Array, z: float) -> Array:
-        """A rough quantile, kept off the boundary."""
+        """Roughly the estimate's quantile at Φ(z), kept off the boundary."""
         return self.estimate(np.maximum(self._total_at(truth, self.family.location_sign * z), 0.3))
 
     def nodes(self, truth: Array, reach: float, count: int) -> Nodes:

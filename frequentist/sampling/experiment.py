@@ -1,4 +1,4 @@
-"""A batch of true models, with the law of each side's estimate."""
+"""True models of one structure and sample sizes, with the law of each side's estimate."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -44,6 +44,7 @@ class Experiment:
 
     @classmethod
     def at_fit(cls, fit: Fit) -> Self:
+        """The experiments that would repeat each data set, were its fitted model true."""
         summaries = fit.data_sets.summaries
         fit.data_sets.require_plain()
         if any(data.censoring for data in summaries.values()):
@@ -84,8 +85,8 @@ class Experiment:
 
     @cached_property
     def atoms(self) -> Array:
-        """The probabilities that the MLE is exactly 0 and exactly 1: it takes a total of 0."""
-        cases = []
+        """The probabilities that the MLE is exactly 0 and exactly 1. Each needs a total of 0."""
+        cases: list[list[tuple[Array, Array]]] = []
         for side, one in self.estimators.items():
             truth = self.truth[side]
             if isinstance(one, Counted):

@@ -14,7 +14,10 @@ _SHORT_SUM = 255.0
 
 
 class Lattice:
-    """R at every pair of totals that any row is likely to give. `odds` is None if too many."""
+    """The MLE's log-odds at every likely pair of totals, in rising order.
+
+    `odds` is None if there are too many pairs.
+    """
 
     def __init__(self, experiment: Experiment, reach: float) -> None:
         self.experiment = experiment
@@ -59,7 +62,10 @@ class Lattice:
 
 
 def lattice_quantiles(experiment: Experiment, z: Array, reach: float) -> Array:
-    """Rows with the same totals are done once, and all share one lattice where it is small."""
+    """The log-odds of the MLE's quantiles at Φ(z), for each experiment.
+
+    Equal experiments are done once, and all share one lattice where it is small enough.
+    """
     keys = np.array(list(experiment.truth.values()))
     _, first, which = np.unique(keys, axis=1, return_index=True, return_inverse=True)
     distinct = experiment.take(first)
@@ -76,6 +82,7 @@ def lattice_quantiles(experiment: Experiment, z: Array, reach: float) -> Array:
 
 
 def _cost(experiment: Experiment) -> str:
+    """How costly one value of R is, as a key of `_MOST_CELLS`."""
     structure = experiment.structure
     free = dict(zip(structure.domains, experiment.truth.values(), strict=True))
     stress, strength = structure.laws(free).values()

@@ -1,5 +1,8 @@
-"""The MLE's distribution when a side is continuous: a mean, over the other side's estimate (the
-outer), of a tail of this side's (the inner). Each row's rule is refined until it has converged.
+"""The MLE's distribution when at least one side is continuous.
+
+Given the estimate of the other side, the outer one, a tail of the MLE is a tail of this side's
+estimate, the inner one. The result is the mean of that over the outer estimate, by a quadrature
+rule whose nodes are doubled until it has converged.
 """
 
 from collections.abc import Callable
@@ -24,7 +27,7 @@ type Task = Callable[[Crossing, Array, Array], tuple[Array, Array]]
 
 
 class Mixture:
-    """Results are NaN for a row that no rule settles."""
+    """The tails, density and quantiles for each experiment; NaN where no rule converges."""
 
     def __init__(self, experiment: Experiment, reach: float) -> None:
         self.experiment, self.reach = experiment, reach
@@ -85,7 +88,10 @@ class Mixture:
         return self._refined(task, 0.0, wanted)
 
     def _refined(self, task: Task, negligible: float, wanted: Array = True) -> Array:
-        """A sum below `negligible` need be no more accurate than one of that size."""
+        """The task's result for each row, from the first rule that converges.
+
+        A sum below `negligible` need be no more accurate than one of that size.
+        """
         size, sides = self.experiment.size, list(self.experiment.invertible)
         result = np.full(size, np.nan)
         # A tail of the side that moves R more is the smoother function of the other.
@@ -103,7 +109,7 @@ class Mixture:
         return int(np.ceil(2 * self.reach / _STEP)) << level
 
     def _first_level(self, inner: str, rows: Array) -> Array:
-        """A rule must step no wider than the inner tail's rise, unless it takes every total."""
+        """How often the first rule's step must be halved to resolve the inner tail's rise."""
         level = np.zeros(rows.size)
         for side, outer in self.experiment.estimators.items():
             if side != inner and rows.size:

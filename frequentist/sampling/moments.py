@@ -13,7 +13,10 @@ _FARTHEST = 36.0
 
 
 def moments(experiment: Experiment) -> tuple[float, float]:
-    """For a batch of one. They are found on the smaller of R and 1 - R, to keep their digits."""
+    """The bias and the standard deviation of the MLE, for one experiment.
+
+    They are found on the smaller of R and 1 - R, to keep their digits.
+    """
     truth = float(experiment.odds(experiment.truth)[0])
     way = -1 if truth > 0 else 1
     own = np.exp(-softplus(-way * truth))

@@ -1,4 +1,4 @@
-"""The MLE's quantiles for a batch of experiments, by the quickest exact route."""
+"""The MLE's quantiles for many experiments, each kind by its quickest exact route."""
 
 from dataclasses import replace
 
@@ -38,6 +38,7 @@ def quantiles(experiment: Experiment, z: Array) -> Array:
 
 
 def _one_side(experiment: Experiment, z: Array) -> Array:
+    """With one side sampled, the MLE's quantile is R at the quantile of that side's estimate."""
     ((side, one),) = experiment.invertible.items()
     scores = np.abs(z[:, None]) * np.array([-1, 1])[:, None, None]
     pair = experiment.odds({side: one.at_score(experiment.truth[side], scores)})
@@ -45,14 +46,14 @@ def _one_side(experiment: Experiment, z: Array) -> Array:
 
 
 def _depends_on_a_difference(experiment: Experiment) -> bool:
-    """With one warp and known scales, only the gap between the two locations matters."""
+    """Whether both sides shift along one scale, so that R depends only on the gap between them."""
     families = [one.family for one in experiment.invertible.values()]
-    regression = [template(family) for family in families if family.location in family.unknown]
-    return len(regression) == 2 and bool(regression[0].same_warp(regression[1]))
+    laws = [template(family) for family in families if family.location in family.unknown]
+    return len(laws) == 2 and bool(laws[0].same_warp(laws[1]))
 
 
 def _difference(experiment: Experiment, z: Array) -> Array:
-    """The error of that gap has one law for every row."""
+    """The quantiles from the error in that gap, whose law is the same in every experiment."""
     stress, strength = experiment.invertible.values()
     first, second = _location_error(stress), _location_error(strength)
 

@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from frequentist.assumptions import notes_of
+from frequentist.checks import checks_of
 from frequentist.distributions.laws.base import Law
 from frequentist.errors import NotApplicableError
 from frequentist.likelihood.data_sets import DataSets
@@ -20,8 +22,9 @@ __all__ = ["umvue", "umvue_odds"]
 
 @np.errstate(all="ignore")
 def umvue(problem: Model) -> Estimate:
-    """The probability of the event for one value of each side, given the sufficient statistics.
+    """The unbiased estimate of R with the least variance.
 
+    It is the probability that one stress is below one strength, given the sufficient statistics.
     `se` is the root of the UMVUE of this estimate's variance: exact for two samples of moderate
     counts, and otherwise good to about three digits. Where that variance is not positive or not
     available, `se` is None and `notes` says why.
@@ -32,7 +35,7 @@ def umvue(problem: Model) -> Estimate:
         problem: A `Problem` of plain samples.
 
     Returns:
-        An `Estimate`.
+        An `Estimate`. Its `notes` name any assumption that the data contradict.
 
     >>> import frequentist as fq
     >>> problem = fq.Problem(fq.Sample([1, 2, 3], "exponential"), fq.Sample([9, 27], "exponential"))
@@ -41,7 +44,6 @@ def umvue(problem: Model) -> Estimate:
     """
     data_sets = Fit.of(problem).data_sets
     try:
-        data_sets.require_plain()
         laws = conditional_laws(data_sets)
         odds = float(
             (data_sets.structure.rule.log_odds(laws) if laws else umvue_odds(data_sets))[0]
@@ -62,7 +64,11 @@ def umvue(problem: Model) -> Estimate:
     except NotApplicableError as error:
         se = None
         notes.append(f"No standard error: {error}.")
-    return Estimate(**point(odds), se=se, method="umvue", event=problem.event, notes=tuple(notes))
+    checks = checks_of(problem)
+    notes += notes_of(checks)
+    return Estimate(
+        **point(odds), se=se, method="umvue", event=problem.event, notes=tuple(notes), checks=checks
+    )
 
 
 def _standard_error(data_sets: DataSets, laws: dict[str, Law], odds: float) -> float:

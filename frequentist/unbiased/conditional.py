@@ -1,4 +1,9 @@
-"""The UMVUE by Rao-Blackwell: the engine on each side's law given its sufficient statistic."""
+"""The UMVUE, by Rao and Blackwell's theorem.
+
+Whether one stress is below one strength is an unbiased estimate of R. Its mean given the complete
+sufficient statistics is the UMVUE. So the engine computes R for the law of one value of each side
+given its statistic.
+"""
 
 import numpy as np
 
@@ -17,7 +22,7 @@ _ROWS_AT_ONCE = 512  # the tables for counts grow with the rows
 
 
 def umvue_odds(data_sets: DataSets) -> Array:
-    """The log-odds of each row's UMVUE."""
+    """The log-odds of the UMVUE for each data set."""
     starts = range(0, data_sets.size, _ROWS_AT_ONCE)
     return np.concatenate([_odds(data_sets.take(slice(at, at + _ROWS_AT_ONCE))) for at in starts])
 
@@ -37,6 +42,7 @@ def _odds(data_sets: DataSets) -> Array:
 def conditional_laws(data_sets: DataSets) -> dict[str, Law]:
     """Each side's law given its statistic; empty for the models that take another route."""
     structure = data_sets.structure
+    data_sets.require_plain()
     if not isinstance(structure.rule, OneComponent):
         raise NotApplicableError("it is offered for one component only")
     if structure.shared or shape_side(data_sets):
@@ -45,6 +51,7 @@ def conditional_laws(data_sets: DataSets) -> dict[str, Law]:
 
 
 def conditional(data_sets: DataSets, side: str) -> Law:
+    """The law of one value of the side given its sufficient statistic, or its known law."""
     family, data = data_sets.structure.families[side], data_sets.summaries.get(side)
     if data is None:
         return family.law()
@@ -61,16 +68,19 @@ def conditional(data_sets: DataSets, side: str) -> Law:
 def common_sigma_margin(data_sets: DataSets) -> Array:
     """The gap between the means, over the largest that a difference of two residuals can be."""
     stress, strength = data_sets.summaries.values()
-    normal = isinstance(stress, NormalMoments) and isinstance(strength, NormalMoments)
-    if not normal or data_sets.structure.shared != ("sigma",) or len(data_sets.names) != 3:
+    common = data_sets.structure.shared == ("sigma",) and len(data_sets.names) == 3
+    if not (common and isinstance(stress, NormalMoments) and isinstance(strength, NormalMoments)):
         raise NotApplicableError("with a shared parameter it is offered only for a common sigma")
-    assert isinstance(stress, NormalMoments) and isinstance(strength, NormalMoments)
     residual = np.hypot(*(data.deviation * np.sqrt(data.n) for data in (stress, strength)))
     return (strength.mean - stress.mean) / (residual * np.sqrt(2 - 1 / stress.n - 1 / strength.n))
 
 
 def _common_sigma(data_sets: DataSets) -> Array:
-    """Given the means and the pooled squares, a difference of two values is a stretched beta."""
+    """The log-odds of the UMVUE for two normals with one sigma.
+
+    Given the means and the pooled sum of squares, the difference of two values is a symmetric beta
+    variate, shifted and stretched.
+    """
     margin, n = (
         common_sigma_margin(data_sets),
         sum(data.size for data in data_sets.summaries.values()),

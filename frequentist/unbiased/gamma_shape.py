@@ -39,6 +39,8 @@ def shape_side(data_sets: DataSets) -> str | None:
 
 @dataclass(frozen=True, eq=False)
 class ShapeEstimator:
+    """k(S + d) / k(S) for each data set, with k found by integrating along a contour."""
+
     n: float
     mean_log: Array  # S / n, for each row
     d: float
@@ -61,11 +63,12 @@ class ShapeEstimator:
         return cls(data.n, data.log_mean - data.gap + log_rate, d, 1 if side == "stress" else -1)
 
     def odds(self) -> Array:
+        """The log-odds of the UMVUE of R."""
         log_ratio = self._log_ratio(self.d)
         return self.sign * (log_ratio - log1mexp(log_ratio))
 
     def variance(self) -> tuple[float, float]:
-        """For a batch of one: the variance's UMVUE as a factor, and the log of the unit squared."""
+        """For one data set, (f, log u) such that the UMVUE of the variance is f u²."""
         shape, offsets, weights, _ = self._contour(self.mean_log)
         if self._near(shape, self.d)[0]:
             moves = special.expm1(-self.d * offsets)

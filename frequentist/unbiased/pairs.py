@@ -31,7 +31,10 @@ _MOST_CELLS = 1.5e6  # of the tables for counts, to keep within a fraction of a 
 
 @dataclass(frozen=True, eq=False)
 class Pair:
-    """The law of the first value, and the second's given each first. None means independent."""
+    """The law of a first value, and that of a second given the first.
+
+    `second` is None where the two are independent, as for a known side.
+    """
 
     first: Law
     second: Callable[[Array], Law] | None = None
@@ -43,7 +46,7 @@ class Pair:
 
 
 def pairs(data_sets: DataSets, laws: dict[str, Law]) -> tuple[Pair, Pair]:
-    """For the stress and the strength of a batch of one, whose first values have these laws."""
+    """The stress's and the strength's `Pair`, for one data set whose first values have `laws`."""
     found = []
     for side, family in data_sets.structure.families.items():
         data, law = data_sets.summaries.get(side), laws[side].take(0)
@@ -55,7 +58,7 @@ def pairs(data_sets: DataSets, laws: dict[str, Law]) -> tuple[Pair, Pair]:
 
 
 def _second(family: Family, data: Any, first: Law, x: Array) -> Law:
-    """One more value, given the statistic of the sample that is left without x."""
+    """The law of a second value: that of one value, given the sample's statistic without x."""
     law, n = template(family), data.n
     if isinstance(data, RateTotal):
         scale = signed_scale(law)
@@ -76,7 +79,11 @@ def _second(family: Family, data: Any, first: Law, x: Array) -> Law:
 
 
 def common_sigma_pairs(data_sets: DataSets) -> tuple[Pair, Pair]:
-    """Two differences of residuals are two correlated projections of a point on a sphere."""
+    """The two `Pair`s for normals with one sigma: differences of residuals, and the margin.
+
+    The residuals lie evenly on a sphere, so two differences are correlated projections of one
+    point.
+    """
     margin = common_sigma_margin(data_sets)[0]
     n, m = (data.size for data in data_sets.summaries.values())
     if min(n, m) < 2 or n + m < 5:

@@ -24,7 +24,7 @@ _UNSETTLED = "its integral did not settle for these data"
 
 
 def relative_variance(stress: Pair, strength: Pair, ties: str, odds: float) -> tuple[float, float]:
-    """The estimate over q², and log q."""
+    """The UMVUE of the variance over q², and log q, where q is the rarer outcome's UMVUE."""
     log_q = -float(softplus(abs(odds)))
     if log_q < np.log(1e-140):
         raise NotApplicableError("the estimate is too near 0 or 1")
@@ -53,8 +53,8 @@ def relative_variance(stress: Pair, strength: Pair, ties: str, odds: float) -> t
     return float(best), log_q
 
 
-def _on_grid(low: Pair, high: Pair, credit: float, edges: Array) -> tuple[Array, Array]:
-    """1 - q2 / q² and q, for the event low < high."""
+def _on_grid(low: Pair, high: Pair, credit: float, edges: Array) -> tuple[float, float]:
+    """1 - q2 / q², and q, for the event low < high, from the cells that end at `edges`."""
     # Within a cell the order is a toss-up, but that a count may sit on the cell's upper edge.
     on_edge = 1 / np.fmax(np.diff(np.floor(edges), prepend=-np.inf, append=np.inf), 1)
     directed = {(True, True): credit - 0.5, (True, False): -0.5, (False, True): 0.5}
@@ -63,11 +63,11 @@ def _on_grid(low: Pair, high: Pair, credit: float, edges: Array) -> tuple[Array,
     order = np.triu(np.ones((len(within), len(within))), 1) + np.diag(within)
     (a, both_a), (b, both_b) = _joint_masses(low, edges), _joint_masses(high, edges)
     q = a @ order @ b
-    return 1 - np.sum((both_a @ order / q) * (order @ both_b / q)), q
+    return 1 - np.sum((both_a @ order / q) * (order @ both_b / q)), np.float64(q)
 
 
 def _joint_masses(pair: Pair, edges: Array) -> tuple[Array, Array]:
-    """The cells' masses for one value, and for two."""
+    """The probability of each cell for one value, and of each pair of cells for two."""
     scores = _scores(pair.first, edges)
     split = int(np.count_nonzero(scores < 0))
     masses = _masses(pair.first, edges, split)
@@ -83,7 +83,11 @@ def _joint_masses(pair: Pair, edges: Array) -> tuple[Array, Array]:
 
 
 def _masses(law: Law, edges: Array, split: int) -> Array:
-    """Of the cells that end at the edges, and one beyond. The first `split` use the lower tail."""
+    """The probability of each cell that ends at an edge, and of the one beyond the last.
+
+    The first `split` cells use the lower tail and the rest the upper, so that each keeps its
+    digits.
+    """
     below = np.exp(law.log_tail(edges[:split], False))
     above = np.exp(law.log_tail(edges[split:], True))
     middle = 1 - below[..., -1:].sum(axis=-1) - above[..., :1].sum(axis=-1)
@@ -92,6 +96,7 @@ def _masses(law: Law, edges: Array, split: int) -> Array:
 
 
 def _scores(law: Law, x: Array) -> Array:
+    """The normal score of the cdf at x, from whichever tail has the digits."""
     below, above = law.log_tail(x, False), law.log_tail(x, True)
     return np.where(below < above, special.ndtri_exp(below), -special.ndtri_exp(above))
 
@@ -114,7 +119,7 @@ def _coarse_edges(low: Law, high: Law, negligible: float) -> Array:
 
 
 def _split(edges: Array, laws: tuple[Law, Law], parts: int) -> Array:
-    """Each cell cut evenly in the normal score of the law that changes the more across it."""
+    """The edges with each cell cut into `parts`, evenly in the score that changes more in it."""
     scores = np.array([_scores(law, edges) for law in laws])
     scores = np.clip(scores, -_SCORE_LIMIT, _SCORE_LIMIT)
     usable = [

@@ -1,4 +1,4 @@
-"""Where a plain fiducial quantile overstates R, the default holds its level or says that it may not."""
+"""Where a plain fiducial quantile overstates R, the default holds its level or warns."""
 
 import numpy as np
 import pytest
