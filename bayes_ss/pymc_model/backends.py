@@ -1,4 +1,4 @@
-"""How our own operations reach Numba and JAX, through the dispatchers that PyTensor documents."""
+"""How our own operations reach Numba and JAX, through PyTensor's dispatchers."""
 
 from collections.abc import Callable
 from typing import Any
@@ -9,6 +9,7 @@ from pytensor.compile.mode import JAX, NUMBA, Mode
 from pytensor.graph import FunctionGraph, Variable
 from pytensor.graph.rewriting.basic import graph_rewriter
 from pytensor.link.numba.dispatch import numba_funcify
+from pytensor.link.numba.dispatch.basic import register_funcify_and_cache_key
 
 type Lowering = Callable[[Any], Callable[..., Any]]  # from an operation to its implementation
 
@@ -16,12 +17,15 @@ _waiting: list[tuple[type, Lowering]] = []
 
 
 def for_numba(kind: type) -> Callable[[Lowering], Lowering]:
-    """Registers `lower(op)`, which gives a function that Numba can compile."""
+    """Registers `lower(op)`, which gives a function that Numba can compile. It is not cached."""
 
     def register(lower: Lowering) -> Lowering:
-        numba_funcify.register(kind)(
-            lambda op, *_, **__: numba.njit(lower(op), error_model="numpy")
-        )
+        # Registering with numba_funcify alone is not enough for a scalar operation: PyTensor
+        # would take its general rule for those, and run it in Python.
+        @register_funcify_and_cache_key(kind)
+        def lowered(op: Any, *_: Any, **__: Any) -> tuple[Callable[..., Any], None]:
+            return numba.njit(lower(op), fastmath=False, error_model="numpy"), None
+
         return lower
 
     return register

@@ -72,7 +72,7 @@ def _compile(problem: Model, model: pm.Model, unknowns: Unknowns, numbers: Numbe
     numbers.full = True
     if key not in _compiled:
         with model, working("Compiling the model"), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Numba will use object mode")
+            warnings.filterwarnings("ignore", "Numba will use object mode to run bayes_ss")
             add_deterministics(problem, unknowns)
             _compiled[key] = nutpie.compile_pymc_model(model, var_names=[]), shared
     compiled, own = _compiled[key] = _compiled.pop(key)
