@@ -78,8 +78,7 @@ def _bound(model: Model, changes: Families, level: float) -> fq.Interval:
 
 def under(model: Model, families: Families) -> Model:
     """The model with these families. Two families cannot share a parameter, so none is shared."""
-    apart = replace(model, shared=()) if getattr(model, "shared", ()) else model  # type: ignore[type-var]
-    return choice.with_families(apart, families)
+    return choice.with_families(choice.unshared(model), families)
 
 
 def rivals(problem: Model) -> dict[str, list[Candidate]]:

@@ -152,6 +152,15 @@ def test_a_threshold_does_not_decide_where_families_without_one_agree(compared):
     assert "threshold" in {check.name for check in result.checks} - deciding(result)
 
 
+def test_the_rivals_of_a_system_are_tried_without_its_shared_parameter(compared):
+    loads = ss.Sample(ideal(stats.norm(80, 5), 12), "normal")
+    part = ss.Problem(loads, normal(12), shared=["sigma"])
+    rivals = compared(ss.Standby([part]), draws=250, methods=[]).to_dict()["other_families"]
+    row = next(one for one in rivals if (one["side"], one["family"]) == ("strength", "LogNormal()"))
+    alone = fq.interval(ss.Problem(loads, normal(12, "lognormal")), side="lower")
+    assert row["failure_bound"] == pytest.approx(alone.failure_high, rel=0.02)
+
+
 def test_a_bound_that_cannot_hold_its_level_makes_the_verdict_say_so(compared):
     screened = ss.Problem(60, normal(10, truncated=(88, None)))
     with pytest.warns(ss.ReliabilityWarning):
