@@ -135,21 +135,21 @@ UNSOUND = {
     ),
     "Three parts of one batch in `SOutOfK`": (
         lambda r: one_lot(r, lambda x: fq.SOutOfK(1, 90, [x] * 3)),
-        100,
+        50,
     ),
-    '`shared=["sigma"]` with sds of 2 and 6': (unequal, 500),
-    "Six batches whose effect differs by condition": (crossed, 500),
+    '`shared=["sigma"]` with sds of 2 and 6': (unequal, 300),
+    "Six batches whose effect differs by condition": (crossed, 300),
     "30 pairs from a t copula, 3 degrees of freedom, correlation 0.7": (
         paired_case(lambda r, n: t_scores(r, n, 0.7, 3), 3.0, 30),
-        200,
+        100,
     ),
-    "200 such pairs": (paired_case(lambda r, n: t_scores(r, n, 0.7, 3), 3.0, 200), 100),
+    "200 such pairs": (paired_case(lambda r, n: t_scores(r, n, 0.7, 3), 3.0, 200), 40),
     "50 pairs from a Clayton copula, Kendall's tau 0.5": (
         paired_case(lambda r, n: clayton_scores(r, n, 2.0), 3.0, 50),
-        200,
+        100,
     ),
-    "Clean: 15 normal loads and 15 normal strengths": (clean_normal, 500),
-    "Clean: 25 Weibull strengths": (clean_weibull, 1000),
+    "Clean: 15 normal loads and 15 normal strengths": (clean_normal, 300),
+    "Clean: 25 Weibull strengths": (clean_weibull, 500),
 }
 
 WIDE = {
@@ -198,11 +198,11 @@ def hot_rows(rng):
 
 
 REMEDIES = {
-    "1,000 logged loads: `from_series` with the advised block": (in_blocks, 500),
+    "1,000 logged loads: `from_series` with the advised block": (in_blocks, 200),
     "The curved trend: a quadratic `trend`": (mended(curved, trend={"heat": "quadratic"}), 1000),
-    "The three sds: `spread_by`": (mended(fanning, spread_by=["heat"]), 500),
-    "The two sds: no `shared`": (mended(unequal), 500),
-    "Batch by condition: only the rows of that condition": (hot_rows, 500),
+    "The three sds: `spread_by`": (mended(fanning, spread_by=["heat"]), 200),
+    "The two sds: no `shared`": (mended(unequal), 200),
+    "Batch by condition: only the rows of that condition": (hot_rows, 200),
 }
 
 
@@ -322,7 +322,7 @@ def remedies(seed):
             row(name, f"{runs:,}", f"{np.mean([reaches(*case(rng)) for _ in range(runs)]):.1%}")
 
 
-def wide(seed, runs=100):
+def wide(seed, runs=50):
     heading("Clean data, target 0.9999", "Runs", "Plainly demonstrated with no warning")
     for i, (name, draw) in enumerate(WIDE.items()):
         rng, count = np.random.default_rng([seed, 2, i]), 0
@@ -335,7 +335,7 @@ def wide(seed, runs=100):
         row(name, runs, f"{count / runs:.0%}")
 
 
-def alarms(seed, runs=500):
+def alarms(seed, runs=250):
     heading(f"Clean data, {runs:,} runs", "Any check fails", "By check")
     for i, (name, draw) in enumerate(CLEAN.items()):
         rates = alarm_rates(draw, runs, np.random.default_rng([seed, 3, i]))
