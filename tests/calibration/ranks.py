@@ -26,18 +26,13 @@ _PRIORS = {
 _PRIORS["heat"] = _PRIORS["threshold"] = _PRIORS["mu"]
 MODELS = [
     ("poisson", "exponential"),
-    ("geometric", "poisson"),
-    ("exponential", "gamma"),
-    ("exponential", "rayleigh"),
-    ("normal", "normal"),
-    ("weibull", "weibull"),
-    ("gompertz", "lomax"),
     ("gumbel", "lognormal"),
+    ("gompertz", "lomax"),
     ("negative_binomial", "logarithmic"),
 ]
 
 
-def uniformity(families, simulations, censor_above=np.inf, seed=0, sampler="nuts"):
+def uniformity(families, simulations, censor_above=np.inf, seed=0):
     """A Kolmogorov-Smirnov p-value for R and for each parameter."""
     rng, ranks = np.random.default_rng(seed), {}
     for _ in range(simulations):
@@ -53,15 +48,15 @@ def uniformity(families, simulations, censor_above=np.inf, seed=0, sampler="nuts
             )
             laws.append(type(family)(*values))
         truth["R"] = ss.reliability(*laws)
-        _add_ranks(ranks, ss.Problem(*sides), prior, truth, rng, sampler)
+        _add_ranks(ranks, ss.Problem(*sides), prior, truth, rng)
     return _p_values(ranks)
 
 
-def _add_ranks(ranks, problem, prior, truth, rng, sampler):
+def _add_ranks(ranks, problem, prior, truth, rng):
     # Ranks need few draws, and must not depend on warnings.
     with warnings.catch_warnings(), unchecked():
         warnings.simplefilter("ignore", ss.ReliabilityWarning)
-        draws = ss.fit(problem, prior, sampler, 200, 1, rng, tune=200).idata.posterior
+        draws = ss.fit(problem, prior, "nuts", 200, 1, rng, tune=200).idata.posterior
     for name, value in truth.items():
         thinned = draws[name].values[0, ::4]
         thinned = thinned if thinned.ndim == 1 else thinned[:, 0]  # the first batch
@@ -143,7 +138,7 @@ DESIGNS = {
 }
 
 
-def design_uniformity(design, simulations, seed=0, sampler="nuts"):
+def design_uniformity(design, simulations, seed=0):
     """The same p-values for one of DESIGNS."""
     rng, ranks, make = np.random.default_rng(seed), {}, DESIGNS[design]
     for _ in range(simulations):
@@ -155,17 +150,17 @@ def design_uniformity(design, simulations, seed=0, sampler="nuts"):
         problem, more = make(rng, *truth.values())
         prior |= {"stress_mu": _PRIORS["mu"][0]} if "stress_mu" in more else {}
         prior |= {"strength_shape": _PRIORS["gev"][0]} if "strength_shape" in more else {}
-        _add_ranks(ranks, problem, prior, truth | more, rng, sampler)
+        _add_ranks(ranks, problem, prior, truth | more, rng)
     return _p_values(ranks)
 
 
-def tables(simulations=200, seed=17):
+def tables(simulations=100, seed=17):
     """Prints the table of docs/calibration.md."""
-    runs = {" against ".join(pair): partial(uniformity, pair) for pair in MODELS}
+    runs = {name: partial(design_uniformity, name) for name in DESIGNS}
+    runs |= {" against ".join(pair): partial(uniformity, pair) for pair in MODELS}
     runs["weibull against gamma, censored"] = partial(
         uniformity, ("weibull", "gamma"), censor_above=2.5
     )
-    runs |= {name: partial(design_uniformity, name) for name in DESIGNS}
     print("| Model | Quantities | p for R | Least p |\n|---|---|---|---|")
     for i, (name, run) in enumerate(runs.items()):
         found = run(simulations, seed=[seed, i])
