@@ -1,7 +1,7 @@
 """Coordinates in which the posterior is close to a standard normal, which is what NUTS needs.
 
-The unknowns are placed one after another: thresholds and shapes, spreads, slopes, locations and
-last the batch effects. Each one's free coordinate is
+The unknowns are placed one after another: thresholds and shapes, spreads, slopes, locations,
+batch effects, and last a GEV's scale. Each one's free coordinate is
 
     link.backward(centre + sd z),
 
@@ -85,12 +85,16 @@ class Coordinates:
         self.structure, self.stages = part.structure, stages(part.structure)
         (centre,), (basis,) = part.mode
         steps = np.vstack([0 * centre, _STEP * basis.T])
-        near = {n: x[:, 0] for n, x in part.unshifted(part.free(centre + steps[:, None])).items()}
-        self.units = {n: float(norm(x[1:] - x[0])) / _STEP for n, x in near.items()}
+        near = part.unshifted(part.free(centre + steps[:, None]))
+        self.units = {n: float(norm(x[1:, 0] - x[0])) / _STEP for n, x in near.items()}
         self._links = {name: self._link(name) for name in self.stages}
-        near = {n: x + self._way_inside(n, x[0]) for n, x in near.items()}
-        self.mode = {n: x[0] for n, x in near.items()}
+        near = {n: x + self._way_inside(n, x.flat[0]) for n, x in near.items()}
+        self.mode = {n: x.flat[0] for n, x in near.items()}
         self._widths = self.part.widths(part.unshifted(self.mode, -1))
+        batched = (side for side in part.summaries if self.structure.design(side).batched)
+        self._batched = {effect_name(side): side for side in batched}
+        last = [name for name, stage in self.stages.items() if stage == GEV_SCALE]
+        self._order = [*(name for name in self.stages if name not in last), *self._batched, *last]
         self._fit(near)
 
     def walk(self, choose: Callable[[str, Place], Array]) -> dict[str, Array]:
@@ -98,6 +102,9 @@ class Coordinates:
         free: dict[str, Array] = {}
         moves: dict[str, Array] = {}
         for name, frame, growth in self._frames(free):
+            if name in self._batched:
+                free[name] = choose(name, frame)
+                continue
             centre = frame.centre + self._centres[name]
             if name in self._ridges:
                 share = self._prior_shares[name]  # that part of the precision does not change
@@ -109,8 +116,6 @@ class Coordinates:
             place = replace(frame, centre=centre + frame.sd * expected)
             free[name] = choose(name, replace(place, sd=frame.sd * self._sds[name]))
             moves[name] = frame.score(free[name])
-        for side in self._batch_peaks:
-            free[effect_name(side)] = choose(effect_name(side), self._effects(side, free))
         return free
 
     def _frames(self, free: Free) -> Iterator[tuple[str, Place, Array]]:
@@ -119,10 +124,13 @@ class Coordinates:
         `free` must hold each unknown before the next is asked for.
         """
         part, widths = self.part, {}
-        for name, stage in self.stages.items():
-            now = self.mode | {other: free[other] for other in self._before(name)}
+        for place, name in enumerate(self._order):
+            now = self.mode | {other: free[other] for other in self._order[:place]}
+            if name in self._batched:
+                yield name, self._effects(self._batched[name], now), 1.0
+                continue
             shifted, link = part.unshifted(now, -1), self._links[name]
-            if stage >= SLOPE and not widths:
+            if self.stages[name] >= SLOPE and not widths:
                 widths = part.widths(shifted)
             if isinstance(link, GumbelRange):
                 yield name, Place(0.0, 1.0, link, self._reach(name, shifted)), 1.0
@@ -146,16 +154,26 @@ class Coordinates:
         related = (other for other in self._before(name) if sides & set(self._sides_of(other)))
         return [other for other in related if not is_category(other)][-_FEW_UNKNOWNS:]
 
-    def _fit(self, near: Free) -> None:
+    def _fit(self, near: dict[str, Array]) -> None:
         """From the mode and a small step along each of its axes: what is left to be linear."""
         self._centres, self._ridges, self._slopes, self._sds = {}, {}, {}, {}
         self._prior_shares: dict[str, float | None] = {}
         rows: dict[str, Array] = {}
         for name, frame, growth in self._frames(near):
-            straight = frame.score(near[name])
+            if name in self._batched:
+                near[name] = frame.centre
+                continue
+            if isinstance(frame.link, GumbelRange) and self._batched:
+                # The mode averages over the effects, so it has no scale for given ones. The scores
+                # of n values span about log(2n log 2n), and the warm-up finds the rest.
+                twice = 2 * self.part.summaries[self._sides_of(name)[0]].size
+                self._centres[name] = np.log(np.log(twice * np.log(twice)))
+                self._slopes[name], self._sds[name] = {}, 0.2
+                continue
+            straight = frame.score(near[name])[:, 0]
             self._centres[name], row = straight[0], (straight[1:] - straight[0]) / _STEP
-            if np.ndim(growth):
-                rise = (growth[1:] - 1) / _STEP
+            if np.size(growth) > 1:
+                rise = (growth[1:, 0] - 1) / _STEP
                 self._ridges[name] = row @ rise / (rise @ rise + 1e-6)
                 if self._threshold(self._sides_of(name)[0]):
                     # As a threshold falls, the scale's offset and the slopes vanish with the sd.
@@ -164,7 +182,7 @@ class Coordinates:
                 row = row - self._ridges[name] * (1 - (share or 0.0)) * rise
             if isinstance(frame.link, Bounded):  # beside a wall the link's slope has no limit
                 row = row * min(1.0, 2 / norm(row))
-            others = self._regressors(name)
+            others = [other for other in self._regressors(name) if other in rows]
             earlier = np.reshape([rows[other] for other in others], (len(others), len(row)))
             slopes = np.linalg.lstsq(earlier.T / norm(earlier), row)[0] / norm(earlier)
             self._slopes[name] = dict(zip(others, slopes, strict=True))
@@ -218,7 +236,9 @@ class Coordinates:
         lows, highs = data.observations.ends(data.values[0])
         law: Any = self.structure.law(side, {n: x[..., None] for n, x in shifted.items()})
         if isinstance(law, Regression):
-            law = data.observations.unscreened(law)
+            effects = shifted.get(effect_name(side))
+            effects = None if effects is None else effects[..., None, data.observations.batch]
+            law = data.observations.unscreened(law, effects)
         else:
             lows, highs = lows.max(keepdims=True), highs.min(keepdims=True)
         stretch = 1.0  # of the scale in service over each row's

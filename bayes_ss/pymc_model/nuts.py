@@ -18,6 +18,7 @@ from bayes_ss.pymc_model.coordinates import Place
 from bayes_ss.pymc_model.model import add_deterministics, add_variables
 from bayes_ss.pymc_model.swappable import Numbers, fingerprint
 from bayes_ss.pymc_model.unknowns import Unknowns
+from frequentist.errors import NoPosteriorError
 from frequentist.model.problem import Model
 from frequentist.numerics.arrays import Array
 
@@ -113,3 +114,9 @@ def _run(
         except KeyboardInterrupt:
             running.cancel()
             raise
+        except RuntimeError as error:
+            running.cancel()
+            raise NoPosteriorError(
+                f"NUTS could not run: {str(error).splitlines()[0]}. Give more informative "
+                'priors, or try sampler="importance".'
+            ) from None

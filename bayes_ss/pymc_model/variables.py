@@ -72,7 +72,7 @@ def stages(structure: Structure) -> dict[str, int]:
         # Given the location, the categories' steps from it are nearly independent.
         own |= {name: CATEGORY if is_category(name) else SLOPE for name in design.slopes}
         own[family.effect_parameter] = LOCATION
-        if isinstance(family, GEV) and not design.batched:
+        if isinstance(family, GEV):
             own["scale"] = GEV_SCALE  # it comes last, to keep the values inside the support
         found |= {structure.name(side, n): own[n] for n in structure.unknown(side) if n in own}
     return dict(sorted(found.items(), key=lambda item: item[1]))

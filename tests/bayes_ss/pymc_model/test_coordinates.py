@@ -9,6 +9,7 @@ from scipy import special, stats
 import bayes_ss as ss
 from bayes_ss import priors
 from bayes_ss.priors.log_posterior import proper_log_posterior
+from bayes_ss.pymc_model.coordinates import Coordinates
 from bayes_ss.pymc_model.model import add_deterministics, add_variables
 from bayes_ss.pymc_model.swappable import Numbers, fingerprint
 from tests.cases import LOADS, STRENGTHS, Burr, censored_sample, pass_fail, problem
@@ -133,3 +134,17 @@ def test_models_share_compiled_code_only_if_their_graphs_agree():
         *(key(ss.Family.from_scipy("invgauss", loc=0), values) for values in (X, Y)),
     ]
     assert len(set(others)) == len(others)
+
+
+@np.errstate(all="ignore")
+def test_no_point_leaves_a_gev_in_batches_outside_its_support():
+    lot = np.arange(12) % 3
+    task = alone(ss.GEV(), Y + 6 * lot, batch=lot)
+    rng = np.random.default_rng(1)
+    free = Coordinates(proper_log_posterior(task, "jeffreys")).walk(
+        lambda name, place: place.at(rng.normal(size=(500, 3 if "effect" in name else 1)))
+    )
+    mu = free["strength_mu"] + free["strength_batch_effect"][:, lot]
+    law = stats.genextreme(-free["strength_shape"], mu, np.exp(free["strength_scale"]))
+    low, high = law.support()
+    assert np.all((low <= Y + 6 * lot) & (Y + 6 * lot <= high))
