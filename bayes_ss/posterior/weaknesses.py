@@ -15,12 +15,12 @@ from bayes_ss.priors.earlier import Earlier
 from bayes_ss.priors.log_posterior import LogPosterior
 from bayes_ss.priors.pass_fail import PassFailTerm
 from frequentist.assumptions import Check
+from frequentist.data.raw import Raw
 from frequentist.data.sample import Sample, observations_of, tempered
 from frequentist.engine.accuracy import roughly
 from frequentist.errors import AccuracyWarning
 from frequentist.intervals.auto import coarse_bins, is_thinly_screened, near_limiting_case
 from frequentist.intervals.redundancy import backups
-from frequentist.intervals.screening import unseen_sides
 from frequentist.likelihood.fit import Fit
 from frequentist.model.identification import evidence
 from frequentist.model.problem import Model, samples_of
@@ -31,6 +31,7 @@ _FEW_FOR_EACH_UNKNOWN = 10
 _LARGE_SHAPE = 4.0
 # With k backups of n values each, the excess over 5% is about 11 (k - 1) / sqrt(n) points.
 _ENOUGH_FOR_TWO_BACKUPS = 50
+_MUCH_UNSEEN = 0.25
 _IDLE_RECORD = 0.1  # a record in which so few failures are expected does not move the bound
 
 
@@ -90,10 +91,31 @@ def _weaknesses(
             )
     few = [one for one in samples.values() if _measured(one) < _FEW_EVENTS]
     if structure.field and structure.field.failures < _FEW_EVENTS and few:
-        with roughly():
-            odds = structure.log_odds({name: np.ravel(x)[::10][:400] for name, x in free.items()})
-        if structure.field.units * expit(-np.nanquantile(odds, 0.05)) > _IDLE_RECORD:
+        bound = np.nanquantile(_failure(log_posterior, _some(log_posterior, free)), 0.95)
+        if structure.field.units * bound > _IDLE_RECORD:
             yield None, "the bound rests on few tests and a small count of failures in the field"
+
+
+def _some(log_posterior: LogPosterior, free: Mapping[str, Array]) -> dict[str, Array]:
+    """A few hundred of the draws, measured from the origin of the data."""
+    step = max(1, np.size(next(iter(free.values()))) // 400)
+    return log_posterior.unshifted({name: np.ravel(x)[::step] for name, x in free.items()}, -1)
+
+
+def _failure(log_posterior: LogPosterior, free: Mapping[str, Array]) -> Array:
+    with roughly():
+        return expit(-log_posterior.structure.log_odds(free))
+
+
+def _hides_much(side: str, log_posterior: LogPosterior, free: Mapping[str, Array]) -> bool:
+    """Whether a large share may be unseen, and that share is more than the share that fails."""
+    seen, free = log_posterior.pooled.summaries[side], _some(log_posterior, free)
+    assert isinstance(seen, Raw)
+    rows = seen.observations.select(np.linspace(0, seen.values.shape[-1] - 1, 20).astype(int))
+    assert rows.screen
+    law = rows.unscreened(log_posterior.structure.law(side, free).column(), 0.0)
+    middle, high = np.nanquantile(-np.expm1(law.log_between(*rows.screen)).mean(-1), [0.5, 0.95])
+    return bool(high > _MUCH_UNSEEN and middle > np.nanmedian(_failure(log_posterior, free)))
 
 
 def _with_earlier(sample: Sample, earlier: Earlier | None) -> Sample:
@@ -124,8 +146,8 @@ def _of_side(
         yield f"the {side} was screened, and has only {measured:.0f} measured values"
     # Where only the screened range is in service, what lies beyond it does not matter.
     in_range = any(step.kind == "within" for step in structure.design(side).steps)
-    if sample.truncated and not in_range and side in unseen_sides(data):
-        yield f"the {side}'s values could be the far tail of a population that was mostly not seen"
+    if sample.truncated and not in_range and _hides_much(side, log_posterior, free):
+        yield f"the {side}'s screen or cap may have hidden over a quarter of the population"
     if family.wider and weak:
         shapes = np.exp(free[structure.name(side, str(family.spread))])
         if np.quantile(shapes, 0.95) > _LARGE_SHAPE:

@@ -75,11 +75,11 @@ def test_separately_sampled_backups_are_flagged_unless_their_samples_are_large()
     assert cautions(ss.SOutOfK(3, 100, parts(3, 5))) == ""
 
 
-@pytest.mark.parametrize(("cap", "flagged"), [(10, True), (15, True), (70, False)])
+@pytest.mark.parametrize(("cap", "flagged"), [(10, True), (25, True), (50, False), (70, False)])
 def test_loads_recorded_only_below_a_low_cap_are_flagged(cap, flagged):
     loads = quantiles(stats.truncweibull_min(2, 0, cap / 30, scale=30), 30)
     problem = ss.Problem(ss.Sample(loads, "weibull", truncated=(None, cap)), 40)
-    assert ("far tail" in cautions(problem)) == flagged
+    assert ("may have hidden" in cautions(problem)) == flagged
 
 
 def test_a_field_record_is_flagged_where_a_small_count_moves_the_bound():
