@@ -5,10 +5,12 @@ import numpy as np
 import pytest
 from arviz_plots import PlotCollection
 from matplotlib import pyplot
+from matplotlib.figure import Figure
 from scipy import stats
 
 import bayes_ss as ss
 from bayes_ss.plots import plot_fit, plot_interference
+from bayes_ss.plots.canvas import legend_above
 from bayes_ss.plots.predictive import replicated_survival
 from bayes_ss.plots.scale import Scale
 
@@ -177,3 +179,14 @@ def test_a_grid_of_three_is_listed_row_by_row():
     grid = {"weight": [1, 2], "life": [2.0], "shape": [1]}
     after, _ = ss.prior_sensitivity(FLUID, belief, grid=grid, draws=100, rng=1).plot().axes
     assert after.get_yticklabels()[1].get_text() == "weight = 2, life = 2, shape = 1"
+
+
+def test_a_legend_too_wide_for_its_panel_takes_fewer_columns():
+    figure = Figure((3.7, 2.8), layout="constrained")
+    axes = figure.add_subplot()
+    for label in ("Weibull, new batch", "95% confidence", "Fails off the plot, near 1.23e+04"):
+        axes.plot([0, 1], label=label)
+    legend_above(axes)
+    figure.draw_without_rendering()
+    assert axes.get_legend().get_window_extent().x1 <= figure.bbox.x1
+    assert axes.get_position().width > 0.8
