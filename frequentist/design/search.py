@@ -13,6 +13,7 @@ from frequentist.distributions.expression import Expression, parts_of
 from frequentist.distributions.families.foreign import known_family
 from frequentist.distributions.service import factor_of
 from frequentist.errors import InputError, NotApplicableError
+from frequentist.model.limit_state import LimitState
 from frequentist.model.problem import Model, Problem
 from frequentist.model.structure import Structure
 from frequentist.numerics.arrays import Array
@@ -112,7 +113,8 @@ def _crossing(
             tried.append(found)
         return found
 
-    t = _root(excess, guess)
+    # A limit state is integrated to fewer digits, and a closer search would only chase its steps.
+    t = _root(excess, guess, 1e-4 if isinstance(at(guess).rule, LimitState) else 1e-8)
     if np.isnan(t) and estimate:
         # The MLE's odds are 1/e of the target's at the first, and equal to them at the second.
         before, start = (_root(partial(excess, of=estimate, drop=x), guess) for x in (1, 0))
@@ -131,11 +133,11 @@ def _crossing(
     return t
 
 
-def _root(function: Callable[[float], float], guess: float) -> float:
+def _root(function: Callable[[float], float], guess: float, tolerance: float = 1e-8) -> float:
     def values(t: Array, _: Array) -> Array:
         return np.array([function(t[0])])
 
-    return float(find_root(values, np.array([guess]), tolerance=1e-8)[0])
+    return float(find_root(values, np.array([guess]), tolerance=tolerance)[0])
 
 
 def _first_root(function: Callable[[float], float], low: float, step: float) -> float:

@@ -18,7 +18,6 @@ SAMPLES = {name: ss.Sample(STRENGTHS, name) for name in CONTINUOUS} | {
     "screened": ss.Sample(STRENGTHS, "weibull", truncated=(30, None)),
     "batches": ss.Sample(STRENGTHS, "lognormal", batch=LOTS, covariates={"t": HEAT}).at(t=80),
     "chain": ss.Sample(STRENGTHS, "weibull").within(low=20).smallest_of(4).times(1e6),
-    "parts": ss.Sample(STRENGTHS, "lognormal") * 2 + 10,
     "modes": ss.Sample(STRENGTHS, "weibull", mode=["edge", "core"] * 6),
     "spreads": ss.Sample(STRENGTHS, "normal", covariates={"t": HEAT}, spread_by=["t"]).at(t=80),
 }
@@ -56,7 +55,6 @@ def test_at_the_allowable_load_the_bound_is_the_reliability(name):
         ),
         lambda f: ss.SOutOfK(2, 45, [SAMPLES["lognormal"].times(f)] * 3),
         lambda f: ss.SOutOfK(1, 50, [SAMPLES[name].times(f) for name in ("normal", "weibull")]),
-        lambda f: ss.Problem(ss.Sample(LOADS, "normal") + 5, 60 * f),
     ],
 )
 @pytest.mark.slow
@@ -108,7 +106,7 @@ def test_with_no_family_it_is_an_order_statistic(n, reliability, rank):
         (lambda: fq.allowable(SAMPLES["normal"], 0.99, method="nonparametric"), "at least 299"),
         (lambda: fq.allowable(SAMPLES["batches"], method="nonparametric"), "comes in batches"),
         (lambda: fq.allowable(SAMPLES["batches"], method="anova"), "at one condition"),
-        (lambda: fq.allowable(SAMPLES["parts"], method="anova"), "not an expression"),
+        (lambda: fq.allowable(SAMPLES["normal"] * 2, method="anova"), "not an expression"),
         (lambda: hanson_koopmans(SAMPLES["modes"]), "failure modes"),
         (lambda: hanson_koopmans(ss.Sample([-1, 2, 3], "normal")), "above 0"),
         (lambda: hanson_koopmans(ss.Sample([4] * 9 + [5], "normal")), "not all equal"),
@@ -244,3 +242,20 @@ def test_a_profile_allowable_can_lie_below_the_fitted_threshold():
     best = optimize.minimize(lambda x: -log_likelihood(*x), [3, 60], method="Nelder-Mead")
     peak = stats.weibull_min.logpdf(values, *stats.weibull_min.fit(values, 2.5, loc=300, scale=50))
     assert np.sqrt(2 * (peak.sum() + best.fun)) == pytest.approx(1.645, abs=0.005)
+
+
+@pytest.mark.slow
+def test_design_values_of_a_formula_are_those_of_the_plain_sample():
+    strength, loads = SAMPLES["lognormal"], ss.Sample(LOADS, "normal")
+    for school, options in (
+        (fq, {"method": "fiducial"}),
+        (ss, {"sampler": "importance", "rng": 1}),
+    ):
+        plain = school.allowable(strength, **options).value
+        assert school.allowable(2 * strength + 10, **options).value == pytest.approx(
+            2 * plain + 10, rel=1e-3
+        )
+    exact = fq.design_factor(ss.Problem(loads, 55), 0.999).value * 55 + 5
+    assert fq.design_factor(ss.Problem(loads + 5, 60), 0.999).value * 60 == pytest.approx(
+        exact, rel=2e-3
+    )

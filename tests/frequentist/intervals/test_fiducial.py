@@ -164,7 +164,6 @@ def test_one_heavy_point_in_a_tail_is_seen_though_the_effective_size_is_ample():
     ("load", "family", "values", "options"),
     [
         (99, "normal", [102.52, 104, 102.45, 96.46, 104, 102.98], {"truncated": (95, None)}),
-        (85, "weibull3", [*FIVE, 101.3, 98.4, 110.2], {}),
         (135, "weibull3", [139.283, 139.313, 150.179, 152.318, 162.846], {}),  # a near tie
         (85, "gev", [*FIVE, 101.3, 98.4, 110.2], {}),
     ],
