@@ -14,6 +14,7 @@ from frequentist.distributions.laws.base import Law
 from frequentist.distributions.laws.regression import Regression
 from frequentist.distributions.parameters import CORRELATION, POSITIVE, SHIFTS, Domain
 from frequentist.distributions.service import Step, served
+from frequentist.engine.accuracy import ROUGH, roughly
 from frequentist.errors import InputError, NotApplicableError
 from frequentist.model.copula import paired_odds
 from frequentist.model.field import FieldRecord, field_log_likelihood
@@ -24,6 +25,7 @@ from frequentist.numerics.normal_mean import refined
 from frequentist.numerics.special import log1mexp, softplus
 
 DEPENDENCE = "correlation"
+_MANY_DRAWS = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,7 +183,20 @@ class Structure:
             self.design(s).batched for s in self.families.keys() - self.loads
         ):
             return self._in_one_batch(free)
+        many = np.prod(np.broadcast_shapes(*map(np.shape, free.values()))) >= _MANY_DRAWS
+        if many and isinstance(self.rule, LimitState) and not ROUGH.get():
+            return self._of_many_draws(free)
         return self.rule.log_odds(self.service_laws(free))
+
+    def _of_many_draws(self, free: Mapping[str, Array]) -> Array:
+        """Each with few lines, since their errors average out. The draw at the 95% bound is also
+        integrated in full, which warns if the integration cannot be trusted there.
+        """
+        with roughly():
+            odds = self.log_odds(free)
+        at_bound = np.argsort(odds, axis=None)[odds.size // 20]
+        self.log_odds({n: np.broadcast_to(x, odds.shape).flat[at_bound] for n, x in free.items()})
+        return odds
 
     @np.errstate(all="ignore")
     def _in_one_batch(self, free: Mapping[str, Array]) -> Array:
@@ -207,7 +222,9 @@ class Structure:
         every = np.arange(int(np.prod(shape)))
         way = np.where(given(0.0, every) > 0, 1, -1)
         rarer = refined(
-            lambda z, rows: np.fmax(-softplus(way[rows] * given(z, rows)), -np.inf), every.size
+            lambda z, rows: np.fmax(-softplus(way[rows] * given(z, rows)), -np.inf),
+            every.size,
+            1e-2 if ROUGH.get() else 1e-5,
         )
         odds = way * (log1mexp(rarer) - rarer)
         return np.where(np.isnan(sum(flat.values())), np.nan, odds).reshape(shape)

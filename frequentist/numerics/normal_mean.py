@@ -30,11 +30,12 @@ def _lattice(index: Array, step: float) -> tuple[Array, Array]:
 TAIL_NODES, TAIL_WEIGHTS = _lattice(np.arange(-_STEPS_TO_SEVEN, _STEPS_TO_EDGE + 1), _STEP)
 
 
-def refined(f: Callable[[Array, Array], Array], size: int) -> Array:
-    """log E[exp f(Z)] for each of `size` rows, to a relative 1e-9.
+def refined(f: Callable[[Array, Array], Array], size: int, change: float = 1e-5) -> Array:
+    """log E[exp f(Z)] for each of `size` rows.
 
-    It is the trapezoid rule in t, where z = 6 sinh(t / 6), with the step halved until the result
-    settles. `f(z, rows)` takes a column of nodes. The last step resolves a cliff 0.003 wide.
+    It is the trapezoid rule in t, where z = 6 sinh(t / 6), with the step halved until the log moves
+    by less than `change`. The error is then about the square of that. `f(z, rows)` takes a column
+    of nodes. The last step resolves a cliff 0.003 wide.
     """
 
     def total(rows: Array, index: Array, step: float) -> Array:
@@ -48,7 +49,7 @@ def refined(f: Callable[[Array, Array], Array], size: int) -> Array:
         reach, step, before = 2 * reach, step / 2, result[rows]
         between = total(rows, np.arange(1 - reach, reach, 2), step)
         result[rows] = np.logaddexp(before - np.log(2), between)
-        rows = rows[(np.abs(result[rows] - before) > 1e-5) & (result[rows] > -700)]
+        rows = rows[(np.abs(result[rows] - before) > change) & (result[rows] > -700)]
         if not rows.size:
             break
     return result
