@@ -235,3 +235,14 @@ def test_twenty_categories_get_the_regression_bound():
     values = np.random.default_rng(0).normal(100, 5, 60)
     sample = fq.Sample(values, "normal", covariates={"lot": lots}).at(lot="c")
     assert bound(80, sample, "fiducial") == pytest.approx(bound(80, sample, "exact"), rel=0.05)
+
+
+def test_a_tail_that_stays_thin_warns_and_then_refuses(monkeypatch):
+    module, strength = sys.modules[fiducial.__module__], fq.Sample(FIVE, "weibull")
+    monkeypatch.setattr(module, "_MOST_POINTS", 8192)
+    monkeypatch.setattr(module, "tail_size", lambda *_: np.array([20.0]))
+    (check,) = fq.interval(fq.Problem(80, strength)).checks
+    assert check.failed and "only roughly" in check.message
+    monkeypatch.setattr(module, "tail_size", lambda *_: np.array([5.0]))
+    with pytest.raises(fq.NotApplicableError):
+        fq.interval(fq.Problem(80, strength), "fiducial")
