@@ -21,14 +21,15 @@ def _number(x):
 def _columns(rate):
     if rate is None:
         return "–", "–"
-    error = np.sqrt(max(rate.share, 1 / rate.replicates) * (1 - rate.share) / rate.replicates)
-    shown = f"{100 * rate.share:.1f} ± {100 * error:.1f}"
-    if rate.share > MOST:
-        shown = f"**{shown}**" if rate.silently > MOST else shown
-    if rate.warned is not None:
-        shown += f" ({rate.warned} of {len(rate.first)} warn)"
+    error = np.sqrt(rate.share * (1 - rate.share) / rate.replicates)
+    shown = f"{100 * rate.share:.1f} ± {max(100 * error, 100 / rate.replicates, 0.1):.1f}"
+    if rate.silently > MOST:
+        shown = f"**{shown}**"
+    remarks = [] if rate.warned is None else [f"{rate.warned} of {len(rate.first)} warn"]
     if (refused := rate.refused / rate.replicates) >= 0.01:
-        shown += f" ({refused:.0%} refused)"
+        remarks.append(f"{refused:.0%} refused")
+    if remarks:
+        shown += f" ({'; '.join(remarks)})"
     return shown, "–" if np.isnan(rate.median) else _number(rate.median)
 
 
