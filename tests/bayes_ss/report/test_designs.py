@@ -33,6 +33,7 @@ def shown(result, read):
     return page, " ".join(result.summary(verbose=True).split())
 
 
+@pytest.mark.slow
 def test_batches_show_their_share_of_the_variance(compared, read):
     result = compared(ss.Problem(70, BATCHED), draws=250, methods=[])
     page, text = shown(result, read)
@@ -48,6 +49,7 @@ def test_batches_show_their_share_of_the_variance(compared, read):
     assert "The strength data by batch" in page.html
 
 
+@pytest.mark.slow
 def test_imagined_values_join_the_worst_batch(compared):
     problem = ss.Problem(80, BATCHED)
     used, worse, better = compared(problem, draws=2000, methods=[])._decided.priors
@@ -60,6 +62,7 @@ def test_imagined_values_join_the_worst_batch(compared):
     assert worse.bound.index_low == pytest.approx(again.interval(side="lower").index_low, abs=0.08)
 
 
+@pytest.mark.slow
 def test_pairs_show_the_correlation_and_what_independence_gives(compared, read):
     problem = DESIGNS["pairs"]
     result = compared(problem, draws=250, methods=[])
@@ -81,6 +84,7 @@ def test_a_summary_cannot_test_its_family(compared, read):
     assert all(test.p_value is None for test in result.fit_tests)
 
 
+@pytest.mark.slow
 def test_a_threshold_with_no_mle_still_has_an_answer(compared):
     values = 60 + stats.weibull_min(0.7, scale=9).ppf((np.arange(12) + 0.5) / 12)
     result = compared(ss.Problem(50, ss.Sample(values, ss.Weibull3())), draws=250, methods=[])
@@ -124,6 +128,7 @@ def test_prior_sensitivity_takes_every_design(kind):
     np.testing.assert_allclose(table["index_bound"], stats.norm.isf(table["failure_bound"]))
 
 
+@pytest.mark.slow
 def test_the_allowable_page_signs_the_frequentist_value_rounded_down(read, tmp_path, awkward):
     values = stats.norm(100, 5).ppf((np.arange(12) + 0.5) / 12)
     tests = ss.Sample(values, ss.Normal())

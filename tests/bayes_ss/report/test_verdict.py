@@ -152,6 +152,7 @@ def test_a_threshold_does_not_decide_where_families_without_one_agree(compared):
     assert "threshold" in {check.name for check in result.checks} - deciding(result)
 
 
+@pytest.mark.slow
 def test_the_rivals_of_a_system_are_tried_without_its_shared_parameter(compared):
     loads = ss.Sample(ideal(stats.norm(80, 5), 12), "normal")
     part = ss.Problem(loads, normal(12), shared=["sigma"])
@@ -175,6 +176,7 @@ def test_where_the_credible_bound_can_flatter_the_lower_bound_is_signed(fluid):
     assert answer["bound"] == "confidence" and fluid.warnings == ()
 
 
+@pytest.mark.slow
 def test_monte_carlo_doubt_is_met_by_drawing_more(compared):
     problem = ss.Problem(85, normal(12))
     exact = fq.interval(problem, level=0.956, side="lower").low  # which the posterior's equals
@@ -186,6 +188,7 @@ def test_monte_carlo_doubt_is_met_by_drawing_more(compared):
     assert "too near the target for 64,000 draws" in words(repr(on_the_line))
 
 
+@pytest.mark.slow
 def test_the_page_states_the_evidence_and_what_the_bound_owes_to_it(compared, read):
     new, old = normal(5), normal(40)
     prior = {"strength": ss.priors.from_data(old, weight=0.5)}

@@ -36,6 +36,7 @@ def moved(problem, **condition):
     return replace(problem, strength=problem.strength.at(condition))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "tolerance"), [("conditions", 1e-6), ("batches", 0.05)])
 def test_over_a_number(name, tolerance):
     curve = ss.reliability_curve(DESIGNS[name], "heat", [100, 30], rng=1)
