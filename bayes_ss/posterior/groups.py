@@ -93,7 +93,10 @@ def observations(model: Model) -> dict[str, xr.Dataset]:
                 np.unique(samples_of(model)[side].batch)[observations.batch],
             )
     if record := structure_of(model).field:
-        observed[FIELD], coords[f"{FIELD}_unit"] = (f"{FIELD}_unit", [record.failures]), [0]
+        observed[FIELD], coords[f"{FIELD}_unit"] = (
+            (f"{FIELD}_unit", [record.failures]),
+            np.arange(1),
+        )
     groups = {"observed_data": xr.Dataset(observed, coords)}
     return groups | {"constant_data": xr.Dataset(constant, coords)}
 

@@ -26,7 +26,8 @@ def importance_draws(
     Raises `NotApplicableError` where the weights are too uneven to trust. With `rough`, a tenth of
     the usual effective size is enough, and no points are added to reach more.
     """
-    free, sizes = {}, []
+    free: dict[str, Array] = {}
+    sizes = []
     for sides in log_posterior.structure.groups:
         points, weights = _weighted_points(log_posterior.part(sides), draws, rough)
         passed = np.cumsum(weights)

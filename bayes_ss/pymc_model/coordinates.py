@@ -123,7 +123,8 @@ class Coordinates:
 
         `free` must hold each unknown before the next is asked for.
         """
-        part, widths = self.part, {}
+        part = self.part
+        widths: dict[str, Array] = {}
         for place, name in enumerate(self._order):
             now = self.mode | {other: free[other] for other in self._order[:place]}
             if name in self._batched:
@@ -156,7 +157,10 @@ class Coordinates:
 
     def _fit(self, near: dict[str, Array]) -> None:
         """From the mode and a small step along each of its axes: what is left to be linear."""
-        self._centres, self._ridges, self._slopes, self._sds = {}, {}, {}, {}
+        self._centres: dict[str, Array] = {}
+        self._ridges: dict[str, Array] = {}
+        self._slopes: dict[str, dict[str, Array]] = {}
+        self._sds: dict[str, Array] = {}
         self._prior_shares: dict[str, float | None] = {}
         rows: dict[str, Array] = {}
         for name, frame, growth in self._frames(near):
@@ -241,7 +245,7 @@ class Coordinates:
             law = data.observations.unscreened(law, effects)
         else:
             lows, highs = lows.max(keepdims=True), highs.min(keepdims=True)
-        stretch = 1.0  # of the scale in service over each row's
+        stretch: Array = 1.0  # of the scale in service over each row's
         if self.structure.design(side).spread_slopes:
             stretch = np.exp(self.mode[name]) / law.scale
         below, above = (
@@ -303,7 +307,7 @@ class Coordinates:
         assert isinstance(data, Raw)
         now, mode = part.unshifted(free, -1), part.unshifted(self.mode, -1)
         location = structure.name(side, structure.families[side].effect_parameter)
-        stretch = 1.0
+        stretch: Array = 1.0
         if self._threshold(side):
             stretch = self._log_span(side, now) / self._log_span(side, mode)
         # What the location and the slopes take up, the effects give back.

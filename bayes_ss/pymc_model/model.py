@@ -1,5 +1,7 @@
 """The problem as an ordinary PyMC model."""
 
+from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,11 +9,13 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from bayes_ss.priors.log_posterior import LogPosterior, proper_log_posterior
+from bayes_ss.priors.term import Term
 from bayes_ss.pymc_model.limits import check_unknowns
 from bayes_ss.pymc_model.observations import add_field_record, add_observations
 from bayes_ss.pymc_model.tracing import Traced, tensor
 from bayes_ss.pymc_model.unknowns import Unknowns
 from frequentist.model.problem import Model, samples_of, structure_of
+from frequentist.numerics.arrays import Array
 
 
 def build_model(problem: Model, prior: Any = "jeffreys", *, reduce: bool = False) -> pm.Model:
@@ -72,11 +76,13 @@ def add_deterministics(problem: Model, unknowns: Unknowns) -> None:
     mode = {n: np.array([x]) for group in unknowns.groups for n, x in group.mode.items()}
     for term in unknowns.log_posterior.terms:
         for name in term.quantities(mode):
-            values[name] = unknowns.of(
-                lambda free, t=term, n=name: t.quantities(free)[n], term.reads
-            )
+            values[name] = unknowns.of(partial(_quantity, term, name), term.reads)
     odds = unknowns.log_odds
     values |= {"R": pt.sigmoid(odds), "failure_probability": pt.sigmoid(-odds), "R_log_odds": odds}
     for name, value in values.items():
         if model.name_for(name) not in model.named_vars:
             pm.Deterministic(name, value)
+
+
+def _quantity(term: Term, name: str, free: Mapping[str, Array]) -> Array:
+    return term.quantities(free)[name]

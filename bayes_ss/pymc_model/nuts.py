@@ -55,7 +55,8 @@ def sample(
 
     def at_draws(name: str, place: Place) -> Array:
         value = model.rvs_to_values[model[unknowns.labels[name]]]
-        return place.at(trace["unconstrained_posterior"][value.name].values.reshape(*shape, -1))
+        z = trace["unconstrained_posterior"].to_dataset()[value.name].values
+        return place.at(z.reshape(*shape, -1))
 
     # The transforms are applied here to all the draws at once. A probability that rounds to 1
     # keeps its logit that way.

@@ -51,7 +51,7 @@ class _WithUnits:
         return self.function(*arrays)
 
     def units(self, *arrays: Array) -> list[Array]:
-        return self.sizes
+        return list(self.sizes)
 
 
 class _NumPyOp(Op):

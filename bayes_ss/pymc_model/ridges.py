@@ -57,7 +57,8 @@ def _least_squares(features: list[Array], values: Array) -> tuple[float, ...]:
 
 def with_fitted_ridges(centred: LogPosterior) -> LogPosterior:
     """The same density, with offsets and widths that can be traced."""
-    structure, found = centred.structure, {}
+    structure = centred.structure
+    found: dict[str, Centring] = {}
     (centre,), (basis,) = centred.mode
     scores = _REACH * np.random.default_rng(0).standard_normal((_POINTS, len(centre)))
     free = centred.free(np.vstack([centre, centre + scores @ basis.T])[:, None])

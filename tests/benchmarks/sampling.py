@@ -104,4 +104,4 @@ def growth():
             problem, start = make(np.random.default_rng(1), size), time.process_time()
             _fit(problem)
             times.append(time.process_time() - start)
-        yield f"NUTS on {words.format(sizes[0])}", *times, words.format(sizes[1]).capitalize()
+        yield f"NUTS on {words.format(sizes[0])}", *times, f"The same for {sizes[1]}"
