@@ -1,6 +1,5 @@
 """Draws from the posterior."""
 
-from contextlib import nullcontext
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
@@ -23,9 +22,7 @@ from frequentist.arguments import generator, probability, whole_number
 from frequentist.assumptions import warn_of
 from frequentist.checks import checks_of
 from frequentist.choice import has_choice
-from frequentist.engine.accuracy import roughly
 from frequentist.errors import NoPosteriorError, NotApplicableError, unknown_name
-from frequentist.model.limit_state import LimitState
 from frequentist.model.problem import Model, samples_of, structure_of
 from frequentist.model.structure import BATCH_SD, Structure
 from frequentist.numerics.arrays import Array
@@ -166,9 +163,7 @@ def odds_at(structure: Structure, free: groups.Free) -> Array:
         structure.check_representable(free)
     except NotApplicableError as error:
         raise NoPosteriorError(str(error)) from None
-    # Over thousands of draws, an error of 1% in each integral of a limit state is lost in theirs.
-    accuracy = roughly() if isinstance(structure.rule, LimitState) else nullcontext()
-    with working("Computing R for each draw"), accuracy:
+    with working("Computing R for each draw"):
         odds = structure.log_odds(free)
     if np.isnan(odds).any():
         raise NoPosteriorError(
