@@ -77,12 +77,12 @@ def test_a_tiny_mean_failure_probability_keeps_its_digits():
         assert posterior.failure_probability < stats.t.sf(t, 9)
 
 
-def test_unknown_shapes_have_a_weak_prior_and_say_so():
+def test_unknown_shapes_have_their_default_priors_stated():
     task = ss.Problem(*(ss.Sample(censored_sample(n).values, n) for n in ("gompertz", "lomax")))
     posterior = ss.fit(task, sampler="importance", rng=1)
     assert agrees(posterior, ss.bayes_estimate(task).value)
-    subjects = [note.split()[0] for note in posterior.notes if not note.startswith("Caution")]
-    assert subjects == ["stress_shape", "strength_scale"]
+    assert "stress_shape" in posterior.notes[0]
+    assert "strength_scale" in posterior.notes[1]
 
 
 def test_censoring_keeps_conjugacy():

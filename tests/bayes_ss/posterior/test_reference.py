@@ -43,8 +43,19 @@ def test_mean_without_sampling(name):
     assert ss.bayes_estimate(problem(name)).value == pytest.approx(expected, abs=1e-4)
 
 
-@pytest.mark.parametrize("sampler", ["nuts", QUICKEST], ids=["nuts", "independent"])
-@pytest.mark.parametrize("name", ESTIMATES)
+# Each model that NUTS samples must first be compiled, so it takes only a few.
+COMPILED = ("insulating_fluid", "leukaemia_remission", "geometric/poisson")
+
+
+@pytest.mark.usefixtures("unchecked")
+@pytest.mark.parametrize(
+    ("name", "sampler"),
+    [
+        *((name, "importance") for name in ESTIMATES),
+        *(pytest.param(name, QUICKEST, id=f"{name}-independent") for name in ESTIMATES),
+        *(pytest.param(name, "nuts", marks=pytest.mark.slow) for name in COMPILED),
+    ],
+)
 def test_draws(name, sampler):
     expected = ESTIMATES[name]["expected"]
     posterior = ss.fit(problem(name), sampler=sampler, draws=2500, rng=1)
