@@ -242,7 +242,9 @@ CLEAN = {
     ),
     "30 Poisson counts": lambda r: against(fq.Sample(r.poisson(3, 30), "poisson")),
     "24 lives at three temperatures, with run-outs": run_outs,
-    "108 values in six batches at three temperatures": lambda r: crossed(r, 0.0, 2.0)[0],
+    "24 values in four batches at three temperatures": lambda r: against(
+        heated(r.normal(500 - HEAT / 2 + r.normal(0, 2, 4)[LOTS], 2), batch=LOTS)
+    ),
     "A shared sigma, 30 and 10 values": lambda r: unequal(r, (4, 4))[0],
     "40 pairs": lambda r: pairs(gaussian_scores(r, 40, 0.6), 3.0),
     "8 tests and a field record": in_service,
@@ -335,7 +337,7 @@ def wide(seed, runs=50):
         row(name, runs, f"{count / runs:.0%}")
 
 
-def alarms(seed, runs=250):
+def alarms(seed, runs=300):
     heading(f"Clean data, {runs:,} runs", "Any check fails", "By check")
     for i, (name, draw) in enumerate(CLEAN.items()):
         rates = alarm_rates(draw, runs, np.random.default_rng([seed, 3, i]))
