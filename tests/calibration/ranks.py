@@ -32,7 +32,7 @@ MODELS = [
 ]
 
 
-def uniformity(families, simulations, censor_above=np.inf, seed=0):
+def uniformity(families, simulations, seed=0):
     """A Kolmogorov-Smirnov p-value for R and for each parameter."""
     rng, ranks = np.random.default_rng(seed), {}
     for _ in range(simulations):
@@ -43,9 +43,7 @@ def uniformity(families, simulations, censor_above=np.inf, seed=0):
                 prior[f"{side}_{parameter}"], theirs = _PRIORS.get(parameter, _POSITIVE)
                 values.append(truth.setdefault(f"{side}_{parameter}", theirs.rvs(random_state=rng)))
             x = SCIPY[name][0](*values).rvs(8, random_state=rng)
-            sides.append(
-                ss.Sample(np.minimum(x, censor_above), family, right_censored=x > censor_above)
-            )
+            sides.append(ss.Sample(x, family))
             laws.append(type(family)(*values))
         truth["R"] = ss.reliability(*laws)
         _add_ranks(ranks, ss.Problem(*sides), prior, truth, rng)
@@ -158,13 +156,10 @@ def tables(simulations=100, seed=17):
     """Prints the table of docs/calibration.md."""
     runs = {name: partial(design_uniformity, name) for name in DESIGNS}
     runs |= {" against ".join(pair): partial(uniformity, pair) for pair in MODELS}
-    runs["weibull against gamma, censored"] = partial(
-        uniformity, ("weibull", "gamma"), censor_above=2.5
-    )
     print("| Model | Quantities | p for R | Least p |\n|---|---|---|---|")
     for i, (name, run) in enumerate(runs.items()):
         found = run(simulations, seed=[seed, i])
         name = name[0].upper() + name[1:].replace("_", " ")
         print(
-            f"| {name} | {len(found)} | {found['R']:.2f} | {min(found.values()):.3f} |", flush=True
+            f"| {name} | {len(found)} | {found['R']:.3f} | {min(found.values()):.3f} |", flush=True
         )
