@@ -1,7 +1,7 @@
 """A stress, a strength, and what is known of each."""
 
 from collections.abc import Iterable
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field as default, replace
 from typing import Any, Self
 
 import numpy as np
@@ -104,7 +104,7 @@ class Problem(Model):
     paired: bool = False
     _: KW_ONLY
     field: FieldRecord | None = None
-    _copula_freedom: float = np.inf  # a looser model for pairs; see `Structure`
+    _copula_freedom: float = default(default=np.inf, repr=False)  # see `Structure`
 
     def __post_init__(self) -> None:
         check_ties(self.ties)
