@@ -103,3 +103,10 @@ def test_modules_import_in_no_ring():
 def test_the_frequentist_package_needs_nothing_of_the_bayesian_one():
     found = {other for m in MODULES if m.startswith("frequentist") for other in imports(m, True)}
     assert not any(other.startswith("bayes_ss") for other in found)
+
+
+def test_the_bayesian_package_uses_only_what_each_frequentist_layer_offers():
+    used = {other for m in MODULES if m.startswith("bayes_ss") for other in imports(m, True)}
+    inside = {other for other in used if other.startswith("frequentist") and other.count(".") > 1}
+    # The special functions are taken whole, because each has a twin in PyTensor.
+    assert inside <= {"frequentist.numerics.special"}

@@ -10,10 +10,8 @@ from bayes_ss.cli.reading_options import SIDES, for_one_side, read_files
 from bayes_ss.io.reading import read_samples
 from bayes_ss.priors import from_data
 from bayes_ss.priors.foreign import parse_priors
-from frequentist.data.sample import Sample
-from frequentist.distributions.families.base import Family
+from frequentist import Family, FieldRecord, Sample
 from frequentist.errors import InputError
-from frequentist.model.field import FieldRecord
 
 
 def field_of(options: Namespace) -> FieldRecord | None:

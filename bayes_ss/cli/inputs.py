@@ -18,11 +18,10 @@ from bayes_ss.io.examples import EXAMPLES, example_file
 from bayes_ss.io.reading import Column, Reading
 from bayes_ss.io.reading.names import key as name_key
 from bayes_ss.io.reading.others import Others
-from frequentist.assumptions import Check
-from frequentist.checks.columns import RISK
+from frequentist import Check, Normal, Sample
+from frequentist.checks import RISK
 from frequentist.choice import usual
-from frequentist.data.sample import Sample, following
-from frequentist.distributions.families.location_scale import Normal
+from frequentist.data import following
 from frequentist.doubts import collected
 from frequentist.errors import InputError
 

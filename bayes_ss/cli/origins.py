@@ -13,11 +13,10 @@ from bayes_ss.io.reading import Column, Reading
 from bayes_ss.io.reading.names import key, words
 from bayes_ss.io.reading.options import whole
 from bayes_ss.io.reading.others import Others, label_key
-from frequentist.data.conditions import label
-from frequentist.data.sample import Sample
-from frequentist.distributions.families.base import Family
+from frequentist import Family, Sample
+from frequentist.data import label
 from frequentist.errors import InputError
-from frequentist.numerics.arrays import Array
+from frequentist.numerics import Array
 
 _BY_COLUMN = ("batch_column", "mode_column", "covariate", "category", "trend", "spread_by")
 _BY_ROW = ("values", "right_censored", "left_censored", "interval_upper", "counts")

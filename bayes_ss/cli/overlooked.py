@@ -15,15 +15,10 @@ from scipy import special
 from bayes_ss.io.reading import Column
 from bayes_ss.io.reading.names import Role, role_of, words
 from bayes_ss.io.reading.others import Others
-from frequentist.assumptions import Check
-from frequentist.checks.columns import RISK, explaining, row_correlation
-from frequentist.checks.findings import p_text
-from frequentist.checks.residuals import rank_scores
-from frequentist.checks.series import is_sorted
-from frequentist.data.conditions import label
-from frequentist.data.sample import Sample
-from frequentist.distributions.families.location_scale import Normal
-from frequentist.numerics.arrays import Array
+from frequentist import Check, Normal, Sample
+from frequentist.checks import RISK, explaining, is_sorted, p_text, rank_scores, row_correlation
+from frequentist.data import label
+from frequentist.numerics import Array
 
 _MOST_MODES = 4
 _SAME_QUANTITY = 0.9999  # a correlation that only rounding keeps from 1

@@ -20,7 +20,7 @@ from bayes_ss.report.statistics import shown_statistics, statistics
 from bayes_ss.report.text import wrapped
 from bayes_ss.studies import design
 from frequentist.arguments import probability
-from frequentist.design.search import under_a_load
+from frequentist.design import under_a_load
 from frequentist.doubts import collected
 from frequentist.errors import NoPosteriorError, NotApplicableError
 

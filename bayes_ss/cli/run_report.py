@@ -20,13 +20,12 @@ from bayes_ss.priors.foreign import parse_priors
 from bayes_ss.report.text import as_text
 from bayes_ss.studies.comparison import Comparison, compare
 from bayes_ss.studies.comparison.verdict import DEMONSTRATED
+from frequentist import Problem, Sample
 from frequentist.assumptions import accepted_names
-from frequentist.data.sample import Sample
 from frequentist.doubts import collected
 from frequentist.engine import EVENTS
 from frequentist.errors import InputError
-from frequentist.model.probability import known_log_odds
-from frequentist.model.problem import Model, Problem
+from frequentist.model import Model, known_log_odds
 from frequentist.results import point
 
 _NOT_PLAINLY_DEMONSTRATED = 3

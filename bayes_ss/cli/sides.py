@@ -13,8 +13,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from bayes_ss.cli.model_options import STEPS, flag
-from frequentist.distributions.families import match_name, parse_side
-from frequentist.distributions.families.foreign import known_family
+from frequentist.distributions import known_family, match_name, parse_side
 from frequentist.errors import InputError
 
 _LAST_CALL = re.compile(r"(.*)\.\s*([A-Za-z][\w-]*)\s*\(([^()]*)\)\s*", re.DOTALL)

@@ -219,7 +219,7 @@ def _pairs(option: str, texts: list[str], example: str) -> dict[str, str]:
 
 def _model(args: argparse.Namespace, varied: dict[str, str]) -> dict[str, Any]:
     """The two true distributions; or a saved fit's model, and the truth."""
-    from frequentist.distributions.families import parse_side
+    from frequentist.distributions import parse_side
     from frequentist.errors import InputError
 
     if args.stress and args.strength and not (args.like or args.truth):

@@ -21,8 +21,7 @@ from bayes_ss.io.reading.notation import is_number
 from bayes_ss.progress import progress_bar
 from bayes_ss.report.statistics import statistics
 from bayes_ss.report.text import wrapped
-from frequentist.assumptions import Check
-from frequentist.data.sample import Sample
+from frequentist import Check, Sample
 from frequentist.errors import InputError
 
 type Value = str | float | None

@@ -13,7 +13,7 @@ from bayes_ss.plots.scale import Scale, log_ticks
 from bayes_ss.studies.sweeps import LOADS
 from frequentist.arguments import probability
 from frequentist.errors import InputError
-from frequentist.numerics.arrays import Array
+from frequentist.numerics import Array
 
 _NEAR_ONE = 0.01
 _SCHOOLS = {

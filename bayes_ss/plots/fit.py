@@ -11,13 +11,14 @@ from bayes_ss.plots import canvas
 from bayes_ss.plots.interference import value_axis
 from bayes_ss.plots.laws import grid, spread_points
 from bayes_ss.plots.paper import family_name
+from frequentist import Sample
 from frequentist.choice import combinations, has_choice
-from frequentist.data.sample import Sample, observations_of
-from frequentist.distributions.laws.base import Law
-from frequentist.goodness.positions import Positions, in_new_batch
-from frequentist.likelihood.fit import Fit
-from frequentist.model.problem import Model, samples_of, structure_of
-from frequentist.numerics.arrays import Array
+from frequentist.data import observations_of
+from frequentist.distributions import Law
+from frequentist.goodness import Positions, in_new_batch
+from frequentist.likelihood import Fit
+from frequentist.model import Model, samples_of, structure_of
+from frequentist.numerics import Array
 
 _MOST_STEPS = 200
 

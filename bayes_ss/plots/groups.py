@@ -12,11 +12,12 @@ from bayes_ss.plots import canvas
 from bayes_ss.plots.interference import value_axis
 from bayes_ss.plots.laws import Fitted, grid
 from bayes_ss.plots.scale import log_ticks
-from frequentist.data.sample import Sample, observations_of, predictor_terms
-from frequentist.distributions.laws.regression import Regression
+from frequentist import Sample
+from frequentist.data import observations_of, predictor_terms
+from frequentist.distributions import Regression
 from frequentist.errors import NotApplicableError
-from frequentist.model.problem import samples_of
-from frequentist.numerics.arrays import Array
+from frequentist.model import samples_of
+from frequentist.numerics import Array
 
 _MOST_POINTS, _MOST_CONDITIONS, _MOST_TICKS = 900, 8, 12
 _MIDDLE = np.array([[-1.645], [1.645]])  # the normal scores that hold 90% of the values

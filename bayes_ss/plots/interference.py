@@ -12,11 +12,10 @@ from bayes_ss.plots.paper import family_name
 from bayes_ss.plots.scale import SMALL, log_ticks
 from bayes_ss.posterior.result import Posterior
 from frequentist.arguments import probability
-from frequentist.distributions.laws.base import Law
+from frequentist.distributions import Law
 from frequentist.errors import InputError, NotApplicableError
-from frequentist.model.limit_state import LimitState
-from frequentist.model.problem import Model
-from frequentist.numerics.arrays import Array
+from frequentist.model import LimitState, Model
+from frequentist.numerics import Array
 
 _MOST_STEMS = 45
 

@@ -8,16 +8,14 @@ import numpy as np
 from bayes_ss.posterior.averaged import Averaged
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.studies.sensitivity.conflict import free_draws
+from frequentist import Sample
 from frequentist.choice import combinations, has_choice
-from frequentist.data.raw import Raw
-from frequentist.data.sample import Sample
-from frequentist.distributions.laws.base import Law
+from frequentist.data import Raw
+from frequentist.distributions import Law
 from frequentist.errors import InputError, NotApplicableError
-from frequentist.likelihood.fiducial import Fiducial
-from frequentist.likelihood.fit import Fit
-from frequentist.likelihood.importance import effective_size, importance_sample
-from frequentist.model.problem import Model
-from frequentist.numerics.arrays import Array
+from frequentist.likelihood import Fiducial, Fit, effective_size, importance_sample
+from frequentist.model import Model
+from frequentist.numerics import Array
 
 _MOST_DRAWS, _MOST_WITH_BATCHES = 1000, 250
 _POINTS, _LEAST_EFFECTIVE = 2048, 25

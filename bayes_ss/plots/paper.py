@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy import special
 
-from frequentist.distributions.families.base import Family
-from frequentist.distributions.laws.base import Law
-from frequentist.numerics.arrays import Array
+from frequentist import Family
+from frequentist.distributions import Law
+from frequentist.numerics import Array
 
 REACH = 7.5  # the normal score of 3e-14
 _SCORES = np.linspace(-REACH - 1, REACH + 1, 341)

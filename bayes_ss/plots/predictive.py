@@ -12,13 +12,13 @@ from bayes_ss.plots import canvas
 from bayes_ss.plots.fit import finish, span, thinned
 from bayes_ss.plots.laws import Fitted, grid
 from bayes_ss.posterior.result import Posterior
-from frequentist.data.sample import Sample, observations_of
-from frequentist.data.subsets import some_units
-from frequentist.distributions.laws.base import Law
+from frequentist import Sample
+from frequentist.data import observations_of, some_units
+from frequentist.distributions import Law
 from frequentist.errors import NotApplicableError
-from frequentist.goodness.empirical import empirical_survival
-from frequentist.model.problem import samples_of
-from frequentist.numerics.arrays import Array
+from frequentist.goodness import empirical_survival
+from frequentist.model import samples_of
+from frequentist.numerics import Array
 
 _REPLICATES = 1000
 _NEW_SAMPLES, _MOST_UNITS = 400, 500  # where each unit must be drawn on its own

@@ -18,15 +18,10 @@ from bayes_ss.plots.laws import Fitted, given_samples, grid, modes_of
 from bayes_ss.plots.paper import REACH, Paper, family_name
 from bayes_ss.posterior.result import Posterior
 from frequentist.arguments import probability
-from frequentist.distributions.laws.base import Law
-from frequentist.distributions.laws.regression import Regression
-from frequentist.distributions.service import factor_of
-from frequentist.goodness.positions import Positions, in_new_batch, spaced_ranks
-from frequentist.model.limit_state import LimitState
-from frequentist.model.problem import Model, samples_of
-from frequentist.model.rules import WeakestMode
-from frequentist.model.structure import DEPENDENCE
-from frequentist.numerics.arrays import Array
+from frequentist.distributions import Law, Regression, factor_of
+from frequentist.goodness import Positions, in_new_batch, spaced_ranks
+from frequentist.model import DEPENDENCE, LimitState, Model, WeakestMode, samples_of
+from frequentist.numerics import Array
 from frequentist.results import index
 
 _MOST_POINTS = 250

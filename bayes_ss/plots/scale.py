@@ -8,7 +8,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 
 from bayes_ss.plots.canvas import GREEN
-from frequentist.numerics.arrays import Array
+from frequentist.numerics import Array
 
 SMALL = 1e-3
 _MOST_DECADES = 12  # below the smallest value that must be seen; one end of 1e-200 would hide all

@@ -12,12 +12,10 @@ from scipy import special
 
 from bayes_ss.priors.earlier import Earlier
 from bayes_ss.priors.log_posterior import proper_log_posterior
-from frequentist.assumptions import Check
-from frequentist.data.raw import Raw
-from frequentist.data.sample import Sample, observations_of
+from frequentist import Check, Problem, Sample
+from frequentist.data import Raw, observations_of
 from frequentist.errors import InputError
-from frequentist.model.problem import Problem
-from frequentist.numerics.arrays import Array
+from frequentist.numerics import Array
 
 RISK = 0.01  # of a false alarm, over all the sides
 _REPEATS = 21  # of the scores of censored values, which are random. The median p-value counts.

@@ -15,6 +15,7 @@ from bayes_ss.posterior.fitting import QUICKEST, fit, seed_of
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.priors.sharing import checked_priors, prior_for, sharing_notes
 from bayes_ss.progress import progress_bar
+from frequentist import AnyOf, Family
 from frequentist.assumptions import warn_of
 from frequentist.checks import checks_of, unchecked
 from frequentist.choice import (
@@ -25,12 +26,9 @@ from frequentist.choice import (
     warning_once,
     with_families,
 )
-from frequentist.distributions.families.any_of import AnyOf
-from frequentist.distributions.families.base import Family
 from frequentist.errors import NoPosteriorError, NotApplicableError
-from frequentist.model.problem import Model, choices_of
-from frequentist.model.structure import Structure
-from frequentist.numerics.arrays import Array
+from frequentist.model import Model, Structure, choices_of
+from frequentist.numerics import Array
 
 _BY_EXACTNESS = ("exact", "grid", "importance", "nuts")
 AVERAGED = (

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from frequentist import Estimate, Interval
 from frequentist.arguments import generator, scores, whole_number
 from frequentist.errors import NotApplicableError
-from frequentist.model.problem import Model
+from frequentist.model import Model
 from frequentist.nonparametric import Ranking, is_paired, paired_share, units_below
-from frequentist.numerics.arrays import Array
-from frequentist.numerics.special import log1mexp, softplus
-from frequentist.results import Estimate, Interval, ends
+from frequentist.numerics import Array, log1mexp, softplus
+from frequentist.results import ends
 
 _CUTS_PER_SIDE = 250
 _CELLS_AT_ONCE = 2**19

@@ -15,15 +15,17 @@ from bayes_ss.priors.earlier import Earlier
 from bayes_ss.priors.log_posterior import LogPosterior
 from bayes_ss.priors.proper import LogarithmicConjugate
 from bayes_ss.priors.quantities import Stated
-from frequentist.data.raw import Raw
-from frequentist.distributions.families.base import Family
-from frequentist.distributions.summaries.base import Summary
-from frequentist.distributions.summaries.continuous import GammaMeans, NormalMoments, RateTotal
-from frequentist.distributions.summaries.counts import LogarithmicTotal
+from frequentist import Family
+from frequentist.data import Raw
+from frequentist.distributions import (
+    GammaMeans,
+    LogarithmicTotal,
+    NormalMoments,
+    RateTotal,
+    Summary,
+)
 from frequentist.errors import NotApplicableError
-from frequentist.numerics.arrays import Array
-from frequentist.numerics.differences import norm
-from frequentist.numerics.special import log_sum
+from frequentist.numerics import Array, log_sum, norm
 
 _LINEAR = 3.0  # the grid is even within this many sds of the mode, and then widens
 _REACH = 257  # one logarithmic count leaves a tail that falls this slowly

@@ -9,22 +9,25 @@ from bayes_ss.priors import proper
 from bayes_ss.priors.log_posterior import LogPosterior
 from bayes_ss.priors.quantities import Stated
 from bayes_ss.priors.term import Term
-from frequentist.distributions.families.base import Family
-from frequentist.distributions.laws.base import Law
-from frequentist.distributions.laws.continuous import Continuous
-from frequentist.distributions.laws.counts import NegativeBinomialLaw
-from frequentist.distributions.laws.standard import Gaussian, LogGamma, LogitBeta, StudentT
-from frequentist.distributions.summaries.base import Summary
-from frequentist.distributions.summaries.continuous import (
+from frequentist import Family
+from frequentist.distributions import (
+    Continuous,
+    Gaussian,
+    Law,
+    LogGamma,
+    LogitBeta,
+    NegativeBinomialLaw,
+    NegativeBinomialTotal,
     NormalMoments,
+    PoissonTotal,
     RateTotal,
+    StudentT,
+    Summary,
     signed_scale,
     template,
 )
-from frequentist.distributions.summaries.counts import NegativeBinomialTotal, PoissonTotal
-from frequentist.likelihood.regression import LeastSquares, normal_regression
-from frequentist.numerics.arrays import Array
-from frequentist.numerics.special import log_gamma_density
+from frequentist.likelihood import LeastSquares, normal_regression
+from frequentist.numerics import Array, log_gamma_density
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from frequentist.assumptions import ASSUMPTIONS, Check
+from frequentist import Check
+from frequentist.assumptions import ASSUMPTIONS
 from frequentist.errors import ConvergenceWarning
-from frequentist.numerics.arrays import Array
+from frequentist.numerics import Array
 from frequentist.results import index
 
 _LARGEST_RHAT = 1.01

@@ -8,7 +8,7 @@ from bayes_ss.posterior.blocks import blocks, independent_draws
 from bayes_ss.posterior.resampling import importance_draws
 from bayes_ss.priors.log_posterior import LogPosterior
 from frequentist.errors import NotApplicableError
-from frequentist.numerics.arrays import Array
+from frequentist.numerics import Array
 
 
 @dataclass(frozen=True)

@@ -13,18 +13,16 @@ from bayes_ss.posterior.losses import estimate_odds, parse_loss
 from bayes_ss.priors.log_posterior import LogPosterior, proper_log_posterior
 from bayes_ss.priors.sharing import checked_priors, prior_for
 from bayes_ss.priors.terms import notes
+from frequentist import Estimate
 from frequentist.choice import announcements, combinations, has_choice, naming
-from frequentist.distributions.laws.standard import LogGamma
-from frequentist.distributions.service import served
+from frequentist.distributions import LogGamma, served
 from frequentist.doubts import collected, warn
-from frequentist.engine.accuracy import roughly
+from frequentist.engine import roughly
 from frequentist.errors import AccuracyWarning, NotApplicableError
-from frequentist.likelihood.importance import effective_size, importance_sample
-from frequentist.model.problem import Model
-from frequentist.model.rules import OneComponent
-from frequentist.numerics.arrays import Array
-from frequentist.numerics.special import log_sum, softplus
-from frequentist.results import Estimate, point
+from frequentist.likelihood import effective_size, importance_sample
+from frequentist.model import Model, OneComponent
+from frequentist.numerics import Array, log_sum, softplus
+from frequentist.results import point
 
 _POINTS = 2**15
 _LEAST_WORTH = 100  # of the points that make up an estimate under an asymmetric loss

@@ -11,9 +11,8 @@ from bayes_ss.posterior.result import EXTERNAL, Posterior
 from frequentist.assumptions import warn_of
 from frequentist.checks import checks_of
 from frequentist.errors import InputError
-from frequentist.model.problem import Model, structure_of
-from frequentist.model.structure import Structure
-from frequentist.numerics.arrays import Array
+from frequentist.model import Model, Structure, structure_of
+from frequentist.numerics import Array
 
 _FEWEST_DRAWS = 10
 _NOTE = (

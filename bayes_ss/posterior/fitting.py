@@ -23,9 +23,8 @@ from frequentist.assumptions import warn_of
 from frequentist.checks import checks_of
 from frequentist.choice import has_choice
 from frequentist.errors import NoPosteriorError, NotApplicableError, unknown_name
-from frequentist.model.problem import Model, samples_of, structure_of
-from frequentist.model.structure import BATCH_SD, Structure
-from frequentist.numerics.arrays import Array
+from frequentist.model import BATCH_SD, Model, Structure, samples_of, structure_of
+from frequentist.numerics import Array
 
 SAMPLERS = ("nuts", "importance", "exact")
 QUICKEST = object()  # as a sampler: direct draws wherever they can be had, else NUTS

@@ -11,14 +11,11 @@ from scipy.special import expit
 from bayes_ss.priors.term import Term
 from bayes_ss.pymc_model.recording import FIELD, as_recorded, field_terms
 from bayes_ss.pymc_model.variables import variables
-from frequentist.data.pairs import partners
-from frequentist.data.sample import Sample, observations_of, summarise, units
-from frequentist.distributions.families.base import Family
+from frequentist import Family, Sample
+from frequentist.data import observations_of, partners, summarise, units
 from frequentist.errors import InputError, NotApplicableError
-from frequentist.model.copula import log_dependence
-from frequentist.model.problem import Model, samples_of, structure_of
-from frequentist.model.structure import DEPENDENCE, Structure
-from frequentist.numerics.arrays import Array
+from frequentist.model import DEPENDENCE, Model, Structure, log_dependence, samples_of, structure_of
+from frequentist.numerics import Array
 
 type Free = Mapping[str, Array]
 

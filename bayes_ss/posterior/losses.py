@@ -8,10 +8,9 @@ With a or q above 0, overstating R costs more than understating it.
 
 import numpy as np
 
-from frequentist.distributions.families import match_name, parse_call
+from frequentist.distributions import match_name, parse_call
 from frequentist.errors import InputError
-from frequentist.numerics.arrays import Array
-from frequentist.numerics.special import log1mexp, log_sum, softplus
+from frequentist.numerics import Array, log1mexp, log_sum, softplus
 
 
 def parse_loss(text: str) -> tuple[str, float]:

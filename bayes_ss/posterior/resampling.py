@@ -4,8 +4,8 @@ import numpy as np
 
 from bayes_ss.priors.log_posterior import LogPosterior
 from frequentist.errors import NotApplicableError
-from frequentist.likelihood.importance import effective_size, importance_sample
-from frequentist.numerics.arrays import Array
+from frequentist.likelihood import effective_size, importance_sample
+from frequentist.numerics import Array
 
 _FEWEST_POINTS, _MOST_POINTS = 2**12, 2**20
 _MOST_UNKNOWNS = 40

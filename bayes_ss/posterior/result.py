@@ -10,14 +10,13 @@ import xarray as xr
 from scipy.special import expit, logit, ndtr
 
 from bayes_ss.posterior.diagnostics import Diagnostics, mean_error
+from frequentist import Check, Family, Interval
 from frequentist.arguments import probability, scores
-from frequentist.assumptions import Check
-from frequentist.distributions.families.base import Family
 from frequentist.doubts import warn
 from frequentist.errors import AccuracyWarning, InputError, NotApplicableError, unknown_name
-from frequentist.model.problem import Model
-from frequentist.numerics.arrays import Array
-from frequentist.results import Interval, ends, index
+from frequentist.model import Model
+from frequentist.numerics import Array
+from frequentist.results import ends, index
 
 if TYPE_CHECKING:
     import pymc as pm

@@ -10,7 +10,7 @@ from bayes_ss.priors.log_posterior import proper_log_posterior
 from frequentist.choice import has_choice
 from frequentist.doubts import collected
 from frequentist.errors import AccuracyWarning, NotApplicableError
-from frequentist.numerics.arrays import Array
+from frequentist.numerics import Array
 
 _LARGEST_GAP = 4.0
 _MOST_DRAWS = 16_000

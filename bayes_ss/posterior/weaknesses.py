@@ -14,17 +14,14 @@ from bayes_ss.posterior.agreement import RISK, earlier_check
 from bayes_ss.priors.earlier import Earlier
 from bayes_ss.priors.log_posterior import LogPosterior
 from bayes_ss.priors.pass_fail import PassFailTerm
-from frequentist.assumptions import Check
-from frequentist.data.raw import Raw
-from frequentist.data.sample import Sample, observations_of, tempered
-from frequentist.engine.accuracy import roughly
+from frequentist import Check, Sample
+from frequentist.data import Raw, observations_of, tempered
+from frequentist.engine import roughly
 from frequentist.errors import AccuracyWarning
-from frequentist.intervals.auto import coarse_bins, is_thinly_screened, near_limiting_case
-from frequentist.intervals.redundancy import backups
-from frequentist.likelihood.fit import Fit
-from frequentist.model.identification import evidence
-from frequentist.model.problem import Model, samples_of
-from frequentist.numerics.arrays import Array
+from frequentist.intervals import backups, coarse_bins, is_thinly_screened, near_limiting_case
+from frequentist.likelihood import Fit
+from frequentist.model import Model, evidence, samples_of
+from frequentist.numerics import Array
 
 _FEW_EVENTS = 30
 _FEW_FOR_EACH_UNKNOWN = 10

@@ -6,10 +6,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from frequentist.distributions.families.base import Domain
+from frequentist.distributions import Domain
 from frequentist.errors import InputError
-from frequentist.numerics.arrays import Array
-from frequentist.numerics.special import softplus
+from frequentist.numerics import Array, softplus
 
 _DRAWN: "WeakKeyDictionary[Prior, Array]" = WeakKeyDictionary()
 

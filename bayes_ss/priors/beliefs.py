@@ -10,10 +10,17 @@ from scipy import special
 
 from bayes_ss.priors.base import Prior
 from bayes_ss.priors.proper import Beta, Gamma, LogNormal, Normal
+from frequentist import Family
 from frequentist.arguments import probability as checked_probability
-from frequentist.distributions.families.base import PROBABILITY, REAL, Domain, Family
-from frequentist.distributions.laws.standard import LogGamma, LogitBeta
-from frequentist.distributions.summaries.continuous import RateTotal, template
+from frequentist.distributions import (
+    PROBABILITY,
+    REAL,
+    Domain,
+    LogGamma,
+    LogitBeta,
+    RateTotal,
+    template,
+)
 from frequentist.errors import InputError
 
 _LARGEST_LOG = 600  # of a rate that a float can safely hold

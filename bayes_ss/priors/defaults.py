@@ -12,13 +12,11 @@ from bayes_ss.priors.invariant import hazard_weight, log_width, volume_term
 from bayes_ss.priors.jeffreys import Jeffreys, jeffreys
 from bayes_ss.priors.proper import LogNormal, Normal
 from bayes_ss.priors.term import Free, Term
-from frequentist.distributions.families.threshold import GEV
-from frequentist.distributions.parameters import REAL
-from frequentist.likelihood.data_sets import DataSets
-from frequentist.likelihood.density import Density, log_batch_weight
-from frequentist.likelihood.volume import log_volume, probes
-from frequentist.model.structure import BATCH_SD
-from frequentist.numerics.arrays import Array
+from frequentist import GEV
+from frequentist.distributions import REAL
+from frequentist.likelihood import DataSets, Density, log_batch_weight, log_volume, probes
+from frequentist.model import BATCH_SD
+from frequentist.numerics import Array
 
 _WEAK_SIGMA = 1.5  # 95% within a factor of 19 either way
 # Much of a threshold's mass lies far below the data. Unless they rule that out, the family's

@@ -10,17 +10,13 @@ import numpy as np
 
 from bayes_ss.priors.base import Prior
 from bayes_ss.priors.term import Free, Term
-from frequentist.data.observations import TERMS
-from frequentist.data.raw import Raw
-from frequentist.data.reduction import reduced
-from frequentist.data.sample import Sample, design_of, observations_of
-from frequentist.distributions.summaries.base import Summary
+from frequentist import Sample
+from frequentist.data import TERMS, Raw, design_of, observations_of, reduced
+from frequentist.distributions import Summary
 from frequentist.errors import InputError, unknown_name
-from frequentist.likelihood.data_sets import DataSets, shifted
-from frequentist.model.identification import evidence
-from frequentist.model.problem import Model, samples_of
-from frequentist.model.structure import Structure
-from frequentist.numerics.arrays import Array
+from frequentist.likelihood import DataSets, shifted
+from frequentist.model import Model, Structure, evidence, samples_of
+from frequentist.numerics import Array
 
 SUFFIX = "_earlier"
 _MANY = 200  # rows, beyond which the likelihood is summed in parts to save memory

@@ -12,7 +12,7 @@ from bayes_ss.priors.earlier import EarlierFit
 from bayes_ss.priors.jeffreys import Jeffreys, JointJeffreys
 from bayes_ss.priors.libraries import from_library
 from bayes_ss.priors.term import Term
-from frequentist.distributions.families import match_name, parse_call
+from frequentist.distributions import match_name, parse_call
 from frequentist.errors import InputError, unknown_name
 
 KINDS: dict[str, Any] = {

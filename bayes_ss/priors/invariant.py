@@ -17,12 +17,11 @@ import numpy as np
 
 from bayes_ss.priors.jeffreys import Jeffreys
 from bayes_ss.priors.term import Free, Term
-from frequentist.data.raw import Raw
-from frequentist.distributions.families.base import Family
-from frequentist.distributions.laws.base import Law
-from frequentist.likelihood.data_sets import DataSets, shifted
-from frequentist.likelihood.regression import rough_design
-from frequentist.numerics.arrays import Array
+from frequentist import Family
+from frequentist.data import Raw
+from frequentist.distributions import Law
+from frequentist.likelihood import DataSets, rough_design, shifted
+from frequentist.numerics import Array
 
 _STEP = 3e-5
 _SHARES = np.linspace(0.05, 0.95, 5)  # of the data's range

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayes_ss.priors.base import Prior
-from frequentist.distributions.families.base import Family
-from frequentist.numerics.arrays import Array
-from frequentist.numerics.special import softplus
+from frequentist import Family
+from frequentist.numerics import Array, softplus
 
 
 @dataclass(frozen=True, repr=False)

@@ -11,11 +11,9 @@ import numpy as np
 
 from bayes_ss.priors import proper
 from bayes_ss.priors.base import Prior
-from frequentist.distributions.families.foreign import SciPyFamily
-from frequentist.distributions.laws.foreign import Source
-from frequentist.distributions.parameters import REAL
+from frequentist.distributions import REAL, SciPyFamily, Source
 from frequentist.errors import InputError
-from frequentist.numerics.arrays import Array
+from frequentist.numerics import Array
 
 _CONTINUOUS = "it must be one continuous distribution, with a number for each parameter"
 # The arguments of those PyMC graphs whose order is not that of the class's `dist`.

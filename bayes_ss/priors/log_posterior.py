@@ -15,14 +15,11 @@ from bayes_ss.priors.pass_fail import PassFailTerm
 from bayes_ss.priors.quantities import Stated
 from bayes_ss.priors.term import Term
 from bayes_ss.priors.terms import resolve, with_earlier
-from frequentist.distributions.families.base import PROBABILITY, REAL
+from frequentist.distributions import PROBABILITY, REAL
 from frequentist.errors import NoPosteriorError, NotApplicableError
-from frequentist.likelihood.data_sets import DataSets
-from frequentist.likelihood.density import Density
-from frequentist.likelihood.importance import effective_size, importance_sample
-from frequentist.model.identification import Gap, evidence, gaps
-from frequentist.model.problem import Model, samples_of
-from frequentist.numerics.arrays import Array
+from frequentist.likelihood import DataSets, Density, effective_size, importance_sample
+from frequentist.model import Gap, Model, evidence, gaps, samples_of
+from frequentist.numerics import Array
 
 _LEAST_EFFICIENCY = 0.02  # of the weighted points from which a prior is drawn
 

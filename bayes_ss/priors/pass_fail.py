@@ -13,10 +13,10 @@ import numpy as np
 from bayes_ss.priors.invariant import Volume, volume_term
 from bayes_ss.priors.jeffreys import Jeffreys
 from bayes_ss.priors.term import Term
-from frequentist.data.raw import Raw
-from frequentist.distributions.families.base import Family
-from frequentist.likelihood.data_sets import DataSets
-from frequentist.numerics.arrays import Array
+from frequentist import Family
+from frequentist.data import Raw
+from frequentist.likelihood import DataSets
+from frequentist.numerics import Array
 
 _STEP = 1e-3
 _TINY = 1e-290

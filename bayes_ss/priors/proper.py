@@ -6,11 +6,9 @@ import numpy as np
 from scipy import special
 
 from bayes_ss.priors.base import Prior
-from frequentist.distributions.families.base import POSITIVE, PROBABILITY, REAL
-from frequentist.distributions.laws.standard import LogGamma, LogitBeta
+from frequentist.distributions import POSITIVE, PROBABILITY, REAL, LogGamma, LogitBeta
 from frequentist.errors import InputError
-from frequentist.numerics.arrays import Array
-from frequentist.numerics.special import LOG_2PI, softplus
+from frequentist.numerics import LOG_2PI, Array, softplus
 
 
 @dataclass(frozen=True, repr=False)

@@ -15,13 +15,10 @@ from scipy import special
 
 from bayes_ss.priors.libraries import Foreign
 from bayes_ss.priors.term import Free, Term
-from frequentist.distributions.families.base import Family
-from frequentist.distributions.laws.continuous import Warp
-from frequentist.distributions.parameters import POSITIVE, REAL, Domain
-from frequentist.distributions.summaries.continuous import template
+from frequentist import Family
+from frequentist.distributions import POSITIVE, REAL, Domain, Warp, template
 from frequentist.errors import InputError
-from frequentist.numerics.arrays import Array
-from frequentist.numerics.special import softplus
+from frequentist.numerics import Array, softplus
 
 QUANTILE = "quantile(p)"
 _STEP = 1e-4

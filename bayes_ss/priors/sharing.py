@@ -11,10 +11,9 @@ from bayes_ss.priors.earlier import SUFFIX, EarlierTests, by_side
 from bayes_ss.priors.foreign import given_priors
 from bayes_ss.priors.quantities import QUANTILE, generic
 from bayes_ss.priors.terms import prior_names
-from frequentist.distributions.families.base import Family
+from frequentist import Family
 from frequentist.errors import InputError, unknown_name
-from frequentist.model.problem import Model, choices_of
-from frequentist.model.structure import DEPENDENCE, Structure
+from frequentist.model import DEPENDENCE, Model, Structure, choices_of
 
 _NEVER_ON_LOGS = (
     *("scale", "rate", "shape", "threshold", "size", "p"),

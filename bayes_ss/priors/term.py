@@ -8,7 +8,7 @@ import numpy as np
 
 from bayes_ss.priors import proper
 from bayes_ss.priors.base import Prior
-from frequentist.numerics.arrays import Array
+from frequentist.numerics import Array
 
 type Free = Mapping[str, Array]
 

@@ -16,12 +16,11 @@ from bayes_ss.priors.pass_fail import pass_fail_term
 from bayes_ss.priors.quantities import Quantity, Stated, derived_names, generic
 from bayes_ss.priors.term import Term
 from bayes_ss.priors.wording import notes
-from frequentist.distributions.families.base import Family
-from frequentist.distributions.parameters import CORRELATION, POSITIVE, PROBABILITY
+from frequentist import Family
+from frequentist.distributions import CORRELATION, POSITIVE, PROBABILITY
 from frequentist.errors import InputError, unknown_name
-from frequentist.likelihood.data_sets import DataSets, shifted
-from frequentist.model.problem import Model
-from frequentist.model.structure import DEPENDENCE, Structure
+from frequentist.likelihood import DataSets, shifted
+from frequentist.model import DEPENDENCE, Model, Structure
 
 __all__ = ["as_given", "notes", "prior_names", "resolve", "with_earlier"]
 

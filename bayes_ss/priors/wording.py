@@ -9,7 +9,7 @@ from bayes_ss.priors.invariant import HazardWeight, Volume
 from bayes_ss.priors.pass_fail import PassFailTerm
 from bayes_ss.priors.quantities import Stated
 from bayes_ss.priors.term import Term
-from frequentist.data.sample import observations_of
+from frequentist.data import observations_of
 
 _ENDS = (0.05, 0.95)
 

@@ -36,11 +36,10 @@ from bayes_ss.pymc_model.variables import (
     is_category,
     stages,
 )
-from frequentist.data.raw import Raw
-from frequentist.distributions.laws.regression import Regression
-from frequentist.model.structure import BATCH_SD
-from frequentist.numerics.arrays import Array
-from frequentist.numerics.differences import norm
+from frequentist.data import Raw
+from frequentist.distributions import Regression
+from frequentist.model import BATCH_SD
+from frequentist.numerics import Array, norm
 
 type Free = Mapping[str, Array]
 

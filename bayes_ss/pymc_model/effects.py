@@ -6,11 +6,9 @@ from typing import Any, cast
 import numpy as np
 
 from bayes_ss.priors.log_posterior import LogPosterior
-from frequentist.data.raw import Raw
-from frequentist.model.copula import coupling_of
-from frequentist.model.structure import BATCH_SD, DEPENDENCE
-from frequentist.numerics.arrays import Array
-from frequentist.numerics.normal_mean import hermite, peak_of
+from frequentist.data import Raw
+from frequentist.model import BATCH_SD, DEPENDENCE, coupling_of
+from frequentist.numerics import Array, hermite, peak_of
 
 _STEPS, _NODES = 10, 15
 _FREEDOM = 8.0

@@ -1,7 +1,7 @@
 """Sizes beyond which a fit would take hours or exhaust the memory, and is refused at once."""
 
 from frequentist.errors import InputError
-from frequentist.model.structure import Structure
+from frequentist.model import Structure
 
 MOST_UNKNOWNS = 250
 MOST_DRAWS = 10_000_000

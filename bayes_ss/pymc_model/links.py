@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from frequentist.numerics.arrays import Array
+from frequentist.numerics import Array
 
 _RESOLUTION = 16 * np.finfo(float).eps
 

@@ -14,8 +14,8 @@ from bayes_ss.pymc_model.limits import check_unknowns
 from bayes_ss.pymc_model.observations import add_field_record, add_observations
 from bayes_ss.pymc_model.tracing import Traced, tensor
 from bayes_ss.pymc_model.unknowns import Unknowns
-from frequentist.model.problem import Model, samples_of, structure_of
-from frequentist.numerics.arrays import Array
+from frequentist.model import Model, samples_of, structure_of
+from frequentist.numerics import Array
 
 
 def build_model(problem: Model, prior: Any = "jeffreys", *, reduce: bool = False) -> pm.Model:

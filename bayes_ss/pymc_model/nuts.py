@@ -19,8 +19,8 @@ from bayes_ss.pymc_model.model import add_deterministics, add_variables
 from bayes_ss.pymc_model.swappable import Numbers, fingerprint
 from bayes_ss.pymc_model.unknowns import Unknowns
 from frequentist.errors import NoPosteriorError
-from frequentist.model.problem import Model
-from frequentist.numerics.arrays import Array
+from frequentist.model import Model
+from frequentist.numerics import Array
 
 TUNE = 400
 _TARGET_ACCEPT = (0.9, 0.99)  # the second is for a repeat after divergences

@@ -17,17 +17,11 @@ from bayes_ss.pymc_model.ops import expression
 from bayes_ss.pymc_model.recording import FIELD, as_recorded, field_terms, recorded_range
 from bayes_ss.pymc_model.tracing import Traced, tensor
 from bayes_ss.pymc_model.unknowns import Unknowns
-from frequentist.data.observations import TERMS, Observations
-from frequentist.data.pairs import partners
-from frequentist.data.raw import Raw
-from frequentist.data.sample import observations_of, units
-from frequentist.distributions.laws.base import Law
-from frequentist.distributions.laws.derived import Within
-from frequentist.model.copula import log_dependence
-from frequentist.model.field import FieldRecord
-from frequentist.model.problem import Model, samples_of, structure_of
-from frequentist.model.structure import DEPENDENCE, Structure
-from frequentist.numerics.arrays import Array
+from frequentist import FieldRecord
+from frequentist.data import TERMS, Observations, Raw, observations_of, partners, units
+from frequentist.distributions import Law, Within
+from frequentist.model import DEPENDENCE, Model, Structure, log_dependence, samples_of, structure_of
+from frequentist.numerics import Array
 
 _MANY_UNITS = 500
 

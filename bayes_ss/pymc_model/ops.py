@@ -11,8 +11,8 @@ from pytensor.graph.basic import Apply
 from pytensor.graph.op import Op
 
 from bayes_ss.pymc_model.tracing import Traced, tensor
-from frequentist.model.structure import Structure
-from frequentist.numerics.arrays import Array
+from frequentist.model import Structure
+from frequentist.numerics import Array
 
 _STEP = 3e-5  # balances the engine's 1e-11 against the central difference's truncation
 

@@ -7,7 +7,7 @@ from scipy.special import log_expit
 
 import frequentist
 from frequentist.engine import Ties
-from frequentist.model.probability import known_log_odds
+from frequentist.model import known_log_odds
 
 
 def reliability(stress: Any, strength: Any, ties: Ties = "fail", *, log: bool = False) -> Any:

@@ -3,9 +3,10 @@
 import numpy as np
 from scipy.special import betaln
 
-from frequentist.data.observations import Observations
-from frequentist.model.field import FieldRecord, field_log_likelihood
-from frequentist.numerics.arrays import Array
+from frequentist import FieldRecord
+from frequentist.data import Observations
+from frequentist.model import field_log_likelihood
+from frequentist.numerics import Array
 
 FIELD = "field_failures"
 

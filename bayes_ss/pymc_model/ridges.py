@@ -12,9 +12,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bayes_ss.priors.log_posterior import LogPosterior
-from frequentist.distributions.parameters import POSITIVE
-from frequentist.likelihood.centring import Centring
-from frequentist.numerics.arrays import Array
+from frequentist.distributions import POSITIVE
+from frequentist.likelihood import Centring
+from frequentist.numerics import Array
 
 _POINTS = 200
 _REACH = 1.5  # in posterior sds

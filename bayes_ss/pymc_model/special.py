@@ -16,7 +16,7 @@ from pytensor.tensor.elemwise import Elemwise
 
 from bayes_ss.pymc_model import fractions
 from bayes_ss.pymc_model.backends import for_jax, for_numba
-from frequentist.numerics.special import LOG_2PI
+from frequentist.numerics import LOG_2PI
 
 NOTHING = np.float64(-1e100)  # the log of 0, kept finite so that gradients stay so
 

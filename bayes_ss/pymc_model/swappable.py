@@ -18,7 +18,7 @@ from pytensor.graph import Constant, Variable
 from pytensor.graph.traversal import toposort
 from pytensor.tensor import TensorVariable
 
-from frequentist.numerics.arrays import Array
+from frequentist.numerics import Array
 
 _OF_FORMULAS = (0, 0.5, 1, 2, np.inf)  # PyTensor simplifies a formula only if it can see these
 _open: ContextVar["Numbers | None"] = ContextVar("numbers", default=None)

@@ -20,7 +20,7 @@ from scipy import special as scipy
 
 from bayes_ss.pymc_model import special
 from bayes_ss.pymc_model.swappable import constant
-from frequentist.distributions.laws.formula import Formula
+from frequentist.distributions import Formula
 from frequentist.numerics import special as ours
 
 

@@ -22,9 +22,9 @@ from bayes_ss.pymc_model.node import native_log_odds
 from bayes_ss.pymc_model.ops import LogOdds, apply, expression
 from bayes_ss.pymc_model.tracing import Traced, tensor
 from bayes_ss.pymc_model.variables import Variable, variables
-from frequentist.distributions.parameters import REAL
-from frequentist.model.structure import BATCH_SD, Structure
-from frequentist.numerics.arrays import Array
+from frequentist.distributions import REAL
+from frequentist.model import BATCH_SD, Structure
+from frequentist.numerics import Array
 
 _JOINT_DRAWS = 20_000
 

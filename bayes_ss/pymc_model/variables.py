@@ -11,10 +11,10 @@ import numpy as np
 from bayes_ss.priors.base import log_jacobian
 from bayes_ss.priors.proper import InverseGamma, NormalInverseGamma
 from bayes_ss.priors.term import Term
-from frequentist.distributions.families.threshold import GEV
-from frequentist.distributions.parameters import Domain
-from frequentist.model.structure import BATCH_SD, Structure
-from frequentist.numerics.arrays import Array
+from frequentist import GEV
+from frequentist.distributions import Domain
+from frequentist.model import BATCH_SD, Structure
+from frequentist.numerics import Array
 
 THRESHOLD, SHAPE, SPREAD, SPREAD_SLOPE, BATCHES, SLOPE, LOCATION, CATEGORY, GEV_SCALE = range(9)
 

@@ -8,9 +8,8 @@ from bayes_ss.atomic import check_writable
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.progress import progress_bar
 from bayes_ss.studies.comparison.findings import Findings
-from frequentist.data.sample import Sample
-from frequentist.distributions.expression import Expression
-from frequentist.results import DesignValue
+from frequentist import DesignValue, Sample
+from frequentist.distributions import Expression
 
 __all__ = ["notebook_summary", "write_allowable", "write_report", "write_table"]
 

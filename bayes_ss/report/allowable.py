@@ -20,15 +20,10 @@ from bayes_ss.studies.comparison.assumptions import threshold_checks
 from bayes_ss.studies.comparison.decided import refitting
 from bayes_ss.studies.comparison.families import in_words, rivals
 from bayes_ss.studies.comparison.rows import label_of
-from frequentist import choice
-from frequentist.assumptions import Check
-from frequentist.data.sample import Sample
-from frequentist.design.search import under_a_load
-from frequentist.distributions.expression import Expression
-from frequentist.distributions.service import factor_of
+from frequentist import Check, DesignValue, Problem, Sample, choice
+from frequentist.design import under_a_load
+from frequentist.distributions import Expression, factor_of
 from frequentist.errors import InputError
-from frequentist.model.problem import Problem
-from frequentist.results import DesignValue
 
 _BASES = {(0.9, 0.95): "B-basis", (0.99, 0.95): "A-basis"}
 _WORST = "That is the worst among the families that the data allow: {}."

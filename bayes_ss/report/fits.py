@@ -15,7 +15,7 @@ from bayes_ss.plots.probability import draw_probability
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.report.pictures import panel
 from frequentist.goodness import FitTest
-from frequentist.model.problem import Model, samples_of
+from frequentist.model import Model, samples_of
 
 
 def fits(

@@ -19,15 +19,13 @@ from bayes_ss.report import wording
 from bayes_ss.studies.comparison.families import in_words
 from bayes_ss.studies.comparison.findings import Findings
 from bayes_ss.studies.comparison.rows import is_external
+from frequentist import AnyOf, Family, Sample
 from frequentist.choice import has_choice
-from frequentist.data.sample import Sample, observations_of
-from frequentist.distributions.families.any_of import AnyOf
-from frequentist.distributions.families.base import Family
-from frequentist.distributions.service import Step
-from frequentist.likelihood.data_sets import DataSets
-from frequentist.model.problem import Model, samples_of
-from frequentist.model.systems import System
-from frequentist.numerics.arrays import Array
+from frequentist.data import observations_of
+from frequentist.distributions import Step
+from frequentist.likelihood import DataSets
+from frequentist.model import Model, System, samples_of
+from frequentist.numerics import Array
 
 _MOST_LISTED, _EXCERPT = 1000, 100
 _PACKAGES = ("numpy", "scipy", "pymc", "pytensor", "nutpie", "numba", "arviz", "matplotlib")

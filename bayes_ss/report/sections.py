@@ -29,7 +29,7 @@ from bayes_ss.studies.comparison.findings import Findings
 from bayes_ss.studies.comparison.priors import UnderPrior, is_large
 from bayes_ss.studies.comparison.rows import NEEDS_A_REFIT, is_external
 from bayes_ss.studies.sensitivity.conflict import power_scaling
-from frequentist.model.problem import choices_of, structure_of
+from frequentist.model import choices_of, structure_of
 
 
 @np.errstate(all="ignore")

@@ -3,7 +3,8 @@
 import numpy as np
 
 from bayes_ss import formatting
-from frequentist.data.sample import Sample, observations_of
+from frequentist import Sample
+from frequentist.data import observations_of
 
 
 def statistics(sample: Sample) -> dict[str, float | None]:

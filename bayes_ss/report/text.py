@@ -9,8 +9,8 @@ from bayes_ss.report import wording
 from bayes_ss.studies.comparison import records
 from bayes_ss.studies.comparison.findings import Findings
 from bayes_ss.studies.comparison.rows import Row, is_external
-from frequentist.data.sample import Sample
-from frequentist.model.problem import samples_of
+from frequentist import Sample
+from frequentist.model import samples_of
 
 MOST_LINES, _WIDTH = 30, 100
 _GLUE = "\N{NO-BREAK SPACE}"

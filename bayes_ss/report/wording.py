@@ -11,11 +11,10 @@ from bayes_ss.studies.comparison.findings import Findings
 from bayes_ss.studies.comparison.rows import DEFAULT_METHODS, Row, is_external
 from bayes_ss.studies.comparison.trials import Trial, worst
 from bayes_ss.studies.comparison.verdict import premise_of
-from frequentist.assumptions import Check
+from frequentist import Check, Estimate, Interval
 from frequentist.choice import has_choice
-from frequentist.distributions.expression import Expression, written
-from frequentist.model.problem import Model
-from frequentist.results import Estimate, Interval
+from frequentist.distributions import Expression, written
+from frequentist.model import Model
 
 _BY_MLE = " by maximum likelihood"
 _APART = 0.2  # in the reliability index, which at R = 0.999 doubles the failure probability

@@ -20,10 +20,9 @@ from frequentist.assumptions import notes_of, warn_of
 from frequentist.checks import checks_of, unchecked
 from frequentist.choice import announcements, combinations, in_words, naming
 from frequentist.errors import InputError, NotApplicableError
-from frequentist.intervals import limits, notes_on
-from frequentist.intervals.options import POINTS_FOR_ONE, Options
-from frequentist.model.problem import Model
-from frequentist.numerics.arrays import Array
+from frequentist.intervals import POINTS_FOR_ONE, Options, limits, notes_on
+from frequentist.model import Model
+from frequentist.numerics import Array
 
 
 @dataclass(frozen=True)

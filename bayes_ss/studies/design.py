@@ -8,16 +8,21 @@ from bayes_ss.posterior.averaged import Averaged
 from bayes_ss.posterior.fitting import fit
 from bayes_ss.posterior.result import Posterior, equal_tailed
 from bayes_ss.studies.sensitivity.conflict import free_draws
+from frequentist import DesignValue, Problem, Sample
 from frequentist.arguments import probability, scores
-from frequentist.checks.cautions import doubt_settings
-from frequentist.data.sample import Sample
-from frequentist.design import offering_no_family, with_checks
-from frequentist.design.search import Bound, largest_load, least_factor, under_a_load
-from frequentist.distributions.expression import Arithmetic, Expression, parts_of
+from frequentist.checks import doubt_settings
+from frequentist.design import (
+    Bound,
+    largest_load,
+    least_factor,
+    offering_no_family,
+    under_a_load,
+    with_checks,
+)
+from frequentist.distributions import Arithmetic, Expression, parts_of
 from frequentist.doubts import listening, warn
 from frequentist.errors import InputError
-from frequentist.model.problem import Model, Problem
-from frequentist.results import DesignValue
+from frequentist.model import Model
 
 
 @np.errstate(all="ignore")

@@ -3,8 +3,8 @@
 import numpy as np
 
 from bayes_ss.posterior.result import Posterior
-from frequentist.checks.tails import extrapolated
-from frequentist.model.problem import structure_of
+from frequentist.checks import extrapolated
+from frequentist.model import structure_of
 
 
 def medians(posterior: Posterior) -> dict[str, float]:

@@ -10,12 +10,11 @@ from scipy.special import ndtri_exp
 from bayes_ss.posterior.fitting import QUICKEST, fit
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.studies.sensitivity.conflict import free_draws
-from frequentist.engine.accuracy import roughly
+from frequentist import Problem
+from frequentist.engine import roughly
 from frequentist.errors import NotApplicableError
-from frequentist.model.problem import Model, Problem, limit_state_of, structure_of
-from frequentist.model.structure import Structure
-from frequentist.numerics.arrays import Array
-from frequentist.numerics.special import softplus
+from frequentist.model import Model, Structure, limit_state_of, structure_of
+from frequentist.numerics import Array, softplus
 
 _MOST_DRAWS = 1000
 _SURE = 10.0  # an index beyond which all are alike, so that a certain draw has a finite one

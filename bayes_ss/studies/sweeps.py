@@ -6,21 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from frequentist import Check, Sample
 from frequentist.arguments import whole_number
-from frequentist.assumptions import Check
 from frequentist.checks import checks_of
-from frequentist.data.sample import Sample, predictor_terms
-from frequentist.design.search import with_structure
-from frequentist.distributions.families.base import InService
-from frequentist.distributions.laws.base import Law
-from frequentist.distributions.service import Step
+from frequentist.data import predictor_terms
+from frequentist.design import with_structure
+from frequentist.distributions import InService, Law, Step
 from frequentist.errors import ExtrapolationWarning, InputError, NotApplicableError, unknown_name
 from frequentist.intervals import fit_for
-from frequentist.likelihood.fit import Fit
-from frequentist.model.limit_state import LimitState
-from frequentist.model.problem import Model, samples_of
-from frequentist.model.structure import Structure
-from frequentist.numerics.arrays import Array
+from frequentist.likelihood import Fit
+from frequentist.model import LimitState, Model, Structure, samples_of
+from frequentist.numerics import Array
 
 type Terms = dict[str, Array]
 

@@ -9,14 +9,21 @@ import numpy as np
 
 from frequentist.assumptions import Check
 from frequentist.checks import joint
-from frequentist.checks.cautions import of_design, of_parts
+from frequentist.checks.cautions import doubt_settings as doubt_settings, of_design, of_parts
+from frequentist.checks.columns import (
+    RISK as RISK,
+    explaining as explaining,
+    row_correlation as row_correlation,
+)
 from frequentist.checks.conditions import of_conditions
 from frequentist.checks.family import beyond_the_tests, family, left_out
-from frequentist.checks.findings import Finding, judged
+from frequentist.checks.findings import Finding, judged, p_text as p_text
 from frequentist.checks.looser import Looser, loosened
 from frequentist.checks.lots import lots
 from frequentist.checks.outliers import outliers
-from frequentist.checks.series import independence
+from frequentist.checks.residuals import rank_scores as rank_scores
+from frequentist.checks.series import independence, is_sorted as is_sorted
+from frequentist.checks.tails import extrapolated as extrapolated, typical_laws as typical_laws
 from frequentist.choice import combinations
 from frequentist.doubts import collected
 from frequentist.model.problem import Model, choices_of, samples_of

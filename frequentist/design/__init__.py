@@ -23,11 +23,11 @@ from frequentist.choice import (
 from frequentist.data.sample import Sample
 from frequentist.design.handbook import by_anova, by_hanson_koopmans, by_ranks, has_enough_for_ranks
 from frequentist.design.search import (
-    Bound,
-    largest_load,
-    least_factor,
-    under_a_load,
-    with_structure,
+    Bound as Bound,
+    largest_load as largest_load,
+    least_factor as least_factor,
+    under_a_load as under_a_load,
+    with_structure as with_structure,
 )
 from frequentist.distributions.expression import Expression
 from frequentist.errors import NotApplicableError, unknown_name

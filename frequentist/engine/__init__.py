@@ -7,7 +7,9 @@ import numpy as np
 from frequentist.distributions.laws.base import Law
 from frequentist.distributions.laws.foreign import Foreign
 from frequentist.doubts import warn
+from frequentist.engine.accuracy import roughly as roughly
 from frequentist.engine.closed_forms import closed_form
+from frequentist.engine.integrands import count_rule as count_rule
 from frequentist.engine.integration import log_less
 from frequentist.errors import AccuracyWarning, unknown_name
 from frequentist.numerics.arrays import Array

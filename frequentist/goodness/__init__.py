@@ -15,7 +15,12 @@ from frequentist.distributions.families.base import Family
 from frequentist.distributions.laws.base import Law
 from frequentist.errors import InputError, NotApplicableError
 from frequentist.goodness import distances, verdicts
-from frequentist.goodness.empirical import Units
+from frequentist.goodness.empirical import Units, empirical_survival as empirical_survival
+from frequentist.goodness.positions import (
+    Positions as Positions,
+    in_new_batch as in_new_batch,
+    spaced_ranks as spaced_ranks,
+)
 from frequentist.goodness.redrawing import FittedSide
 from frequentist.goodness.rounding import Rounding
 from frequentist.goodness.transformed import transformed_tests

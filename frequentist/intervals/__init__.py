@@ -19,16 +19,26 @@ from frequentist.choice import (
     warning_once,
 )
 from frequentist.errors import NotApplicableError, unknown_name
-from frequentist.intervals.auto import candidates, method_checks
+from frequentist.intervals.auto import (
+    candidates,
+    coarse_bins as coarse_bins,
+    is_thinly_screened as is_thinly_screened,
+    method_checks,
+    near_limiting_case as near_limiting_case,
+)
 from frequentist.intervals.bootstrap import basic, percentile, studentised
 from frequentist.intervals.delta import arcsine, logit, wald
 from frequentist.intervals.estimated_cdf import estimated_cdf
 from frequentist.intervals.exact import exact
 from frequentist.intervals.fiducial import fiducial
 from frequentist.intervals.normal import guo_krishnamoorthy, reiser_guttman
-from frequentist.intervals.options import POINTS_FOR_ONE, Method, Options
+from frequentist.intervals.options import (
+    POINTS_FOR_ONE as POINTS_FOR_ONE,
+    Method,
+    Options as Options,
+)
 from frequentist.intervals.profile import corrected_profile, profile
-from frequentist.intervals.redundancy import backups, can_be_coupled
+from frequentist.intervals.redundancy import backups as backups, can_be_coupled
 from frequentist.intervals.rstar import rstar, spreads_compete
 from frequentist.intervals.screening import unseen_sides
 from frequentist.likelihood.fit import Fit

@@ -22,7 +22,9 @@ def form_with_importance_sampling(ot, dead, live, scale, strength):
     parts = [ot.Normal(dead, 8), ot.Gumbel(scale, live), ot.LogNormal(strength, 0.07)]
     joint = ot.JointDistribution([*parts, ot.LogNormal(0, 0.1)])
     margin = ot.SymbolicFunction(["d", "l", "r", "m"], ["r * m - d - l"])
-    event = ot.ThresholdEvent(ot.CompositeRandomVector(margin, ot.RandomVector(joint)), ot.Less(), 0)
+    event = ot.ThresholdEvent(
+        ot.CompositeRandomVector(margin, ot.RandomVector(joint)), ot.Less(), 0
+    )
     solver = ot.AbdoRackwitz()
     solver.setStartingPoint(joint.getMean())
     form = ot.FORM(solver, event)

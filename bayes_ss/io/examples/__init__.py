@@ -57,7 +57,7 @@ EXAMPLES = {
 
 
 def example_file(name: str) -> Path:
-    from frequentist.distributions.families import match_name
+    from frequentist.distributions import match_name
 
     name = match_name("example", name, list(EXAMPLES))
     return Path(__file__).with_name(f"{name.replace('-', '_')}.csv")
@@ -80,7 +80,7 @@ def example(name: str) -> Any:
     """
     from bayes_ss.io.reading import read_samples
     from frequentist import Problem
-    from frequentist.distributions.families import parse_side
+    from frequentist.distributions import parse_side
 
     file = example_file(name)
     chosen = EXAMPLES[file.stem.replace("_", "-")]

@@ -8,9 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from frequentist.data.sample import Sample
-from frequentist.distributions.families import Normal
-from frequentist.distributions.families.base import Family
+from frequentist import Family, Normal, Sample
 from frequentist.doubts import warn
 from frequentist.errors import InputError, ReliabilityWarning
 

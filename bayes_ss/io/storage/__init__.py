@@ -21,11 +21,11 @@ from bayes_ss.posterior.diagnostics import Diagnostics
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.priors.jeffreys import GammaShapeJeffreys, JointJeffreys
 from bayes_ss.priors.log_posterior import proper_log_posterior
-from frequentist.assumptions import Check
+from frequentist import Check
 from frequentist.choice import has_choice
 from frequentist.doubts import warn
 from frequentist.errors import InputError, ReliabilityWarning
-from frequentist.model.problem import Model
+from frequentist.model import Model
 
 FORMAT_VERSION = 3  # each earlier format is this one with fewer keys
 _GROUP = "bayes_ss_samples"

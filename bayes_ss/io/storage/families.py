@@ -6,13 +6,17 @@ from typing import Any
 import numpy as np
 
 from bayes_ss.io.storage.distributions import describe_distribution, rebuild_distribution
-from frequentist.distributions.families import FAMILIES
-from frequentist.distributions.families.any_of import AnyOf
-from frequentist.distributions.families.base import Family, InService
-from frequentist.distributions.families.foreign import SciPyFamily, known_family
-from frequentist.distributions.families.formula_checks import typical_values
-from frequentist.distributions.families.from_scipy import FromSciPy
-from frequentist.distributions.service import Serviceable, Step
+from frequentist import AnyOf, Family
+from frequentist.distributions import (
+    FAMILIES,
+    FromSciPy,
+    InService,
+    SciPyFamily,
+    Serviceable,
+    Step,
+    known_family,
+    typical_values,
+)
 from frequentist.errors import InputError
 
 _STEPS = ("largest_of", "smallest_of", "within", "times")

@@ -8,16 +8,12 @@ import numpy as np
 import xarray as xr
 
 from bayes_ss.io.storage.families import describe_family, describe_steps, rebuild_family, with_steps
-from frequentist.data.sample import Sample
-from frequentist.data.series import Series
-from frequentist.data.validation import Rows
-from frequentist.distributions.expression import Expression
-from frequentist.distributions.families.base import Family
+from frequentist import Family, FieldRecord, Problem, Sample, SOutOfK, Standby
+from frequentist.data import Rows, Series
+from frequentist.distributions import Expression
 from frequentist.errors import InputError
-from frequentist.model.field import FieldRecord
-from frequentist.model.problem import Model, Problem
-from frequentist.model.systems import SOutOfK, Standby
-from frequentist.numerics.arrays import Array
+from frequentist.model import Model
+from frequentist.numerics import Array
 
 type Record = dict[str, Any]
 

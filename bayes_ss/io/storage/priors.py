@@ -10,7 +10,7 @@ from bayes_ss.priors.beliefs import MeanBelief, RangeBelief
 from bayes_ss.priors.earlier import EarlierTests
 from bayes_ss.priors.foreign import KINDS
 from bayes_ss.priors.libraries import Foreign, FromPyMC, FromSciPy, pymc_parts, pymc_variable
-from frequentist.data.sample import Sample
+from frequentist import Sample
 from frequentist.errors import InputError
 
 type Record = dict[str, Any]

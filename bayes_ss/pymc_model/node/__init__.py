@@ -16,11 +16,10 @@ from bayes_ss.pymc_model.node.reading import Reader, own_family
 from bayes_ss.pymc_model.node.variates import complement
 from bayes_ss.pymc_model.ops import LogOdds, apply
 from bayes_ss.pymc_model.tracing import Traced
-from frequentist.distributions.families.foreign import known_family
+from frequentist.distributions import known_family
 from frequentist.engine import check_ties
 from frequentist.errors import InputError
-from frequentist.model.structure import OneComponent, Structure
-from frequentist.model.systems import StandbyRule
+from frequentist.model import OneComponent, StandbyRule, Structure
 
 _OUT_OF_RANGE = (
     "A stress or strength parameter is out of range, or a factor on a distribution is not positive"

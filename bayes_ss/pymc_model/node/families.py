@@ -12,8 +12,8 @@ from bayes_ss.pymc_model.node.maps import EXP, LOG_EXPM1_EXP, LOG_LOG1P_EXP, Aff
 from bayes_ss.pymc_model.node.parts import Part, fixed, truncated
 from bayes_ss.pymc_model.special import floats
 from bayes_ss.pymc_model.tracing import Traced, tensor
-from frequentist.distributions.families.base import Family
-from frequentist.distributions.laws import continuous, counts, derived, foreign, standard
+from frequentist import Family
+from frequentist.distributions import continuous, counts, derived, foreign, standard
 
 _MOST_ATOMS = 4  # each one adds to the graph
 

@@ -14,8 +14,8 @@ import numpy as np
 from numba import njit
 from numpy.polynomial import chebyshev
 
-from frequentist.engine.integrands import count_rule
-from frequentist.numerics.arrays import Array
+from frequentist.engine import count_rule
+from frequentist.numerics import Array
 
 AIM = 1e-9  # for an error estimate that is itself far too large on a smooth panel
 ACCEPTED = 100  # times the aim, once the panels have run out

@@ -13,7 +13,7 @@ import pytensor.tensor as pt
 from pymc.distributions.dist_math import normal_lcdf
 
 from bayes_ss.pymc_model import special
-from frequentist.numerics.special import LOG_2PI
+from frequentist.numerics import LOG_2PI
 
 NOTHING = special.NOTHING
 FAR = -NOTHING

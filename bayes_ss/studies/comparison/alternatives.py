@@ -14,13 +14,12 @@ from bayes_ss.priors.libraries import Foreign
 from bayes_ss.priors.log_posterior import proper_log_posterior
 from bayes_ss.priors.pass_fail import PassFailTerm
 from bayes_ss.studies.sensitivity.conflict import free_draws
-from frequentist.data.sample import Sample, observations_of
-from frequentist.data.validation import Rows
-from frequentist.distributions.laws.base import Law
-from frequentist.distributions.laws.regression import Regression
+from frequentist import Sample
+from frequentist.data import Rows, observations_of
+from frequentist.distributions import Law, Regression
 from frequentist.errors import InputError
-from frequentist.model.problem import Model, samples_of, structure_of
-from frequentist.numerics.arrays import Array
+from frequentist.model import Model, samples_of, structure_of
+from frequentist.numerics import Array
 
 # Normal scores towards failure. Favourable values stay near the middle: far out, they would widen
 # the spread, and so raise a small failure probability.

@@ -6,12 +6,12 @@ from itertools import product
 import numpy as np
 from scipy.special import expit
 
-from frequentist.assumptions import Check
-from frequentist.checks.tails import typical_laws
-from frequentist.distributions.service import factor_of
+from frequentist import Check
+from frequentist.checks import typical_laws
+from frequentist.distributions import factor_of
 from frequentist.errors import ConvergenceWarning
-from frequentist.model.problem import Model, structure_of
-from frequentist.numerics.arrays import Array
+from frequentist.model import Model, structure_of
+from frequentist.numerics import Array
 
 _OFTEN = 0.05
 _UNDERFLOW = 700  # log-odds beyond which a float holds the failure probability as 0

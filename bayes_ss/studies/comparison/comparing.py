@@ -23,17 +23,14 @@ from bayes_ss.studies.comparison.rows import is_external
 from bayes_ss.studies.comparison.trials import weighed
 from bayes_ss.studies.extrapolation import medians
 from bayes_ss.studies.sensitivity.conflict import prior_checks
-from frequentist import choice, intervals
+from frequentist import Check, Estimate, Interval, choice, goodness_of_fit, intervals, mle
 from frequentist.arguments import probability, scores
-from frequentist.assumptions import Check, accepted_names, warn_of
+from frequentist.assumptions import accepted_names, warn_of
 from frequentist.checks import checks_of
 from frequentist.doubts import listening
 from frequentist.errors import AccuracyWarning, ConvergenceWarning, InputError, NoPosteriorError
-from frequentist.goodness import goodness_of_fit
-from frequentist.likelihood.data_sets import DataSets
-from frequentist.maximum_likelihood import mle
-from frequentist.model.problem import Model
-from frequentist.results import Estimate, Interval
+from frequentist.likelihood import DataSets
+from frequentist.model import Model
 from frequentist.reuse import reusing
 
 type Raised = dict[str, type[Warning]]

@@ -26,14 +26,13 @@ from bayes_ss.studies.comparison.rows import is_external
 from bayes_ss.studies.comparison.trials import Trial
 from bayes_ss.studies.parts import part_importance
 from bayes_ss.studies.sensitivity.evidence import EvidenceWeights, weigh_evidence
-from frequentist.assumptions import Check
+from frequentist import Check, Estimate, Interval
 from frequentist.checks import Looser, checks_of, looser_models, unchecked
 from frequentist.choice import Candidate, Families, has_choice
 from frequentist.doubts import collected
 from frequentist.errors import NotApplicableError
-from frequentist.model.limit_state import LimitState
-from frequentist.model.problem import Model, choices_of
-from frequentist.results import Estimate, Interval, ends
+from frequentist.model import LimitState, Model, choices_of
+from frequentist.results import ends
 
 type Key = tuple[str, str | None]
 

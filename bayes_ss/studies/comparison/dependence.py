@@ -11,9 +11,9 @@ import frequentist as fq
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.studies.comparison.rows import Row, attempt
 from bayes_ss.studies.sensitivity.conflict import free_draws
-from frequentist.model.problem import Model, Problem, samples_of, structure_of
-from frequentist.model.structure import DEPENDENCE
-from frequentist.numerics.arrays import Array
+from frequentist import Problem
+from frequentist.model import DEPENDENCE, Model, samples_of, structure_of
+from frequentist.numerics import Array
 
 _NODES = 21
 

@@ -7,11 +7,10 @@ from functools import partial
 import frequentist as fq
 from bayes_ss import formatting
 from bayes_ss.studies.comparison.rows import Row, attempt
-from frequentist import choice
+from frequentist import AnyOf, choice
 from frequentist.choice import Candidate, Families
-from frequentist.distributions.families.any_of import AnyOf
 from frequentist.errors import InputError, NotApplicableError
-from frequentist.model.problem import Model, samples_of
+from frequentist.model import Model, samples_of
 
 _MOST_COUNTS = 1e5
 

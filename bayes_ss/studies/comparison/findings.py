@@ -10,11 +10,11 @@ from bayes_ss.studies.comparison.dependence import Dependence
 from bayes_ss.studies.comparison.rows import Row
 from bayes_ss.studies.comparison.trials import Trial, worst
 from bayes_ss.studies.comparison.verdict import Verdict, judge
-from frequentist.assumptions import Check, notes_of
+from frequentist import Check, Estimate, Interval
+from frequentist.assumptions import notes_of
 from frequentist.choice import has_choice
 from frequentist.goodness import FitTest
-from frequentist.model.problem import Model
-from frequentist.results import Estimate, Interval
+from frequentist.model import Model
 
 _NEAR_ONE = 1e-3
 

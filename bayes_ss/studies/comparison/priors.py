@@ -13,10 +13,10 @@ from bayes_ss.posterior.result import FEW_DRAWS, RARE_TAIL, Posterior
 from bayes_ss.priors.log_posterior import proper_log_posterior
 from bayes_ss.studies.comparison.alternatives import Alternative, alternatives, stated
 from bayes_ss.studies.sensitivity.conflict import free_draws
+from frequentist import Estimate, Interval
 from frequentist.doubts import collected
 from frequentist.errors import InputError
-from frequentist.model.problem import samples_of
-from frequentist.results import Estimate, Interval
+from frequentist.model import samples_of
 
 _LEAST_EFFICIENCY = 0.8
 _MANY_ROWS = 20_000

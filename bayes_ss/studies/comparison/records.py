@@ -8,10 +8,9 @@ from bayes_ss.posterior.diagnostics import Diagnostics
 from bayes_ss.studies.comparison.findings import Findings
 from bayes_ss.studies.comparison.rows import Row
 from bayes_ss.studies.comparison.verdict import premise_of
-from frequentist.assumptions import Check
-from frequentist.data.sample import in_service_text
-from frequentist.model.problem import samples_of
-from frequentist.results import Interval
+from frequentist import Check, Interval
+from frequentist.data import in_service_text
+from frequentist.model import samples_of
 
 _FROM_ESTIMATE = {
     "estimate": "value",

@@ -10,10 +10,10 @@ from bayes_ss.posterior.bayesian_bootstrap import bayesian_bootstrap
 from bayes_ss.posterior.estimate import bayes_estimate
 from bayes_ss.posterior.result import EXTERNAL, Posterior
 from bayes_ss.studies.design import design_factor
+from frequentist import DesignValue, Estimate, Interval
 from frequentist.errors import InputError, unknown_name
 from frequentist.intervals import LOWER_ONLY, NAMES
-from frequentist.model.problem import Model
-from frequentist.results import DesignValue, Estimate, Interval
+from frequentist.model import Model
 
 NONPARAMETRIC = ("mann-whitney", "bayesian-bootstrap")
 DEFAULT_METHODS = ("auto", "wald", "logit", "profile", *NONPARAMETRIC)

@@ -4,9 +4,8 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from bayes_ss import formatting
-from frequentist.assumptions import Check
+from frequentist import Check, Interval
 from frequentist.errors import InputError
-from frequentist.results import Interval
 
 
 @dataclass(frozen=True)

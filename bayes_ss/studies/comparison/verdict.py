@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from bayes_ss import formatting
-from frequentist.assumptions import ASSUMPTIONS, Check
+from frequentist import Check
+from frequentist.assumptions import ASSUMPTIONS
 
 DEMONSTRATED, CONDITIONAL, NOT_DEMONSTRATED = "demonstrated", "conditional", "not demonstrated"
 

@@ -11,12 +11,12 @@ from bayes_ss.posterior.result import Posterior
 from bayes_ss.priors.base import log_jacobian
 from bayes_ss.priors.log_posterior import proper_log_posterior
 from bayes_ss.priors.quantities import Stated
-from frequentist.assumptions import Check
+from frequentist import Check
 from frequentist.checks import unchecked
 from frequentist.doubts import collected
 from frequentist.errors import InputError
-from frequentist.model.problem import structure_of
-from frequentist.numerics.arrays import Array
+from frequentist.model import structure_of
+from frequentist.numerics import Array
 
 _CONFLICT = 0.01
 _DRAWS = 20_000

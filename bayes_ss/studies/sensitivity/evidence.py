@@ -22,11 +22,10 @@ from bayes_ss.priors.sharing import checked_priors, prior_for
 from bayes_ss.priors.terms import resolve
 from bayes_ss.priors.wording import in_words
 from frequentist.choice import combinations, has_choice
-from frequentist.engine.accuracy import roughly
+from frequentist.engine import roughly
 from frequentist.errors import NotApplicableError
-from frequentist.likelihood.data_sets import DataSets
-from frequentist.likelihood.importance import effective_size, importance_sample
-from frequentist.model.problem import Model
+from frequentist.likelihood import DataSets, effective_size, importance_sample
+from frequentist.model import Model
 
 ALL, NONE, FIELD = "with all", "with none", "field"
 _POINTS = (2**12, 2**15)

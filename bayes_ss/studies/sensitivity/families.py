@@ -14,18 +14,16 @@ from bayes_ss.progress import progress_bar
 from bayes_ss.studies.extrapolation import extrapolations
 from bayes_ss.studies.sensitivity.lighter import lighter
 from bayes_ss.studies.sensitivity.loo import leave_one_out, raw_data
+from frequentist import AnyOf, Family, Problem, Sample
 from frequentist.arguments import probability
 from frequentist.checks import unchecked
 from frequentist.choice import combinations, has_choice, in_words
-from frequentist.data.sample import Sample, following
-from frequentist.distributions.families import FAMILIES
-from frequentist.distributions.families.any_of import AnyOf
-from frequentist.distributions.families.base import Family
+from frequentist.data import following
+from frequentist.distributions import FAMILIES
 from frequentist.doubts import collected, warn
 from frequentist.errors import ExtrapolationWarning, InputError, unknown_name
-from frequentist.likelihood.data_sets import DataSets
-from frequentist.likelihood.fit import Fit
-from frequentist.model.problem import Problem, samples_of, structure_of
+from frequentist.likelihood import DataSets, Fit
+from frequentist.model import samples_of, structure_of
 
 _COLUMNS = """elpd_loo elpd_diff diff_se pareto_k aic aic_diff R failure_probability
     lower_bound failure_bound mle_failure_probability"""

@@ -4,12 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from frequentist.data.reduction import merged
-from frequentist.data.sample import Sample, observations_of, rows_of
-from frequentist.data.subsets import part_of_design, some_units
-from frequentist.data.validation import Rows
-from frequentist.model.problem import Problem, samples_of
-from frequentist.numerics.arrays import Array
+from frequentist import Problem, Sample
+from frequentist.data import Rows, merged, observations_of, part_of_design, rows_of, some_units
+from frequentist.model import samples_of
+from frequentist.numerics import Array
 
 _MOST_ROWS = 1000
 

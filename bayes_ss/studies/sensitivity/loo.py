@@ -7,15 +7,10 @@ import numpy as np
 
 from bayes_ss.posterior.result import Posterior
 from bayes_ss.studies.sensitivity.conflict import free_draws
-from frequentist.data.pairs import partners
-from frequentist.data.raw import Raw
-from frequentist.data.sample import observations_of
+from frequentist.data import Raw, observations_of, partners
 from frequentist.errors import NotApplicableError
-from frequentist.model.copula import log_dependence
-from frequentist.model.problem import Model, samples_of, structure_of
-from frequentist.model.structure import DEPENDENCE
-from frequentist.numerics.arrays import Array
-from frequentist.numerics.special import log_sum
+from frequentist.model import DEPENDENCE, Model, log_dependence, samples_of, structure_of
+from frequentist.numerics import Array, log_sum
 
 _MOST_CELLS, _FEWEST_DRAWS = 300_000, 400
 _LEAST_POSSIBLE = 0.9

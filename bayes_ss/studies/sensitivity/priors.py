@@ -27,10 +27,10 @@ from bayes_ss.studies.sensitivity.conflict import (
 from bayes_ss.studies.sensitivity.evidence import EvidenceWeights, weigh_evidence
 from frequentist.arguments import probability, scores
 from frequentist.choice import combinations, in_words
-from frequentist.distributions.parameters import REAL
+from frequentist.distributions import REAL
 from frequentist.doubts import collected
 from frequentist.errors import InputError, NotApplicableError
-from frequentist.model.problem import Model
+from frequentist.model import Model
 from frequentist.results import index
 
 

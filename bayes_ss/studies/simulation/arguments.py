@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from frequentist import Family
 from frequentist.arguments import finite_number, whole_number
-from frequentist.distributions.families.base import Family
-from frequentist.distributions.families.foreign import known_family
+from frequentist.distributions import known_family
 from frequentist.errors import InputError, unknown_name
 
 type Values = Any  # one number, or the list of them that labels an axis

@@ -6,9 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from frequentist.distributions.families import match_name, parse_call
+from frequentist.distributions import match_name, parse_call
 from frequentist.errors import InputError
-from frequentist.numerics.arrays import Array
+from frequentist.numerics import Array
 
 # Each kind's most numbers, and its usage.
 _KINDS = {

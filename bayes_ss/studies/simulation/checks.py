@@ -19,14 +19,14 @@ from bayes_ss.studies.simulation.methods import (
 )
 from bayes_ss.studies.simulation.setting import Setting, stand_in
 from bayes_ss.studies.simulation.tasks import Study
+from frequentist import Sample
 from frequentist.arguments import whole_number
 from frequentist.checks import unchecked
 from frequentist.choice import combinations, has_choice
-from frequentist.data.sample import Sample, observations_of
+from frequentist.data import observations_of
 from frequentist.doubts import collected
 from frequentist.errors import InputError, NotApplicableError, unknown_name
-from frequentist.model.identification import gaps
-from frequentist.model.problem import Model
+from frequentist.model import Model, gaps
 
 MOST_VALUES = 2_000_000  # in one replicate
 _FEWEST_IN_TAIL = 5

@@ -10,20 +10,14 @@ from scipy.special import expit
 from bayes_ss.priors.log_posterior import proper_log_posterior
 from bayes_ss.studies.simulation.observation import sample_in, with_modes
 from bayes_ss.studies.simulation.setting import Setting, moved, stand_in
+from frequentist import Family, Sample
 from frequentist.choice import Families, usual, with_families
-from frequentist.data.observations import Observations
-from frequentist.data.raw import Raw
-from frequentist.data.reduction import rate_total
-from frequentist.data.sample import Sample, following
-from frequentist.distributions.families.base import Family
-from frequentist.distributions.parameters import POSITIVE
-from frequentist.distributions.summaries.base import Summary
+from frequentist.data import Observations, Raw, following, rate_total
+from frequentist.distributions import POSITIVE, Summary
 from frequentist.errors import InputError, NoPosteriorError
-from frequentist.likelihood.data_sets import DataSets
-from frequentist.likelihood.fit import Fit
-from frequentist.model.identification import gaps
-from frequentist.model.problem import Model
-from frequentist.numerics.arrays import Array
+from frequentist.likelihood import DataSets, Fit
+from frequentist.model import Model, gaps
+from frequentist.numerics import Array
 
 # What a method asks of the data: a peak of the likelihood, a peak or a finite mass, or a posterior.
 type Need = Literal["peak", "mass", "posterior"] | None

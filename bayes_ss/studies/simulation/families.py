@@ -7,15 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bayes_ss.studies.simulation.data import SimulatedData, outside, reduced_rows
+from frequentist import Family
 from frequentist.choice import Families, candidates
-from frequentist.data.raw import Raw
-from frequentist.distributions.families.base import Family
-from frequentist.likelihood.data_sets import DataSets
-from frequentist.likelihood.fit import Fit
-from frequentist.likelihood.weighing import weigh
-from frequentist.model.problem import choices_of
-from frequentist.model.structure import Structure
-from frequentist.numerics.arrays import Array
+from frequentist.data import Raw
+from frequentist.likelihood import DataSets, Fit, weigh
+from frequentist.model import Structure, choices_of
+from frequentist.numerics import Array
 
 
 class Weighed(NamedTuple):

@@ -11,15 +11,14 @@ from bayes_ss.studies.simulation.censoring import Censoring
 from bayes_ss.studies.simulation.grid import StudyGrid
 from bayes_ss.studies.simulation.observation import Observation
 from bayes_ss.studies.simulation.setting import Setting, stand_in
+from frequentist import Family, Problem, Sample
 from frequentist.choice import usual
-from frequentist.data.sample import Sample, following
-from frequentist.distributions.families.base import Family, InService
-from frequentist.distributions.parameters import SHIFTS
+from frequentist.data import following
+from frequentist.distributions import SHIFTS, InService
 from frequentist.engine import Ties
 from frequentist.errors import InputError, unknown_name
-from frequentist.likelihood.data_sets import is_shiftable
-from frequentist.model.problem import Problem
-from frequentist.model.structure import BATCH_SD, DEPENDENCE
+from frequentist.likelihood import is_shiftable
+from frequentist.model import BATCH_SD, DEPENDENCE
 
 USUAL, TRUE = "usual", "true"
 _SIDES = ("stress", "strength")

@@ -11,16 +11,12 @@ from bayes_ss.studies.simulation.censoring import Censoring
 from bayes_ss.studies.simulation.grid import StudyGrid
 from bayes_ss.studies.simulation.observation import Observation
 from bayes_ss.studies.simulation.setting import Setting
+from frequentist import AnyOf, Estimate, Family, mle
 from frequentist.checks import unchecked
-from frequentist.data.sample import observations_of
-from frequentist.distributions.families.any_of import AnyOf
-from frequentist.distributions.families.base import Family
+from frequentist.data import observations_of
 from frequentist.doubts import collected
 from frequentist.errors import InputError, unknown_name
-from frequentist.maximum_likelihood import mle
-from frequentist.model.problem import Model, samples_of
-from frequentist.model.structure import DEPENDENCE
-from frequentist.results import Estimate
+from frequentist.model import DEPENDENCE, Model, samples_of
 
 _COMPLETE = "none"
 

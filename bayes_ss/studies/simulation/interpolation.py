@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts2, chebvander
 
-from frequentist.distributions.families import FAMILIES
-from frequentist.model.structure import Structure
-from frequentist.numerics.arrays import Array
+from frequentist.distributions import FAMILIES
+from frequentist.model import Structure
+from frequentist.numerics import Array
 
 _NODES = (9, 17, 33)  # along each unknown, tried in turn
 _TOLERANCE = 1e-4  # in log-odds; a limit from 1,000 draws has several hundred times this error

@@ -15,15 +15,13 @@ from bayes_ss.priors.sharing import checked_priors, prior_for
 from bayes_ss.studies.simulation.data import Need, SimulatedData, unrepresentable
 from bayes_ss.studies.simulation.families import combinations
 from bayes_ss.studies.simulation.interpolation import log_odds_at
-from frequentist import intervals
+from frequentist import intervals, mann_whitney
 from frequentist.arguments import scores
 from frequentist.choice import has_choice
-from frequentist.engine.accuracy import roughly
+from frequentist.engine import roughly
 from frequentist.errors import NotApplicableError
-from frequentist.intervals.options import Options
-from frequentist.nonparametric import mann_whitney
-from frequentist.numerics.arrays import Array
-from frequentist.numerics.special import log_sum, softplus
+from frequentist.intervals import Options
+from frequentist.numerics import Array, log_sum, softplus
 from frequentist.unbiased import umvue_odds
 
 _LEAST_WORTH = 50  # independent draws, below which resampling is done again with more points

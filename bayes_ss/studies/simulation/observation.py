@@ -7,14 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from bayes_ss.studies.simulation.censoring import Censoring
-from frequentist.data.observations import Observations
-from frequentist.data.raw import Raw
-from frequentist.data.sample import Sample, observations_of, rows_of
-from frequentist.distributions.families.base import Family
-from frequentist.distributions.laws.base import Law
-from frequentist.distributions.laws.derived import Within
+from frequentist import Family, Sample
+from frequentist.data import Observations, Raw, observations_of, rows_of
+from frequentist.distributions import Law, Within
 from frequentist.errors import InputError
-from frequentist.numerics.arrays import Array
+from frequentist.numerics import Array
 
 _MOST_ROUNDS = 1000
 _COLUMNS = ("right_censored", "left_censored", "interval_upper")

@@ -21,13 +21,13 @@ from bayes_ss.studies.simulation.search import Search, Trial
 from bayes_ss.studies.simulation.setting import Setting
 from bayes_ss.studies.simulation.study import grid_of, warn_of
 from bayes_ss.studies.simulation.tasks import Study
+from frequentist import FieldRecord, Problem
 from frequentist.arguments import probability, whole_number
 from frequentist.choice import has_choice, usual
 from frequentist.doubts import warn
 from frequentist.engine import Ties
 from frequentist.errors import InputError, NotApplicableError, ReliabilityWarning, unknown_name
-from frequentist.model.field import FieldRecord
-from frequentist.model.problem import Model, Problem, choices_of
+from frequentist.model import Model, choices_of
 
 _FEWEST_MISSES = 10  # that the replicates should hold when the chance is just met
 _REPLICATES, _REPLICATES_IF_SLOW = 2000, 500

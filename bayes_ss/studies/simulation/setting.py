@@ -9,20 +9,20 @@ from typing import Self
 import numpy as np
 
 from bayes_ss.studies.simulation.observation import Observation, censored, join_pairs, screened
+from frequentist import Family, Sample
 from frequentist.choice import has_choice
-from frequentist.data.observations import Observations
-from frequentist.data.pairs import partners
-from frequentist.data.raw import Raw
-from frequentist.data.sample import Sample, observations_of
-from frequentist.distributions.families.base import Family
-from frequentist.distributions.summaries.base import Summary
-from frequentist.distributions.summaries.continuous import NormalMoments, RateTotal
-from frequentist.distributions.summaries.counts import NegativeBinomialTotal, PoissonTotal
+from frequentist.data import Observations, Raw, observations_of, partners
+from frequentist.distributions import (
+    NegativeBinomialTotal,
+    NormalMoments,
+    PoissonTotal,
+    RateTotal,
+    Summary,
+)
 from frequentist.errors import InputError
-from frequentist.likelihood.data_sets import DataSets, shifted
-from frequentist.model.problem import Model
-from frequentist.model.structure import BATCH_SD, DEPENDENCE, Structure
-from frequentist.numerics.arrays import Array
+from frequentist.likelihood import DataSets, shifted
+from frequentist.model import BATCH_SD, DEPENDENCE, Model, Structure
+from frequentist.numerics import Array
 
 _DRAWN_WHOLE = (RateTotal, NormalMoments, PoissonTotal, NegativeBinomialTotal)
 

@@ -17,12 +17,12 @@ from bayes_ss.studies.simulation.running import Results, Runner
 from bayes_ss.studies.simulation.setting import Setting
 from bayes_ss.studies.simulation.tally import Tally
 from bayes_ss.studies.simulation.tasks import Study
+from frequentist import FieldRecord
 from frequentist.arguments import whole_number
 from frequentist.doubts import warn
 from frequentist.engine import Ties
 from frequentist.errors import InputError, ReliabilityWarning
-from frequentist.model.field import FieldRecord
-from frequentist.model.problem import Model
+from frequentist.model import Model
 
 FIGURES = ("bias", "rmse", "coverage", "lower_miss", "upper_miss", "length", "median_low")
 

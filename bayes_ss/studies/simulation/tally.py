@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import expit
 
 from bayes_ss.studies.simulation.methods import Answer
-from frequentist.numerics.arrays import Array
+from frequentist.numerics import Array
 
 _POWERS = np.arange(5)
 _STEPS = 2**13  # in each unit of the arcsinh of the log-odds
