@@ -155,7 +155,9 @@ def acceptance(found: Findings) -> list[str]:
             listed.append(f"{name} (the data contradict it)")
         else:
             listed.append(name + " (the verdict depends on it)" * any(c.decides for c in own))
-    return [f"Accepted on the user's responsibility: {', '.join(listed)}."] if listed else []
+    needed = found.verdict.accepted if found.verdict else ()
+    given = f" So it is taken as given that {'; and that '.join(needed)}." * bool(needed)
+    return [f"Accepted on the user's responsibility: {', '.join(listed)}.{given}"] if listed else []
 
 
 def assumption(check: Check) -> dict[str, str]:

@@ -34,7 +34,8 @@ def grid_of_model(
         if repr(value) not in ("None", "()", "[]", "'fail'"):  # their defaults
             raise InputError(
                 f"With a model as the template, {name} has no place. Build it into the model, and "
-                "give true values in truth."
+                "give true values in truth; or give the stress and the strength as known "
+                'distributions, such as "normal(mu=72, sigma=5)", in place of the template.'
             )
     if not isinstance(truth, Mapping | None):
         raise InputError(f'truth is a dict such as {{"strength_mu": 100}}, not {truth!r}.')
