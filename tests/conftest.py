@@ -1,4 +1,5 @@
 import os
+import sys
 import warnings
 
 import pytest
@@ -17,3 +18,11 @@ def unchecked():
     with checks.unchecked(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Caution")
         yield
+
+
+@pytest.fixture(autouse=True)
+def figures_closed():
+    """Matplotlib warns of 20 open figures, which would make a test depend on those before it."""
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")

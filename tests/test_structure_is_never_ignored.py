@@ -18,9 +18,9 @@ X, Y = [*LOADS, 37.7, 48.0], np.add(STRENGTHS, np.repeat([4, -2, 0, 6], 3))
 QUICK = {"sampler": QUICKEST, "rng": 1, "draws": 200}
 
 
-def problem(paired=False, serve=lambda sample: sample, **options):
+def problem(paired=False, field=None, serve=lambda sample: sample, **options):
     strength = serve(ss.Sample(Y, ss.Normal(), **options))
-    return ss.Problem(ss.Sample(X, ss.Normal()), strength, paired=paired)
+    return ss.Problem(ss.Sample(X, ss.Normal()), strength, paired=paired, field=field)
 
 
 PROBLEMS = {
@@ -30,11 +30,19 @@ PROBLEMS = {
     "conditions": problem(serve=lambda s: s.at(heat=3), covariates={"heat": [1, 2, 3] * 4}),
     "pairs": problem(paired=True),
     "in service": problem(serve=lambda s: s.smallest_of(3)),
+    "a field record": problem(field=ss.FieldRecord(units=40, failures=1)),
+    "modes": problem(mode=[*"aabb"] * 3),
+    "a formula": problem(serve=lambda s: s - 3),
+}
+CONDITIONS = {"serve": lambda s: s.at(heat=3), "covariates": {"heat": [1, 2, 3] * 4}}
+PROBLEMS |= {
+    "a trend": problem(**CONDITIONS, trend={"heat": "quadratic"}),
+    "a spread": problem(**CONDITIONS, spread_by=["heat"]),
 }
 
 
 def drawn(figure):
-    lines = [line.get_ydata() for axes in figure.axes for line in axes.lines]
+    lines = [line.get_xydata() for axes in figure.axes for line in axes.lines]
     return [float(np.nansum(np.asarray(y, float))) for y in lines]
 
 
@@ -54,6 +62,8 @@ ABOUT_R = {
     "design_factor": lambda p: fq.design_factor(p, 0.99).value,
     "bayes_estimate": lambda p: ss.bayes_estimate(p).value,
     "build_model": log_densities,
+    "part_importance": lambda p: ss.part_importance(p, rng=1)["index_sd"].values.tolist(),
+    "plot_parts": lambda p: [bar.get_width() for bar in ss.plot_parts(p, rng=1).axes[0].patches],
     "fit": lambda p: ss.fit(p, **QUICK).mean,
     "compare": lambda p: ss.compare(p, methods=["auto"], **QUICK).table["low"].dropna().tolist(),
     "prior_sensitivity": lambda p: ss.prior_sensitivity(p, {"a": {}}, draws=200, rng=1)[
@@ -97,10 +107,14 @@ def test_every_public_function_of_a_problem_is_listed():
 
 
 @pytest.mark.parametrize("call", CALLS)
+@pytest.mark.slow
 def test_it_changes_the_answer_or_is_refused(call):
     # Pairs and service leave each side's own fit as it is.
     names = list(PROBLEMS)[1 : None if call in ABOUT_R else 4]
+    simpler = dict.fromkeys(names, "plain") | dict.fromkeys(["a trend", "a spread"], "conditions")
     ignored = [
-        n for n in names if answer(call, n) is not None and answer(call, n) == answer(call, "plain")
+        name
+        for name, without in simpler.items()
+        if answer(call, name) is not None and answer(call, name) == answer(call, without)
     ]
     assert ignored == []

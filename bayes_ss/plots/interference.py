@@ -37,7 +37,7 @@ def plot_interference(
         A Matplotlib figure.
 
     >>> import bayes_ss as ss
-    >>> posterior = ss.fit(ss.example("insulating-fluid"), sampler="exact", rng=1)
+    >>> posterior = ss.fit(ss.example("wind-speed"), sampler="exact", rng=1)
     >>> ss.plot_interference(posterior).axes[0].get_xlabel()
     'Stress and strength'
     """

@@ -69,9 +69,9 @@ def fit(
         A `Posterior`, whose `idata` goes straight into ArviZ.
 
     >>> import bayes_ss as ss
-    >>> posterior = ss.fit(ss.example("insulating-fluid"), sampler="exact", rng=1)
+    >>> posterior = ss.fit(ss.example("wind-speed"), sampler="exact", rng=1)
     >>> round(posterior.interval(side="lower").low, 1)
-    0.8
+    0.2
     """
     if sampler not in (*SAMPLERS, QUICKEST, NEVER_NUTS):
         raise unknown_name("sampler", sampler, SAMPLERS)

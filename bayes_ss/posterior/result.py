@@ -44,9 +44,9 @@ class Posterior:
         notes: The priors that were assumed, and the messages of the checks that matter.
 
     >>> import bayes_ss as ss
-    >>> posterior = ss.fit(ss.example("insulating-fluid"), sampler="exact", rng=1)
-    >>> round(posterior.mean, 2), posterior.idata.posterior["R"].shape
-    (0.9, (4, 1000))
+    >>> posterior = ss.fit(ss.example("wind-speed"), sampler="exact", rng=1)
+    >>> round(posterior.mean, 1), posterior.idata.posterior["R"].shape
+    (0.3, (4, 1000))
     """
 
     idata: xr.DataTree
@@ -71,10 +71,10 @@ class Posterior:
             A `Posterior`. What would need the model fitted again says so.
 
         >>> import bayes_ss as ss
-        >>> problem = ss.example("insulating-fluid")
+        >>> problem = ss.example("wind-speed")
         >>> idata = ss.fit(problem, sampler="exact", rng=1).idata  # or pm.sample() on your model
-        >>> round(ss.Posterior.from_idata(idata, problem).mean, 2)
-        0.9
+        >>> round(ss.Posterior.from_idata(idata, problem).mean, 1)
+        0.3
         """
         from bayes_ss.posterior.external import from_idata
 

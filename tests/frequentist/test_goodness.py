@@ -89,6 +89,7 @@ NULLS = {
 
 
 @pytest.mark.parametrize("name", NULLS)
+@pytest.mark.slow
 def test_p_values_are_uniform_under_the_true_family(name):
     rng, runs = np.random.default_rng(4), 120
     found = [checks(NULLS[name](rng), resamples=39, rng=rng) for _ in range(runs)]

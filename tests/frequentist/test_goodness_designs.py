@@ -42,6 +42,7 @@ NULLS = {
 
 
 @pytest.mark.parametrize("name", NULLS)
+@pytest.mark.slow
 def test_p_values_are_uniform_under_the_true_model(name):
     rng, runs = np.random.default_rng(4), 60
     found = [checks(NULLS[name](rng), resamples=19, rng=rng) for _ in range(runs)]

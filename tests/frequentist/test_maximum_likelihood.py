@@ -73,6 +73,7 @@ def test_no_nearby_parameters_fit_censored_data_better(name):
         ("gamma", "rate"),
     ],
 )
+@pytest.mark.slow
 def test_shared_parameters(name, shared):
     samples = censored_sample(name, seed=1), censored_sample(name, seed=2)
     params = fq.mle(fq.Problem(*samples, shared=[shared])).params

@@ -24,11 +24,13 @@ pytestmark = pytest.mark.filterwarnings("ignore:Some methods gave no answer")
     ],
     ids=lambda value: getattr(value, "__module__", "").rpartition(".")[2],
 )
+@pytest.mark.slow
 def test_cells_agree(table, run):
     news = unexplained(table(run))
     assert news.empty, news.to_string()
 
 
+@pytest.mark.slow
 def test_the_set_ups_as_stated_do_not_give_the_printed_figures():
     stated = exponential_gamma.table_1(Run(0.1, (2,)), stress_rate=1.5, known=())
     assert stated["differs"].any()

@@ -58,6 +58,7 @@ def test_units_in_number_formats(read):
 @pytest.mark.parametrize(
     "lots", [("1.1", "1.10"), ("07", "7"), ("123456789012345678", "123456789012345679")]
 )
+@pytest.mark.slow
 def test_lots_are_text(run, tmp_path, lots):
     text = Path("lots_like_numbers.csv").read_text()
     file = tmp_path / "lots.csv"

@@ -11,6 +11,7 @@ from tests.cases import SCIPY, pass_fail
 
 
 @pytest.mark.parametrize(("prior", "power"), [("jeffreys", 0), ("joint-jeffreys", 0.5)])
+@pytest.mark.slow
 def test_the_gamma_bound_for_five_values(prior, power):
     x, a = np.array([96.0, 103.5, 99.2, 107.1, 94.4]), np.geomspace(0.1, 3e4, 3000)
     weight = special.softmax(
@@ -56,9 +57,11 @@ def test_the_pass_fail_prior_is_the_root_of_the_information(name, known_location
         assert ours == pytest.approx(np.linalg.slogdet(information)[1] / 2, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_two_levels_give_each_chance_its_own_beta_posterior():
     """With as many levels as unknowns the prior is Beta(1/2, 1/2) on each, kept in order."""
-    posterior = ss.fit(ss.Problem(40, pass_fail(ss.Normal(), (40, 60), (2, 15))), rng=1)
+    with pytest.warns(ss.ReliabilityWarning, match="only pass/fail results"):
+        posterior = ss.fit(ss.Problem(40, pass_fail(ss.Normal(), (40, 60), (2, 15))), rng=1)
     assert abs(posterior.mean - 18.5 / 21) < 4 * posterior.mcse
     below = stats.beta(2.5, 18.5).cdf(posterior.interval(side="lower").failure_high)
     assert below == pytest.approx(0.95, abs=4 * np.sqrt(0.0475 / posterior.diagnostics.ess_tail))
@@ -71,6 +74,7 @@ def test_one_level_or_no_failure_still_needs_a_prior(levels, failed):
         ss.fit(ss.Problem(30, pass_fail(ss.Normal(), levels, failed)))
 
 
+@pytest.mark.slow
 def test_passes_and_failures_that_do_not_overlap_warn():
     with pytest.warns(ss.ReliabilityWarning) as caught:
         ss.fit(ss.Problem(40, pass_fail(ss.Normal(), (40, 60), (0, 20))), draws=100, rng=1)

@@ -97,6 +97,7 @@ def test_a_screened_posterior_matches_the_confidence_bound():
 
 
 @pytest.mark.parametrize("family", [Burr(), ss.Family.from_scipy("norm"), ss.Weibull3(), ss.GEV()])
+@pytest.mark.slow
 def test_default_priors_are_stated_and_follow_the_units(family):
     first, second = (drawn(ss.Problem(42 * u, ss.Sample(Y * u, family))) for u in (1, 1e-6))
     assert ("weak proper" if family.location else "invariant matching") in first.notes[0]

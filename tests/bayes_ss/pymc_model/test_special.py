@@ -42,6 +42,7 @@ CASES = {
     ("name", "mode"),
     [*product(CASES, ["FAST_COMPILE"]), ("gamma above", "NUMBA"), ("gamma below", "JAX")],
 )
+@pytest.mark.slow
 def test_values_and_two_derivatives(name, mode):
     ours, exact, points = CASES[name]
     symbols = [pt.dvector() for _ in points[0]]

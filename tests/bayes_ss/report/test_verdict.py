@@ -141,6 +141,7 @@ UNDONE = {
 
 
 @pytest.mark.parametrize("name", UNDONE)
+@pytest.mark.slow
 def test_each_kind_of_assumption_can_decide(name, compared):
     problem, options = UNDONE[name]
     result = compared(problem, **{"target": 0.9, "methods": []} | options)

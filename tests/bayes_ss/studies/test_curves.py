@@ -62,6 +62,7 @@ def test_names_and_categories_may_hold_the_marks_that_xarray_reserves():
 
 
 @pytest.mark.parametrize("trend", ["quadratic", "reciprocal"])
+@pytest.mark.slow
 def test_a_curve_follows_the_trend_and_the_spread(trend):
     design = {"covariates": {"heat": HEAT}, "trend": {"heat": trend}, "spread_by": ["heat"]}
     problem = ss.Problem(55, ss.Sample(VALUES, "weibull", **design).at(heat=30))

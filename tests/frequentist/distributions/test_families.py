@@ -65,6 +65,7 @@ class OwnNormal(fq.Family):
 
 @pytest.mark.parametrize("family", [OwnNormal(), fq.Family.from_scipy(stats.norm)])
 @pytest.mark.parametrize(("unit", "origin"), [(1, 0), (1e-7, 0), (1, 1e9)])
+@pytest.mark.slow
 def test_a_normal_by_another_name_gets_the_exact_bound(family, unit, origin):
     values, flags = np.multiply(STRENGTHS, unit) + origin, np.array(STRENGTHS) > 56
     for options in ({}, {"right_censored": flags}):

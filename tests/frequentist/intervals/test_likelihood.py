@@ -99,6 +99,7 @@ def test_type_two_censoring_keeps_the_f_interval():
         ("negative_binomial", [1, 2, 2, 5, 9], [(-2, 6), (-4, 5)]),
     ],
 )
+@pytest.mark.slow
 def test_profile_against_a_global_search(name, values, ranges):
     """The best point of a grid inside the likelihood region, polished by SciPy."""
     family, stress = type(fq.Sample(values, name).family), fq.Normal(1.5, 0.7)

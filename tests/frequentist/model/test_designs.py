@@ -101,6 +101,7 @@ def test_batches_with_a_covariate_and_censoring(family):
 
 @pytest.mark.parametrize("sd", [0.0, 0.01, 0.15, 0.3, 5.0])
 @pytest.mark.parametrize("load", [0.02, 0.5, 1.3])
+@pytest.mark.slow
 def test_a_new_batch_holds_far_into_both_tails(sd, load):
     with np.errstate(all="ignore"):
         law = fq.Weibull(10, 1).law().with_random_effect(np.float64(sd))
@@ -141,6 +142,8 @@ def test_batches_that_do_not_differ(family):
 @pytest.mark.parametrize(
     "family", [n for n in SCIPY | ADDED if not fq.Sample([1], n).family.discrete]
 )
+@pytest.mark.slow
+@pytest.mark.usefixtures("unchecked")
 def test_every_continuous_family_takes_batches_and_covariates(family):
     sample = fq.Sample(BY_LOT - HEAT / 20, family, batch=LOTS, covariates={"heat": HEAT})
     low, high = fq.interval(fq.Problem(35, sample.at(heat=60)), level=0.8)
@@ -175,6 +178,7 @@ def test_categories_and_the_exact_regression_bound():
 
 @settings(max_examples=6)
 @given(st.floats(-9, 9), st.floats(-9, 9), st.sampled_from(["weibull", "gumbel"]))
+@pytest.mark.slow
 def test_no_unit_matters(of_values, of_heat, family):
     def bound(unit, degree):
         heat = (HEAT + 273 * (degree != 1)) * degree

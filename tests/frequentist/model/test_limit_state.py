@@ -111,6 +111,7 @@ def test_a_divisor_that_is_far_from_0_needs_no_warning():
 
 
 @given(st.floats(1e-6, 1e9), st.floats(150, 400))
+@pytest.mark.slow
 def test_units_and_the_order_of_the_sides_do_not_matter(unit, scale):
     def sides(unit):
         load = Normal(100 * unit, 8 * unit) + Gumbel(50 * unit, 12 * unit)

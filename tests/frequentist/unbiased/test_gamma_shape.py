@@ -37,6 +37,7 @@ def test_estimate_and_variance(values, rate):
 
 
 @pytest.mark.parametrize("shape", [0.05, 3, 1e4])
+@pytest.mark.slow
 def test_large_samples_agree_with_the_mle(shape):
     values = np.random.default_rng(1).gamma(shape, size=100_000)
     model = fq.Problem(fq.Exponential(2 / shape), fq.Sample(values, fq.Gamma(rate=1)))

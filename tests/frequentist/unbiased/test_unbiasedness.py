@@ -35,6 +35,7 @@ def assert_mean(values, expected):
     ("name", "n"), [(c, n) for c in CASES for n in (1, 2, 3) if (c, n) != ("normal", 1)]
 )
 @np.errstate(all="ignore")
+@pytest.mark.slow
 def test_unbiased_by_simulation(name, n):
     stress, first, strength, second = CASES[name]
     families = {
@@ -78,6 +79,7 @@ def variance_of(estimate):
 
 
 @pytest.mark.parametrize(("n", "ties"), [(1, "fail"), (2, "half"), (2, "survive"), (3, "fail")])
+@pytest.mark.slow
 def test_unbiased_by_enumeration(n, ties):
     moments = np.zeros(3)
     for u, v in product(range(12), range(13)):

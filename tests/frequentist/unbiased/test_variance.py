@@ -121,6 +121,7 @@ KNOWN = [
 
 
 @pytest.mark.parametrize("index", range(len(KNOWN)), ids=[family.name for family in KNOWN])
+@pytest.mark.slow
 def test_stable_at_a_hundred_thousand(index):
     rng, sides = np.random.default_rng(index), []
     for truth in (KNOWN[index], KNOWN[index - 1]):
@@ -135,6 +136,7 @@ def test_stable_at_a_hundred_thousand(index):
 
 @pytest.mark.parametrize(("n", "total"), [(3000, 4), (3000, 2000), (400, 9000), (5, 30_000)])
 @np.errstate(all="ignore")
+@pytest.mark.slow
 def test_the_two_routes_to_the_stirling_numbers_agree(n, total):
     sample = fq.Sample(with_total(n, total + n, 1), fq.Logarithmic())
     log_p = np.log(fq.mle(fq.Problem(sample, fq.Poisson(1))).params["stress_p"])

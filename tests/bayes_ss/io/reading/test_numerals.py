@@ -94,6 +94,7 @@ SAMPLES = st.lists(NUMBERS, min_size=1, max_size=4)
     title=st.sampled_from(["", "Prüfung 7\n\n", "# rig 4\n"]),
     quoting=st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
 )
+@pytest.mark.slow
 def test_round_trip(
     values, stress, strength, separator, decimal, grouped, encoding, title, quoting
 ):

@@ -77,6 +77,7 @@ def test_exact_draws_for_a_strong_part_pass_the_check(seed):
 
 
 @pytest.mark.filterwarnings("ignore::frequentist.ReliabilityWarning")
+@pytest.mark.slow
 def test_near_one_it_shows_failure_probabilities():
     far = ss.Problem(
         ss.Sample(LOADS, ss.Exponential()),

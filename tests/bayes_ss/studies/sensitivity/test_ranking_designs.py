@@ -82,6 +82,7 @@ def test_many_values_are_merged_without_loss_and_many_pairs_are_sampled_aloud():
     assert row["R"] == pytest.approx(stats.norm.cdf(1), abs=4 * 0.01)
 
 
+@pytest.mark.slow
 def test_a_bounded_family_in_batches_has_a_score_or_a_reason():
     row = ss.rank_families(designs()["batches"], ["gev"], draws=100, rng=1).iloc[0]
     assert np.isfinite(row["elpd_loo"]) or row["note"].startswith(("No LOO", "Its posterior"))
