@@ -73,8 +73,8 @@ def answer(found: Findings) -> list[str]:
         sentences.append("This is the bound to sign on.")
     if bound.families:
         sentences.append(
-            "It is the worst among the families that the data allow, and is decided by "
-            f"{in_words(bound.families)}."
+            f"{'The first figure' if mended else 'It'} is the worst among the families that the "
+            f"data allow, and is decided by {in_words(bound.families)}."
         )
         if found._prior:
             sentences.append("It uses no prior and no earlier tests: name a family to count those.")
