@@ -61,7 +61,8 @@ def test_the_pass_fail_prior_is_the_root_of_the_information(name, known_location
 def test_two_levels_give_each_chance_its_own_beta_posterior():
     """With as many levels as unknowns the prior is Beta(1/2, 1/2) on each, kept in order."""
     with pytest.warns(ss.ReliabilityWarning, match="only pass/fail results"):
-        posterior = ss.fit(ss.Problem(40, pass_fail(ss.Normal(), (40, 60), (2, 15))), rng=1)
+        problem = ss.Problem(40, pass_fail(ss.Normal(), (40, 60), (2, 15)))
+        posterior = ss.fit(problem, sampler="importance", rng=1)
     assert abs(posterior.mean - 18.5 / 21) < 4 * posterior.mcse
     below = stats.beta(2.5, 18.5).cdf(posterior.interval(side="lower").failure_high)
     assert below == pytest.approx(0.95, abs=4 * np.sqrt(0.0475 / posterior.diagnostics.ess_tail))

@@ -31,7 +31,9 @@ def test_the_mode_with_the_long_tail_decides_a_low_load():
     bars = ss.Sample(values, "weibull", mode=["surface"] * 20 + ["volume"] * 20)
     shares = ss.part_importance(ss.Problem(250, bars), rng=1)
     assert (
-        shares.sel(part="strength_volume")[["variance_share", "uncertainty_share"]].to_array().min()
+        shares.sel(part="strength_volume")[["variance_share", "uncertainty_share"]]
+        .to_dataarray()
+        .min()
         > 0.99
     )
 
