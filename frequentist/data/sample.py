@@ -18,6 +18,7 @@ from frequentist.data.conditions import (
 )
 from frequentist.data.design import Design
 from frequentist.data.observations import Observations
+from frequentist.data.raw import Raw
 from frequentist.data.reduction import reduced
 from frequentist.data.series import Series, block_maxima
 from frequentist.data.validation import (
@@ -337,10 +338,18 @@ def observations_of(sample: Sample) -> Observations:
 
 
 def summarise(
-    sample: Sample, family: Family | None = None, origin: float = 0.0, partner: Array = None
+    sample: Sample,
+    family: Family | None = None,
+    origin: float = 0.0,
+    partner: Array = None,
+    reduce: bool = True,
 ) -> Summary:
+    """The sample as one data set, measured from `origin`. Unless `reduce`, it keeps every row."""
+    values = sample.values - origin
     observations = observations_of(sample).shifted(origin).changed(partner=partner)
-    return reduced(sample.values - origin, observations, family or sample.family)
+    if not reduce:
+        return Raw(values[None], observations)
+    return reduced(values, observations, family or sample.family)
 
 
 def design_of(sample: Sample, side: str) -> Design:

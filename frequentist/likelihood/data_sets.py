@@ -16,8 +16,7 @@ import numpy as np
 from frequentist.data.observations import Observations
 from frequentist.data.pairs import partners
 from frequentist.data.raw import Raw
-from frequentist.data.reduction import reduced
-from frequentist.data.sample import observations_of
+from frequentist.data.sample import summarise
 from frequentist.distributions.families.base import Family
 from frequentist.distributions.laws.base import Law
 from frequentist.distributions.laws.continuous import Continuous
@@ -57,13 +56,8 @@ class DataSets:
         summaries: dict[str, Summary] = {}
         for side, other in zip(structure.sampled, reversed(structure.sampled), strict=True):
             partner = partners(samples[side], samples[other]) if structure.paired else None
-            values = samples[side].values - origin
-            observations = observations_of(samples[side]).shifted(origin).changed(partner=partner)
-            summaries[side] = (
-                reduced(values, observations, structure.families[side])
-                if reduce
-                else Raw(values[None], observations)
-            )
+            family = structure.families[side]
+            summaries[side] = summarise(samples[side], family, origin, partner, reduce)
         return cls(structure, summaries, origin)
 
     @classmethod

@@ -19,8 +19,8 @@ from frequentist.distributions.laws.regression import Regression
 from frequentist.distributions.laws.standard import Gaussian
 from frequentist.distributions.service import Step, served
 from frequentist.numerics.arrays import Array, Record
-from frequentist.numerics.normal_mean import hermite, refined
-from frequentist.numerics.special import log1mexp, log_sum, score_odds, softplus
+from frequentist.numerics.normal_mean import hermite, mean_log_odds, refined
+from frequentist.numerics.special import log1mexp, log_sum, score_odds
 
 _NORMAL = Continuous(Gaussian(), 0.0)
 _NODES = 31
@@ -98,14 +98,12 @@ def paired_odds(
     way = np.broadcast_to(np.where(stress.centre() < strength.centre(), 1, -1), shape).ravel()
     sides = sides.map(lambda array: np.broadcast_to(array, shape).ravel())
 
-    def rarer(z: Array, rows: Array) -> Array:
+    def given(z: Array, rows: Array) -> Array:
         part = sides.take(rows)
         stress, strength = part.in_service(steps, z)
-        odds = _log_odds(stress, strength, part.free, freedom)
-        return np.fmax(-softplus(way[rows] * odds), -np.inf)
+        return _log_odds(stress, strength, part.free, freedom)
 
-    small = refined(rarer, way.size)
-    return (way * (log1mexp(small) - small)).reshape(shape)
+    return mean_log_odds(given, way).reshape(shape)
 
 
 def _log_odds(stress: Law, strength: Law, free: Array, freedom: float) -> Array:

@@ -21,8 +21,7 @@ from frequentist.model.field import FieldRecord, field_log_likelihood
 from frequentist.model.limit_state import LimitState
 from frequentist.model.rules import OneComponent as OneComponent, Rule
 from frequentist.numerics.arrays import Array
-from frequentist.numerics.normal_mean import refined
-from frequentist.numerics.special import log1mexp, softplus
+from frequentist.numerics.normal_mean import mean_log_odds
 
 DEPENDENCE = "correlation"
 _MANY_DRAWS = 1000
@@ -219,14 +218,8 @@ class Structure:
                     laws[side] = self.service_law(side, part)
             return self.rule.log_odds(laws)
 
-        every = np.arange(int(np.prod(shape)))
-        way = np.where(given(0.0, every) > 0, 1, -1)
-        rarer = refined(
-            lambda z, rows: np.fmax(-softplus(way[rows] * given(z, rows)), -np.inf),
-            every.size,
-            1e-2 if ROUGH.get() else 1e-5,
-        )
-        odds = way * (log1mexp(rarer) - rarer)
+        way = np.where(given(0.0, np.arange(int(np.prod(shape)))) > 0, 1, -1)
+        odds = mean_log_odds(given, way, 1e-2 if ROUGH.get() else 1e-5)
         return np.where(np.isnan(sum(flat.values())), np.nan, odds).reshape(shape)
 
     def field_log_likelihood(self, free: Mapping[str, Array]) -> Array:

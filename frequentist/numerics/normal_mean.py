@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from frequentist.numerics.arrays import Array
-from frequentist.numerics.special import LOG_2PI, log_sum
+from frequentist.numerics.special import LOG_2PI, log1mexp, log_sum, softplus
 
 _BEND = 6.0  # the lattice is even out to about this score, and then widens
 _STEP = 0.27
@@ -90,3 +90,17 @@ def centred(f: Callable[[Array], Array], peak: Array, width: Array, nodes: int) 
     t, weights = (np.reshape(array, (-1,) + (1,) * peak.ndim) for array in hermite(nodes))
     z = peak + width * t
     return log_sum(f(z) + (t * t - z * z) / 2 + weights, 0) + np.log(width)
+
+
+def mean_log_odds(odds: Callable[[Array, Array], Array], way: Array, change: float = 1e-5) -> Array:
+    """The log-odds of the mean over Z of a probability whose log-odds are `odds(z, rows)`.
+
+    `way` is 1 for a row whose probability is the greater of it and its complement, and else -1. The
+    smaller is averaged, so that it keeps its digits. `change` is as in `refined`.
+    """
+
+    def rarer(z: Array, rows: Array) -> Array:
+        return np.fmax(-softplus(way[rows] * odds(z, rows)), -np.inf)
+
+    small = refined(rarer, way.size, change)
+    return way * (log1mexp(small) - small)

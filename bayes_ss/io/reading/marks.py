@@ -20,7 +20,7 @@ _AGGREGATE = re.compile(
     r"\((?:\d+[,;])?(?:(?:\[\.)?([A-Z]+)\d+:\.?\1\d+|\w*\[[^@.\]]+\])"
 )
 _ELEMENT = r"<(?:\w+:)?{0}\b([^>]*?)(?:/>|>(.*?)</(?:\w+:)?{0}>)"
-_ROW, _COL, _CELL, _F, _V = (re.compile(_ELEMENT.format(t), re.S) for t in ("row", "col", *"cfv"))
+_COL, _CELL, _F, _V = (re.compile(_ELEMENT.format(t), re.S) for t in ("col", *"cfv"))
 _NUMBER = re.compile(r"""[^>]*?\br=["'](\d+)""")
 _AFTER_A_NUMBER = re.compile(r"(?:[-+\d.,'\s]|E[-+]?\d)++((?:[^\W\d]|°).*)")
 # calamine fills the whole rectangle around the cells, and ends the process if memory runs out.
